@@ -1,0 +1,71 @@
+import { primalValue, type Relaxation } from "./relaxation.js";
+import { roundingFloor, totalSize } from "./rounding.js";
+
+/** The best dual and primal points seen, whose values enclose the LP optimum. */
+export class Bracket {
+  lower = -Infinity;
+  upper = Infinity;
+  readonly z: Float64Array;
+  readonly x: Float64Array;
+  private readonly relaxation: Relaxation;
+  private readonly trial: Float64Array;
+  private readonly lastRounded: Uint8Array;
+
+  constructor(relaxation: Relaxation) {
+    this.relaxation = relaxation;
+    this.z = new Float64Array(relaxation.ceiling.length);
+    this.x = new Float64Array(relaxation.opening.length);
+    this.trial = new Float64Array(this.x.length);
+    this.lastRounded = new Uint8Array(this.x.length);
+  }
+
+  offerDual(z: Float64Array, value: number): void {
+    if (!(value > this.lower)) return;
+    this.lower = value;
+    this.z.set(z);
+  }
+
+  /** Returns P(x), after scaling x up to open one whole facility and capping each x_u at 1. */
+  offerPrimal(x: Float64Array): number {
+    let total = 0;
+    for (let u = 0; u < x.length; u++) total += x[u];
+    const scale = total > 1e-9 && total < 1 ? 1 / total : 1;
+    for (let u = 0; u < x.length; u++) this.trial[u] = Math.min(1, scale * x[u]);
+    return this.offerTrial();
+  }
+
+  /** Many relaxations have a whole optimum, which rounding finds long before x has converged to it. */
+  offerRounded(x: Float64Array): void {
+    const { trial, lastRounded } = this;
+    let changed = false;
+    let total = 0;
+    let distance = 0;
+    for (let u = 0; u < x.length; u++) {
+      trial[u] = +(x[u] > 0.5);
+      total += trial[u];
+      distance += Math.abs(trial[u] - Math.min(1, x[u]));
+      if (trial[u] !== lastRounded[u]) changed = true;
+    }
+    if (!changed || distance > total) return;
+    lastRounded.set(trial);
+    this.offerTrial();
+  }
+
+  /** What rounding alone can put between the two values. It matters where the optimum is near 0. */
+  roundingFloor(): number {
+    return roundingFloor(this.z.length + this.x.length, Math.abs(this.relaxation.constant) + totalSize(this.z));
+  }
+
+  isWithin(tolerance: number): boolean {
+    return this.upper - this.lower <= tolerance * Math.abs(this.lower) + this.roundingFloor();
+  }
+
+  private offerTrial(): number {
+    const value = primalValue(this.relaxation, this.trial);
+    if (value < this.upper) {
+      this.upper = value;
+      this.x.set(this.trial);
+    }
+    return value;
+  }
+}

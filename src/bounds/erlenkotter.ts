@@ -1,0 +1,120 @@
+import type { SortedRows } from "../model/sorted-rows.js";
+import { CELLS_PER_STEP, type Control, type Steps } from "../model/steps.js";
+import type { Problem } from "./problem.js";
+
+/**
+ * Erlenkotter's ascent: always raise the unblocked client that reaches the fewest facilities, by one cost level.
+ * z is feasible throughout, so the ascent may be stopped anywhere.
+ */
+export class IndexAscent {
+  readonly z: Float64Array;
+  readonly slack: Float64Array;
+  /** How many facilities each client reaches: those with c_vu ≤ z_v. */
+  private readonly index: Int32Array;
+  /** The unblocked clients, in the order that breaks ties. */
+  private readonly unblocked: Int32Array;
+  private unblockedCount = 0;
+  private leastIndex = 0;
+  private readonly problem: Problem;
+  private readonly sorted: SortedRows;
+  private readonly stride: number;
+
+  /**
+   * With a `stride` above 0, a step passes that share of the client's index in extra levels. The bound is a little
+   * weaker, and the work linear rather than quadratic in the index, which suits a start for the soft ascent.
+   */
+  constructor(problem: Problem, sorted: SortedRows, stride = 0) {
+    const { facilities, clients } = problem.instance;
+    this.problem = problem;
+    this.sorted = sorted;
+    this.stride = stride;
+    this.z = new Float64Array(clients);
+    this.slack = new Float64Array(facilities);
+    this.index = new Int32Array(clients);
+    this.unblocked = new Int32Array(clients);
+  }
+
+  /** Ascends with ties broken by `order`, and returns Σ z_v. */
+  *run(order: Int32Array, control: Control): Steps<number> {
+    this.reset(order);
+    while (this.unblockedCount > 0 && control.stop === undefined) {
+      for (let work = 0; work < CELLS_PER_STEP && this.unblockedCount > 0; ) work += this.raiseLeastIndexed();
+      if (this.unblockedCount > 0) yield;
+    }
+    return this.z.reduce((sum, level) => sum + level, 0);
+  }
+
+  private reset(order: Int32Array): void {
+    this.z.set(this.problem.cheapest);
+    this.slack.set(this.problem.opening);
+    this.unblockedCount = 0;
+    this.leastIndex = 0;
+    for (let step = 0; step < order.length; step++) {
+      const v = order[step];
+      if (this.z[v] >= this.problem.ceiling[v]) continue;
+      this.index[v] = this.countReached(v, 0);
+      this.unblocked[this.unblockedCount++] = v;
+    }
+  }
+
+  /** One step for every client of the least index. Indices only grow, so this round needs no heap. */
+  private raiseLeastIndexed(): number {
+    const { unblocked, index, leastIndex, unblockedCount } = this;
+    let kept = 0;
+    let nextIndex = 0x3fffffff;
+    for (let i = 0; i < unblockedCount; i++) {
+      const v = unblocked[i];
+      if (index[v] === leastIndex && !this.raise(v)) continue;
+      unblocked[kept++] = v;
+      if (index[v] < nextIndex) nextIndex = index[v];
+    }
+    this.unblockedCount = kept;
+    this.leastIndex = nextIndex;
+    return unblockedCount * (1 + leastIndex);
+  }
+
+  private countReached(v: number, known: number): number {
+    const level = this.z[v];
+    while (this.sorted.rows.limit[v] <= level) this.sorted.lengthen(v, this.problem.ceiling[v]);
+    const { first, cost } = this.sorted.rows;
+    let k = first[v] + known;
+    while (cost[k] <= level) k++;
+    return k - first[v];
+  }
+
+  /** The cost at place `rank` of client v's full row, or its ceiling if that is less. */
+  private levelAt(v: number, rank: number): number {
+    const ceiling = this.problem.ceiling[v];
+    for (;;) {
+      const { first, end, limit, cost } = this.sorted.rows;
+      if (first[v] + rank < end[v]) return Math.min(cost[first[v] + rank], ceiling);
+      if (limit[v] >= ceiling) return ceiling;
+      this.sorted.lengthen(v, ceiling);
+    }
+  }
+
+  /** Raises client v to its next level, or as far as the slacks allow. Returns whether it can rise further. */
+  private raise(v: number): boolean {
+    const { z, slack } = this;
+    const index = this.index[v];
+    const target = this.levelAt(v, index + Math.floor(this.stride * index));
+    const { first, cost, facility } = this.sorted.rows;
+    const from = z[v];
+    const start = first[v];
+    const reached = start + index;
+
+    let room = Infinity;
+    for (let k = start; k < reached; k++) if (slack[facility[k]] < room) room = slack[facility[k]];
+    if (room <= 0) return false;
+    let level = Math.min(from + room, target);
+    for (let k = reached; cost[k] < level; k++) level = Math.min(level, cost[k] + slack[facility[k]]);
+
+    const rise = level - from;
+    for (let k = start; k < reached; k++) slack[facility[k]] -= rise;
+    for (let k = reached; cost[k] < level; k++) slack[facility[k]] -= level - cost[k];
+    z[v] = level;
+    if (level < target || level >= this.problem.ceiling[v]) return false;
+    this.index[v] = this.countReached(v, index);
+    return true;
+  }
+}

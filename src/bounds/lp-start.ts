@@ -1,0 +1,71 @@
+// Where the soft ascent begins: from an earlier result, or else from a quick ascent by index.
+import { invalidOption, isList } from "../model/check-options.js";
+import { digestText } from "../model/fingerprint.js";
+import type { InstanceData } from "../model/instance.js";
+import { positions } from "../model/memory.js";
+import type { WarmStart } from "../model/options.js";
+import type { SortedRows } from "../model/sorted-rows.js";
+import type { Control, Steps } from "../model/steps.js";
+import { IndexAscent } from "./erlenkotter.js";
+import { type LpOutcome, type LpSettings, type LpStart, solveLp } from "./lp.js";
+import type { Problem } from "./problem.js";
+import { sortGrowingRows } from "./sorting.js";
+
+/** Each step of the starting ascent doubles a client's index. */
+const START_STRIDE = 1;
+const MOST_KEPT_ENTRIES = 16_000_000;
+
+/**
+ * The rows of the last matrix, which a warm start on the same matrix takes over instead of sorting again.
+ * One slot, rather than rows on every result, keeps memory bounded. It changes the time, never the result.
+ */
+let lastRows: { matrix: string; sorted: SortedRows } | undefined;
+
+function takeLastRows(instance: InstanceData): SortedRows | undefined {
+  if (lastRows?.matrix !== digestText(instance.matrix.digest)) return undefined;
+  const { sorted } = lastRows;
+  lastRows = undefined;
+  return sorted.attach(instance);
+}
+
+function keepRows(instance: InstanceData, sorted: SortedRows): void {
+  const fits = sorted.rows.cost.length <= MOST_KEPT_ENTRIES;
+  lastRows = fits ? { matrix: digestText(instance.matrix.digest), sorted: sorted.attach(undefined) } : undefined;
+}
+
+function checkVector(values: unknown, field: string, length: number): void {
+  if (!isList(values) || values.length !== length) {
+    const found = isList(values) ? values.length : "none";
+    throw invalidOption(`start: expected a result whose ${field} has ${length} numbers, found ${found}`);
+  }
+  for (let i = 0; i < length; i++) {
+    if (!Number.isFinite(values[i])) throw invalidOption(`start: ${field}[${i}] is not a finite number`);
+  }
+}
+
+export function checkWarmStart(instance: InstanceData, { z, x }: WarmStart): LpStart {
+  checkVector(z, "z", instance.clients);
+  if (x !== undefined) checkVector(x, "x", instance.facilities);
+  return { z: z as ArrayLike<number>, x };
+}
+
+/** Sorts, starts and runs the soft ascent. The rows that it returns are for reading only. */
+export function* boundByLp(
+  problem: Problem,
+  given: LpStart | undefined,
+  settings: LpSettings,
+  control: Control,
+): Steps<LpOutcome & { rows: SortedRows["rows"] }> {
+  const { instance } = problem;
+  const sorted = (given && takeLastRows(instance)) ?? (yield* sortGrowingRows(problem, control));
+  control.onPhase?.("ascent");
+  let start = given;
+  if (start === undefined) {
+    const ascent = new IndexAscent(problem, sorted, START_STRIDE);
+    yield* ascent.run(positions(instance.clients), control);
+    start = { z: ascent.z };
+  }
+  const outcome = yield* solveLp(problem, sorted, start, settings, control);
+  keepRows(instance, sorted);
+  return { ...outcome, rows: sorted.rows };
+}

@@ -1,0 +1,136 @@
+import { positions } from "../model/memory.js";
+import { Random } from "../model/random.js";
+import type { SortedRows } from "../model/sorted-rows.js";
+import type { Control, Steps } from "../model/steps.js";
+import { Bracket } from "./bracket.js";
+import { raiseToTight, removeOverloads } from "./feasible.js";
+import { CLOSED, type Problem } from "./problem.js";
+import { dualValue, primalValue, type Relaxation } from "./relaxation.js";
+import { Restarts } from "./restarts.js";
+import { SoftAscent } from "./soft-ascent.js";
+
+const SWEEPS_PER_REVIEW = 5;
+/** Leaves room for the rounding of the final steps, so that the reported gap is within the tolerance. */
+const TOLERANCE_MARGIN = 0.99;
+
+export interface LpSettings {
+  tolerance: number;
+  maxSweeps: number;
+  seed: number;
+}
+
+export interface LpStart {
+  z: ArrayLike<number>;
+  x?: ArrayLike<number>;
+}
+
+export interface LpOutcome {
+  /** Feasible, up to rounding. */
+  z: Float64Array;
+  /** A fractional plan that costs at most `primal`. */
+  x: Float64Array;
+  primal: number;
+  roundingFloor: number;
+  sweeps: number;
+  converged: boolean;
+  /** The penalties at the end, for branch-and-bound to go on with. */
+  penalty: Float64Array;
+  rho: number;
+}
+
+/** The default work limit: about 10⁸ client steps, within limits that keep tiny and tall instances sensible. */
+export function defaultMaxSweeps(clients: number): number {
+  return Math.min(200_000, Math.max(2000, Math.floor(1e8 / clients)));
+}
+
+export function relaxationOf(problem: Problem, sorted: SortedRows): Relaxation {
+  const { opening, ceiling, constant, fixing, instance } = problem;
+  const relaxation: Relaxation = {
+    rows: sorted.rows,
+    lengthen(v: number): void {
+      sorted.lengthen(v, ceiling[v]);
+      relaxation.rows = sorted.rows;
+    },
+    clients: positions(instance.clients),
+    facilities: fixing.includes(CLOSED)
+      ? positions(instance.facilities).filter((u) => fixing[u] !== CLOSED)
+      : positions(instance.facilities),
+    opening,
+    ceiling,
+    constant,
+  };
+  return relaxation;
+}
+
+/** Moves a start, perhaps from other costs or fixings, to where this problem's optimum can lie. */
+function loadStart(problem: Problem, ascent: SoftAscent, start: LpStart): void {
+  const { relaxation, z, x } = ascent;
+  for (let v = 0; v < z.length; v++) {
+    z[v] = Math.max(problem.cheapest[v], Math.min(start.z[v], problem.ceiling[v]));
+    while (relaxation.rows.limit[v] < z[v]) relaxation.lengthen(v);
+  }
+  if (start.x === undefined) return;
+  for (const u of relaxation.facilities) x[u] = problem.opening[u] > 0 ? Math.min(1, Math.max(0, start.x[u])) : 0;
+}
+
+/** Opens what is free, and for each client that bought at its ceiling, as much more of the facility behind that. */
+function completeFractionalPlan(problem: Problem, relaxation: Relaxation, x: Float64Array): void {
+  const lack = new Float64Array(problem.instance.clients);
+  const extra = new Float64Array(x.length);
+  primalValue(relaxation, x, lack);
+  for (let v = 0; v < lack.length; v++) extra[problem.lone[v]] = Math.max(extra[problem.lone[v]], lack[v]);
+  for (let u = 0; u < x.length; u++) x[u] = problem.opening[u] === 0 ? 1 : Math.min(1, x[u] + extra[u]);
+}
+
+function* closeBracket(ascent: SoftAscent, bracket: Bracket, settings: LpSettings, control: Control): Steps<number> {
+  const tolerance = TOLERANCE_MARGIN * settings.tolerance;
+  const random = new Random(settings.seed);
+  const restarts = new Restarts(ascent, bracket);
+  let sweeps = 0;
+  let nextReview = SWEEPS_PER_REVIEW;
+  for (let done = bracket.isWithin(tolerance); !done && sweeps < settings.maxSweeps && control.stop === undefined; ) {
+    random.shuffle(ascent.relaxation.clients);
+    const value = ascent.sweep();
+    bracket.offerDual(ascent.z, value);
+    restarts.record();
+    if (++sweeps >= nextReview) {
+      nextReview += Math.max(SWEEPS_PER_REVIEW, Math.floor(sweeps / 40));
+      const primal = bracket.offerPrimal(ascent.x);
+      bracket.offerRounded(ascent.x);
+      if (!bracket.isWithin(tolerance)) restarts.review(primal - value, sweeps);
+      control.progress.bound = bracket.lower;
+      control.progress.lpGap = (bracket.upper - bracket.lower) / Math.abs(bracket.upper);
+    }
+    done = bracket.upper < Infinity && bracket.isWithin(tolerance);
+    yield;
+  }
+  return sweeps;
+}
+
+/** The soft ascent, from `start` until L(z) ≤ LP ≤ P(x) proves the tolerance or the work runs out. */
+export function* solveLp(
+  problem: Problem,
+  sorted: SortedRows,
+  start: LpStart,
+  settings: LpSettings,
+  control: Control,
+): Steps<LpOutcome> {
+  const ascent = new SoftAscent(relaxationOf(problem, sorted));
+  const { relaxation } = ascent;
+  const bracket = new Bracket(relaxation);
+  loadStart(problem, ascent, start);
+  bracket.offerDual(ascent.z, ascent.refresh());
+  ascent.choosePenalties();
+  ascent.resetPressures();
+  if (start.x !== undefined) bracket.offerPrimal(ascent.x);
+
+  const sweeps = yield* closeBracket(ascent, bracket, settings, control);
+  const { z, x } = bracket;
+  if (bracket.upper === Infinity) bracket.upper = problem.ceiling.reduce((sum, price) => sum + price, problem.constant);
+  dualValue(relaxation, z, ascent.load);
+  removeOverloads(relaxation, z, ascent.load);
+  raiseToTight(relaxation, z, ascent.load);
+  completeFractionalPlan(problem, relaxation, x);
+  const converged = bracket.isWithin(settings.tolerance);
+  return { z, x, primal: bracket.upper, roundingFloor: bracket.roundingFloor(), sweeps, converged, penalty: ascent.penalty, rho: ascent.rho };
+}

@@ -1,0 +1,54 @@
+import { positions } from "../model/memory.js";
+import type { OrderRule, Selection } from "../model/options.js";
+import { Random } from "../model/random.js";
+import { resolveOrder } from "../model/selection.js";
+import type { Problem } from "./problem.js";
+
+/** A stream that no search chain uses. */
+const RULE_STREAM = -2;
+
+/** Each client's index at the start, and its regret: the second-cheapest cost less the cheapest. */
+function describeClients({ instance, opening, cheapest }: Problem): { index: Int32Array; regret: Float64Array } {
+  const { facilities, clients, costs } = instance;
+  const index = new Int32Array(clients);
+  const regret = new Float64Array(clients);
+  for (let v = 0; v < clients; v++) {
+    let next = Infinity;
+    for (let u = 0; u < facilities; u++) {
+      const cost = costs[v * facilities + u];
+      if (cost >= next || opening[u] === Infinity) continue;
+      if (cost === cheapest[v]) index[v]++;
+      else next = cost;
+    }
+    regret[v] = index[v] > 1 ? 0 : Math.min(next - cheapest[v], Number.MAX_VALUE);
+  }
+  return { index, regret };
+}
+
+/** The clients in the order of a rule, ties by position. */
+export function orderByRule(problem: Problem, rule: OrderRule, seed: number): Int32Array {
+  const order = positions(problem.instance.clients);
+  const { cheapest } = problem;
+  switch (rule) {
+    case "natural":
+      return order;
+    case "reverse":
+      return order.reverse();
+    case "random":
+      new Random(seed, RULE_STREAM).shuffle(order);
+      return order;
+    case "cheapest":
+      return order.sort((a, b) => cheapest[a] - cheapest[b] || a - b);
+    case "costliest":
+      return order.sort((a, b) => cheapest[b] - cheapest[a] || a - b);
+    default: {
+      const { index, regret } = describeClients(problem);
+      if (rule === "regret") index.fill(0);
+      return order.sort((a, b) => index[a] - index[b] || regret[b] - regret[a] || a - b);
+    }
+  }
+}
+
+export function chooseOrder(problem: Problem, order: OrderRule | Selection, seed: number): Int32Array {
+  return typeof order === "string" ? orderByRule(problem, order, seed) : resolveOrder(problem.instance, order);
+}

@@ -1,0 +1,73 @@
+import type { Rows } from "../model/sorted-rows.js";
+
+/**
+ * A strong relaxation on sorted rows: a whole problem, or what is left of it at a node of the tree.
+ * Arrays keep the instance's positions, and the two lists say which of them still count.
+ */
+export interface Relaxation {
+  rows: Rows;
+  /** Sorts more of client v's row. Needed only where a row's limit is below its ceiling. */
+  lengthen(v: number): void;
+  clients: Int32Array;
+  facilities: Int32Array;
+  opening: Float64Array;
+  /** A price at which each client can always be served, with no facility's help. */
+  ceiling: Float64Array;
+  constant: number;
+}
+
+/** Sums the loads afresh, and returns L(z). The rows must reach as far as z. */
+export function dualValue(relaxation: Relaxation, z: Float64Array, load: Float64Array): number {
+  const { clients, facilities, opening } = relaxation;
+  const { first, cost, facility } = relaxation.rows;
+  load.fill(0);
+  let value = relaxation.constant;
+  for (let i = 0; i < clients.length; i++) {
+    const v = clients[i];
+    const level = z[v];
+    value += level;
+    for (let k = first[v]; cost[k] < level; k++) load[facility[k]] += level - cost[k];
+  }
+  for (let i = 0; i < facilities.length; i++) {
+    const u = facilities[i];
+    if (load[u] > opening[u]) value -= load[u] - opening[u];
+  }
+  return value;
+}
+
+/**
+ * P(x), never below the relaxation's optimum: pay Σ f_u x_u, and let each client fill one unit from its cheapest
+ * facilities, at most x_u from each. What it still lacks, it buys at its ceiling; `lack` receives that share.
+ */
+export function primalValue(relaxation: Relaxation, x: Float64Array, lack?: Float64Array): number {
+  const { clients, facilities, opening, ceiling } = relaxation;
+  let value = relaxation.constant;
+  for (let i = 0; i < facilities.length; i++) value += opening[facilities[i]] * x[facilities[i]];
+
+  let { first, limit, cost, facility } = relaxation.rows;
+  for (let i = 0; i < clients.length; i++) {
+    const v = clients[i];
+    const price = ceiling[v];
+    let missing = 1;
+    let paid = 0;
+    for (let k = first[v]; cost[k] < price; k++) {
+      const share = x[facility[k]];
+      if (share >= missing) {
+        paid += missing * cost[k];
+        missing = 0;
+        break;
+      }
+      paid += share * cost[k];
+      missing -= share;
+    }
+    if (missing > 0 && limit[v] < price) {
+      relaxation.lengthen(v);
+      ({ first, limit, cost, facility } = relaxation.rows);
+      i--;
+      continue;
+    }
+    if (lack !== undefined) lack[v] = missing;
+    value += paid + missing * price;
+  }
+  return value;
+}

@@ -1,0 +1,216 @@
+import type { Relaxation } from "./relaxation.js";
+
+/** ρ_u · f_u at the start. */
+const FIRST_STIFFNESS = 4;
+/** How far a facility's penalty may stand from the common one. */
+const WEIGHT_RANGE = 1e6;
+/** The pressure of a closed facility: finite, so that it can be multiplied by 0, and beyond any load. */
+const NO_PRESSURE = -1e305;
+
+function clamp(value: number, least: number, greatest: number): number {
+  return Math.min(greatest, Math.max(least, value));
+}
+
+/**
+ * Coordinate ascent on the augmented Lagrangian of load_u ≤ f_u, with multipliers x and a penalty ρ_u for each
+ * facility. `lp` runs it to the optimum; branch-and-bound runs it a few sweeps a node.
+ *
+ * A facility's pressure is kept in units of cost, x_u/ρ_u + load_u − f_u, so that a client's step adds to it
+ * exactly as to a running column sum. A client is in balance when H = Σ ρ_u max(0, pressure_u), over the
+ * facilities that it reaches, is 1.
+ */
+export class SoftAscent {
+  readonly z: Float64Array;
+  readonly x: Float64Array;
+  /** The loads as of the last `refresh`. */
+  readonly load: Float64Array;
+  /** ρ_u. */
+  readonly penalty: Float64Array;
+  /** The common ρ, of which each ρ_u is a fixed multiple. */
+  rho = 1;
+  relaxation: Relaxation;
+  private readonly pressure: Float64Array;
+  /** How many entries of its row each client reaches. */
+  private readonly reach: Int32Array;
+
+  constructor(relaxation: Relaxation) {
+    const facilities = relaxation.opening.length;
+    this.relaxation = relaxation;
+    this.z = new Float64Array(relaxation.ceiling.length);
+    this.reach = new Int32Array(relaxation.ceiling.length);
+    this.x = new Float64Array(facilities);
+    this.load = new Float64Array(facilities);
+    this.pressure = new Float64Array(facilities);
+    this.penalty = new Float64Array(facilities).fill(1);
+  }
+
+  /** Sets each ρ_u in inverse proportion to f_u, which frees the method from the scale of the costs. */
+  choosePenalties(): void {
+    const { facilities, opening } = this.relaxation;
+    let total = 0;
+    for (const u of facilities) total += this.load[u];
+    const meanLoad = total > 1e-250 ? total / facilities.length : 1;
+    this.rho = FIRST_STIFFNESS / meanLoad;
+    for (const u of facilities) {
+      this.penalty[u] = this.rho * clamp(meanLoad / (opening[u] || meanLoad), 1 / WEIGHT_RANGE, WEIGHT_RANGE);
+    }
+  }
+
+  scalePenalties(factor: number): void {
+    const bounded = clamp(this.rho * factor, 1e-295, 1e280) / this.rho;
+    this.rho *= bounded;
+    for (let u = 0; u < this.penalty.length; u++) this.penalty[u] *= bounded;
+  }
+
+  /** Recomputes every running sum from z and x, and returns L(z). Call it after changing either, or the relaxation. */
+  refresh(): number {
+    const { z, load, reach, relaxation } = this;
+    const { clients, facilities, opening } = relaxation;
+    const { first, cost, facility } = relaxation.rows;
+    load.fill(0);
+    let value = relaxation.constant;
+    for (let i = 0; i < clients.length; i++) {
+      const v = clients[i];
+      const level = z[v];
+      let k = first[v];
+      for (; cost[k] < level; k++) load[facility[k]] += level - cost[k];
+      reach[v] = k - first[v];
+      value += level;
+    }
+    for (let i = 0; i < facilities.length; i++) value -= Math.max(0, load[facilities[i]] - opening[facilities[i]]);
+    this.resetPressures();
+    return value;
+  }
+
+  /** Sets the pressures from the loads of the last `refresh`, as is needed once the penalties have changed. */
+  resetPressures(): void {
+    const { x, load, penalty, pressure } = this;
+    const { facilities, opening } = this.relaxation;
+    pressure.fill(NO_PRESSURE);
+    for (let i = 0; i < facilities.length; i++) {
+      const u = facilities[i];
+      pressure[u] = x[u] / penalty[u] + (load[u] - opening[u]);
+    }
+  }
+
+  /** Steps every client once, in the order of the relaxation's list, then moves x. Returns a running L(z). */
+  sweep(): number {
+    const { clients } = this.relaxation;
+    for (let next = this.stepClients(0); next < clients.length; next = this.stepClients(next)) {
+      this.relaxation.lengthen(clients[next]);
+    }
+    let value = this.relaxation.constant;
+    for (let i = 0; i < clients.length; i++) value += this.z[clients[i]];
+    return value - this.moveMultipliers();
+  }
+
+  /** x_u ← max(0, x_u + ρ_u (load_u − f_u)). Returns the total overload. */
+  private moveMultipliers(): number {
+    const { x, penalty, pressure } = this;
+    const { facilities } = this.relaxation;
+    let overload = 0;
+    for (let i = 0; i < facilities.length; i++) {
+      const u = facilities[i];
+      const excess = pressure[u] - x[u] / penalty[u];
+      const held = positivePart(pressure[u]);
+      overload += positivePart(excess);
+      x[u] = held * penalty[u];
+      pressure[u] = held + excess;
+    }
+    return overload;
+  }
+
+  /**
+   * One damped step towards H = 1 for each client from list position `from` on. Returns the position of the first
+   * client whose row proved too short, with that client untouched, or else the list's length.
+   */
+  private stepClients(from: number): number {
+    const { z, reach, pressure, penalty, rho } = this;
+    const { clients, ceiling } = this.relaxation;
+    const { first, limit, cost, facility } = this.relaxation.rows;
+
+    for (let i = from; i < clients.length; i++) {
+      const v = clients[i];
+      const start = first[v];
+      const oldEnd = start + reach[v];
+      const oldLevel = z[v];
+
+      // H, and its slope in z_v.
+      let height = 0;
+      let slope = 0;
+      let k = start;
+      for (; k + 1 < oldEnd; k += 2) {
+        const one = facility[k];
+        const other = facility[k + 1];
+        const oneSlope = penalty[one] * +(pressure[one] > 0);
+        const otherSlope = penalty[other] * +(pressure[other] > 0);
+        height += oneSlope * pressure[one] + otherSlope * pressure[other];
+        slope += oneSlope + otherSlope;
+      }
+      if (k < oldEnd) {
+        const lastSlope = penalty[facility[k]] * +(pressure[facility[k]] > 0);
+        height += lastSlope * pressure[facility[k]];
+        slope += lastSlope;
+      }
+
+      // Walk along the row until H crosses 1, either between two cost levels or by the jump at one.
+      let level = oldLevel;
+      let end = oldEnd;
+      if (height < 1) {
+        const top = ceiling[v];
+        for (slope += rho; ; end++) {
+          const next = cost[end] < top ? cost[end] : top;
+          const heightAtNext = height + slope * (next - level);
+          if (heightAtNext >= 1) {
+            level = Math.min(next, level + (1 - height) / slope);
+            break;
+          }
+          level = next;
+          if (next === top) break;
+          const added = penalty[facility[end]] * +(pressure[facility[end]] > 0);
+          height = heightAtNext + added * pressure[facility[end]];
+          slope += added;
+          if (height >= 1) break;
+        }
+        if (level > limit[v]) return i;
+        for (k = oldEnd; k < end; k++) pressure[facility[k]] += level - cost[k];
+      } else {
+        for (; end > start; end--) {
+          const next = cost[end - 1];
+          const damped = slope > rho * 1e-9 ? slope : rho;
+          const heightAtNext = height - damped * (level - next);
+          if (heightAtNext <= 1) {
+            level = Math.max(next, level - (height - 1) / damped);
+            break;
+          }
+          level = next;
+          const removed = penalty[facility[end - 1]] * +(pressure[facility[end - 1]] > 0);
+          height = heightAtNext - removed * pressure[facility[end - 1]];
+          slope -= removed;
+          if (height <= 1) break;
+        }
+        for (k = end; k < oldEnd; k++) pressure[facility[k]] -= oldLevel - cost[k];
+      }
+
+      // The facilities reached both before and after take the whole step.
+      reach[v] = end - start;
+      if (level === oldLevel) continue;
+      z[v] = level;
+      const step = level - oldLevel;
+      const kept = end < oldEnd ? end : oldEnd;
+      for (k = start; k + 3 < kept; k += 4) {
+        pressure[facility[k]] += step;
+        pressure[facility[k + 1]] += step;
+        pressure[facility[k + 2]] += step;
+        pressure[facility[k + 3]] += step;
+      }
+      for (; k < kept; k++) pressure[facility[k]] += step;
+    }
+    return clients.length;
+  }
+}
+
+/** max(0, value) without a branch. */
+function positivePart(value: number): number {
+  return 0.5 * (value + Math.abs(value));
+}

@@ -1,0 +1,46 @@
+// How much of each row to sort before a method starts.
+import type { InstanceData } from "../model/instance.js";
+import type { Allocate } from "../model/memory.js";
+import { allocateRows, capacityFor, SortedRows } from "../model/sorted-rows.js";
+import { type Control, itemsPerStep, type Steps } from "../model/steps.js";
+import { closedMask, type Problem } from "./problem.js";
+
+/** Fixed-size rows hold at most this many entries, or a sixth of the matrix if that is more. */
+const ENTRY_BUDGET = 4_000_000;
+
+/** A prefix that most ascents find about long enough. */
+export function usualLength({ facilities }: InstanceData): number {
+  return Math.ceil(3 * Math.sqrt(facilities));
+}
+
+export function* forEachClient(instance: InstanceData, control: Control, visit: (v: number) => void): Steps<void> {
+  const perStep = itemsPerStep(instance.facilities);
+  for (let from = 0; from < instance.clients && control.stop === undefined; from += perStep) {
+    const to = Math.min(instance.clients, from + perStep);
+    for (let v = from; v < to; v++) visit(v);
+    yield;
+  }
+}
+
+/**
+ * Rows of at most `length` entries, without the closed facilities, in memory that is known in advance.
+ * If stopped, it leaves the remaining rows empty, which is slow to use but still right.
+ */
+export function* sortFixedRows(problem: Problem, length: number, control: Control, allocate?: Allocate): Steps<SortedRows> {
+  const { instance, ceiling } = problem;
+  control.onPhase?.("sort");
+  const affordable = Math.max(8, Math.floor(Math.max(ENTRY_BUDGET, instance.costs.length / 6) / instance.clients));
+  const bounded = Math.min(length, affordable);
+  const sorted = new SortedRows(instance, allocateRows(instance, capacityFor(instance, bounded), allocate), closedMask(problem));
+  yield* forEachClient(instance, control, (v) => sorted.fill(v, bounded, ceiling[v]));
+  return sorted;
+}
+
+/** Rows with room to grow. They keep the closed facilities unless told, so that other fixings can reuse them. */
+export function* sortGrowingRows({ instance, ceiling }: Problem, control: Control, hidden?: Uint8Array): Steps<SortedRows> {
+  control.onPhase?.("sort");
+  const length = usualLength(instance);
+  const sorted = new SortedRows(instance, allocateRows(instance, capacityFor(instance, 4 * length)), hidden);
+  yield* forEachClient(instance, control, (v) => sorted.extend(v, length, ceiling[v]));
+  return sorted;
+}

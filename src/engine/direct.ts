@@ -1,0 +1,42 @@
+// The calls that run on the caller's thread, from start to end.
+import { invalidOption } from "../model/check-options.js";
+import { checkIsInstance, type Instance } from "../model/instance.js";
+import type { BoundOptions, SolveOptions } from "../model/options.js";
+import type { Result } from "../model/result.js";
+import { type AnyOptions, type Goal, resolveSettings } from "../model/settings.js";
+import { runSteps } from "./clock.js";
+import type { Request } from "./jobs/job.js";
+import { Run } from "./jobs/run.js";
+import { type Watching, watcherOf } from "./watcher.js";
+
+export function requestOf(goal: Goal, options: AnyOptions): Request {
+  const settings = resolveSettings(goal, options);
+  if (options.start === undefined) return { settings };
+  const { z, x, order } = options.start;
+  return { settings, start: { z, x, order } };
+}
+
+/** Options for reading would be ignored on an instance that is already in memory. */
+export function refuseReadOptions(options: AnyOptions): void {
+  if (options.openingCosts === undefined) return;
+  throw invalidOption("openingCosts applies to reading a file; for an instance, use withOpeningCosts");
+}
+
+function runDirectly(goal: Goal, instance: Instance, options: AnyOptions & Watching): Result {
+  checkIsInstance(instance);
+  const run = new Run(instance, requestOf(goal, options));
+  refuseReadOptions(options);
+  const watch = watcherOf(run, options);
+  watch();
+  return runSteps(run.whole(), watch);
+}
+
+/** A lower bound, with its certificate and a plan. */
+export function bound(instance: Instance, options: BoundOptions & Watching = {}): Result {
+  return runDirectly("bound", instance, options);
+}
+
+/** The best plan, proved by branch-and-bound. */
+export function solve(instance: Instance, options: SolveOptions & Watching = {}): Result {
+  return runDirectly("solve", instance, options);
+}

@@ -1,0 +1,185 @@
+import { type Certified, certify } from "../../bounds/certificate.js";
+import { densePass } from "../../bounds/dualoc.js";
+import { IndexAscent } from "../../bounds/erlenkotter.js";
+import { defaultMaxSweeps, type LpStart } from "../../bounds/lp.js";
+import { boundByLp, checkWarmStart } from "../../bounds/lp-start.js";
+import { chooseOrder } from "../../bounds/orderings.js";
+import { closedMask } from "../../bounds/problem.js";
+import { relativeGap, roundingFloor, totalSize } from "../../bounds/rounding.js";
+import { betterCandidate, type Candidate, type ChainReport, chainCount, type Search } from "../../bounds/search.js";
+import { sortFixedRows, sortGrowingRows, usualLength } from "../../bounds/sorting.js";
+import { weakBound } from "../../bounds/weak.js";
+import { positions, toList } from "../../model/memory.js";
+import type { Rows } from "../../model/sorted-rows.js";
+import type { Steps, StopReason } from "../../model/steps.js";
+import { planFrom, planFromFractional, tightFacilities } from "../../solve/find-plan.js";
+import { LocalSearch } from "../../solve/local-search.js";
+import type { Plan } from "../../solve/plan.js";
+import { conclude, provesOptimal } from "./findings.js";
+import type { Findings, Job, JobContext, Part, Report } from "./job.js";
+
+/** How far a search has come. */
+export interface SearchState extends ChainReport {
+  nextChain: number;
+}
+
+/** A lower bound by one of the four methods. Its parts are the chains of an ordering search, if it has one. */
+export class BoundJob implements Job {
+  readonly partsShare: number;
+  search: Search | undefined;
+  private state: SearchState = { nextChain: 0, evaluated: 0 };
+  private order: Int32Array | undefined;
+  private rows: Rows | undefined;
+  private readonly context: JobContext;
+
+  constructor(context: JobContext) {
+    this.context = context;
+    this.partsShare = context.settings.method === "lp" ? 0.5 : 1;
+  }
+
+  *begin(saved?: unknown): Steps<void> {
+    const { instance, problem, settings, start, control, allocate } = this.context;
+    if (settings.order === undefined) return;
+    const replays = settings.order === "natural" && start?.order !== undefined;
+    this.order = chooseOrder(problem, replays ? (start.order as number[]) : settings.order, settings.seed);
+    if (settings.search === undefined) return;
+
+    const { orderings, seed, search: kind } = settings;
+    const method = settings.method === "dualoc" ? "dualoc" : "erlenkotter";
+    // Sorting an entry pays once a few passes have read it, so the rows are as long as the search.
+    const length = Math.max(method === "dualoc" ? 32 : instance.facilities, orderings ?? instance.facilities);
+    this.rows = (yield* sortFixedRows(problem, length, control, allocate)).rows;
+    this.search = { problem, rows: this.rows, method, kind, orderings, seed, firstOrder: this.order };
+    if (saved !== undefined) this.state = saved as SearchState;
+    control.progress.orderings = this.state.evaluated;
+    control.onPhase?.("ascent");
+  }
+
+  nextPart(): Part | undefined {
+    const { search, state } = this;
+    if (search === undefined || state.nextChain >= chainCount(search.orderings)) return undefined;
+    return { kind: "chain", search, chain: state.nextChain++ };
+  }
+
+  absorb(_part: Part, report: Report): void {
+    const { best, evaluated } = report as ChainReport;
+    const { progress } = this.context.control;
+    this.state.best = betterCandidate(this.state.best, best);
+    this.state.evaluated += evaluated;
+    if (best) progress.bound = Math.max(progress.bound ?? -Infinity, best.value + this.context.problem.constant);
+  }
+
+  save(): SearchState {
+    return this.state;
+  }
+
+  *finish(): Steps<Findings> {
+    const { method } = this.context.settings;
+    if (method === "weak") return yield* this.finishWeak();
+    const ascent = this.order && (yield* this.bestAscent(this.order));
+    const findings = method === "lp" ? yield* this.finishLp(ascent) : yield* this.finishAscent(ascent as Ascent);
+    if (ascent === undefined) return findings;
+    return Object.assign(findings, { orderings: Math.max(1, this.state.evaluated), order: toList(ascent.order) });
+  }
+
+  /** The search's winner, or the one ordering that was asked for. */
+  private *bestAscent(firstOrder: Int32Array): Steps<Ascent> {
+    const { instance, problem, settings, control } = this.context;
+    const { best } = this.state;
+    const order = best?.order ?? firstOrder;
+    const stoppedBy = this.searchStop();
+    if (settings.method === "dualoc") {
+      // Replayed just as `order` would replay it, so that the two agree to the last bit.
+      control.onPhase?.("ascent");
+      const z = new Float64Array(instance.clients);
+      densePass(problem, order, z);
+      return { order, z, stoppedBy };
+    }
+    if (best !== undefined) return { order, z: best.z, stoppedBy };
+    const sorted = yield* sortGrowingRows(problem, control, closedMask(problem));
+    control.onPhase?.("ascent");
+    const ascent = new IndexAscent(problem, sorted);
+    yield* ascent.run(order, control);
+    this.rows = sorted.rows;
+    return { order, z: ascent.z, stoppedBy: control.stop };
+  }
+
+  /** A search that was given only time is done when that is up. */
+  private searchStop(): StopReason | undefined {
+    const { settings, control } = this.context;
+    if (this.search === undefined) return undefined;
+    if (settings.orderings === undefined) return control.stop === "interrupt" ? "interrupt" : undefined;
+    const isWhole = this.state.evaluated === settings.orderings && (settings.method === "dualoc" || settings.orderings > 1);
+    return isWhole ? undefined : control.stop;
+  }
+
+  private *finishWeak(): Steps<Findings> {
+    const { instance, problem, settings, control } = this.context;
+    control.onPhase?.("ascent");
+    const bound = weakBound(problem);
+    let plan: Plan | undefined;
+    if (settings.upperBound) {
+      control.onPhase?.("plan");
+      const z = new Float64Array(instance.clients);
+      plan = yield* this.planFromSlack(densePass(problem, positions(instance.clients), z));
+    }
+    return conclude(instance, { bound, plan, floor: this.floor(problem.cheapest, bound), stoppedBy: undefined });
+  }
+
+  private *finishAscent({ z, stoppedBy }: Ascent): Steps<Findings> {
+    const { problem, settings, control } = this.context;
+    control.onPhase?.("check");
+    const certified = certify(problem, z);
+    const plan = settings.upperBound ? yield* this.planFromSlack(certified.slack) : undefined;
+    return this.withCertificate(z, certified, plan, stoppedBy);
+  }
+
+  private *finishLp(ascent: Ascent | undefined): Steps<Findings> {
+    const { instance, problem, settings, start, control } = this.context;
+    const { tolerance = 0, seed, timeLimit } = settings;
+    const maxSweeps = settings.maxSweeps ?? (timeLimit === undefined ? defaultMaxSweeps(instance.clients) : Infinity);
+    const from: LpStart | undefined = ascent ?? (start && checkWarmStart(instance, start));
+    const lp = yield* boundByLp(problem, from, { tolerance, maxSweeps, seed }, control);
+    const stoppedBy = lp.converged ? undefined : (control.stop ?? "work");
+    control.onPhase?.("check");
+    const certified = certify(problem, lp.z);
+
+    let plan: Plan | undefined;
+    if (settings.upperBound) {
+      control.onPhase?.("plan");
+      const isBest = ({ cost }: Plan): boolean => relativeGap(certified.bound, cost) <= tolerance || provesOptimal(instance, certified.bound, cost);
+      plan = yield* planFromFractional(new LocalSearch(problem, lp.rows), lp, isBest, seed, control);
+    }
+    const findings = this.withCertificate(lp.z, certified, plan, stoppedBy);
+    // A plan is a point of the relaxation too.
+    findings.lpGap = relativeGap(certified.bound, Math.min(lp.primal, plan?.cost ?? Infinity), 2 * lp.roundingFloor);
+    findings.sweeps = lp.sweeps;
+    findings.x = toList(lp.x);
+    return findings;
+  }
+
+  private *planFromSlack(slack: Float64Array): Steps<Plan> {
+    const { instance, problem, control } = this.context;
+    const tight = tightFacilities(problem, slack);
+    // A client's second-best facility lies about this far down its row.
+    const length = usualLength(instance) + Math.ceil((4 * instance.facilities) / (tight.length + 1));
+    const rows = this.rows ?? (yield* sortFixedRows(problem, length, control)).rows;
+    control.onPhase?.("plan");
+    return yield* planFrom(new LocalSearch(problem, rows), tight, control);
+  }
+
+  private withCertificate(z: Float64Array, { bound, slack }: Certified, plan?: Plan, stoppedBy?: StopReason): Findings {
+    const findings = conclude(this.context.instance, { bound, plan, floor: this.floor(z, bound), stoppedBy });
+    findings.z = toList(z);
+    findings.slack = toList(slack);
+    return findings;
+  }
+
+  private floor(z: Float64Array, bound: number): number {
+    return roundingFloor(z.length + this.context.instance.facilities, totalSize(z) + Math.abs(bound));
+  }
+}
+
+interface Ascent extends Pick<Candidate, "order" | "z"> {
+  stoppedBy: StopReason | undefined;
+}

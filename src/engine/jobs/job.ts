@@ -1,0 +1,65 @@
+import type { Problem } from "../../bounds/problem.js";
+import { type ChainReport, runChain, type Search } from "../../bounds/search.js";
+import type { InstanceData } from "../../model/instance.js";
+import type { Allocate } from "../../model/memory.js";
+import type { Settings, WarmStart } from "../../model/options.js";
+import type { Result } from "../../model/result.js";
+import type { Control, Steps } from "../../model/steps.js";
+import { type Polish, polishPlan } from "../../solve/find-plan.js";
+import type { Plan } from "../../solve/plan.js";
+import { type Exploration, explore, type TreeReport } from "../../solve/tree.js";
+
+/** What to compute for each instance. */
+export interface Request {
+  settings: Settings;
+  start?: WarmStart;
+}
+
+/** A piece of a job that any thread can run. It holds all that it needs, and changes none of it. */
+export type Part =
+  | { kind: "chain"; search: Search; chain: number }
+  | { kind: "tree"; exploration: Exploration }
+  | { kind: "polish"; polish: Polish };
+
+export type Report = ChainReport | TreeReport | Plan;
+
+/** What a method found. The rest of a result describes the instance and the call. */
+export type Findings = Omit<Result, "version" | "method" | "options" | "seconds">;
+
+export interface JobContext extends Request {
+  instance: InstanceData;
+  problem: Problem;
+  control: Control;
+  /** For whatever the parts share. */
+  allocate?: Allocate;
+}
+
+/** The work on one instance: a beginning, any number of parts that may run side by side, and an end. */
+export interface Job {
+  /** `saved` is what `save` returned for the same instance and settings, perhaps on another thread. */
+  begin(saved?: unknown): Steps<void>;
+  /** Undefined when there is none now. Absorbing a report may bring more. */
+  nextPart(): Part | undefined;
+  absorb(part: Part, report: Report): void;
+  /** The state between parts, while none is running. */
+  save(): unknown;
+  finish(): Steps<Findings>;
+  /** The share of the time limit that the parts may use. */
+  readonly partsShare: number;
+}
+
+export function runPart(part: Part, control: Control): Steps<Report> {
+  switch (part.kind) {
+    case "chain":
+      return runChain(part.search, part.chain, control);
+    case "tree":
+      return explore(part.exploration, control);
+    case "polish":
+      return polishPlan(part.polish, control);
+  }
+}
+
+/** Whether a job of these settings can have more than one part. */
+export function isDivisible({ method, search }: Settings): boolean {
+  return method === "solve" || search !== undefined;
+}

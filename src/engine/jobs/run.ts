@@ -1,0 +1,136 @@
+import { createProblem } from "../../bounds/problem.js";
+import { DualocError } from "../../model/errors.js";
+import { fingerprintOf, type InstanceData } from "../../model/instance.js";
+import type { Allocate } from "../../model/memory.js";
+import { failedResult, RECORD_VERSION, type Result } from "../../model/result.js";
+import { type Fixings, resolveFixings } from "../../model/selection.js";
+import type { Control, Steps } from "../../model/steps.js";
+import { now, secondsSince } from "../clock.js";
+import { BoundJob } from "./bound-job.js";
+import { type Findings, type Job, type Request, runPart } from "./job.js";
+import { SolveJob } from "./solve-job.js";
+
+/** A job that one thread began and another is to go on with. */
+export interface Checkpoint {
+  saved: unknown;
+  fingerprint: string;
+  seconds: number;
+}
+
+export interface RunSetup {
+  allocate?: Allocate;
+  checkpoint?: Checkpoint;
+  /** Hooks for the job's control. */
+  hooks?: Partial<Control>;
+}
+
+/** One instance on its way to a result. It keeps the time, and whoever holds it decides where the parts run. */
+export class Run {
+  readonly control: Control;
+  /** Absent if the instance is infeasible. */
+  job: Job | undefined;
+  /** When the stage in hand must stop, on the clock of `now`. */
+  deadline: number;
+  private readonly started: number;
+  private readonly instance: InstanceData;
+  private readonly request: Request;
+  private readonly setup: RunSetup;
+  private readonly fixings: Fixings;
+  private infeasibility: DualocError | undefined;
+
+  constructor(instance: InstanceData, request: Request, setup: RunSetup = {}) {
+    // A file that changed since its checkpoint is another instance, and starts afresh.
+    const checkpoint = setup.checkpoint?.fingerprint === fingerprintOf(instance) ? setup.checkpoint : undefined;
+    this.started = now() - 1000 * (checkpoint?.seconds ?? 0);
+    this.instance = instance;
+    this.request = request;
+    this.setup = { allocate: setup.allocate, checkpoint };
+    this.control = { stop: undefined, progress: {}, ...setup.hooks };
+    this.fixings = resolveFixings(instance, request.settings);
+    this.deadline = this.timeAt(1);
+  }
+
+  /** To be called at every pause. */
+  watchClock(): void {
+    if (this.deadline < Infinity && now() >= this.deadline) this.control.stop ??= "time";
+  }
+
+  *begin(): Steps<void> {
+    const { instance, request, control, setup } = this;
+    const { facilities, clients, openingCosts, costs, matrix } = instance;
+    try {
+      const problem = createProblem(instance, this.fixings.open, this.fixings.closed);
+      // Parts carry the problem to other threads, which have no use for the names.
+      const bare = { ...problem, instance: { facilities, clients, openingCosts, costs, matrix } };
+      const context = { ...request, instance, problem: bare, control, allocate: setup.allocate };
+      this.job = request.settings.method === "solve" ? new SolveJob(context) : new BoundJob(context);
+    } catch (error) {
+      if (!(error instanceof DualocError && error.code === "INFEASIBLE")) throw error;
+      this.infeasibility = error;
+      return;
+    }
+    yield* this.job.begin(setup.checkpoint?.saved);
+    this.deadline = this.timeAt(this.job.partsShare);
+  }
+
+  /** Runs the parts here, one after another. Returns false if `shouldLeave` cut that short. */
+  *runParts(shouldLeave?: () => boolean): Steps<boolean> {
+    const { job, control } = this;
+    while (job !== undefined && control.stop === undefined) {
+      if (shouldLeave?.()) return false;
+      const part = job.nextPart();
+      if (part === undefined) break;
+      job.absorb(part, yield* runPart(part, control));
+      yield;
+    }
+    return true;
+  }
+
+  checkpoint(): Checkpoint {
+    return { saved: this.job?.save(), fingerprint: fingerprintOf(this.instance), seconds: secondsSince(this.started) };
+  }
+
+  *finish(): Steps<Result> {
+    const { job, control } = this;
+    if (job === undefined) {
+      const { status, error } = failedResult(this.instance.name, this.request.settings, this.infeasibility);
+      return this.toResult({ status, error });
+    }
+    this.deadline = this.timeAt(1);
+    if (control.stop === "time" && job.partsShare < 1) control.stop = undefined;
+    return this.toResult(yield* job.finish());
+  }
+
+  *whole(): Steps<Result> {
+    yield* this.begin();
+    yield* this.runParts();
+    return yield* this.finish();
+  }
+
+  private timeAt(share: number): number {
+    return this.started + 1000 * share * (this.request.settings.timeLimit ?? Infinity);
+  }
+
+  private toResult({ z, x, slack, order, assignment, ...summary }: Findings): Result {
+    const { instance, fixings } = this;
+    const { settings } = this.request;
+    const result = { version: RECORD_VERSION } as Result;
+    if (instance.name !== undefined) result.instance = instance.name;
+    result.facilities = instance.facilities;
+    result.clients = instance.clients;
+    result.method = settings.method;
+    Object.assign(result, summary);
+    if (fixings.open.length > 0) result.fixedOpen = fixings.open;
+    if (fixings.closed.length > 0) result.fixedClosed = fixings.closed;
+    result.options = settings;
+    result.fingerprint = fingerprintOf(instance);
+    result.seconds = { read: 0, compute: secondsSince(this.started) };
+    if (instance.warnings?.length) result.warnings = [...instance.warnings];
+    if (z) result.z = z;
+    if (x) result.x = x;
+    if (slack) result.slack = slack;
+    if (order) result.order = order;
+    if (assignment) result.assignment = assignment;
+    return result;
+  }
+}

@@ -1,0 +1,53 @@
+/** Stable names for what went wrong. Programs may switch on them. */
+export type ErrorCode =
+  | "INVALID_INSTANCE"
+  | "INVALID_OPTION"
+  | "UNKNOWN_NAME"
+  | "INFEASIBLE"
+  | "BAD_INPUT"
+  | "LIMIT_EXCEEDED"
+  | "READ_FAILED"
+  | "WRITE_FAILED"
+  | "INTERRUPTED"
+  | "WORKER_DIED"
+  | "ENGINE_CLOSED"
+  | "CLUSTER_FAILED"
+  | "MISSING_DEPENDENCY"
+  | "INTERNAL";
+
+/** An error as records, threads and cluster jobs carry it. */
+export interface ErrorInfo {
+  code: ErrorCode;
+  message: string;
+}
+
+/** The one error class that dualoc throws. */
+export class DualocError extends Error {
+  override readonly name = "DualocError";
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function errorInfo(error: unknown): ErrorInfo {
+  return { code: error instanceof DualocError ? error.code : "INTERNAL", message: messageOf(error) };
+}
+
+/** A user's value, shortened and quoted for a message. */
+export function quote(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 57)}...` : value);
+  if (Array.isArray(value)) return "an array";
+  return typeof value === "object" && value !== null ? "an object" : String(value);
+}
+
+/** "1 client", "2 clients". */
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count} ${count === 1 ? one : many}`;
+}

@@ -1,0 +1,83 @@
+import { DualocError, quote } from "./errors.js";
+import { assembleInstance, type Instance } from "./instance.js";
+import { Random } from "./random.js";
+
+export const GENERATOR_KINDS = ["euclidean", "uniform", "koerkel-ghosh"] as const;
+export type GeneratorKind = (typeof GENERATOR_KINDS)[number];
+
+const SQUARE_SIDE = 10_000;
+const LEAST_OPENING_COST = { a: 100, b: 1000, c: 10_000 };
+
+export interface GenerateOptions {
+  facilities: number;
+  clients: number;
+  seed?: number;
+  /** One cost for every facility, in place of the kind's own. */
+  openingCosts?: number;
+  /** Körkel–Ghosh only: opening costs in [100, 200], [1000, 2000] or [10000, 20000]. Default `a`. */
+  class?: "a" | "b" | "c";
+  /** Körkel–Ghosh only: c_vu = c_uv. */
+  symmetric?: boolean;
+}
+
+function randomWholeNumbers(length: number, least: number, greatest: number, random: Random): Float64Array {
+  const values = new Float64Array(length);
+  for (let i = 0; i < length; i++) values[i] = least + random.below(greatest - least + 1);
+  return values;
+}
+
+function euclidean({ facilities, clients, openingCosts }: GenerateOptions, random: Random): Instance {
+  const places = (count: number): number[] => Array.from({ length: 2 * count }, () => SQUARE_SIDE * random.unit());
+  const sites = places(facilities);
+  const homes = places(clients);
+  const costs = new Float64Array(facilities * clients);
+  for (let v = 0; v < clients; v++) {
+    for (let u = 0; u < facilities; u++) {
+      const across = homes[2 * v] - sites[2 * u];
+      const along = homes[2 * v + 1] - sites[2 * u + 1];
+      costs[v * facilities + u] = Math.floor(Math.sqrt(across * across + along * along) + 0.5);
+    }
+  }
+  const opening = new Float64Array(facilities).fill(openingCosts ?? 1000 * Math.sqrt(clients));
+  return assembleInstance(opening, costs, { coordinates: { kind: "planar", facilities: sites, clients: homes } });
+}
+
+function uniform({ facilities, clients, openingCosts }: GenerateOptions, random: Random): Instance {
+  const opening = new Float64Array(facilities).fill(openingCosts ?? 3000);
+  return assembleInstance(opening, randomWholeNumbers(facilities * clients, 0, 10_000, random));
+}
+
+function koerkelGhosh(options: GenerateOptions, random: Random): Instance {
+  const { facilities, clients } = options;
+  const least = LEAST_OPENING_COST[options.class ?? "a"];
+  const opening = randomWholeNumbers(facilities, least, 2 * least, random);
+  if (options.openingCosts !== undefined) opening.fill(options.openingCosts);
+  const costs = randomWholeNumbers(facilities * clients, 1000, 2000, random);
+  for (let v = 0; options.symmetric && v < clients; v++) {
+    for (let u = 0; u < v; u++) costs[v * facilities + u] = costs[u * facilities + v];
+  }
+  return assembleInstance(opening, costs);
+}
+
+function findFault(kind: GeneratorKind, options: GenerateOptions): string | undefined {
+  if (!GENERATOR_KINDS.includes(kind)) return `kind: expected one of ${GENERATOR_KINDS.join(", ")}, found ${quote(kind)}`;
+  for (const field of ["facilities", "clients"] as const) {
+    const count = options?.[field];
+    if (!Number.isInteger(count) || count < 1) return `${field}: expected a whole number from 1, found ${quote(count)}`;
+  }
+  if (!Number.isSafeInteger(options.seed ?? 0)) return `seed: expected a whole number, found ${quote(options.seed)}`;
+  if (!["a", "b", "c"].includes(options.class ?? "a")) return `class: expected a, b or c, found ${quote(options.class)}`;
+  if (kind !== "koerkel-ghosh" && (options.class || options.symmetric)) {
+    return "class and symmetric apply only to koerkel-ghosh";
+  }
+  if (options.symmetric && options.facilities !== options.clients) return "symmetric needs as many facilities as clients";
+  return undefined;
+}
+
+/** A random instance. The same kind, options and seed give the same instance on every machine. */
+export function generate(kind: GeneratorKind, options: GenerateOptions): Instance {
+  const fault = findFault(kind, options);
+  if (fault !== undefined) throw new DualocError("INVALID_OPTION", fault);
+  const make = { euclidean, uniform, "koerkel-ghosh": koerkelGhosh }[kind];
+  return make(options, new Random(options.seed ?? 1));
+}

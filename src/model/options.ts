@@ -1,0 +1,89 @@
+export const METHODS = ["weak", "dualoc", "erlenkotter", "lp"] as const;
+export type Method = (typeof METHODS)[number];
+
+export const ORDER_RULES = ["natural", "reverse", "regret", "index", "cheapest", "costliest", "random"] as const;
+export type OrderRule = (typeof ORDER_RULES)[number];
+
+export const SEARCHES = ["guided", "random"] as const;
+export type SearchKind = (typeof SEARCHES)[number];
+
+export const INPUT_FORMATS = ["orlib", "simple", "json", "jsonl", "npy", "csv", "tsv", "xlsx", "matrix", "pairs", "points"] as const;
+export type InputFormat = (typeof INPUT_FORMATS)[number];
+
+export const DEFAULT_MAX_CELLS = 250_000_000;
+
+/** Facilities or clients: a number is a position from 0, a string is a name. */
+export type Selection = readonly (number | string)[] | Int32Array | Uint32Array;
+
+/** An earlier result to begin from. Its costs and fixings may differ; its shape may not. */
+export interface WarmStart {
+  z?: ArrayLike<number>;
+  x?: ArrayLike<number>;
+  order?: readonly number[];
+}
+
+export interface ReadOptions {
+  /** One cost for every facility, a cost for each, or the path of a file of them. Replaces the instance's own. */
+  openingCosts?: number | string | ArrayLike<number>;
+  /** Told from the content unless given. */
+  inputFormat?: InputFormat;
+  /** Refuse an instance of more facilities × clients. Default 250 million. */
+  maxCells?: number;
+  /** Multiplies the distances of a list of points or pairs. Default 1. */
+  costPerDistance?: number;
+  /** The decimal mark of a table whose numbers do not show it. */
+  decimal?: "point" | "comma";
+  /** The encoding of a text that is not Unicode. Default Windows-1252. */
+  encoding?: string;
+  /** The sheet of a workbook, by name. */
+  sheet?: string;
+}
+
+export interface CommonOptions {
+  /** Seconds for each instance, counted once it is read. */
+  timeLimit?: number;
+  seed?: number;
+  open?: Selection;
+  closed?: Selection;
+  start?: WarmStart;
+  /** Has no effect in the library, whose results always hold their certificate. */
+  certificate?: boolean;
+}
+
+export interface BoundOptions extends CommonOptions {
+  /** Default `lp`; or `dualoc` when `order`, `orderings` or `search` is given. */
+  method?: Method;
+  order?: OrderRule | Selection;
+  orderings?: number;
+  search?: SearchKind;
+  /** `lp`: the relative distance to the LP optimum to prove. Default 1e-6. */
+  tolerance?: number;
+  /** `lp`: the work limit. */
+  maxSweeps?: number;
+  /** `false` skips the plan, as does `noUpperBound: true`. */
+  upperBound?: boolean;
+  noUpperBound?: boolean;
+}
+
+export interface SolveOptions extends CommonOptions {
+  /** Stop once the plan is proved within this relative gap. Default 0. */
+  gap?: number;
+}
+
+/** The options that affect a result, checked and with their defaults filled in. Records carry them. */
+export interface Settings extends Omit<ReadOptions, "maxCells" | "openingCosts"> {
+  method: Method | "solve";
+  seed: number;
+  upperBound: boolean;
+  order?: OrderRule | (number | string)[];
+  /** Absent from a search that runs until its time is up. */
+  orderings?: number;
+  search?: SearchKind;
+  tolerance?: number;
+  maxSweeps?: number;
+  gap?: number;
+  timeLimit?: number;
+  open?: (number | string)[];
+  closed?: (number | string)[];
+  openingCosts?: number | string | number[];
+}

@@ -1,0 +1,83 @@
+import { DualocError, type ErrorInfo, errorInfo, quote } from "./errors.js";
+import type { Settings } from "./options.js";
+import type { StopReason } from "./steps.js";
+
+export const RECORD_VERSION = 1;
+
+export const STATUSES = ["optimal", "done", "stopped", "infeasible", "error"] as const;
+export type Status = (typeof STATUSES)[number];
+
+/** What `bound` and `solve` return, and what the command writes as one line of JSON. Positions count from 0. */
+export interface Result {
+  version: number;
+  /** The path as given or found, or the instance's name. */
+  instance?: string;
+  facilities?: number;
+  clients?: number;
+  method: Settings["method"];
+  status: Status;
+  stoppedBy?: StopReason;
+  /** Never above the optimum. Absent when the status is `infeasible` or `error`. */
+  bound?: number;
+  /** The cost of the plan, rounded up. */
+  upperBound?: number;
+  gap?: number;
+  open?: number[];
+  openNames?: string[];
+  openingCost?: number;
+  servingCost?: number;
+  fixedOpen?: number[];
+  fixedClosed?: number[];
+  orderings?: number;
+  /** The proved relative distance from the bound to the LP optimum. */
+  lpGap?: number;
+  sweeps?: number;
+  nodes?: number;
+  options: Settings;
+  fingerprint?: string;
+  seconds: { read: number; compute: number };
+  warnings?: string[];
+  error?: ErrorInfo;
+  /** The certificate: a price for each client, whose L(z) is at least the bound. */
+  z?: number[];
+  /** How far the relaxation opens each facility. */
+  x?: number[];
+  /** f_u − load_u at z. Opening a facility raises the bound by at least its slack. */
+  slack?: number[];
+  /** The ordering that gave the bound. */
+  order?: number[];
+  /** The facility that serves each client in the plan. */
+  assignment?: number[];
+}
+
+export function hasFailed(result: Pick<Result, "status">): boolean {
+  return result.status === "error" || result.status === "infeasible";
+}
+
+/** The record of an instance that gave no bound. Its message names the instance. */
+export function failedResult(name: string | undefined, settings: Settings, cause: unknown): Result {
+  const error = errorInfo(cause);
+  if (name !== undefined && !error.message.includes(name)) error.message = `${name}: ${error.message}`;
+  return {
+    version: RECORD_VERSION,
+    instance: name,
+    method: settings.method,
+    status: error.code === "INFEASIBLE" ? "infeasible" : "error",
+    options: settings,
+    seconds: { read: 0, compute: 0 },
+    error,
+  };
+}
+
+/** Checks that stored data is a record that this release can read. */
+export function asResult(value: unknown, where: string): Result {
+  const record = value as Result | null;
+  if (typeof record?.version !== "number" || typeof record.status !== "string") {
+    throw new DualocError("BAD_INPUT", `${where}: expected a result record with a version and a status, found ${quote(value)}`);
+  }
+  if (record.version === RECORD_VERSION) return record;
+  throw new DualocError(
+    "BAD_INPUT",
+    `${where}: the record has version ${record.version}, and this dualoc reads version ${RECORD_VERSION}; upgrade dualoc`,
+  );
+}

@@ -1,0 +1,109 @@
+// Plans to go with a bound: a start that the dual or the fractional solution suggests, then local search.
+import type { Problem } from "../bounds/problem.js";
+import { Random } from "../model/random.js";
+import type { Rows } from "../model/sorted-rows.js";
+import type { Control, Steps } from "../model/steps.js";
+import { LocalSearch } from "./local-search.js";
+import { cheaperPlan, type Plan } from "./plan.js";
+import { NONE, type Service } from "./service.js";
+
+/** One more start for this many sweeps of the bound keeps the plan the cheaper of the two. */
+const SWEEPS_PER_START = 20;
+const MOST_STARTS = 8;
+
+/** The facilities whose slack is used up. */
+export function tightFacilities({ opening }: Problem, slack: Float64Array): number[] {
+  const tight: number[] = [];
+  for (let u = 0; u < slack.length; u++) if (slack[u] <= 1e-9 * opening[u] && opening[u] < Infinity) tight.push(u);
+  return tight;
+}
+
+/** As many facilities as x opens in all, those with the greatest x first. */
+export function roundedFacilities(x: Float64Array, candidates: Iterable<number> = x.keys()): number[] {
+  const support: number[] = [];
+  let total = 0;
+  for (const u of candidates) {
+    if (x[u] > 0) support.push(u);
+    total += Math.min(1, x[u]);
+  }
+  return support.sort((a, b) => x[b] - x[a]).slice(0, Math.ceil(total - 0.25));
+}
+
+function sampledFacilities(x: Float64Array, random: Random): number[] {
+  const sample: number[] = [];
+  for (let u = 0; u < x.length; u++) if (random.unit() < x[u]) sample.push(u);
+  return sample;
+}
+
+export function* planFrom(search: LocalSearch, open: readonly number[], control: Control): Steps<Plan> {
+  search.service.reset(open);
+  yield* search.descend(control);
+  return search.service.toPlan();
+}
+
+/** Rounds x, and while the gap stays open, samples from it. */
+export function* planFromFractional(
+  search: LocalSearch,
+  { x, sweeps }: { x: Float64Array; sweeps: number },
+  isGoodEnough: (plan: Plan) => boolean,
+  seed: number,
+  control: Control,
+): Steps<Plan> {
+  let plan = yield* planFrom(search, roundedFacilities(x), control);
+  const random = new Random(seed);
+  const starts = Math.min(MOST_STARTS, sweeps / SWEEPS_PER_START);
+  for (let start = 1; start < starts && control.stop === undefined && !isGoodEnough(plan); start++) {
+    plan = cheaperPlan(plan, yield* planFrom(search, sampledFacilities(x, random), control));
+  }
+  return plan;
+}
+
+/** A few random moves among the candidates, enough to leave a local optimum. */
+function kick(service: Service, candidates: Int32Array, random: Random): void {
+  for (let moves = 2 + random.below(5); moves > 0; moves--) {
+    const added = candidates[random.below(candidates.length)];
+    const swaps = service.open.length > 0 && random.unit() < 0.7;
+    const dropped = swaps ? service.open[random.below(service.open.length)] : NONE;
+    service.move(service.isOpen[added] ? NONE : added, dropped);
+  }
+}
+
+export interface Polish {
+  problem: Problem;
+  rows: Rows;
+  /** Optional facilities that are worth opening at random. */
+  candidates: Int32Array;
+  open: readonly number[];
+  seed: number;
+  /** How much worse a plan may be, at most, and still be gone on from. */
+  tolerated: number;
+  /** Cells to read. */
+  work: number;
+}
+
+/** Iterated local search: kick, descend, and go on from the new plan unless it is clearly worse. */
+export function* polishPlan(polish: Polish, control: Control): Steps<Plan> {
+  const search = new LocalSearch(polish.problem, polish.rows);
+  const { service } = search;
+  const random = new Random(polish.seed);
+  let plan = yield* planFrom(search, polish.open, control);
+  let open = service.open.slice();
+  let cost = service.cost();
+  while (search.work < polish.work && control.stop === undefined) {
+    kick(service, polish.candidates, random);
+    yield* search.descend(control);
+    search.work += service.best.length;
+    const newCost = service.cost();
+    if (newCost < plan.cost) plan = cheaperPlan(plan, service.toPlan());
+    if (newCost <= cost + polish.tolerated * random.unit()) {
+      cost = newCost;
+      open = service.open.slice();
+    } else {
+      for (const u of open) if (!service.isOpen[u]) service.move(u, NONE);
+      const kept = new Set(open);
+      for (const u of service.open.filter((other) => !kept.has(other))) service.move(NONE, u);
+    }
+    yield;
+  }
+  return plan;
+}

@@ -1,0 +1,32 @@
+import type { Pruner } from "./pruning.js";
+import type { Subtree } from "./root.js";
+
+const FRONTIER_BYTES = 16_000_000;
+const MOST_SUBTREES = 2000;
+
+/**
+ * The subtrees that wait for a thread. While they are few, the weakest bound goes first, which closes the gap
+ * fastest. Beyond a fixed number the deepest goes first, which finishes subtrees, so memory stays bounded.
+ */
+export class Frontier {
+  waiting: Subtree[] = [];
+  private readonly capacity: number;
+
+  constructor(facilities: number, clients: number) {
+    this.capacity = Math.min(MOST_SUBTREES, FRONTIER_BYTES / (8 * clients + 9 * facilities));
+  }
+
+  add(subtrees: readonly Subtree[], pruner: Pruner): void {
+    this.waiting = this.waiting.concat(subtrees).filter(({ bound }) => !pruner.drops(bound));
+  }
+
+  take(count: number): Subtree[] {
+    const isFull = this.waiting.length > this.capacity;
+    this.waiting.sort(isFull ? (a, b) => b.depth - a.depth : (a, b) => a.bound - b.bound);
+    return this.waiting.splice(0, count);
+  }
+}
+
+export function leastBound(subtrees: readonly Subtree[]): number {
+  return subtrees.reduce((least, { bound }) => Math.min(least, bound), Infinity);
+}

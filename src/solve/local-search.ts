@@ -1,0 +1,156 @@
+import type { Problem } from "../bounds/problem.js";
+import { roundingFloor, totalSize } from "../bounds/rounding.js";
+import type { Rows } from "../model/sorted-rows.js";
+import type { Control, Steps } from "../model/steps.js";
+import { NONE, Service } from "./service.js";
+
+/** A round's later moves were priced before its earlier ones were made; give up on them after this many misses. */
+const MISSES_PER_ROUND = 4;
+/** Cells that may still be read once stopped: a bound cut short deserves a fair plan, but promptly. */
+const CELLS_AFTER_STOP = 30_000_000;
+
+interface Move {
+  added: number;
+  dropped: number;
+  saving: number;
+}
+
+/**
+ * Add, drop and swap moves. One round prices all of them from the costs below each client's second-best:
+ * the saving of a swap is gain(added) − loss(dropped) + what the added facility wins back of that loss.
+ */
+export class LocalSearch {
+  readonly service: Service;
+  /** Cells read so far. */
+  work = 0;
+  private readonly rows: Rows;
+  private readonly gain: Float64Array;
+  private readonly recovered: Float64Array;
+  private readonly touched: Int32Array;
+  /** Linked lists of the clients that each facility serves. */
+  private readonly firstServed: Int32Array;
+  private readonly nextServed: Int32Array;
+
+  /** Where a row is too short, the matrix is read instead, with the same result. */
+  constructor(problem: Problem, rows: Rows) {
+    const { facilities, clients } = problem.instance;
+    this.service = new Service(problem);
+    this.rows = rows;
+    this.gain = new Float64Array(facilities);
+    this.recovered = new Float64Array(facilities);
+    this.touched = new Int32Array(facilities + 1);
+    this.firstServed = new Int32Array(facilities);
+    this.nextServed = new Int32Array(clients);
+  }
+
+  /** Moves until no move saves anything. */
+  *descend(control: Control): Steps<void> {
+    let lastWork = Infinity;
+    while (this.work < lastWork && this.improve()) {
+      yield;
+      if (control.stop !== undefined) lastWork = Math.min(lastWork, this.work + CELLS_AFTER_STOP);
+    }
+  }
+
+  /** One round. Returns whether it made a move. */
+  private improve(): boolean {
+    const { service } = this;
+    const { opening } = service.problem;
+    const clients = service.best.length;
+    const floor = roundingFloor(clients, totalSize(service.bestCost));
+    const moves = this.findMoves().sort((a, b) => b.saving - a.saving);
+    let made = 0;
+    let misses = 0;
+    for (const { added, dropped } of moves) {
+      if ((added !== NONE && service.isOpen[added]) || (dropped !== NONE && !service.isOpen[dropped])) continue;
+      this.work += clients;
+      // A saving within rounding could be made for ever, back and forth.
+      if (service.saving(added, dropped) > floor + roundingFloor(clients, dropped === NONE ? 0 : opening[dropped])) {
+        service.move(added, dropped);
+        made++;
+      } else if (++misses >= MISSES_PER_ROUND) {
+        break;
+      }
+    }
+    return made > 0;
+  }
+
+  private findMoves(): Move[] {
+    const { service, gain, firstServed, nextServed } = this;
+    this.sumGains();
+    firstServed.fill(NONE);
+    for (let v = 0; v < nextServed.length; v++) {
+      if (service.best[v] === NONE) continue;
+      nextServed[v] = firstServed[service.best[v]];
+      firstServed[service.best[v]] = v;
+    }
+    const moves: Move[] = [];
+    for (const dropped of service.open) {
+      const move = this.bestMoveDropping(dropped);
+      if (move.saving > 0) moves.push(move);
+    }
+    for (let u = 0; u < gain.length; u++) if (gain[u] > 0) moves.push({ added: u, dropped: NONE, saving: gain[u] });
+    return moves;
+  }
+
+  /** gain_u = Σ_v max(0, best_v − c_vu) − f_u. */
+  private sumGains(): void {
+    const { gain } = this;
+    const { bestCost, problem } = this.service;
+    const { costs, facilities } = problem.instance;
+    const { first, limit, cost, facility } = this.rows;
+    for (let u = 0; u < facilities; u++) gain[u] = -problem.opening[u];
+    for (let v = 0; v < bestCost.length; v++) {
+      const paid = bestCost[v];
+      if (paid <= limit[v]) {
+        for (let k = first[v]; cost[k] < paid; k++) gain[facility[k]] += paid - cost[k];
+        continue;
+      }
+      const row = v * facilities;
+      for (let u = 0; u < facilities; u++) if (costs[row + u] < paid) gain[u] += paid - costs[row + u];
+    }
+  }
+
+  /** Adds what each facility would win back for client v, and lists those that had nothing yet from `count` on. */
+  private sumRecovery(v: number, count: number): number {
+    const { recovered, touched } = this;
+    const { costs, facilities } = this.service.problem.instance;
+    const { first, limit, cost, facility } = this.rows;
+    const paid = this.service.bestCost[v];
+    const fallback = this.service.secondCost[v];
+    const isSorted = fallback <= limit[v];
+    let k = isSorted ? first[v] : 0;
+    for (; isSorted ? cost[k] < fallback : k < facilities; k++) {
+      const offered = isSorted ? cost[k] : costs[v * facilities + k];
+      if (offered >= fallback) continue;
+      const u = isSorted ? facility[k] : k;
+      touched[count] = u;
+      count += +(recovered[u] === 0);
+      recovered[u] += fallback - (offered > paid ? offered : paid);
+    }
+    this.work += isSorted ? k - first[v] : facilities;
+    return count;
+  }
+
+  private bestMoveDropping(dropped: number): Move {
+    const { service, gain, recovered, touched, nextServed } = this;
+    let loss = -service.problem.opening[dropped];
+    let count = 0;
+    for (let v = this.firstServed[dropped]; v !== NONE; v = nextServed[v]) {
+      if (service.secondCost[v] === service.bestCost[v]) continue;
+      loss += service.secondCost[v] - service.bestCost[v];
+      count = this.sumRecovery(v, count);
+    }
+    let added = NONE;
+    let benefit = 0;
+    for (let i = 0; i < count; i++) {
+      const u = touched[i];
+      const offered = gain[u] + recovered[u];
+      recovered[u] = 0;
+      if (service.isOpen[u] || offered < benefit || (offered === benefit && u > added)) continue;
+      added = u;
+      benefit = offered;
+    }
+    return { added, dropped, saving: benefit - loss };
+  }
+}

@@ -1,0 +1,108 @@
+import { CLOSED, OPEN } from "../bounds/problem.js";
+import { dualValue } from "../bounds/relaxation.js";
+import { roundingFloor } from "../bounds/rounding.js";
+import { SoftAscent } from "../bounds/soft-ascent.js";
+import { Random } from "../model/random.js";
+import type { NodeRows } from "./node-rows.js";
+import type { Pruner } from "./pruning.js";
+import type { Root, Subtree } from "./root.js";
+
+const E = (name: string, value: number): number => Number(process.env[name] ?? value);
+const LEAST_SWEEPS = E("LEAST", 8);
+const MOST_SWEEPS = E("MOST", 48);
+const SWEEPS_PER_LOOK = E("LOOK", 4);
+/** Sweep on only while this many more looks, at the present pace, would reach the cutoff. */
+const PATIENCE = E("PAT", 4);
+const RHO = E("RHO", 1);
+const SHUF = E("SHUF", 1);
+
+/** Bounds one node after another with the soft ascent, each from its parent's z and x. */
+export class NodeBounder {
+  readonly ascent: SoftAscent;
+  /** Row entries and clients visited, roughly. */
+  work = 0;
+  private readonly bestZ: Float64Array;
+  private readonly random: Random;
+  private readonly pruner: Pruner;
+  private readonly rootConstantSize: number;
+
+  constructor({ problem, penalty, rho, seed }: Root, node: NodeRows, pruner: Pruner) {
+    this.ascent = new SoftAscent(node);
+    this.ascent.penalty.set(penalty);
+    this.ascent.rho = rho;
+    this.ascent.scalePenalties(RHO);
+    this.bestZ = this.ascent.z.slice();
+    this.random = new Random(seed);
+    this.pruner = pruner;
+    const { openingCosts } = problem.instance;
+    this.rootConstantSize = openingCosts.reduce((size, cost, u) => size + (problem.opening[u] === 0 ? Math.abs(cost) : 0), 0);
+  }
+
+  /** Returns a proved bound, and leaves in `ascent.load` the loads that prove it. */
+  bound(node: NodeRows, start: Subtree): number {
+    const { ascent, bestZ, pruner } = this;
+    this.load(node, start);
+    let best = ascent.refresh();
+    let lastLook = best;
+    bestZ.set(ascent.z);
+    let sweeps = 0;
+    while (best <= pruner.cutoff && sweeps < MOST_SWEEPS && node.clients.length > 0) {
+      if (sweeps % SHUF === 0) this.random.shuffle(node.clients);
+      const value = ascent.sweep();
+      if (value > best) {
+        best = value;
+        bestZ.set(ascent.z);
+      }
+      if (++sweeps % SWEEPS_PER_LOOK > 0) continue;
+      if (sweeps >= LEAST_SWEEPS && best + PATIENCE * (best - lastLook) < pruner.cutoff) break;
+      lastLook = best;
+    }
+    this.work += (sweeps + 4) * (node.clients.length + node.facilities.length + 16);
+    return dualValue(node, bestZ, ascent.load) - this.allowance(node);
+  }
+
+  /**
+   * Fixes each facility whose other choice would lift the bound past the cutoff: opening adds its slack,
+   * and closing takes away its overload. Returns how many it fixed.
+   */
+  fixByReducedCost(node: NodeRows, state: Uint8Array, bound: number): number {
+    const { load } = this.ascent;
+    const { facilities, opening } = node;
+    const unit = roundingFloor(node.clients.length, 1);
+    let fixed = 0;
+    for (let i = 0; i < facilities.length; i++) {
+      const u = facilities[i];
+      const lift = Math.abs(opening[u] - load[u]) - unit * (opening[u] + load[u]);
+      if (lift <= 0 || !this.pruner.drops(bound + lift)) continue;
+      state[u] = load[u] < opening[u] ? CLOSED : OPEN;
+      fixed++;
+    }
+    return fixed;
+  }
+
+  private load(node: NodeRows, start: Subtree): void {
+    const { z, x } = this.ascent;
+    const { clients, ceiling } = node;
+    const { first, cost } = node.rows;
+    this.ascent.relaxation = node;
+    x.set(start.x);
+    for (let i = 0; i < clients.length; i++) {
+      const v = clients[i];
+      z[v] = Math.max(cost[first[v]], Math.min(start.z[v], ceiling[v]));
+    }
+  }
+
+  /** More than all the rounding in `dualValue`: each sum errs by less than its length × ε × its terms' size. */
+  private allowance(node: NodeRows): number {
+    const { bestZ } = this;
+    const { load } = this.ascent;
+    const { clients, facilities, opening } = node;
+    let size = this.rootConstantSize + node.paid + node.settledSize;
+    for (let i = 0; i < clients.length; i++) size += Math.abs(bestZ[clients[i]]);
+    for (let i = 0; i < facilities.length; i++) {
+      const u = facilities[i];
+      if (load[u] > 0.999 * opening[u]) size += load[u];
+    }
+    return roundingFloor(bestZ.length + load.length, size);
+  }
+}
