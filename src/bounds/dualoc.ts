@@ -33,7 +33,13 @@ export function densePass({ instance, opening }: Problem, order: Int32Array, z: 
  *
  * Both inner loops take four entries a turn, because V8 reloads every typed array's address on each turn.
  */
-export function sortedPass(problem: Problem, rows: Rows, order: Int32Array, z: Float64Array, slack: Float64Array): number {
+export function sortedPass(
+  problem: Problem,
+  rows: Rows,
+  order: Int32Array,
+  z: Float64Array,
+  slack: Float64Array,
+): number {
   const { first, limit, cost, facility } = rows;
   const { ceiling } = problem;
   slack.set(problem.opening);

@@ -1,10 +1,10 @@
-import type { Relaxation } from "./relaxation.js";
+import { dualValue, type Relaxation } from "./relaxation.js";
 
 /**
  * Lowers clients until no facility is overloaded. Each unit given up removes a unit of overload, so afterwards
  * Σ z_v is at least the L(z) of before. `load` must match z, and still does.
  */
-export function removeOverloads(relaxation: Relaxation, z: Float64Array, load: Float64Array): void {
+function removeOverloads(relaxation: Relaxation, z: Float64Array, load: Float64Array): void {
   const { opening } = relaxation;
   const { first, cost, facility } = relaxation.rows;
   for (let v = 0; v < z.length; v++) {
@@ -21,7 +21,7 @@ export function removeOverloads(relaxation: Relaxation, z: Float64Array, load: F
 }
 
 /** One dualoc pass from a feasible z: each client rises to min_u (c_vu + w_vu + slack_u). */
-export function raiseToTight(relaxation: Relaxation, z: Float64Array, load: Float64Array): void {
+function raiseToTight(relaxation: Relaxation, z: Float64Array, load: Float64Array): void {
   const { opening, ceiling } = relaxation;
   for (let v = 0; v < z.length; v++) {
     const { first, limit, cost, facility } = relaxation.rows;
@@ -39,4 +39,12 @@ export function raiseToTight(relaxation: Relaxation, z: Float64Array, load: Floa
     for (let k = first[v]; cost[k] < level; k++) load[facility[k]] += level - Math.max(oldLevel, cost[k]);
     z[v] = level;
   }
+}
+
+/** Moves z to a feasible point where no client can rise, and returns Σ z_v. `load` is scratch. */
+export function makeFeasible(relaxation: Relaxation, z: Float64Array, load: Float64Array): number {
+  dualValue(relaxation, z, load);
+  removeOverloads(relaxation, z, load);
+  raiseToTight(relaxation, z, load);
+  return z.reduce((sum, level) => sum + level, 0);
 }

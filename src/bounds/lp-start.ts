@@ -13,7 +13,7 @@ import { sortGrowingRows } from "./sorting.js";
 
 /** Each step of the starting ascent doubles a client's index. */
 const START_STRIDE = 1;
-const MOST_KEPT_ENTRIES = 16_000_000;
+const MOST_KEPT_ENTRIES = 8_000_000;
 
 /**
  * The rows of the last matrix, which a warm start on the same matrix takes over instead of sorting again.

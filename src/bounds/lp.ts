@@ -1,11 +1,12 @@
+import { hasIntegerCosts } from "../model/instance.js";
 import { positions } from "../model/memory.js";
 import { Random } from "../model/random.js";
 import type { SortedRows } from "../model/sorted-rows.js";
 import type { Control, Steps } from "../model/steps.js";
 import { Bracket } from "./bracket.js";
-import { raiseToTight, removeOverloads } from "./feasible.js";
+import { makeFeasible } from "./feasible.js";
 import { CLOSED, type Problem } from "./problem.js";
-import { dualValue, primalValue, type Relaxation } from "./relaxation.js";
+import { primalValue, type Relaxation } from "./relaxation.js";
 import { Restarts } from "./restarts.js";
 import { SoftAscent } from "./soft-ascent.js";
 
@@ -127,10 +128,22 @@ export function* solveLp(
   const sweeps = yield* closeBracket(ascent, bracket, settings, control);
   const { z, x } = bracket;
   if (bracket.upper === Infinity) bracket.upper = problem.ceiling.reduce((sum, price) => sum + price, problem.constant);
-  dualValue(relaxation, z, ascent.load);
-  removeOverloads(relaxation, z, ascent.load);
-  raiseToTight(relaxation, z, ascent.load);
+  const total = makeFeasible(relaxation, z, ascent.load);
+  if (Number.isInteger(bracket.upper) && hasIntegerCosts(problem.instance)) {
+    // A whole optimum often has a whole z, whose bound is then exact to the last bit.
+    const whole = z.map((level) => Math.floor(level + 0.5));
+    if (makeFeasible(relaxation, whole, ascent.load) >= total - bracket.roundingFloor()) z.set(whole);
+  }
   completeFractionalPlan(problem, relaxation, x);
   const converged = bracket.isWithin(settings.tolerance);
-  return { z, x, primal: bracket.upper, roundingFloor: bracket.roundingFloor(), sweeps, converged, penalty: ascent.penalty, rho: ascent.rho };
+  return {
+    z,
+    x,
+    primal: bracket.upper,
+    roundingFloor: bracket.roundingFloor(),
+    sweeps,
+    converged,
+    penalty: ascent.penalty,
+    rho: ascent.rho,
+  };
 }

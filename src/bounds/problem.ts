@@ -25,7 +25,11 @@ export interface Problem {
 }
 
 /** Reads the matrix once. Throws INFEASIBLE if some client has no facility left. */
-export function createProblem(instance: InstanceData, open: readonly number[] = [], closed: readonly number[] = []): Problem {
+export function createProblem(
+  instance: InstanceData,
+  open: readonly number[] = [],
+  closed: readonly number[] = [],
+): Problem {
   const { facilities, clients, openingCosts } = instance;
   const fixing = new Uint8Array(facilities);
   for (const u of open) fixing[u] = OPEN;
@@ -46,7 +50,10 @@ export function createProblem(instance: InstanceData, open: readonly number[] = 
   const unserved = cheapest.indexOf(Infinity);
   if (unserved >= 0) {
     const cause = closed.length > 0 ? "each is forbidden or fixed closed" : "all its pairs are forbidden";
-    throw new DualocError("INFEASIBLE", `no facility can serve client ${quote(clientName(instance, unserved))}: ${cause}`);
+    throw new DualocError(
+      "INFEASIBLE",
+      `no facility can serve client ${quote(clientName(instance, unserved))}: ${cause}`,
+    );
   }
   return problem;
 }

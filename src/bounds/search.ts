@@ -2,7 +2,7 @@
 import type { OrderRule, SearchKind } from "../model/options.js";
 import { Random } from "../model/random.js";
 import { type Rows, SortedRows } from "../model/sorted-rows.js";
-import { type Control, itemsPerStep, type Steps } from "../model/steps.js";
+import { type ChainHistory, type Control, itemsPerStep, type Steps } from "../model/steps.js";
 import { sortedPass } from "./dualoc.js";
 import { IndexAscent } from "./erlenkotter.js";
 import { orderByRule } from "./orderings.js";
@@ -13,6 +13,7 @@ const GUIDING_RULES: readonly OrderRule[] = ["index", "regret", "costliest", "ch
 /** The share of a guided chain that is spent on random starts. */
 const SAMPLING_SHARE = 0.05;
 const FIRST_OPEN_ENDED_LENGTH = 1000;
+const SAMPLES_PER_CHAIN = 250;
 
 export interface Search {
   problem: Problem;
@@ -23,6 +24,8 @@ export interface Search {
   orderings: number | undefined;
   seed: number;
   firstOrder: Int32Array;
+  /** Whether chains report their history. */
+  observed: boolean;
 }
 
 export interface Candidate {
@@ -36,6 +39,7 @@ export interface Candidate {
 export interface ChainReport {
   best?: Candidate;
   evaluated: number;
+  history?: ChainHistory;
 }
 
 /** Eight chains as soon as each has something to do, and more only when they stay long enough to climb. */
@@ -115,6 +119,12 @@ class Chain {
   }
 }
 
+function observe(history: ChainHistory, bound: number, length: number): void {
+  const step = history.evaluated++;
+  if (step % Math.ceil(length / SAMPLES_PER_CHAIN) === 0) history.samples.push(bound);
+  if (bound > (history.records.at(-1)?.[1] ?? -Infinity)) history.records.push([step, bound]);
+}
+
 /** Runs one chain. Only the search's very first ordering is evaluated even when stopped, as far as it gets. */
 export function* runChain(search: Search, chainIndex: number, control: Control): Steps<ChainReport> {
   const { problem, rows } = search;
@@ -130,6 +140,9 @@ export function* runChain(search: Search, chainIndex: number, control: Control):
   const best: Candidate = { chain: chainIndex, value: -Infinity, order: chain.order.slice(), z: z.slice() };
   const perStep = ascent === undefined ? itemsPerStep(instance.costs.length / 8) : 1;
   const { progress } = control;
+  const history: ChainHistory | undefined = search.observed
+    ? { chain: chainIndex, evaluated: 0, samples: [], records: [] }
+    : undefined;
 
   let step = 0;
   while (step < length && (control.stop === undefined || step + chainIndex === 0)) {
@@ -144,8 +157,8 @@ export function* runChain(search: Search, chainIndex: number, control: Control):
       progress.bound = Math.max(progress.bound ?? -Infinity, value + problem.constant);
     }
     progress.orderings = (progress.orderings ?? 0) + 1;
-    control.onOrdering?.(value + problem.constant);
+    if (history !== undefined) observe(history, value + problem.constant, length);
     if (step % perStep === 0) yield;
   }
-  return { best: step > 0 ? best : undefined, evaluated: step };
+  return { best: step > 0 ? best : undefined, evaluated: step, history };
 }

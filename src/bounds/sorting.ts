@@ -26,18 +26,31 @@ export function* forEachClient(instance: InstanceData, control: Control, visit: 
  * Rows of at most `length` entries, without the closed facilities, in memory that is known in advance.
  * If stopped, it leaves the remaining rows empty, which is slow to use but still right.
  */
-export function* sortFixedRows(problem: Problem, length: number, control: Control, allocate?: Allocate): Steps<SortedRows> {
+export function* sortFixedRows(
+  problem: Problem,
+  length: number,
+  control: Control,
+  allocate?: Allocate,
+): Steps<SortedRows> {
   const { instance, ceiling } = problem;
   control.onPhase?.("sort");
   const affordable = Math.max(8, Math.floor(Math.max(ENTRY_BUDGET, instance.costs.length / 6) / instance.clients));
   const bounded = Math.min(length, affordable);
-  const sorted = new SortedRows(instance, allocateRows(instance, capacityFor(instance, bounded), allocate), closedMask(problem));
+  const sorted = new SortedRows(
+    instance,
+    allocateRows(instance, capacityFor(instance, bounded), allocate),
+    closedMask(problem),
+  );
   yield* forEachClient(instance, control, (v) => sorted.fill(v, bounded, ceiling[v]));
   return sorted;
 }
 
 /** Rows with room to grow. They keep the closed facilities unless told, so that other fixings can reuse them. */
-export function* sortGrowingRows({ instance, ceiling }: Problem, control: Control, hidden?: Uint8Array): Steps<SortedRows> {
+export function* sortGrowingRows(
+  { instance, ceiling }: Problem,
+  control: Control,
+  hidden?: Uint8Array,
+): Steps<SortedRows> {
   control.onPhase?.("sort");
   const length = usualLength(instance);
   const sorted = new SortedRows(instance, allocateRows(instance, capacityFor(instance, 4 * length)), hidden);

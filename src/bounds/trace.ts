@@ -38,7 +38,21 @@ export function tracePass(problem: Problem, order: Int32Array, withTerms: boolea
     const after = raiseDensely(costs, client * facilities, slack);
     z[client] = after;
     bound += after - before;
-    return { client, before, after, limiting: terms.indexOf(after), bound, terms: withTerms ? toList(terms) : undefined };
+    return {
+      client,
+      before,
+      after,
+      limiting: terms.indexOf(after),
+      bound,
+      terms: withTerms ? toList(terms) : undefined,
+    };
   });
-  return { start: toList(problem.cheapest), startBound, steps, z: toList(z), slack: toList(slack), bound: certify(problem, z).bound };
+  return {
+    start: toList(problem.cheapest),
+    startBound,
+    steps,
+    z: toList(z),
+    slack: toList(slack),
+    bound: certify(problem, z).bound,
+  };
 }

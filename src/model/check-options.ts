@@ -58,7 +58,8 @@ const RULES: Record<string, Rule> = {
   certificate: FLAG,
   openingCosts: {
     expected: "a number, a list of numbers or a path",
-    accepts: (value) => isCost(value) || typeof value === "string" || (isList(value) && Array.from(value).every(isCost)),
+    accepts: (value) =>
+      isCost(value) || typeof value === "string" || (isList(value) && Array.from(value).every(isCost)),
   },
   inputFormat: oneOf(INPUT_FORMATS),
   maxCells: COUNT,
@@ -82,6 +83,7 @@ export function checkOptions(options: object): void {
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined) continue;
     if (!Object.hasOwn(RULES, name)) throw invalidOption(`there is no option ${quote(name)}`);
-    if (!RULES[name].accepts(value)) throw invalidOption(`${name}: expected ${RULES[name].expected}, found ${quote(value)}`);
+    if (!RULES[name].accepts(value))
+      throw invalidOption(`${name}: expected ${RULES[name].expected}, found ${quote(value)}`);
   }
 }

@@ -75,7 +75,9 @@ function flatCosts(input: unknown, facilities: number, copy: boolean): Float64Ar
     throw invalidInstance(`connectionCosts: expected rows, a Float64Array or an ndarray, found ${quote(input)}`);
   }
   if (isList(input[0])) return copyRows(input, facilities);
-  return Float64Array.from(input, (cost, cell) => connectionCost(cost, Math.floor(cell / facilities), cell % facilities));
+  return Float64Array.from(input, (cost, cell) =>
+    connectionCost(cost, Math.floor(cell / facilities), cell % facilities),
+  );
 }
 
 /** Checks costs and copies them into an instance. */

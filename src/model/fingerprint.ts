@@ -20,3 +20,15 @@ export function digestOf(values: Float64Array, [left, right]: Digest): Digest {
 export function digestText(digest: Digest): string {
   return digest.map((word) => (word >>> 0).toString(16).padStart(8, "0")).join("");
 }
+
+export function namesText(lists: readonly (readonly string[] | undefined)[]): string {
+  let hash = 0;
+  for (const names of lists) {
+    for (const name of names ?? []) {
+      for (let i = 0; i < name.length; i++) hash = Math.imul(hash ^ name.charCodeAt(i), 0x01000193);
+      hash = scramble(hash + 1);
+    }
+    hash = scramble(hash + 2);
+  }
+  return (hash >>> 0).toString(16).padStart(8, "0");
+}

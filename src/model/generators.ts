@@ -60,17 +60,20 @@ function koerkelGhosh(options: GenerateOptions, random: Random): Instance {
 }
 
 function findFault(kind: GeneratorKind, options: GenerateOptions): string | undefined {
-  if (!GENERATOR_KINDS.includes(kind)) return `kind: expected one of ${GENERATOR_KINDS.join(", ")}, found ${quote(kind)}`;
+  if (!GENERATOR_KINDS.includes(kind))
+    return `kind: expected one of ${GENERATOR_KINDS.join(", ")}, found ${quote(kind)}`;
   for (const field of ["facilities", "clients"] as const) {
     const count = options?.[field];
     if (!Number.isInteger(count) || count < 1) return `${field}: expected a whole number from 1, found ${quote(count)}`;
   }
   if (!Number.isSafeInteger(options.seed ?? 0)) return `seed: expected a whole number, found ${quote(options.seed)}`;
-  if (!["a", "b", "c"].includes(options.class ?? "a")) return `class: expected a, b or c, found ${quote(options.class)}`;
+  if (!["a", "b", "c"].includes(options.class ?? "a"))
+    return `class: expected a, b or c, found ${quote(options.class)}`;
   if (kind !== "koerkel-ghosh" && (options.class || options.symmetric)) {
     return "class and symmetric apply only to koerkel-ghosh";
   }
-  if (options.symmetric && options.facilities !== options.clients) return "symmetric needs as many facilities as clients";
+  if (options.symmetric && options.facilities !== options.clients)
+    return "symmetric needs as many facilities as clients";
   return undefined;
 }
 

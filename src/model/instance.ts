@@ -1,6 +1,6 @@
 import ndarray, { type NdArray } from "ndarray";
 import { counted, DualocError, quote } from "./errors.js";
-import { type Digest, digestOf, digestText } from "./fingerprint.js";
+import { type Digest, digestOf, digestText, namesText } from "./fingerprint.js";
 
 /** The largest magnitude of a finite cost. Below it no sum over an instance can overflow. */
 export const MAX_COST = 1e290;
@@ -51,9 +51,10 @@ export function clientName(instance: Labels, client: number): string {
   return instance.clientNames?.[client] ?? String(client + 1);
 }
 
-/** A hash of the shape and all costs. Names and the file's format do not enter it. */
-export function fingerprintOf(instance: InstanceData): string {
-  return digestText(digestOf(instance.openingCosts, instance.matrix.digest));
+/** A hash of the shape and all costs, then, if there are names, a dash and a hash of those. */
+export function fingerprintOf({ openingCosts, matrix, facilityNames, clientNames }: InstanceData): string {
+  const ofCosts = digestText(digestOf(openingCosts, matrix.digest));
+  return facilityNames || clientNames ? `${ofCosts}-${namesText([facilityNames, clientNames])}` : ofCosts;
 }
 
 export function hasIntegerCosts(instance: InstanceData): boolean {
@@ -126,7 +127,8 @@ export function assembleInstance(
     throw invalidInstance(`connectionCosts: expected a multiple of ${facilities} values, found ${costs.length}`);
   }
   const { name, facilityNames, clientNames, coordinates, warnings } = labels;
-  if (name !== undefined && typeof name !== "string") throw invalidInstance(`name: expected text, found ${quote(name)}`);
+  if (name !== undefined && typeof name !== "string")
+    throw invalidInstance(`name: expected text, found ${quote(name)}`);
   checkNames(facilityNames, facilities, "facilityNames");
   checkNames(clientNames, clients, "clientNames");
   checkCoordinates(coordinates, facilities, clients);

@@ -7,7 +7,19 @@ export type OrderRule = (typeof ORDER_RULES)[number];
 export const SEARCHES = ["guided", "random"] as const;
 export type SearchKind = (typeof SEARCHES)[number];
 
-export const INPUT_FORMATS = ["orlib", "simple", "json", "jsonl", "npy", "csv", "tsv", "xlsx", "matrix", "pairs", "points"] as const;
+export const INPUT_FORMATS = [
+  "orlib",
+  "simple",
+  "json",
+  "jsonl",
+  "npy",
+  "csv",
+  "tsv",
+  "xlsx",
+  "matrix",
+  "pairs",
+  "points",
+] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
 
 export const DEFAULT_MAX_CELLS = 250_000_000;

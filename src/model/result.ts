@@ -73,7 +73,10 @@ export function failedResult(name: string | undefined, settings: Settings, cause
 export function asResult(value: unknown, where: string): Result {
   const record = value as Result | null;
   if (typeof record?.version !== "number" || typeof record.status !== "string") {
-    throw new DualocError("BAD_INPUT", `${where}: expected a result record with a version and a status, found ${quote(value)}`);
+    throw new DualocError(
+      "BAD_INPUT",
+      `${where}: expected a result record with a version and a status, found ${quote(value)}`,
+    );
   }
   if (record.version === RECORD_VERSION) return record;
   throw new DualocError(

@@ -54,7 +54,14 @@ export class RowSorter {
   }
 
   /** Writes the `count` picked entries in order, from position `at`. */
-  sortInto(costs: Float64Array, row: number, count: number, cost: Float64Array, facility: FacilityList, at: number): void {
+  sortInto(
+    costs: Float64Array,
+    row: number,
+    count: number,
+    cost: Float64Array,
+    facility: FacilityList,
+    at: number,
+  ): void {
     this.distribute(costs, row, count, cost, facility, at);
     if (finishByInsertion(cost, facility, at, at + count)) return;
     const sorted = this.picked.subarray(0, count).sort((a, b) => costs[row + a] - costs[row + b] || a - b);

@@ -17,6 +17,23 @@ export interface Progress {
  */
 export type Steps<Value> = Generator<void, Value, void>;
 
+/** The bounds that one chain of a search met. */
+export interface ChainHistory {
+  chain: number;
+  evaluated: number;
+  /** Evenly spaced. */
+  samples: number[];
+  /** Each that beat all before it in the chain. */
+  records: [step: number, bound: number][];
+}
+
+export interface History {
+  timeline: (Progress & { seconds: number })[];
+  chains: ChainHistory[];
+  /** Seconds in each phase that the job went through. */
+  phases: Partial<Record<Phase, number>>;
+}
+
 /** The cost of the best plan that any thread has found. */
 export interface SharedCost {
   read(): number;
@@ -27,10 +44,10 @@ export interface Control {
   stop?: StopReason;
   sharedCost?: SharedCost;
   readonly progress: Progress;
-  /** Told when a phase begins. Only the profiler sets it. */
+  /** Told when a phase begins. Only the profiler and reports set it. */
   onPhase?: (phase: Phase) => void;
-  /** Told each ordering's value. Only reports set it. */
-  onOrdering?: (value: number) => void;
+  /** Filled in as the job goes, if a report is wanted. */
+  history?: History;
 }
 
 /** Matrix cells to visit between pauses: enough to hide the cost of pausing. */

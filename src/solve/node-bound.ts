@@ -7,14 +7,13 @@ import type { NodeRows } from "./node-rows.js";
 import type { Pruner } from "./pruning.js";
 import type { Root, Subtree } from "./root.js";
 
-const E = (name: string, value: number): number => Number(process.env[name] ?? value);
-const LEAST_SWEEPS = E("LEAST", 8);
-const MOST_SWEEPS = E("MOST", 48);
-const SWEEPS_PER_LOOK = E("LOOK", 4);
+const LEAST_SWEEPS = 6;
+const MOST_SWEEPS = 48;
+const SWEEPS_PER_LOOK = 3;
 /** Sweep on only while this many more looks, at the present pace, would reach the cutoff. */
-const PATIENCE = E("PAT", 4);
-const RHO = E("RHO", 1);
-const SHUF = E("SHUF", 1);
+const PATIENCE = 5;
+/** After a branching x has far to go in few sweeps, which a stiffer penalty than the root's hastens. */
+const STIFFENING = 4;
 
 /** Bounds one node after another with the soft ascent, each from its parent's z and x. */
 export class NodeBounder {
@@ -30,12 +29,15 @@ export class NodeBounder {
     this.ascent = new SoftAscent(node);
     this.ascent.penalty.set(penalty);
     this.ascent.rho = rho;
-    this.ascent.scalePenalties(RHO);
+    this.ascent.scalePenalties(STIFFENING);
     this.bestZ = this.ascent.z.slice();
     this.random = new Random(seed);
     this.pruner = pruner;
     const { openingCosts } = problem.instance;
-    this.rootConstantSize = openingCosts.reduce((size, cost, u) => size + (problem.opening[u] === 0 ? Math.abs(cost) : 0), 0);
+    this.rootConstantSize = openingCosts.reduce(
+      (size, cost, u) => size + (problem.opening[u] === 0 ? Math.abs(cost) : 0),
+      0,
+    );
   }
 
   /** Returns a proved bound, and leaves in `ascent.load` the loads that prove it. */
@@ -45,9 +47,9 @@ export class NodeBounder {
     let best = ascent.refresh();
     let lastLook = best;
     bestZ.set(ascent.z);
+    this.random.shuffle(node.clients);
     let sweeps = 0;
     while (best <= pruner.cutoff && sweeps < MOST_SWEEPS && node.clients.length > 0) {
-      if (sweeps % SHUF === 0) this.random.shuffle(node.clients);
       const value = ascent.sweep();
       if (value > best) {
         best = value;

@@ -65,7 +65,10 @@ export class NodeRows implements Relaxation, Inherited {
   private reserve({ rows, members }: Inherited): void {
     const size = members.length === 0 ? 1 : rows.end[members[members.length - 1]] + 1;
     if (size <= this.rows.cost.length) return;
-    this.rows = allocateRows({ facilities: this.opening.length, clients: this.memberStore.length }, Math.ceil(1.25 * size));
+    this.rows = allocateRows(
+      { facilities: this.opening.length, clients: this.memberStore.length },
+      Math.ceil(1.25 * size),
+    );
     this.ceiling = this.rows.limit;
   }
 

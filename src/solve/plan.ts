@@ -35,7 +35,8 @@ function assignClients({ instance }: Problem, open: readonly number[], assignmen
  */
 export function pricePlan(problem: Problem, chosen: Uint8Array): Plan {
   const { facilities, clients, costs, openingCosts } = problem.instance;
-  const isForced = (u: number): boolean => problem.fixing[u] === OPEN || (openingCosts[u] < 0 && problem.fixing[u] !== CLOSED);
+  const isForced = (u: number): boolean =>
+    problem.fixing[u] === OPEN || (openingCosts[u] < 0 && problem.fixing[u] !== CLOSED);
   const candidates: number[] = [];
   for (let u = 0; u < facilities; u++) if (chosen[u] || isForced(u)) candidates.push(u);
   const assignment = new Int32Array(clients);

@@ -25,7 +25,9 @@ export class Pruner {
     // Shaded, so that rounding cannot leave the reported gap above the one asked for.
     const allowed = 0.999999 * this.gap * Math.abs(cost);
     const isExact = this.integral && Math.abs(cost) < 1e12;
-    this.cutoff = isExact ? Math.ceil(cost - allowed) - 1 : cost - Math.max(allowed, OPTIMALITY_TOLERANCE * Math.abs(cost));
+    this.cutoff = isExact
+      ? Math.ceil(cost - allowed) - 1
+      : cost - Math.max(allowed, OPTIMALITY_TOLERANCE * Math.abs(cost));
   }
 
   /** The best that a proved bound says about the plans beneath it. */

@@ -1,3 +1,4 @@
+import type { Certified } from "../bounds/certificate.js";
 import type { LpOutcome } from "../bounds/lp.js";
 import { CLOSED, FREE, type Problem } from "../bounds/problem.js";
 import { roundingFloor } from "../bounds/rounding.js";
@@ -5,7 +6,6 @@ import { forEachClient } from "../bounds/sorting.js";
 import { type Allocate, positions } from "../model/memory.js";
 import { allocateRows, type Rows, SortedRows } from "../model/sorted-rows.js";
 import type { Control, Steps } from "../model/steps.js";
-import type { Certified } from "../bounds/certificate.js";
 import type { Pruner } from "./pruning.js";
 
 /** A part of the tree that is yet to be searched, with the point to warm-start from. */
@@ -49,7 +49,12 @@ function countEntries({ instance, ceiling }: Problem, ruledOut: Uint8Array): num
   return count;
 }
 
-export function* sortRootRows(problem: Problem, ruledOut: Uint8Array, control: Control, allocate?: Allocate): Steps<Rows> {
+export function* sortRootRows(
+  problem: Problem,
+  ruledOut: Uint8Array,
+  control: Control,
+  allocate?: Allocate,
+): Steps<Rows> {
   const { instance, ceiling } = problem;
   control.onPhase?.("sort");
   const capacity = countEntries(problem, ruledOut) + instance.clients + 1;

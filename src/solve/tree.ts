@@ -10,12 +10,10 @@ import type { Plan } from "./plan.js";
 import { Pruner } from "./pruning.js";
 import type { Root, Subtree } from "./root.js";
 
-const E = (name: string, value: number): number => Number(process.env[name] ?? value);
-/** Branch on the x nearest to this. */
-const BRANCHING_TARGET = E("TARGET", 0.65);
-const MODE = E("MODE", 0);
+/** The x at which a facility is most worth branching on. */
+const BRANCHING_TARGET = 0.75;
 /** Local search may read this many cells for each unit of the bounds' work. */
-const PLAN_SHARE = E("PS", 0.5);
+const PLAN_SHARE = 0.1;
 const LEAST_NODES = 16;
 
 export interface Exploration {
@@ -107,21 +105,20 @@ class Explorer {
     return this.levels[level];
   }
 
+  /** The free facility with the most cost at stake: its opening cost, times how undecided its x is. */
   private chooseFacility({ facilities, opening }: NodeRows, state: Uint8Array): number {
     const { x, load } = this.bounder.ascent;
     let chosen = -1;
-    let least = Infinity;
+    let greatest = -Infinity;
     for (let i = 0; i < facilities.length; i++) {
       const u = facilities[i];
-      let distance = x[u] > 0 ? Math.abs(x[u] - BRANCHING_TARGET) : 1e9 - load[u] / opening[u];
-      if (MODE && x[u] > 0) {
-        const q = Math.min(1, x[u]);
-        const score = q < BRANCHING_TARGET ? q / BRANCHING_TARGET : (1 - q) / (1 - BRANCHING_TARGET);
-        distance = -score * (MODE === 1 ? opening[u] : MODE === 2 ? Math.sqrt(opening[u]) : 1);
-      }
-      if (state[u] !== FREE || distance >= least) continue;
+      const share = Math.min(1, x[u]);
+      const doubt = Math.min(share / BRANCHING_TARGET, (1 - share) / (1 - BRANCHING_TARGET));
+      // Where x is 0, the nearest to tight comes first.
+      const score = share > 0 ? doubt * opening[u] : Math.min(1, load[u] / opening[u]) - 2;
+      if (state[u] !== FREE || score <= greatest) continue;
       chosen = u;
-      least = distance;
+      greatest = score;
     }
     return chosen;
   }
@@ -159,7 +156,11 @@ class Explorer {
 export function* explore(exploration: Exploration, control: Control): Steps<TreeReport> {
   const explorer = new Explorer(exploration, control);
   const { stack, bounder, pruner } = explorer;
-  while (stack.length > 0 && control.stop === undefined && (bounder.work < exploration.work || explorer.nodes < LEAST_NODES)) {
+  while (
+    stack.length > 0 &&
+    control.stop === undefined &&
+    (bounder.work < exploration.work || explorer.nodes < LEAST_NODES)
+  ) {
     yield* explorer.visit();
     yield;
   }

@@ -1,0 +1,33 @@
+// Bundles the sources into dist/. Loading a hundred modules one by one would take longer than most bounds do.
+import { chmodSync, rmSync } from "node:fs";
+import { build } from "esbuild";
+
+const common = {
+  bundle: true,
+  packages: "external",
+  platform: "node",
+  target: "node20",
+  outdir: "dist",
+  logLevel: "warning",
+};
+
+rmSync("dist", { recursive: true, force: true });
+await Promise.all([
+  build({
+    ...common,
+    entryPoints: { index: "src/index.ts" },
+    format: "esm",
+    splitting: true,
+    chunkNames: "chunks/[name]-[hash]",
+  }),
+  // CommonJS starts faster than ES modules, for the command and for each pool thread.
+  build({
+    ...common,
+    entryPoints: { cli: "src/cli/main.ts", worker: "workers/task.ts" },
+    format: "cjs",
+    outExtension: { ".js": ".cjs" },
+    define: { "import.meta.url": "__filename" },
+    supported: { "dynamic-import": false },
+  }),
+]);
+chmodSync("dist/cli.cjs", 0o755);

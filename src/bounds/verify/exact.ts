@@ -1,0 +1,63 @@
+// Doubles as exact numbers. Nothing here rounds, except where a value is handed back for display.
+
+const bits = new DataView(new ArrayBuffer(8));
+
+/** A finite double as mantissa × 2^exponent, with a mantissa that is odd or 0. */
+function split(value: number): [mantissa: bigint, exponent: number] {
+  if (value === 0) return [0n, 0];
+  bits.setFloat64(0, value);
+  const biased = (bits.getUint16(0) >> 4) & 0x7ff;
+  const low = bits.getUint32(4);
+  const high = (bits.getUint32(0) & 0xfffff) | (biased > 0 ? 0x100000 : 0);
+  const zeros = low !== 0 ? 31 - Math.clz32(low & -low) : 63 - Math.clz32(high & -high);
+  const mantissa = ((BigInt(high) << 32n) | BigInt(low)) >> BigInt(zeros);
+  return [value < 0 ? -mantissa : mantissa, Math.max(biased, 1) - 1075 + zeros];
+}
+
+/** An immutable number of the form integer × 2^exponent. Sums and whole multiples of doubles stay in that form. */
+export class Exact {
+  static readonly ZERO = new Exact(0n, 0);
+  private readonly mantissa: bigint;
+  private readonly exponent: number;
+
+  private constructor(mantissa: bigint, exponent: number) {
+    this.mantissa = mantissa;
+    this.exponent = exponent;
+  }
+
+  static of(value: number): Exact {
+    return Number.isSafeInteger(value) ? new Exact(BigInt(value), 0) : new Exact(...split(value));
+  }
+
+  plus(other: Exact): Exact {
+    const exponent = Math.min(this.exponent, other.exponent);
+    return new Exact(this.scaledTo(exponent) + other.scaledTo(exponent), exponent);
+  }
+
+  minus(other: Exact): Exact {
+    return this.plus(other.times(-1));
+  }
+
+  times(whole: number): Exact {
+    return new Exact(this.mantissa * BigInt(whole), this.exponent);
+  }
+
+  isBelow(other: Exact): boolean {
+    return this.minus(other).mantissa < 0n;
+  }
+
+  abs(): Exact {
+    return this.mantissa < 0n ? this.times(-1) : this;
+  }
+
+  /** Within an ulp or two: for messages only. */
+  approximately(): number {
+    const excess = Math.max(0, this.abs().mantissa.toString(2).length - 64);
+    const exponent = this.exponent + excess;
+    return Number(this.mantissa >> BigInt(excess)) * 2 ** Math.ceil(exponent / 2) * 2 ** Math.floor(exponent / 2);
+  }
+
+  private scaledTo(exponent: number): bigint {
+    return exponent === this.exponent ? this.mantissa : this.mantissa << BigInt(this.exponent - exponent);
+  }
+}

@@ -1,0 +1,242 @@
+// Checks a result against its instance. It imports no kernel, so that no fault of theirs can vouch for itself.
+import { quote } from "../../model/errors.js";
+import { checkIsInstance, clientName, facilityName, fingerprintOf, type Instance } from "../../model/instance.js";
+import { asResult, type Result } from "../../model/result.js";
+import { allCostsAreWhole, exactDual, exactSum, exactWeakTimesClients, type Fixed } from "./evaluate.js";
+import { Exact } from "./exact.js";
+
+/** `optimal`, and a plan's stated cost, hold to one part in this many. */
+const PARTS = 1e9;
+
+export interface Verdict {
+  /** Whether every claim that can be checked holds. */
+  ok: boolean;
+  /** One sentence for each thing that is proved. */
+  proved: string[];
+  failures: string[];
+  /** What the record says that has no certificate. */
+  unproved: string[];
+}
+
+function isListOf(value: unknown, accepts: (item: number) => boolean): value is number[] {
+  return (Array.isArray(value) || ArrayBuffer.isView(value)) && Array.from(value as number[]).every(accepts);
+}
+
+class Check {
+  readonly verdict: Verdict = { ok: true, proved: [], failures: [], unproved: [] };
+  private readonly instance: Instance;
+  private readonly record: Result;
+  private fixed: Fixed = { open: new Set(), closed: new Set() };
+
+  constructor(instance: Instance, record: Result) {
+    this.instance = instance;
+    this.record = record;
+  }
+
+  run(): void {
+    const { status, method, bound, error } = this.record;
+    if (status === "error") {
+      this.fail(`the record holds no result, only the error: ${error?.message}`);
+      return;
+    }
+    if (!this.isSameInstance() || !this.readFixings()) return;
+    if (status === "infeasible") {
+      this.checkInfeasible();
+      return;
+    }
+    if (!Number.isFinite(bound)) {
+      this.fail(`expected a number as the bound, found ${quote(bound)}`);
+      return;
+    }
+    const claimed = Exact.of(bound as number);
+    const isBoundProved = method === "weak" ? this.checkWeak(claimed) : this.checkDual(claimed);
+    const cost = this.checkPlan();
+    if (cost?.isBelow(claimed)) this.fail(`the bound ${bound} is above the cost of the record's own plan`);
+    else if (cost !== undefined) this.checkGap();
+    if (status === "optimal" && this.verdict.ok) this.checkOptimal(claimed, cost, isBoundProved);
+  }
+
+  private fail(reason: string): false {
+    this.verdict.ok = false;
+    this.verdict.failures.push(reason);
+    return false;
+  }
+
+  private prove(fact: string): true {
+    const { open, closed } = this.fixed;
+    this.verdict.proved.push(open.size + closed.size > 0 ? `${fact}, under the record's fixings` : fact);
+    return true;
+  }
+
+  private isFacility = (u: number): boolean => Number.isInteger(u) && u >= 0 && u < this.instance.facilities;
+
+  private isSameInstance(): boolean {
+    const { instance, record } = this;
+    if (record.facilities !== instance.facilities || record.clients !== instance.clients) {
+      const sizes = `${record.facilities} × ${record.clients}, and this one is ${instance.facilities} × ${instance.clients}`;
+      return this.fail(`wrong instance: the record is of one with facilities × clients ${sizes}`);
+    }
+    // Names do not enter a proof, so only the costs' half of the fingerprint is compared.
+    const [stated, actual] = [record.fingerprint, fingerprintOf(instance)].map((text) => String(text).split("-")[0]);
+    return (
+      record.fingerprint === undefined ||
+      stated === actual ||
+      this.fail(`wrong instance: the record's fingerprint is ${stated}, and this one's ${actual}`)
+    );
+  }
+
+  private readFixings(): boolean {
+    const { fixedOpen = [], fixedClosed = [] } = this.record;
+    if (!isListOf(fixedOpen, this.isFacility) || !isListOf(fixedClosed, this.isFacility))
+      return this.fail("the fixings are not lists of facilities");
+    this.fixed = { open: new Set(fixedOpen), closed: new Set(fixedClosed) };
+    return !fixedOpen.some((u) => this.fixed.closed.has(u)) || this.fail("a facility is fixed both open and closed");
+  }
+
+  private checkInfeasible(): void {
+    const { clients, facilities, costs } = this.instance;
+    for (let v = 0; v < clients; v++) {
+      const row = costs.subarray(v * facilities, (v + 1) * facilities);
+      if (!row.every((cost, u) => cost === Infinity || this.fixed.closed.has(u))) continue;
+      this.prove(`no plan exists: nothing can serve client ${quote(clientName(this.instance, v))}`);
+      return;
+    }
+    this.fail("the record says infeasible, but every client can be served");
+  }
+
+  private checkWeak(claimed: Exact): boolean {
+    const { clients } = this.instance;
+    const scaled = exactWeakTimesClients(this.instance, this.fixed);
+    if (scaled === undefined) return this.fail("the record has a bound, but some client cannot be served");
+    if (!scaled.isBelow(claimed.times(clients))) return this.prove(`no plan costs less than ${this.record.bound}`);
+    return this.fail(
+      `the bound ${this.record.bound} is above the weak relaxation, which is about ${scaled.approximately() / clients}`,
+    );
+  }
+
+  private checkDual(claimed: Exact): boolean {
+    const { z, bound, method } = this.record;
+    const hasCertificate = isListOf(z, Number.isFinite) && z.length === this.instance.clients;
+    const value = hasCertificate ? exactDual(this.instance, z, this.fixed) : undefined;
+    const holds = value !== undefined && !value.isBelow(claimed);
+    if (holds) this.prove(`no plan costs less than ${bound}`);
+    if (method === "solve") {
+      const root = value && !holds ? `; its z, from the root, proves about ${value.approximately()}` : "";
+      const rest = holds ? "but here the root's z proves as much" : "so it is not checked";
+      this.verdict.unproved.push(`the tree's bound ${bound} has no certificate, ${rest}${root}`);
+      return holds;
+    }
+    if (z === undefined)
+      return this.fail("the record has no certificate z, so its bound cannot be checked; run bound with --certificate");
+    if (value === undefined)
+      return this.fail(`the certificate z is not a list of ${this.instance.clients} finite numbers`);
+    return (
+      holds || this.fail(`the bound ${bound} is above what its certificate proves, L(z) ≈ ${value.approximately()}`)
+    );
+  }
+
+  /** What each client pays, or undefined after a failure. */
+  private payments(open: readonly number[]): number[] | undefined {
+    const { instance } = this;
+    const { assignment } = this.record;
+    const isOpen = new Set(open);
+    if (
+      assignment !== undefined &&
+      !(isListOf(assignment, (u) => isOpen.has(u)) && assignment.length === instance.clients)
+    ) {
+      this.fail("the assignment does not give each client an open facility");
+      return undefined;
+    }
+    const payments = Array.from({ length: instance.clients }, (_, v) =>
+      (assignment ? [assignment[v]] : open).reduce(
+        (least, u) => Math.min(least, instance.costs[v * instance.facilities + u]),
+        Infinity,
+      ),
+    );
+    const unserved = payments.indexOf(Infinity);
+    if (unserved < 0) return payments;
+    this.fail(`the plan does not serve client ${quote(clientName(instance, unserved))}`);
+    return undefined;
+  }
+
+  private planFault(open: unknown): string | undefined {
+    const { instance, record, fixed } = this;
+    if (!isListOf(open, this.isFacility) || new Set(open).size < open.length)
+      return "the plan's open facilities are not a list of distinct facilities";
+    if (!Number.isFinite(record.upperBound))
+      return `expected a number as the upper bound, found ${quote(record.upperBound)}`;
+    const isOpen = new Set(open);
+    const broken = [...fixed.open].find((u) => !isOpen.has(u)) ?? open.find((u) => fixed.closed.has(u));
+    if (broken !== undefined) return `the plan breaks the fixing of facility ${quote(facilityName(instance, broken))}`;
+    const hasSameNames = record.openNames !== undefined && record.fingerprint === fingerprintOf(instance);
+    const namesDiffer =
+      hasSameNames && JSON.stringify(record.openNames) !== JSON.stringify(open.map((u) => facilityName(instance, u)));
+    return namesDiffer ? "openNames does not name the plan's open facilities" : undefined;
+  }
+
+  /** The plan's exact cost, if there is a plan and it is as stated. */
+  private checkPlan(): Exact | undefined {
+    const { open, upperBound, openingCost, servingCost, method } = this.record;
+    if (open === undefined && upperBound === undefined && method !== "solve") return undefined;
+    const fault = this.planFault(open);
+    if (fault !== undefined) this.fail(fault);
+    const payments = fault === undefined ? this.payments(open as number[]) : undefined;
+    if (payments === undefined) return undefined;
+
+    const opening = exactSum((open as number[]).map((u) => this.instance.openingCosts[u]));
+    const serving = exactSum(payments);
+    const cost = opening.plus(serving);
+    const stated: [string, number | undefined, Exact][] = [
+      ["upperBound", upperBound, cost],
+      ["openingCost", openingCost, opening],
+      ["servingCost", servingCost, serving],
+    ];
+    const wrong = stated.find(
+      ([, value, exact]) => value !== undefined && !(Number.isFinite(value) && isJustAbove(Exact.of(value), exact)),
+    );
+    if (wrong !== undefined) {
+      this.fail(`the record's ${wrong[0]} is ${wrong[1]}, but the plan's is ${wrong[2].approximately()}`);
+      return undefined;
+    }
+    this.prove(`the plan serves every client and costs at most ${upperBound}`);
+    return cost;
+  }
+
+  private checkGap(): void {
+    const { bound = 0, upperBound = 0, gap, z = [] } = this.record;
+    const size = Math.max(Math.abs(bound), Math.abs(upperBound));
+    const scale = Math.max(
+      size,
+      Math.abs(this.record.openingCost ?? 0),
+      Array.from(z).reduce((sum, price) => sum + Math.abs(price), 0),
+    );
+    if (gap === undefined || Math.abs(upperBound - bound - gap * size) <= scale / PARTS) return;
+    this.fail(`the gap ${gap} does not follow from the bound and the plan`);
+  }
+
+  private checkOptimal(claimed: Exact, cost: Exact | undefined, isBoundProved: boolean): void {
+    if (cost === undefined) {
+      this.fail("the status is optimal, but there is no plan");
+      return;
+    }
+    const byRounding = cost.minus(Exact.of(1)).isBelow(claimed) && allCostsAreWhole(this.instance);
+    const meets = byRounding || isJustAbove(cost, claimed) || (this.record.method === "solve" && this.record.gap === 0);
+    if (!meets) this.fail("the status is optimal, but the bound does not reach the plan's cost");
+    else if (isBoundProved)
+      this.prove(byRounding ? "the plan is optimal, since all costs are whole numbers" : "the plan is optimal to 1e-9");
+    else this.verdict.unproved.push("that the plan is optimal rests on that bound");
+  }
+}
+
+function isJustAbove(upper: Exact, lower: Exact): boolean {
+  const excess = upper.minus(lower).times(PARTS);
+  return !upper.isBelow(lower) && !(upper.abs().isBelow(excess) && lower.abs().isBelow(excess));
+}
+
+/** Checks a result's bound, plan and status against the instance, in exact arithmetic. */
+export function verify(instance: Instance, result: Result): Verdict {
+  checkIsInstance(instance);
+  const check = new Check(instance, asResult(result, "verify"));
+  check.run();
+  return check.verdict;
+}

@@ -1,0 +1,65 @@
+import type { Coordinates } from "./instance.js";
+import type { Method } from "./options.js";
+import type { History, Phase } from "./steps.js";
+
+export const PROFILE_VERSION = 1;
+
+/** Seconds over repeated runs. */
+export interface Spread {
+  median: number;
+  min: number;
+  max: number;
+}
+
+export interface MethodProfile {
+  label: string;
+  method: Method;
+  bound: number;
+  upperBound: number;
+  /** Without the plan. */
+  seconds: Spread;
+  phases: Partial<Record<Phase, Spread>>;
+  orderings?: number;
+  orderingsPerSecond?: number;
+  /** An update is one step of one client's z. */
+  updatesPerSecond?: number;
+  /** The running bound against time, in one run. */
+  curve: [seconds: number, bound: number][];
+}
+
+export interface ThreadProfile {
+  threads: number;
+  orderings: number;
+  seconds: Spread;
+  speedUp: number;
+}
+
+/** What `dualoc profile` measures for one instance, and writes as one line of JSON. */
+export interface Profile {
+  version: number;
+  instance: string;
+  facilities: number;
+  clients: number;
+  repeats: number;
+  read: Spread;
+  poolStart: Spread;
+  methods: MethodProfile[];
+  threads: ThreadProfile[];
+  /** The process's largest resident size so far. */
+  peakMemoryBytes: number;
+  warnings?: readonly string[];
+}
+
+/** What only the HTML report shows. */
+export interface ProfileExtras {
+  chains: History["chains"];
+  coordinates?: Coordinates;
+  assignment?: number[];
+  facilityNames?: readonly string[];
+}
+
+export function spreadOf(samples: readonly number[]): Spread {
+  const sorted = samples.toSorted((a, b) => a - b);
+  const median = (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+  return { median, min: sorted[0], max: sorted[sorted.length - 1] };
+}
