@@ -1,0 +1,102 @@
+import { closeSync, createReadStream, openSync, readSync, statSync } from "node:fs";
+import { interruption, readFailure } from "../system-errors.js";
+
+const CHUNK_BYTES = 2 ** 20;
+
+export const STANDARD_INPUT = "-";
+
+type Chunks = Iterable<Buffer> | AsyncIterable<Buffer>;
+
+/** Chunks of bytes, whose beginning can be looked at before it is consumed. */
+export class ByteStream implements AsyncIterable<Buffer> {
+  /** Whether everything that is left has been looked at. */
+  ended = false;
+  private held: Buffer | undefined;
+  private readonly source: Iterator<Buffer> | AsyncIterator<Buffer>;
+
+  constructor(chunks: Chunks) {
+    this.source = Symbol.asyncIterator in chunks ? chunks[Symbol.asyncIterator]() : chunks[Symbol.iterator]();
+  }
+
+  /** At least `length` bytes, unless the stream ends first. */
+  async peek(length: number): Promise<Buffer> {
+    const parts = this.held === undefined ? [] : [this.held];
+    for (let size = this.held?.length ?? 0; size < length && !this.ended; ) {
+      const step = await this.source.next();
+      if (step.done) this.ended = true;
+      else size += parts[parts.push(step.value) - 1].length;
+    }
+    this.held = parts.length === 1 ? parts[0] : Buffer.concat(parts);
+    return this.held;
+  }
+
+  /** Drops bytes that have been looked at. */
+  skip(length: number): void {
+    this.held = this.held?.subarray(length);
+  }
+
+  /** The next chunk, or undefined at the end. */
+  async read(): Promise<Buffer | undefined> {
+    const chunk = await this.peek(1);
+    this.held = undefined;
+    return chunk.length > 0 ? chunk : undefined;
+  }
+
+  /** Everything, or undefined if that is more than `limit` bytes. */
+  async readAll(limit: number): Promise<Buffer | undefined> {
+    const all = await this.peek(limit + 1);
+    this.held = undefined;
+    return all.length > limit ? undefined : all;
+  }
+
+  async close(): Promise<void> {
+    if (!this.ended) await this.source.return?.();
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
+    try {
+      for (let chunk = await this.read(); chunk !== undefined; chunk = await this.read()) yield chunk;
+    } finally {
+      await this.close();
+    }
+  }
+}
+
+/** Up to `length` bytes from the start of a regular file. */
+export function readStart(path: string, length: number): Buffer {
+  const file = openSync(path, "r");
+  try {
+    const bytes = Buffer.allocUnsafe(length);
+    let size = 0;
+    for (let count = -1; count !== 0 && size < length; size += count)
+      count = readSync(file, bytes, size, length - size, null);
+    return bytes.subarray(0, size);
+  } finally {
+    closeSync(file);
+  }
+}
+
+async function* streamOf(path: string, signal?: AbortSignal): AsyncGenerator<Buffer> {
+  const stream = path === STANDARD_INPUT ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  const interrupt = (): unknown => stream.destroy(interruption(path));
+  signal?.addEventListener("abort", interrupt);
+  try {
+    if (signal?.aborted) interrupt();
+    yield* stream;
+  } catch (error) {
+    throw readFailure(path, error);
+  } finally {
+    signal?.removeEventListener("abort", interrupt);
+  }
+}
+
+/** A file or standard input. A small file is read at once, which is several times faster than a stream. */
+export function openBytes(path: string, signal?: AbortSignal): ByteStream {
+  try {
+    const stats = path === STANDARD_INPUT ? undefined : statSync(path);
+    const isSmall = stats?.isFile() && stats.size > 0 && stats.size <= 4 * CHUNK_BYTES;
+    return new ByteStream(isSmall ? [readStart(path, stats?.size as number)] : streamOf(path, signal));
+  } catch (error) {
+    throw readFailure(path, error);
+  }
+}

@@ -1,0 +1,101 @@
+// Which format a file has, told from its content.
+import { ByteStream, openBytes, STANDARD_INPUT } from "./bytes/byte-stream.js";
+import { decodeDeclared, startsWith } from "./bytes/decode.js";
+import { MAX_JSON } from "./limits.js";
+import { orlibLength } from "./read/orlib.js";
+import type { Reading } from "./reading.js";
+
+export type Format = "orlib" | "simple" | "json" | "jsonl" | "npy" | "xlsx" | "table";
+
+export interface Opened {
+  format: Format;
+  /** Unpacked, and as far as it is text, without a byte-order mark and not UTF-16. */
+  stream: ByteStream;
+}
+
+const SAMPLE_BYTES = 2 ** 16;
+export const GZIP = [0x1f, 0x8b];
+const ZIP = [0x50, 0x4b, 3, 4];
+const NPY = [0x93, 0x4e, 0x55, 0x4d];
+const OLD_OFFICE = [0xd0, 0xcf, 0x11, 0xe0];
+
+/** Whether a text that begins with two whole numbers is a bare matrix rather than an OR-Library file. */
+function isBareMatrix(sample: string, isWhole: boolean, reading: Reading): boolean {
+  const isLikely =
+    reading.options.openingCosts !== undefined || /\.[ct]sv(\.gz)?$/i.test(reading.name) || sample.includes("\t");
+  if (!isLikely || /capacity/i.test(sample)) return false;
+  const lines = sample.split(/[\r\n]+/).filter((line) => line.trim() !== "");
+  if (!isWhole && lines.length > 1) lines.pop();
+  const tokens = sample.trim().split(/\s+/);
+  const isComplete = isWhole && tokens.length === orlibLength(Number(tokens[0]), Number(tokens[1]));
+  const isRectangular = (separator: RegExp): boolean =>
+    new Set(lines.map((line) => line.split(separator).length)).size === 1;
+  const hasEqualRows = isRectangular(/(?<=\S)\s+(?=\S)/) || (lines[0].includes("\t") && isRectangular(/\t/));
+  return hasEqualRows && !isComplete && (lines.length > 1 || isWhole || reading.options.openingCosts !== undefined);
+}
+
+/** Whether each line is a JSON document of its own. On a pipe this waits for no more than the first line. */
+async function isJsonLines(stream: ByteStream, reading: Reading): Promise<boolean> {
+  if (/\.(jsonl|ndjson)(\.gz)?$/i.test(reading.name)) return true;
+  const isPipe = reading.name === STANDARD_INPUT;
+  for (let wanted = 1; wanted <= MAX_JSON; ) {
+    const bytes = await stream.peek(wanted);
+    const text = bytes.toString("latin1").trimStart();
+    const end = text.search(/[\r\n]/);
+    const [first, rest] = [text.slice(0, end).trimEnd(), text.slice(end).trimStart()];
+    if (end >= 0 && isPipe && first.endsWith("}")) return true;
+    if (end >= 0 && rest !== "")
+      return rest.startsWith("{") && (first.endsWith("}") || /^[^\r\n]*}\s*([\r\n]\s*{|$)/.test(rest));
+    if (stream.ended) return false;
+    wanted = bytes.length < 2 ** 20 ? bytes.length + 1 : 2 * bytes.length;
+  }
+  return false;
+}
+
+async function detectText(stream: ByteStream, reading: Reading): Promise<Format> {
+  if (/^\s*{/.test((await stream.peek(1)).toString("latin1", 0, 256)))
+    return (await isJsonLines(stream, reading)) ? "jsonl" : "json";
+  const head = await stream.peek(SAMPLE_BYTES);
+  const start = head.toString("latin1", 0, SAMPLE_BYTES).trimStart();
+  if (start === "" && stream.ended) throw reading.fault(undefined, "the file is empty");
+  if (start.startsWith("{")) return (await isJsonLines(stream, reading)) ? "jsonl" : "json";
+  if (/^\[\s*[[{\d-]/.test(start)) return "json";
+  if (
+    /^FILE\s*:[^\r\n]*\s+[^\s,;]+\s+[^\s,;]+\s+0(\s|$)/i.test(start) ||
+    /^FILE:[^\r\n,;\t]*(\s+[^\s,;]+){0,3}(\s|$)/.test(start)
+  )
+    return "simple";
+  const isNumbers = start === "" || /^[+-]?\d+\.?0*\s+[+-]?\d+\.?0*(?=\s|$)[^,;|\r\n]*([\r\n]|$)/.test(start);
+  if (isNumbers)
+    return start !== "" && isBareMatrix(start, stream.ended && head.length <= SAMPLE_BYTES, reading)
+      ? "table"
+      : "orlib";
+  if (start.includes("\0"))
+    throw reading.fault(undefined, "expected an instance, found binary data of no format that dualoc reads");
+  // A faulty header is better explained by the reader of its own format.
+  const hasHeaderShape = /^[^\s,;|]+ +[^\s,;|]+ *[\r\n]\s*(capacity|\d)/i.test(start) && /^[+-]?\d/.test(start);
+  return hasHeaderShape && reading.options.openingCosts === undefined ? "orlib" : "table";
+}
+
+/** Opens a file, unpacks and decodes it, and tells its format. The caller closes the stream. */
+export async function openInput(reading: Reading): Promise<Opened> {
+  let stream = openBytes(reading.name, reading.hooks.signal);
+  try {
+    if (startsWith(await stream.peek(4), GZIP))
+      stream = new ByteStream((await import("./bytes/gzip.js")).gunzip(stream, reading));
+    const head = await stream.peek(4);
+    const stated = reading.options.inputFormat;
+    if (stated === "npy" || startsWith(head, NPY)) return { format: "npy", stream };
+    if (stated === "xlsx" || startsWith(head, ZIP)) return { format: "xlsx", stream };
+    if (startsWith(head, OLD_OFFICE)) {
+      throw reading.fault(undefined, "it is an old .xls workbook, or one with a password; save it as xlsx or CSV");
+    }
+    stream = await decodeDeclared(stream, reading);
+    if (stated === undefined) return { format: await detectText(stream, reading), stream };
+    const isOwnFormat = stated === "orlib" || stated === "simple" || stated === "json" || stated === "jsonl";
+    return { format: isOwnFormat ? stated : "table", stream };
+  } catch (error) {
+    await stream.close();
+    throw error;
+  }
+}

@@ -1,0 +1,37 @@
+import type { ByteStream } from "../bytes/byte-stream.js";
+import { countLines } from "../bytes/decode.js";
+import { MAX_TOKEN } from "../limits.js";
+import type { Draft, Reading } from "../reading.js";
+import { NumberScanner, readShape, type Scan } from "./number-scanner.js";
+
+function* scanSimple(scanner: NumberScanner, reading: Reading): Scan<Draft> {
+  const { facilities, clients, description } = yield* readShape(scanner, reading, (m, n) => 3 + m * (2 + n));
+  const costs = reading.matrix(scanner.line, facilities, clients);
+  const third = yield* scanner.next();
+  if (third !== 0)
+    throw reading.fault(scanner.line, `expected 0 after the numbers of facilities and clients, found ${third}`);
+  const openingCosts = new Float64Array(facilities);
+  for (let u = 0; u < facilities; u++) {
+    const number = yield* scanner.next();
+    if (number !== u + 1) {
+      const hint = u > 0 ? `; facility ${u} should have exactly ${clients} costs` : "";
+      throw reading.fault(scanner.line, `expected the facility number ${u + 1}, found ${number}${hint}`);
+    }
+    openingCosts[u] = yield* scanner.next();
+    yield* scanner.read("cost", costs, u, clients, facilities);
+  }
+  yield* scanner.expectEnd(description);
+  return { facilities, costs, openingCosts };
+}
+
+/** `FILE: name`; `facilities clients 0`; for each facility its number, its opening cost and all its costs. */
+export async function readSimple(stream: ByteStream, reading: Reading): Promise<Draft> {
+  const head = (await stream.peek(MAX_TOKEN)).toString("latin1", 0, MAX_TOKEN);
+  const title = /^\s*FILE\s*:[^\r\n]*/i.exec(head)?.[0] ?? "";
+  if (title.length === MAX_TOKEN)
+    throw reading.overLimit(1, `the FILE line is longer than the limit of ${MAX_TOKEN} characters`);
+  stream.skip(title.length);
+  const scanner = new NumberScanner(reading);
+  scanner.line += countLines(title);
+  return scanner.drive(scanSimple(scanner, reading), stream);
+}

@@ -1,0 +1,111 @@
+// What every reader is given, and what it gives back.
+import { counted, DualocError, messageOf } from "../model/errors.js";
+import type { Labels } from "../model/instance.js";
+import { type Allocate, allocateDoubles } from "../model/memory.js";
+import { DEFAULT_MAX_CELLS, type ReadOptions } from "../model/options.js";
+import { interruption } from "./system-errors.js";
+
+export interface ReadHooks {
+  signal?: AbortSignal;
+  /** For the matrix. */
+  allocate?: Allocate;
+  /** Told the number of cells as soon as it is known, and again as it grows. It may throw to refuse them. */
+  admit?: (cells: number) => void;
+}
+
+/** Opening costs from outside the instance's file, with the names that they belong to if any were given. */
+export interface GivenOpeningCosts {
+  source: string;
+  costs: ArrayLike<number>;
+  names?: readonly string[];
+}
+
+/** What a file held, before the options are applied and the instance is checked. */
+export interface Draft extends Omit<Labels, "name" | "warnings"> {
+  facilities: number;
+  costs: Float64Array;
+  openingCosts?: Float64Array;
+}
+
+/** One file being read: its options, its warnings, and errors that name it. */
+export class Reading {
+  readonly name: string;
+  readonly options: ReadOptions;
+  readonly hooks: ReadHooks;
+  readonly maxCells: number;
+  readonly warnings: string[] = [];
+  given: number | GivenOpeningCosts | undefined;
+  /** What places are counted in: "line", or "row" in a workbook. */
+  unit = "line";
+
+  constructor(name: string, options: ReadOptions, hooks: ReadHooks = {}) {
+    this.name = name;
+    this.options = options;
+    this.hooks = hooks;
+    this.maxCells = options.maxCells ?? DEFAULT_MAX_CELLS;
+  }
+
+  place(line?: number): string {
+    return line === undefined ? this.name : `${this.name}, ${this.unit} ${line}`;
+  }
+
+  fault(line: number | undefined, cause: string): DualocError {
+    return new DualocError("BAD_INPUT", `${this.place(line)}: ${cause}`);
+  }
+
+  overLimit(line: number | undefined, cause: string): DualocError {
+    return new DualocError("LIMIT_EXCEEDED", `${this.place(line)}: ${cause}`);
+  }
+
+  warn(line: number | undefined, text: string): void {
+    this.warnings.push(`${this.place(line)}: ${text}`);
+  }
+
+  /** Readers leave NaN where a cost is missing. That forbids the pair, but may be an oversight. */
+  forbidMissing(costs: Float64Array, firstLine?: number): void {
+    let count = 0;
+    for (let cell = 0; cell < costs.length; cell++) {
+      if (!Number.isNaN(costs[cell])) continue;
+      costs[cell] = Infinity;
+      count++;
+    }
+    if (count === 0) return;
+    this.warn(
+      firstLine,
+      `${counted(count, "cost is", "costs are")} empty, NA or NaN, which forbids the pair; write inf to say so`,
+    );
+  }
+
+  checkInterrupt(): void {
+    if (this.hooks.signal?.aborted) throw interruption(this.name);
+  }
+
+  checkSize(line: number | undefined, facilities: number, clients: number): void {
+    if (facilities * clients > this.maxCells) {
+      const cells = `${facilities} × ${clients} cells`;
+      throw this.overLimit(line, `${cells} are over the limit of ${this.maxCells}; raise it with --max-cells`);
+    }
+    this.hooks.admit?.(facilities * clients);
+  }
+
+  /** Checks the size, and only then allocates. The reader must write every cell. */
+  matrix(line: number | undefined, facilities: number, clients: number): Float64Array {
+    this.checkSize(line, facilities, clients);
+    try {
+      return allocateDoubles(facilities * clients, this.hooks.allocate);
+    } catch (error) {
+      throw this.overLimit(line, `${facilities} × ${clients} cells are over the limit of memory: ${messageOf(error)}`);
+    }
+  }
+}
+
+/** Multiplies each of as many equal rows as there are factors. A forbidden pair stays forbidden, even times 0. */
+export function multiplyRows(costs: Float64Array, factors: ArrayLike<number>): void {
+  const width = costs.length / factors.length;
+  for (let row = 0; row < factors.length; row++) {
+    for (let cell = row * width; cell < (row + 1) * width; cell++) {
+      // An overflow must fail the check of the instance, not pass for a forbidden pair.
+      if (costs[cell] < Infinity) costs[cell] = Math.min(Number.MAX_VALUE, costs[cell] * factors[row]);
+    }
+  }
+}

@@ -1,0 +1,29 @@
+import { asResult, type Result } from "../../model/result.js";
+import { openBytes } from "../bytes/byte-stream.js";
+import { decodeDeclared } from "../bytes/decode.js";
+import { splitLines } from "../bytes/lines.js";
+import { MAX_JSON } from "../limits.js";
+import { parseJson } from "../read/json-text.js";
+import { Reading } from "../reading.js";
+
+/** The records of a file: one a line as we write them, or one record or an array laid out over many lines. */
+export async function* readRecords(path: string): AsyncGenerator<Result> {
+  const reading = new Reading(path, {});
+  const spread: Buffer[] = [];
+  let count = 0;
+  for await (const { number, bytes } of splitLines(await decodeDeclared(openBytes(path), reading), MAX_JSON, reading)) {
+    const text = bytes.toString("latin1").trim();
+    if (count === 0 && spread.length === 0 && /^[^[{]/.test(text)) {
+      throw reading.fault(number, "expected records in JSON; write them with --format json --certificate");
+    }
+    if (spread.length > 0 || (count === 0 && text !== "" && !/^\{.*\}$/s.test(text))) {
+      spread.push(bytes, Buffer.from("\n"));
+    } else if (text !== "") {
+      count++;
+      yield asResult(await parseJson(bytes, number, reading), reading.place(number));
+    }
+  }
+  const whole = spread.length > 0 ? [await parseJson(Buffer.concat(spread), 1, reading)].flat() : [];
+  if (count + whole.length === 0) throw reading.fault(undefined, "expected a record, found none");
+  for (const value of whole) yield asResult(value, path);
+}

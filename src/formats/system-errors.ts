@@ -1,0 +1,34 @@
+import { DualocError, messageOf } from "../model/errors.js";
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "there is no such file or folder",
+  ENOTDIR: "a part of the path is not a folder",
+  EISDIR: "it is a folder",
+  EACCES: "permission is denied",
+  EPERM: "permission is denied",
+  EROFS: "the file system is read-only",
+  ENOSPC: "the disk is full (no space left on the device)",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "the file has reached the size limit",
+  ELOOP: "its links form a loop",
+};
+
+function describe(error: unknown): string {
+  return CAUSES[(error as NodeJS.ErrnoException)?.code ?? ""] ?? messageOf(error);
+}
+
+export function readFailure(path: string, error: unknown): DualocError {
+  return error instanceof DualocError
+    ? error
+    : new DualocError("READ_FAILED", `${path}: cannot read it: ${describe(error)}`);
+}
+
+export function writeFailure(path: string, error: unknown): DualocError {
+  return error instanceof DualocError
+    ? error
+    : new DualocError("WRITE_FAILED", `${path}: cannot write it: ${describe(error)}`);
+}
+
+export function interruption(path: string): DualocError {
+  return new DualocError("INTERRUPTED", `${path}: interrupted while reading`);
+}

@@ -1,0 +1,119 @@
+import { CsvError, parse } from "csv-parse";
+import type { ByteStream } from "../bytes/byte-stream.js";
+import { decodeText } from "../bytes/decode.js";
+import { splitLines } from "../bytes/lines.js";
+import { MAX_LINE, megabytes } from "../limits.js";
+import type { Reading } from "../reading.js";
+import type { Row, RowSource } from "./rows.js";
+
+const SAMPLE_BYTES = 2 ** 16;
+/** Small enough that parsing one piece never holds up an interrupt. */
+const PIECE = 2 ** 16;
+/** Commas come last, since they also turn up inside numbers. */
+const SEPARATORS = ["\t", ";", "|", ","];
+
+/** The separator that most lines have, or undefined if the cells are set apart by blanks or there is one column. */
+function findSeparator(sample: string): string | undefined {
+  const lines = sample
+    .replace(/(^|[\t;|,]) *"[^"]*(""[^"]*)*"/gm, "$1q")
+    .split(/[\r\n]+/, 200)
+    .filter((line) => line.trim() !== "");
+  const shareWith = (separator: string): number => {
+    // A tab beside another separator, or at the end of a line, is only padding.
+    const pattern = separator === "\t" ? /[^\s;|,] *\t+ *[^\s;|,]|^\t[^;|,]*$/ : separator;
+    return (
+      lines.filter((line) => (typeof pattern === "string" ? line.includes(pattern) : pattern.test(line))).length /
+      lines.length
+    );
+  };
+  return (
+    SEPARATORS.find((separator) => shareWith(separator) > 0.5) ??
+    SEPARATORS.find((separator) => shareWith(separator) >= 0.2)
+  );
+}
+
+function describe(error: CsvError, line: number, reading: Reading): Error {
+  if (error.code === "CSV_QUOTE_NOT_CLOSED") return reading.fault(line, "a quote opens here and never closes");
+  return reading.fault(line, `a quoted cell has text outside its quotes (${error.code})`);
+}
+
+function clean(cell: string): string {
+  return cell.replaceAll("\u200b", "").trim();
+}
+
+async function* separatedRows(
+  stream: ByteStream,
+  delimiter: string,
+  skipped: number,
+  reading: Reading,
+): AsyncGenerator<Row[]> {
+  const rows: Row[] = [];
+  let lastLine = 0;
+  let rowSize = 0;
+  const parser = parse({
+    delimiter,
+    record_delimiter: ["\r\n", "\n", "\r"],
+    relax_column_count: true,
+    relax_quotes: true,
+    trim: true,
+    on_record: (cells: string[], { lines }: { lines: number }): null => {
+      if (lastLine >= skipped) rows.push({ line: lastLine + 1, cells: cells.map(clean) });
+      lastLine = lines;
+      rowSize = 0;
+      return null;
+    },
+  });
+  // Failures come back through the callbacks below.
+  parser.on("error", () => {}).resume();
+  const feed = (text?: string): Promise<void> =>
+    new Promise((resolve, reject) => {
+      const done = (error?: Error | null): void => {
+        if (error) reject(error instanceof CsvError ? describe(error, lastLine + 1, reading) : error);
+        else setImmediate(resolve);
+      };
+      if (text === undefined) parser.end(done);
+      else parser.write(text, done);
+    });
+
+  for await (const text of decodeText(stream, reading)) {
+    if (text.includes("\0")) throw reading.fault(undefined, "expected text, found zero bytes");
+    for (let at = 0; at < text.length; ) {
+      // Never between the halves of a surrogate pair.
+      const end = at + PIECE + +((text.codePointAt(at + PIECE - 1) ?? 0) > 0xffff);
+      // Counted here, because the parser's own limit overlooks separators.
+      rowSize += Math.min(end, text.length) - at;
+      if (rowSize > MAX_LINE)
+        throw reading.overLimit(lastLine + 1, `the row is longer than the limit of ${megabytes(MAX_LINE)}`);
+      reading.checkInterrupt();
+      await feed(text.slice(at, end));
+      at = end;
+      yield rows.splice(0);
+    }
+  }
+  await feed();
+  yield rows;
+}
+
+async function* utf8(stream: ByteStream, reading: Reading): AsyncGenerator<Buffer> {
+  for await (const text of decodeText(stream, reading)) yield Buffer.from(text);
+}
+
+async function* blankSeparatedRows(stream: ByteStream, reading: Reading): AsyncGenerator<Row[]> {
+  for await (const { number, bytes } of splitLines(utf8(stream, reading), MAX_LINE, reading)) {
+    const cells = bytes.toString().match(/"[^"]*"|[^ \t]+/g) ?? [];
+    yield [{ line: number, cells: cells.map((cell) => clean(cell.replace(/^"(.*)"$/, "$1"))) }];
+  }
+}
+
+/** The rows of a text table, whatever separates its cells. */
+export async function csvRows(stream: ByteStream, reading: Reading): Promise<RowSource> {
+  const sample = (await stream.peek(SAMPLE_BYTES)).toString("latin1", 0, SAMPLE_BYTES);
+  const declared = /^"?sep=([^\r\n])"?[\t;|,]*[\r\n]/i.exec(sample)?.[1];
+  const separator = declared ?? (reading.options.inputFormat === "tsv" ? "\t" : findSeparator(sample));
+  return {
+    batches: separator
+      ? separatedRows(stream, separator, declared ? 1 : 0, reading)
+      : blankSeparatedRows(stream, reading),
+    impliesDecimalPoint: separator === undefined || separator === ",",
+  };
+}

@@ -1,0 +1,131 @@
+// Where a cost matrix has its names: which rows are titles, whether there is a header, and a column of labels.
+import { quote } from "../../model/errors.js";
+import { type Role, roleOf } from "./labels.js";
+import { isValue } from "./number-text.js";
+import { type Cell, filledCount, isEmpty, type Row, type Table, widthOf } from "./rows.js";
+
+export interface MatrixLayout {
+  header: Row | undefined;
+  hasLabels: boolean;
+  /** Cells in a row, the label included. */
+  width: number;
+}
+
+const CORNER_ROLES: readonly (Role | undefined)[] = [
+  "client",
+  "facility",
+  "origin",
+  "destination",
+  "name",
+  "cost",
+  "distance",
+];
+
+const isText = (cell: Cell | undefined): boolean => !isValue(cell);
+
+/** "client", or "from \ to", or pandas' name for its index. */
+function isCornerWord(cell: Cell): boolean {
+  const text = String(cell);
+  return /^unnamed: 0$/i.test(text) || text.split(/[/\\]/).every((part) => CORNER_ROLES.includes(roleOf(part)));
+}
+
+/** Whole numbers that rise, as identifiers do; by 1 each from 0 or 1 if `strictly`. */
+function areIdentifiers(cells: readonly Cell[], strictly: boolean): boolean {
+  if (cells.length < 2 || !cells.every((cell) => /^\d+$/.test(String(cell)))) return false;
+  const values = cells.map(Number);
+  return values.every((value, i) =>
+    i === 0 ? !strictly || value <= 1 : strictly ? value === values[i - 1] + 1 : value > values[i - 1],
+  );
+}
+
+function isMostlyText(row: Row): boolean {
+  const cells = row.cells.slice(widthOf(row) > 1 ? 1 : 0).filter((cell) => !isEmpty(cell));
+  const labelled = cells.some((cell) => ["opening", "demand", "total"].includes(roleOf(cell) ?? ""));
+  return labelled || 2 * cells.filter(isText).length > cells.length;
+}
+
+/** Drops what stands above the table: lone texts, and any narrow rows above a header of names. */
+function dropTitles(table: Table): void {
+  const { preview } = table;
+  const width = Math.max(...preview.map(widthOf));
+  const isLoneText = (row: Row): boolean =>
+    filledCount(row) === 1 && isText(row.cells[0]) && roleOf(row.cells[0]) !== "opening";
+  while (width > 1 && preview.length > 1 && isLoneText(preview[0])) preview.shift();
+  const header = preview.findIndex(
+    (row, i) => isMostlyText(row) && !isMostlyText(preview[i + 1] ?? row) && filledCount(row) > 1,
+  );
+  const isTitle = (row: Row): boolean =>
+    filledCount(row) < filledCount(preview[header]) - 1 || filledCount(row) === 1 || isComment(row);
+  if (header > 0 && preview.slice(0, header).every(isTitle)) preview.splice(0, header);
+  table.trimMargin();
+}
+
+function isComment({ cells }: Row): boolean {
+  return /^(#|\/\/)\s/.test(String(cells[0]));
+}
+
+function isHeader(first: Row, below: readonly Row[]): boolean {
+  const [corner, ...rest] = first.cells.slice(0, widthOf(first));
+  if (
+    ["opening", "demand"].includes(roleOf(corner) ?? "") &&
+    !rest.some(isText) &&
+    !below.every(({ cells }) => isValue(cells[0]))
+  )
+    return false;
+  if (isMostlyText(first) || isCornerWord(corner)) return true;
+  const labels = below.map(({ cells }) => cells[0]);
+  if (isEmpty(corner)) return labels.some(isText) || (areIdentifiers(rest, false) && areIdentifiers(labels, false));
+  return isText(corner) && roleOf(corner) !== "opening" && !labels.some(isText) && below.length > 1;
+}
+
+function hasLabelColumn(table: Table, header: Row | undefined): boolean {
+  const { preview, reading } = table;
+  const labels = preview.map(({ cells }) => cells[0]);
+  if (header === undefined)
+    return labels.some((cell) => roleOf(cell) === "opening") || 2 * labels.filter(isText).length > labels.length;
+  const [corner, next] = header.cells;
+  if (["opening", "demand"].includes(roleOf(corner) ?? "")) return false;
+  if (isEmpty(corner) || isCornerWord(corner) || ["opening", "demand"].includes(roleOf(next) ?? "")) return true;
+  if (labels.some((cell) => roleOf(cell) === "opening") || 2 * labels.filter(isText).length > labels.length)
+    return true;
+  if (labels.length > 2 && areIdentifiers(labels, false)) {
+    const mend = 'if it holds names, label it "client"';
+    reading.warn(header.line, `read the column ${quote(corner)} as costs, though it looks like a numbering; ${mend}`);
+  }
+  return false;
+}
+
+/** A first row of numbers is taken for costs. Say so where it may well be names. */
+function warnOfNumbering(table: Table, hasLabels: boolean): void {
+  const [first] = table.preview;
+  const cells = first.cells.slice(+hasLabels, widthOf(first));
+  if (roleOf(first.cells[0]) !== undefined || cells.length < 3 || !areIdentifiers(cells, !hasLabels)) return;
+  const mend = hasLabels ? 'begin it with "client"' : "remove it";
+  table.reading.warn(
+    first.line,
+    `read this row as costs, though it looks like a numbering; if it is a header, ${mend}`,
+  );
+}
+
+/** Leaves only rows of data in the table's preview. */
+export function findMatrixLayout(table: Table): MatrixLayout {
+  const { preview, reading } = table;
+  dropTitles(table);
+  const header = isHeader(preview[0], preview.slice(1)) ? preview.shift() : undefined;
+  if (preview.length === 0) {
+    throw reading.fault(header?.line, `expected an instance, found only the text ${quote(header?.cells.join(" "))}`);
+  }
+  // R writes no cell over its row names.
+  const isShifted =
+    header &&
+    isText(header.cells[0]) &&
+    !isCornerWord(header.cells[0]) &&
+    preview.every((row) => row.cells.length === header.cells.length + 1 && isText(row.cells[0])) &&
+    preview.some((row) => widthOf(row) > header.cells.length);
+  if (isShifted) header.cells.unshift("");
+
+  const hasLabels = hasLabelColumn(table, header);
+  if (header === undefined) warnOfNumbering(table, hasLabels);
+  const width = header ? widthOf(header) : Math.min(preview[0].cells.length, Math.max(...preview.map(widthOf)));
+  return { header, hasLabels, width };
+}

@@ -1,0 +1,170 @@
+import { quote } from "../../model/errors.js";
+import { NumberList } from "../number-list.js";
+import { type Draft, multiplyRows, type Reading } from "../reading.js";
+import { type Role, roleOf } from "./labels.js";
+import { findMatrixLayout, type MatrixLayout } from "./matrix-layout.js";
+import type { NumberReader } from "./numbers.js";
+import { isEmpty, NameList, type Row, type Table } from "./rows.js";
+
+/** The rows, or the columns, of a matrix. */
+class Side {
+  count = 0;
+  readonly names = new NameList();
+  /** One for each member, where the table gives them. */
+  opening: NumberList | undefined;
+  demand: NumberList | undefined;
+}
+
+const WHAT = { opening: "an opening cost", demand: "a demand from 0" };
+const LEAST = { opening: -Infinity, demand: 0 };
+
+class Matrix {
+  readonly rows = new Side();
+  readonly columns = new Side();
+  /** Row after row. */
+  readonly values = new NumberList();
+  private readonly costColumns: number[] = [];
+  private readonly spacers: number[] = [];
+  private readonly extraColumns: ["opening" | "demand", number][] = [];
+  private readonly layout: MatrixLayout;
+  private readonly table: Table;
+  private readonly numbers: NumberReader;
+
+  constructor(layout: MatrixLayout, table: Table, numbers: NumberReader) {
+    this.layout = layout;
+    this.table = table;
+    this.numbers = numbers;
+    for (let column = +layout.hasLabels; column < layout.width; column++) this.addColumn(column);
+    this.columns.count = this.costColumns.length;
+  }
+
+  addRow(row: Row): void {
+    const { layout, table, numbers, rows } = this;
+    const role = layout.hasLabels ? roleOf(row.cells[0]) : undefined;
+    if (this.leavesOut(role, "row", row.cells[0], row.line)) return;
+    table.checkWidth(row, layout.width);
+    const stray = this.spacers.find((column) => !isEmpty(row.cells[column]));
+    if (stray !== undefined)
+      throw table.reading.fault(row.line, `column ${stray + 1} has content but no name in the header`);
+
+    if (role === "opening" || role === "demand") {
+      const list = this.newList(this.columns, role, row.line);
+      for (const column of this.costColumns) numbers.readRequired(row, column, list, WHAT[role], LEAST[role]);
+      return;
+    }
+    table.reading.checkSize(row.line, this.columns.count, ++rows.count);
+    if (layout.hasLabels) rows.names.addNew(table.nameAt(row, 0, "this row"), row.line, table.reading);
+    for (const [extra, column] of this.extraColumns) {
+      numbers.readRequired(row, column, rows[extra] as NumberList, WHAT[extra], LEAST[extra]);
+    }
+    for (const column of this.costColumns) numbers.readCost(row, column, this.values);
+  }
+
+  private addColumn(column: number): void {
+    const { table, layout } = this;
+    const { header } = layout;
+    const label = header?.cells[column];
+    const role = roleOf(label);
+    if (header === undefined) this.costColumns.push(column);
+    else if (isEmpty(label)) this.spacers.push(column);
+    else if (role === "opening" || role === "demand") {
+      this.newList(this.rows, role, header.line);
+      this.extraColumns.push([role, column]);
+    } else if (!this.leavesOut(role, "column", label, header.line)) {
+      this.costColumns.push(column);
+      this.columns.names.addNew(table.nameAt(header, column, "this column"), header.line, table.reading);
+    }
+  }
+
+  private leavesOut(role: Role | undefined, what: string, label: unknown, line: number): boolean {
+    if (role !== "total" && role !== "capacity") return false;
+    const reason = role === "total" ? "a total is no client or facility" : "capacities are ignored";
+    this.table.reading.warn(line, `left out the ${what} ${quote(label)}: ${reason}`);
+    return true;
+  }
+
+  private newList(side: Side, role: "opening" | "demand", line: number): NumberList {
+    if (this.rows[role] || this.columns[role]) {
+      throw this.table.reading.fault(
+        line,
+        `the ${role === "opening" ? "opening costs" : "demands"} are given twice; keep one set`,
+      );
+    }
+    side[role] = new NumberList();
+    return side[role];
+  }
+}
+
+/** Clients are rows unless something shows otherwise. */
+function facilitiesAreRows({ rows, columns }: Matrix, { header }: MatrixLayout, reading: Reading): boolean {
+  const byRows = rows.opening ?? columns.demand;
+  const byColumns = columns.opening ?? rows.demand;
+  if (byRows && byColumns) {
+    throw reading.fault(
+      undefined,
+      "the opening costs and the demands run the same way, but one is for facilities and one for clients",
+    );
+  }
+  if (byRows || byColumns) return byRows !== undefined;
+  const named = new Set(typeof reading.given === "object" ? reading.given.names : []);
+  const [rowsNamed, columnsNamed] = [rows, columns].map(
+    ({ names }) => names.names.length > 0 && names.names.every((name) => named.has(name)),
+  );
+  if (rowsNamed !== columnsNamed) return rowsNamed;
+  if (roleOf(String(header?.cells[0]).split(/[/\\]/)[0]) !== "facility") return false;
+  reading.warn(
+    header?.line,
+    `took the rows for facilities, because their column is labelled ${quote(header?.cells[0])}`,
+  );
+  return true;
+}
+
+/** A total under a label that we do not know would be served as one more client. */
+function warnOfHiddenTotal({ values, rows, columns }: Matrix, reading: Reading): void {
+  const lastIsSum = (count: number, others: number, at: (i: number, other: number) => number): boolean => {
+    for (let other = 0; other < others; other++) {
+      let sum = 0;
+      for (let i = 0; i < count - 1; i++) sum += at(i, other);
+      if (!(Math.abs(sum - at(count - 1, other)) < 1e-6 * Math.abs(sum))) return false;
+    }
+    return count > 3 && others > 1;
+  };
+  const isRow = lastIsSum(rows.count, columns.count, (row, column) => values.get(row * columns.count + column));
+  const isColumn = lastIsSum(columns.count, rows.count, (column, row) => values.get(row * columns.count + column));
+  if (!isRow && !isColumn) return;
+  reading.warn(
+    undefined,
+    `the last ${isRow ? "row" : "column"} is the sum of the others, but was kept; if it is a total, label it Total`,
+  );
+}
+
+/** A cost for each client and facility, with or without names, opening costs and demands. */
+export async function readMatrix(table: Table, numbers: NumberReader): Promise<Draft> {
+  const { reading } = table;
+  const layout = findMatrixLayout(table);
+  const matrix = new Matrix(layout, table, numbers);
+  await table.visitRows((row) => matrix.addRow(row));
+  const { rows, columns, values } = matrix;
+  if (values.length === 0) throw reading.fault(undefined, "expected a matrix of costs, found none");
+  numbers.settle();
+  warnOfHiddenTotal(matrix, reading);
+
+  const isTransposed = facilitiesAreRows(matrix, layout, reading);
+  const [clients, facilities] = isTransposed ? [columns, rows] : [rows, columns];
+  const costs = reading.matrix(undefined, facilities.count, clients.count);
+  const [rowStride, columnStride] = isTransposed ? [1, rows.count] : [columns.count, 1];
+  for (let row = 0, cell = 0; row < rows.count; row++) {
+    for (let column = 0; column < columns.count; column++)
+      costs[row * rowStride + column * columnStride] = values.get(cell++);
+  }
+  reading.forbidMissing(costs, numbers.firstMissing);
+  if (clients.demand) multiplyRows(costs, clients.demand.toArray());
+  const namesOf = ({ names }: Side): string[] | undefined => (names.names.length > 0 ? names.names : undefined);
+  return {
+    facilities: facilities.count,
+    costs,
+    openingCosts: facilities.opening?.toArray(),
+    facilityNames: namesOf(facilities),
+    clientNames: namesOf(clients),
+  };
+}

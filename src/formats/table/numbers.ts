@@ -1,0 +1,126 @@
+import { quote } from "../../model/errors.js";
+import { MAX_COST } from "../../model/instance.js";
+import { NumberList } from "../number-list.js";
+import type { Reading } from "../reading.js";
+import { type Meanings, meaningsOf } from "./number-text.js";
+import type { Row } from "./rows.js";
+
+const WHOLE = /^-?\d{1,15}$/;
+const POINTED = /^-?\d{1,15}\.\d+$/;
+
+type Mark = "point" | "comma";
+
+interface Sighting {
+  line: number;
+  text: string;
+}
+
+/**
+ * Reads a table's numbers in one style. Until some cell shows which mark is the decimal one, a cell like `1,234`
+ * is stored as if that were the point, and its other meaning is noted; `settle` then decides for the whole file.
+ */
+export class NumberReader {
+  /** Where the first value was missing. */
+  firstMissing: number | undefined;
+  private mark: Mark | undefined;
+  private proof: Sighting | undefined;
+  private doubt: Sighting | undefined;
+  private currency: Sighting | undefined;
+  /** For each list, pairs of a position and the value there if the mark is a comma. */
+  private readonly alternatives = new Map<NumberList, NumberList>();
+  private readonly reading: Reading;
+  private readonly impliesPoint: boolean;
+
+  constructor(reading: Reading, impliesPoint: boolean) {
+    this.reading = reading;
+    this.impliesPoint = impliesPoint;
+    this.mark = reading.options.decimal;
+  }
+
+  /** Appends a cost: a number, Infinity for a forbidden pair, or NaN for a missing one. */
+  readCost(row: Row, column: number, list: NumberList): void {
+    const value = this.valueAt(row, column, list);
+    if (Number.isNaN(value)) this.firstMissing ??= row.line;
+    list.push(value);
+  }
+
+  /** Appends a finite number, or NaN if the cell is empty. */
+  readOptional(row: Row, column: number, list: NumberList, what: string, least = -Infinity): number {
+    const value = this.valueAt(row, column, list);
+    if (value === Infinity || value < least) throw this.unexpected(row, column, what);
+    list.push(value);
+    return value;
+  }
+
+  readRequired(row: Row, column: number, list: NumberList, what: string, least = -Infinity): void {
+    if (Number.isNaN(this.readOptional(row, column, list, what, least))) throw this.unexpected(row, column, what);
+  }
+
+  /** Call once all cells are read, before any list is used. */
+  settle(): void {
+    if (this.mark === undefined && this.doubt !== undefined) {
+      const { line, text } = this.doubt;
+      const { point, comma } = meaningsOf(text) as Meanings;
+      const meanings = `${quote(text)} is ambiguous: it could be ${point} or ${comma}, and no other number shows which`;
+      throw this.reading.fault(line, `${meanings}; give --decimal point for ${point}, or --decimal comma for ${comma}`);
+    }
+    if (this.mark !== "comma") return;
+    for (const [list, pairs] of this.alternatives) {
+      for (let i = 0; i < pairs.length; i += 2) list.set(pairs.get(i), pairs.get(i + 1));
+    }
+  }
+
+  private unexpected(row: Row, column: number, what: string): Error {
+    const cell = row.cells[column] ?? "";
+    return this.reading.fault(
+      row.line,
+      `column ${column + 1}: expected ${what}, found ${cell === "" ? "an empty cell" : quote(cell)}`,
+    );
+  }
+
+  private valueAt(row: Row, column: number, list: NumberList): number {
+    const cell = row.cells[column] ?? "";
+    if (typeof cell === "number") return cell;
+    if (WHOLE.test(cell) || (this.mark === "point" && POINTED.test(cell))) return Number(cell);
+    const meanings = meaningsOf(cell);
+    if (meanings === undefined) throw this.unexpected(row, column, "a number");
+    if (meanings.currency !== undefined) this.noteCurrency({ line: row.line, text: meanings.currency });
+    const value = this.choose(meanings, { line: row.line, text: cell }, list);
+    if (Math.abs(value) > MAX_COST && /\d/.test(cell))
+      throw this.unexpected(row, column, `a number within ±${MAX_COST}`);
+    return value;
+  }
+
+  private choose(meanings: Meanings, sighting: Sighting, list: NumberList): number {
+    const { point, comma } = meanings;
+    if (Object.is(point, comma)) return point as number;
+    if (this.mark === undefined && (point === undefined || comma === undefined)) {
+      this.mark = point === undefined ? "comma" : "point";
+      this.proof = sighting;
+    }
+    if (this.mark !== undefined) return meanings[this.mark] ?? this.refuseMixture(sighting);
+
+    if (!this.impliesPoint || sighting.text.includes(",")) this.doubt ??= sighting;
+    const pairs = this.alternatives.get(list) ?? new NumberList();
+    this.alternatives.set(list, pairs);
+    pairs.push(list.length);
+    pairs.push(comma as number);
+    return point as number;
+  }
+
+  private refuseMixture({ line, text }: Sighting): never {
+    const { proof, reading } = this;
+    const witness = proof ? `${quote(proof.text)} in ${reading.unit} ${proof.line}` : "--decimal";
+    throw reading.fault(
+      line,
+      `${quote(text)} is no number with the decimal ${this.mark} that ${witness} sets; use one style`,
+    );
+  }
+
+  private noteCurrency(sighting: Sighting): void {
+    this.currency ??= sighting;
+    if (this.currency.text === sighting.text) return;
+    const first = `${this.currency.text} in ${this.reading.unit} ${this.currency.line}`;
+    throw this.reading.fault(sighting.line, `found the currency ${sighting.text} after ${first}; convert all to one`);
+  }
+}

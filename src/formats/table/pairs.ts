@@ -1,0 +1,128 @@
+import { quote } from "../../model/errors.js";
+import { NumberList } from "../number-list.js";
+import { type Draft, multiplyRows, type Reading } from "../reading.js";
+import type { Columns } from "./columns.js";
+import { roleOf } from "./labels.js";
+import type { NumberReader } from "./numbers.js";
+import { isEmpty, NameList, type Row, type Table } from "./rows.js";
+
+interface Layout {
+  client: number;
+  facility: number;
+  cost: number;
+  /** −1 where there is no such column. */
+  demand: number;
+  opening: number;
+  width: number;
+}
+
+export function isPairHeader(columns: Columns): boolean {
+  const ends = [columns.has("client"), columns.has("facility"), columns.has("origin"), columns.has("destination")];
+  return ends.filter(Boolean).length >= 2 && columns.has("cost", "distance", "time");
+}
+
+function findLayout(table: Table, columns: Columns | undefined): Layout {
+  if (columns === undefined) return { client: 0, facility: 1, cost: 2, demand: -1, opening: -1, width: 3 };
+  const hasFacility = columns.has("facility");
+  let client = columns.take(table, "client", "origin", "destination");
+  let facility = columns.take(table, "facility", "destination", "origin");
+  if (!hasFacility && !columns.has("client") && opensOrigins(table, client, facility))
+    [client, facility] = [facility, client];
+  const cost = columns.take(table, "cost", "distance", "time");
+  const demand = columns.take(table, "demand");
+  const opening = columns.take(table, "opening");
+  columns.warnOfIgnored(table);
+  return { client, facility, cost, demand, opening, width: columns.width };
+}
+
+/** Origins are the clients, unless the opening costs are plainly theirs. */
+function opensOrigins({ preview, reading }: Table, origin: number, destination: number): boolean {
+  const named = new Set(typeof reading.given === "object" ? reading.given.names : []);
+  const allNamed = (column: number): boolean => preview.every(({ cells }) => named.has(String(cells[column])));
+  return allNamed(origin) && !allNamed(destination);
+}
+
+class PairList {
+  readonly clients = new NameList();
+  readonly facilities = new NameList();
+  /** For each row: its client, its facility and its line. */
+  readonly keys = new NumberList();
+  readonly costs = new NumberList();
+  readonly demands = new NumberList();
+  readonly openings = new NumberList();
+
+  add(row: Row, layout: Layout, table: Table, numbers: NumberReader): void {
+    const ends = [row.cells[layout.client], row.cells[layout.facility]];
+    if (
+      row.cells.some((cell) => roleOf(cell) === "total") &&
+      ends.some((cell) => isEmpty(cell) || roleOf(cell) === "total")
+    ) {
+      table.reading.warn(row.line, "left out a total row");
+      return;
+    }
+    table.checkWidth(row, layout.width);
+    this.keys.push(this.clients.place(table.nameAt(row, layout.client, "a client")));
+    this.keys.push(this.facilities.place(table.nameAt(row, layout.facility, "a facility")));
+    this.keys.push(row.line);
+    table.reading.checkSize(row.line, this.facilities.names.length, this.clients.names.length);
+    numbers.readCost(row, layout.cost, this.costs);
+    if (layout.demand >= 0) numbers.readOptional(row, layout.demand, this.demands, "a demand from 0", 0);
+    if (layout.opening >= 0) numbers.readOptional(row, layout.opening, this.openings, "an opening cost");
+  }
+
+  /** A value that belongs to one end of the pair, and so must be the same wherever it is given. */
+  gather(values: NumberList, end: 0 | 1, what: string, reading: Reading): Float64Array {
+    const { names } = end === 0 ? this.clients : this.facilities;
+    const gathered = new Float64Array(names.length).fill(Number.NaN);
+    for (let i = 0; i < values.length; i++) {
+      const [owner, value] = [this.keys.get(3 * i + end), values.get(i)];
+      if (Number.isNaN(gathered[owner])) gathered[owner] = value;
+      if (Number.isNaN(value) || gathered[owner] === value) continue;
+      throw reading.fault(
+        this.keys.get(3 * i + 2),
+        `${quote(names[owner])} has the ${what} ${value} here, but ${gathered[owner]} before`,
+      );
+    }
+    const lacking = gathered.findIndex(Number.isNaN);
+    if (lacking >= 0) throw reading.fault(undefined, `no row gives the ${what} of ${quote(names[lacking])}`);
+    return gathered;
+  }
+
+  toMatrix(reading: Reading): Float64Array {
+    const facilities = this.facilities.names.length;
+    // No cost can be −Infinity, so that marks the pairs that have not been given.
+    const costs = reading.matrix(undefined, facilities, this.clients.names.length).fill(-Infinity);
+    for (let i = 0; i < this.costs.length; i++) {
+      const [v, u, cost] = [this.keys.get(3 * i), this.keys.get(3 * i + 1), this.costs.get(i)];
+      const earlier = costs[v * facilities + u];
+      if (earlier !== -Infinity && earlier !== cost && !Object.is(earlier, cost)) {
+        const pair = `${quote(this.clients.names[v])}, ${quote(this.facilities.names[u])}`;
+        throw reading.fault(
+          this.keys.get(3 * i + 2),
+          `the pair ${pair} is given twice, with the costs ${earlier} and ${cost}; keep one`,
+        );
+      }
+      costs[v * facilities + u] = cost;
+    }
+    for (let cell = 0; cell < costs.length; cell++) if (costs[cell] === -Infinity) costs[cell] = Infinity;
+    return costs;
+  }
+}
+
+/** One row a pair. Without a header the columns are client, facility and cost. A pair that is not listed is forbidden. */
+export async function readPairs(table: Table, numbers: NumberReader, columns?: Columns): Promise<Draft> {
+  const { reading } = table;
+  const layout = findLayout(table, columns);
+  const pairs = new PairList();
+  await table.visitRows((row) => pairs.add(row, layout, table, numbers));
+  if (pairs.costs.length === 0)
+    throw reading.fault(columns?.header.line, "expected pairs below the header, found none");
+  numbers.settle();
+
+  const facilityNames = pairs.facilities.names;
+  const costs = pairs.toMatrix(reading);
+  reading.forbidMissing(costs, numbers.firstMissing);
+  if (layout.demand >= 0) multiplyRows(costs, pairs.gather(pairs.demands, 0, "demand", reading));
+  const openingCosts = layout.opening >= 0 ? pairs.gather(pairs.openings, 1, "opening cost", reading) : undefined;
+  return { facilities: facilityNames.length, costs, openingCosts, facilityNames, clientNames: pairs.clients.names };
+}

@@ -1,0 +1,41 @@
+// What the LP and MPS writers share. Variables are named by position from 1, so a user's name is only ever a comment.
+import { unicodeEscape } from "../../model/errors.js";
+import type { InstanceData } from "../../model/instance.js";
+
+export interface Formulation {
+  /** `strong` links each pair to its facility; `weak` sums those links for each facility. Default `strong`. */
+  formulation?: "strong" | "weak";
+  /** Let the variables be fractions. */
+  relaxed?: boolean;
+}
+
+export const opens = (u: number): string => `x${u + 1}`;
+export const serves = (v: number, u: number): string => `y${v + 1}_${u + 1}`;
+export const serveRow = (v: number): string => `serve${v + 1}`;
+export const pairRow = (v: number, u: number): string => `link${v + 1}_${u + 1}`;
+export const facilityRow = (u: number): string => `link${u + 1}`;
+
+/** The facilities that may serve client v. */
+export function* allowedFacilities({ costs, facilities }: InstanceData, v: number): Generator<number> {
+  for (let u = 0; u < facilities; u++) if (costs[v * facilities + u] < Infinity) yield u;
+}
+
+export function* allowedClients({ costs, facilities, clients }: InstanceData, u: number): Generator<number> {
+  for (let v = 0; v < clients; v++) if (costs[v * facilities + u] < Infinity) yield v;
+}
+
+export function* allowedPairs(instance: InstanceData): Generator<[v: number, u: number, cost: number]> {
+  for (let v = 0; v < instance.clients; v++) {
+    for (const u of allowedFacilities(instance, v)) yield [v, u, instance.costs[v * instance.facilities + u]];
+  }
+}
+
+export function* legend({ facilityNames = [], clientNames = [] }: InstanceData, comment: string): Generator<string> {
+  const escaped = (name: string): string =>
+    JSON.stringify(name)
+      .replace(/[^ -~]/g, unicodeEscape)
+      .slice(0, 200);
+  yield `${comment} Uncapacitated facility location: xU opens facility U, and yV_U serves client V from it.\n`;
+  for (const [u, name] of facilityNames.entries()) yield `${comment} facility ${u + 1} is ${escaped(name)}\n`;
+  for (const [v, name] of clientNames.entries()) yield `${comment} client ${v + 1} is ${escaped(name)}\n`;
+}

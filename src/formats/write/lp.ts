@@ -1,0 +1,48 @@
+import type { InstanceData } from "../../model/instance.js";
+import {
+  allowedClients,
+  allowedFacilities,
+  allowedPairs,
+  type Formulation,
+  facilityRow,
+  legend,
+  opens,
+  pairRow,
+  serveRow,
+  serves,
+} from "./formulation.js";
+
+function term(coefficient: number, variable: string): string {
+  return ` ${coefficient < 0 ? "-" : "+"} ${Math.abs(coefficient)} ${variable}\n`;
+}
+
+function* constraints(instance: InstanceData, isWeak: boolean): Generator<string> {
+  for (let v = 0; v < instance.clients; v++) {
+    const allowed = [...allowedFacilities(instance, v)];
+    const terms = allowed.length > 0 ? allowed.map((u) => term(1, serves(v, u))).join("") : term(0, opens(0));
+    yield ` ${serveRow(v)}:${terms} = 1\n`;
+  }
+  if (!isWeak) {
+    for (const [v, u] of allowedPairs(instance)) yield ` ${pairRow(v, u)}: ${serves(v, u)} - ${opens(u)} <= 0\n`;
+    return;
+  }
+  for (let u = 0; u < instance.facilities; u++) {
+    yield ` ${facilityRow(u)}:`;
+    for (const v of allowedClients(instance, u)) yield term(1, serves(v, u));
+    yield `${term(-instance.clients, opens(u))} <= 0\n`;
+  }
+}
+
+/** The CPLEX LP format, a term to a line, since some solvers limit a line's length. */
+export function* writeLp(instance: InstanceData, { formulation, relaxed }: Formulation): Generator<string> {
+  yield* legend(instance, "\\");
+  yield "Minimize\n cost:";
+  for (const [u, cost] of instance.openingCosts.entries()) yield term(cost, opens(u));
+  for (const [v, u, cost] of allowedPairs(instance)) yield term(cost, serves(v, u));
+  yield "Subject To\n";
+  yield* constraints(instance, formulation === "weak");
+  yield relaxed ? "Bounds\n" : "Binary\n";
+  for (let u = 0; u < instance.facilities; u++) yield relaxed ? ` 0 <= ${opens(u)} <= 1\n` : ` ${opens(u)}\n`;
+  if (!relaxed) for (const [v, u] of allowedPairs(instance)) yield ` ${serves(v, u)}\n`;
+  yield "End\n";
+}

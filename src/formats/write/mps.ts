@@ -1,0 +1,48 @@
+import type { InstanceData } from "../../model/instance.js";
+import {
+  allowedClients,
+  allowedPairs,
+  type Formulation,
+  facilityRow,
+  legend,
+  opens,
+  pairRow,
+  serveRow,
+  serves,
+} from "./formulation.js";
+
+function* rows(instance: InstanceData, isWeak: boolean): Generator<string> {
+  yield "ROWS\n N cost\n";
+  for (let v = 0; v < instance.clients; v++) yield ` E ${serveRow(v)}\n`;
+  if (isWeak) for (let u = 0; u < instance.facilities; u++) yield ` L ${facilityRow(u)}\n`;
+  else for (const [v, u] of allowedPairs(instance)) yield ` L ${pairRow(v, u)}\n`;
+}
+
+function* columns(instance: InstanceData, isWeak: boolean): Generator<string> {
+  for (const [u, cost] of instance.openingCosts.entries()) {
+    yield ` ${opens(u)} cost ${cost}\n`;
+    if (isWeak) yield ` ${opens(u)} ${facilityRow(u)} ${-instance.clients}\n`;
+    else for (const v of allowedClients(instance, u)) yield ` ${opens(u)} ${pairRow(v, u)} -1\n`;
+  }
+  for (const [v, u, cost] of allowedPairs(instance)) {
+    yield ` ${serves(v, u)} cost ${cost} ${serveRow(v)} 1\n ${serves(v, u)} ${isWeak ? facilityRow(u) : pairRow(v, u)} 1\n`;
+  }
+}
+
+/** Free-form MPS. The word FREE after the name is what tells COIN-OR's reader so. */
+export function* writeMps(instance: InstanceData, { formulation, relaxed }: Formulation): Generator<string> {
+  const isWeak = formulation === "weak";
+  yield* legend(instance, "*");
+  yield "NAME uflp FREE\n";
+  yield* rows(instance, isWeak);
+  yield "COLUMNS\n";
+  if (!relaxed) yield " first 'MARKER' 'INTORG'\n";
+  yield* columns(instance, isWeak);
+  if (!relaxed) yield " last 'MARKER' 'INTEND'\n";
+  yield "RHS\n";
+  for (let v = 0; v < instance.clients; v++) yield ` rhs ${serveRow(v)} 1\n`;
+  yield "BOUNDS\n";
+  for (let u = 0; u < instance.facilities; u++) yield ` UP bounds ${opens(u)} 1\n`;
+  if (!relaxed) for (const [v, u] of allowedPairs(instance)) yield ` UP bounds ${serves(v, u)} 1\n`;
+  yield "ENDATA\n";
+}
