@@ -10,6 +10,8 @@ export interface ProgressReport extends Progress {
   gap?: number;
   /** In a batch, the instances finished so far. */
   instances?: number;
+  /** In a batch, the instances found so far. */
+  found?: number;
 }
 
 export interface Watching {
@@ -30,7 +32,8 @@ export function watcherOf(run: Run, { signal, onProgress }: Watching, extraOrder
     nextReport = now() + PROGRESS_INTERVAL_MS;
     const report: ProgressReport = { ...run.control.progress, seconds: (now() - started) / 1000 };
     if (report.orderings !== undefined) report.orderings += extraOrderings?.() ?? 0;
-    if (report.bound !== undefined && report.upperBound !== undefined) report.gap = relativeGap(report.bound, report.upperBound);
+    if (report.bound !== undefined && report.upperBound !== undefined)
+      report.gap = relativeGap(report.bound, report.upperBound);
     onProgress(report);
   };
 }

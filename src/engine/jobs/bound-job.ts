@@ -26,7 +26,7 @@ export interface SearchState extends ChainReport {
 /** A lower bound by one of the four methods. Its parts are the chains of an ordering search, if it has one. */
 export class BoundJob implements Job {
   readonly partsShare: number;
-  search: Search | undefined;
+  private search: Search | undefined;
   private state: SearchState = { nextChain: 0, evaluated: 0 };
   private order: Int32Array | undefined;
   private rows: Rows | undefined;
@@ -49,21 +49,36 @@ export class BoundJob implements Job {
     // Sorting an entry pays once a few passes have read it, so the rows are as long as the search.
     const length = Math.max(method === "dualoc" ? 32 : instance.facilities, orderings ?? instance.facilities);
     this.rows = (yield* sortFixedRows(problem, length, control, allocate)).rows;
-    this.search = { problem, rows: this.rows, method, kind, orderings, seed, firstOrder: this.order };
+    this.search = {
+      problem,
+      rows: this.rows,
+      method,
+      kind,
+      orderings,
+      seed,
+      firstOrder: this.order,
+      observed: control.history !== undefined,
+    };
+    this.state.nextChain = this.context.share?.first ?? 0;
     if (saved !== undefined) this.state = saved as SearchState;
     control.progress.orderings = this.state.evaluated;
     control.onPhase?.("ascent");
   }
 
-  nextPart(): Part | undefined {
-    const { search, state } = this;
-    if (search === undefined || state.nextChain >= chainCount(search.orderings)) return undefined;
-    return { kind: "chain", search, chain: state.nextChain++ };
+  hasParts(): boolean {
+    return this.search !== undefined && this.state.nextChain < chainCount(this.search.orderings);
+  }
+
+  nextPart(): Part {
+    const chain = this.state.nextChain;
+    this.state.nextChain += this.context.share?.stride ?? 1;
+    return { kind: "chain", search: this.search as Search, chain };
   }
 
   absorb(_part: Part, report: Report): void {
-    const { best, evaluated } = report as ChainReport;
+    const { best, evaluated, history } = report as ChainReport;
     const { progress } = this.context.control;
+    if (history !== undefined) this.context.control.history?.chains.push(history);
     this.state.best = betterCandidate(this.state.best, best);
     this.state.evaluated += evaluated;
     if (best) progress.bound = Math.max(progress.bound ?? -Infinity, best.value + this.context.problem.constant);
@@ -109,7 +124,8 @@ export class BoundJob implements Job {
     const { settings, control } = this.context;
     if (this.search === undefined) return undefined;
     if (settings.orderings === undefined) return control.stop === "interrupt" ? "interrupt" : undefined;
-    const isWhole = this.state.evaluated === settings.orderings && (settings.method === "dualoc" || settings.orderings > 1);
+    const isWhole =
+      this.state.evaluated === settings.orderings && (settings.method === "dualoc" || settings.orderings > 1);
     return isWhole ? undefined : control.stop;
   }
 
@@ -147,7 +163,8 @@ export class BoundJob implements Job {
     let plan: Plan | undefined;
     if (settings.upperBound) {
       control.onPhase?.("plan");
-      const isBest = ({ cost }: Plan): boolean => relativeGap(certified.bound, cost) <= tolerance || provesOptimal(instance, certified.bound, cost);
+      const isBest = ({ cost }: Plan): boolean =>
+        relativeGap(certified.bound, cost) <= tolerance || provesOptimal(instance, certified.bound, cost);
       plan = yield* planFromFractional(new LocalSearch(problem, lp.rows), lp, isBest, seed, control);
     }
     const findings = this.withCertificate(lp.z, certified, plan, stoppedBy);

@@ -23,7 +23,9 @@ export interface Conclusion {
 export function conclude(instance: InstanceData, { bound, plan, floor, stoppedBy, isOptimal }: Conclusion): Findings {
   const optimal = isOptimal || (plan !== undefined && provesOptimal(instance, bound, plan.cost));
   const findings: Findings =
-    optimal || stoppedBy === undefined ? { status: optimal ? "optimal" : "done", bound } : { status: "stopped", stoppedBy, bound };
+    optimal || stoppedBy === undefined
+      ? { status: optimal ? "optimal" : "done", bound }
+      : { status: "stopped", stoppedBy, bound };
   if (plan === undefined) return findings;
   findings.upperBound = plan.cost;
   findings.gap = relativeGap(bound, plan.cost, floor);

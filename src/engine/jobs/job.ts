@@ -13,6 +13,8 @@ import { type Exploration, explore, type TreeReport } from "../../solve/tree.js"
 export interface Request {
   settings: Settings;
   start?: WarmStart;
+  /** Run only the chains first, first + stride and so on, and end with a checkpoint in place of a result. */
+  share?: { first: number; stride: number };
 }
 
 /** A piece of a job that any thread can run. It holds all that it needs, and changes none of it. */
@@ -38,8 +40,9 @@ export interface JobContext extends Request {
 export interface Job {
   /** `saved` is what `save` returned for the same instance and settings, perhaps on another thread. */
   begin(saved?: unknown): Steps<void>;
-  /** Undefined when there is none now. Absorbing a report may bring more. */
-  nextPart(): Part | undefined;
+  /** Whether a part is ready now. Absorbing a report may bring more. */
+  hasParts(): boolean;
+  nextPart(): Part;
   absorb(part: Part, report: Report): void;
   /** The state between parts, while none is running. */
   save(): unknown;

@@ -27,13 +27,13 @@ export interface RunSetup {
 /** One instance on its way to a result. It keeps the time, and whoever holds it decides where the parts run. */
 export class Run {
   readonly control: Control;
+  readonly request: Request;
   /** Absent if the instance is infeasible. */
   job: Job | undefined;
   /** When the stage in hand must stop, on the clock of `now`. */
   deadline: number;
   private readonly started: number;
   private readonly instance: InstanceData;
-  private readonly request: Request;
   private readonly setup: RunSetup;
   private readonly fixings: Fixings;
   private infeasibility: DualocError | undefined;
@@ -53,6 +53,11 @@ export class Run {
   /** To be called at every pause. */
   watchClock(): void {
     if (this.deadline < Infinity && now() >= this.deadline) this.control.stop ??= "time";
+    const { history, progress } = this.control;
+    if (history === undefined || progress.bound === undefined) return;
+    // Ever further apart, so that a run of any length leaves a few hundred points.
+    const seconds = secondsSince(this.started);
+    if (seconds > 1.05 * (history.timeline.at(-1)?.seconds ?? 0)) history.timeline.push({ ...progress, seconds });
   }
 
   *begin(): Steps<void> {
@@ -76,10 +81,9 @@ export class Run {
   /** Runs the parts here, one after another. Returns false if `shouldLeave` cut that short. */
   *runParts(shouldLeave?: () => boolean): Steps<boolean> {
     const { job, control } = this;
-    while (job !== undefined && control.stop === undefined) {
+    while (job?.hasParts() && control.stop === undefined) {
       if (shouldLeave?.()) return false;
       const part = job.nextPart();
-      if (part === undefined) break;
       job.absorb(part, yield* runPart(part, control));
       yield;
     }

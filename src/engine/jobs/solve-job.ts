@@ -15,14 +15,13 @@ import type { TreeReport } from "../../solve/tree.js";
 import { conclude } from "./findings.js";
 import type { Findings, Job, JobContext, Part, Report } from "./job.js";
 
-const E = (name: string, value: number): number => Number(process.env[name] ?? value);
 const ROOT_TOLERANCE = 1e-9;
-const ROOT_SWEEPS = E("ROOT", 40);
+const ROOT_SWEEPS = 60;
 /** About a twentieth of a second each. */
 const TREE_PART_WORK = 1_000_000;
 const POLISH_PART_WORK = 6_000_000;
 /** The share of the root's gap by which polishing may step back. */
-const TOLERATED_SHARE = E("TOL", 0.05);
+const TOLERATED_SHARE = 0.05;
 
 interface TreeState {
   plan: Plan;
@@ -84,9 +83,12 @@ export class SolveJob implements Job {
     control.onPhase?.("tree");
   }
 
-  nextPart(): Part | undefined {
-    const { root, frontier } = this;
-    if (root === undefined || frontier.waiting.length === 0) return undefined;
+  hasParts(): boolean {
+    return this.root !== undefined && this.frontier.waiting.length > 0;
+  }
+
+  nextPart(): Part {
+    const root = this.root as Root;
     const part = this.isTimeToPolish() ? this.polishPart(root) : this.treePart(root);
     this.running.add(part);
     return part;
@@ -102,14 +104,20 @@ export class SolveJob implements Job {
       this.restore({ plan: plan ?? this.plan, nodes: this.nodes + nodes, leastDropped });
       this.frontier.add(left, this.pruner);
       // Small subtrees travel in bundles, so that a part is worth its message.
-      this.subtreesPerPart = left.length === 0 ? Math.min(64, 2 * this.subtreesPerPart) : Math.ceil(this.subtreesPerPart / 2);
+      this.subtreesPerPart =
+        left.length === 0 ? Math.min(64, 2 * this.subtreesPerPart) : Math.ceil(this.subtreesPerPart / 2);
       this.longParts += +(left.length > 0);
     }
     this.showProgress();
   }
 
   save(): TreeState {
-    return { plan: this.plan, waiting: this.frontier.waiting, nodes: this.nodes, leastDropped: this.pruner.leastDropped };
+    return {
+      plan: this.plan,
+      waiting: this.frontier.waiting,
+      nodes: this.nodes,
+      leastDropped: this.pruner.leastDropped,
+    };
   }
 
   // biome-ignore lint/correctness/useYield: the other job's end does pause
@@ -135,7 +143,15 @@ export class SolveJob implements Job {
   private polishPart({ problem, rows, seed }: Root): Part {
     const { candidates, plan } = this;
     const tolerated = TOLERATED_SHARE * (plan.cost - this.rootBound);
-    const polish = { problem, rows, candidates, open: plan.open, seed: seed + ++this.polishes, tolerated, work: POLISH_PART_WORK };
+    const polish = {
+      problem,
+      rows,
+      candidates,
+      open: plan.open,
+      seed: seed + ++this.polishes,
+      tolerated,
+      work: POLISH_PART_WORK,
+    };
     return { kind: "polish", polish };
   }
 
@@ -160,12 +176,17 @@ export class SolveJob implements Job {
   /** The least bound of any part of the tree: dropped, waiting or being searched. */
   private treeBound(): number {
     let least = leastBound(this.frontier.waiting);
-    for (const part of this.running) if (part.kind === "tree") least = Math.min(least, leastBound(part.exploration.subtrees));
+    for (const part of this.running)
+      if (part.kind === "tree") least = Math.min(least, leastBound(part.exploration.subtrees));
     const bound = Math.min(this.pruner.sharpen(least), this.pruner.leastDropped, this.plan.cost);
     return Math.max(this.rootBound, bound);
   }
 
   private showProgress(): void {
-    Object.assign(this.context.control.progress, { nodes: this.nodes, bound: this.treeBound(), upperBound: this.plan.cost });
+    Object.assign(this.context.control.progress, {
+      nodes: this.nodes,
+      bound: this.treeBound(),
+      upperBound: this.plan.cost,
+    });
   }
 }

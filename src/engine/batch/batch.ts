@@ -1,0 +1,229 @@
+import { now } from "../clock.js";
+import { PROGRESS_INTERVAL_MS, type Watching } from "../watcher.js";
+import type { Brief, Found, Item, Outcome, Settled } from "./item.js";
+import { Bell, ItemQueue } from "./queue.js";
+
+/** A task of tiny instances is sized to take about this long. */
+const TASK_MS = 25;
+const LARGEST_GROUP = 256;
+/** Finished results wait for an earlier one, or for the reader, up to this many; long lists count for more. */
+const WINDOW = 20_000;
+const NUMBERS_PER_RESULT = 100;
+
+/** What an executor may know of the batch that it works for. */
+export interface BatchView extends Watching {
+  brief: Brief;
+  signal: AbortSignal;
+  /** The memory that an item may use without having claimed it. */
+  allowance: number;
+  /** Items that are running or waiting, as far as they have been found. */
+  unfinished(): number;
+}
+
+/** An executor's side of one batch. */
+export interface Session {
+  /** How many tasks can run at once. */
+  width: number;
+  /** Waits for a place to run, and returns whether that place takes groups of items. */
+  acquire(): Promise<boolean> | boolean;
+  release(): void;
+  /** One outcome for each item. */
+  execute(items: Item[]): Promise<Outcome[]>;
+  /** Told whether some place has nothing to do. */
+  setIdle?(idle: boolean): void;
+  end?(): Promise<void>;
+}
+
+/** Where items run: this machine's threads, or a cluster. */
+export interface Executor {
+  open(batch: BatchView): Session | Promise<Session>;
+  close(): Promise<void>;
+}
+
+export type Finished = Settled & { index: number; name: string | undefined };
+
+export interface BatchOptions extends Watching {
+  memory: number;
+  /** Whether results come in input order, or as they finish. */
+  ordered: boolean;
+}
+
+function weightOf(finished: Finished | undefined): number {
+  if (finished?.kind !== "done") return 1;
+  const { result, details } = finished;
+  return 1 + ((result.z ?? result.assignment ?? details?.assignment)?.length ?? 0) / NUMBERS_PER_RESULT;
+}
+
+/** Feeds a stream of items to an executor, with bounded memory at both ends. */
+export class Batch {
+  /** Settles when no task is running any more. */
+  idle: Promise<unknown> = Promise.resolve();
+  private readonly bell = new Bell();
+  private readonly stopper = new AbortController();
+  private readonly queue: ItemQueue;
+  private readonly options: BatchOptions;
+  private readonly brief: Brief;
+  /** By index; undefined for an item that was dropped. */
+  private readonly finished = new Map<number, Finished | undefined>();
+  private finishedWeight = 0;
+  private finishedCount = 0;
+  private nextIndex = 0;
+  private groupSize = 1;
+  private idleDrivers = 0;
+  private failure: { error: unknown } | undefined;
+
+  constructor(brief: Brief, options: BatchOptions) {
+    this.brief = brief;
+    this.options = options;
+    this.queue = new ItemQueue(options.memory, this.bell);
+  }
+
+  /** Aborted once the batch is to end early. */
+  get signal(): AbortSignal {
+    return this.stopper.signal;
+  }
+
+  /** Running instances return their best so far, and no other is begun. */
+  readonly stop = (): void => {
+    this.stopper.abort();
+    this.bell.ring();
+  };
+
+  /** Yields results in bundles. With `answerAnyway`, the first item is run even if the signal is already aborted. */
+  async *run(
+    input: Iterable<Found> | AsyncIterable<Found>,
+    executor: Executor,
+    answerAnyway = false,
+  ): AsyncGenerator<Finished[]> {
+    const { signal, onProgress } = this.options;
+    signal?.addEventListener("abort", this.stop);
+    if (signal?.aborted) this.stop();
+    const started = now();
+    const report = (): void => {
+      if (this.queue.found < 2) return;
+      try {
+        onProgress?.({ seconds: (now() - started) / 1000, instances: this.finishedCount, found: this.queue.found });
+      } catch (error) {
+        this.fail(error);
+      }
+    };
+    const timer = onProgress && setInterval(report, PROGRESS_INTERVAL_MS).unref();
+    let working = true;
+    this.idle = this.work(input, executor, answerAnyway)
+      .catch((error) => this.fail(error))
+      .finally(() => {
+        working = false;
+        this.bell.ring();
+      });
+    try {
+      while (working || this.finished.size > 0) {
+        const bundle = this.collect(!working);
+        if (bundle.length > 0) yield bundle;
+        else if (working) await this.bell.wait();
+      }
+      if (this.failure !== undefined) throw this.failure.error;
+    } finally {
+      clearInterval(timer);
+      signal?.removeEventListener("abort", this.stop);
+      if (working) this.stop();
+      await this.idle;
+    }
+  }
+
+  private fail(error: unknown): void {
+    this.failure ??= { error };
+    this.stop();
+  }
+
+  private async work(
+    input: Iterable<Found> | AsyncIterable<Found>,
+    executor: Executor,
+    answerAnyway: boolean,
+  ): Promise<void> {
+    const { queue, options, brief, signal } = this;
+    const view: BatchView = {
+      brief,
+      signal,
+      allowance: Infinity,
+      unfinished: () => queue.waiting + queue.running,
+      // One instance reports its own progress; several report how many are done.
+      onProgress: options.onProgress && ((progress): unknown => queue.found < 2 && options.onProgress?.(progress)),
+    };
+    const session = await executor.open(view);
+    view.allowance = options.memory / session.width;
+    // Not awaited: the input may be a pipe that never ends. What it gave before a fault is still run.
+    queue.fill(input, signal).catch((error) => {
+      this.failure ??= { error };
+    });
+    const drivers = Array.from({ length: session.width }, () =>
+      this.drive(session, answerAnyway).catch((error) => this.fail(error)),
+    );
+    await Promise.all(drivers);
+    await session.end?.();
+  }
+
+  /** Keeps one place busy. */
+  private async drive(session: Session, answerAnyway: boolean): Promise<void> {
+    const { queue } = this;
+    const mayGoOn = (): boolean =>
+      !queue.isFinished && (!this.signal.aborted || (answerAnyway && this.finishedCount + queue.running === 0));
+    while (mayGoOn()) {
+      if (!queue.canTake()) {
+        session.setIdle?.(++this.idleDrivers > 0);
+        await this.bell.wait();
+        session.setIdle?.(--this.idleDrivers > 0);
+        continue;
+      }
+      const takesGroups = await session.acquire();
+      try {
+        // No more than a fair share, so that the last instances spread over all threads.
+        const count = takesGroups ? Math.min(this.groupSize, Math.ceil(queue.waiting / session.width)) : 1;
+        const items = mayGoOn() ? queue.take(count) : [];
+        if (items.length > 0) await this.runTask(session, items);
+      } finally {
+        session.release();
+      }
+    }
+  }
+
+  private async runTask(session: Session, items: Item[]): Promise<void> {
+    const started = now();
+    const again: Item[] = [];
+    try {
+      (await session.execute(items)).forEach((outcome, i) => {
+        const { index, name } = items[i];
+        if (outcome.kind === "later") again.push({ ...items[i], ...outcome.changes });
+        else this.keep(index, outcome.kind === "dropped" ? undefined : { ...outcome, index, name });
+      });
+    } finally {
+      this.queue.release(items, again);
+    }
+    const fitting = Math.floor((TASK_MS * (items.length - again.length)) / (now() - started));
+    if (!items[0].alone) this.groupSize = Math.max(1, Math.min(fitting || 1, 2 * this.groupSize, LARGEST_GROUP));
+  }
+
+  private keep(index: number, finished: Finished | undefined): void {
+    this.finished.set(index, finished);
+    this.finishedCount++;
+    this.finishedWeight += weightOf(finished);
+    this.queue.paused = this.finishedWeight > WINDOW;
+  }
+
+  /** What can be handed out now. At the end that is everything, whatever gaps an interrupt has left. */
+  private collect(isEnd: boolean): Finished[] {
+    const indices = isEnd || !this.options.ordered ? [...this.finished.keys()].sort((a, b) => a - b) : [];
+    if (indices.length === 0) while (this.finished.has(this.nextIndex)) indices.push(this.nextIndex++);
+    const bundle: Finished[] = [];
+    for (const index of indices) {
+      const finished = this.finished.get(index);
+      this.finished.delete(index);
+      this.finishedWeight -= weightOf(finished);
+      if (finished !== undefined) bundle.push(finished);
+    }
+    if (this.queue.paused && (this.finishedWeight <= WINDOW || this.finished.size === 0)) {
+      this.queue.paused = false;
+      this.bell.ring();
+    }
+    return bundle;
+  }
+}

@@ -1,0 +1,116 @@
+import { totalmem } from "node:os";
+import type { Found, Item } from "./item.js";
+
+/** Finding runs this far ahead of the work, in items and in bytes that they hold. */
+const LOOKAHEAD = 1024;
+const LOOKAHEAD_BYTES = 64 * 2 ** 20;
+/** Items share a task only up to this much memory in all. */
+const GROUP_BYTES = 16 * 2 ** 20;
+
+export function defaultMemory(): number {
+  return Math.min(totalmem(), process.constrainedMemory?.() || Infinity) / 2;
+}
+
+/** Wakes everyone who waits for something to change. */
+export class Bell {
+  private ringing: Promise<void> | undefined;
+  private wake: (() => void) | undefined;
+
+  wait(): Promise<void> {
+    this.ringing ??= new Promise((resolve) => {
+      this.wake = resolve;
+    });
+    return this.ringing;
+  }
+
+  ring(): void {
+    this.wake?.();
+    this.ringing = undefined;
+  }
+}
+
+function heldBytes({ source, bytes }: Item): number {
+  return source.kind === "file" ? 0 : bytes;
+}
+
+/** The items that wait for a thread: a bounded stretch of the input, admitted in order and by memory. */
+export class ItemQueue {
+  /** Items found so far. */
+  found = 0;
+  /** Whether the input has ended. */
+  ended = false;
+  running = 0;
+  /** While set, only items that were handed back are given out. */
+  paused = false;
+  private readonly fresh: Item[] = [];
+  private readonly returned: Item[] = [];
+  private held = 0;
+  private runningBytes = 0;
+  private readonly memory: number;
+  private readonly bell: Bell;
+
+  constructor(memory: number, bell: Bell) {
+    this.memory = memory;
+    this.bell = bell;
+  }
+
+  get waiting(): number {
+    return this.fresh.length + this.returned.length;
+  }
+
+  get isFinished(): boolean {
+    return this.ended && this.waiting + this.running === 0;
+  }
+
+  /** Pulls from the input whenever there is room, until it ends or `signal` is aborted. */
+  async fill(input: Iterable<Found> | AsyncIterable<Found>, signal: AbortSignal): Promise<void> {
+    try {
+      for await (const found of input) {
+        const item = { ...found, index: this.found++ };
+        this.fresh.push(item);
+        this.held += heldBytes(item);
+        if (this.fresh.length === 1) this.bell.ring();
+        while ((this.fresh.length >= LOOKAHEAD || this.held > LOOKAHEAD_BYTES) && !signal.aborted)
+          await this.bell.wait();
+        if (signal.aborted) break;
+      }
+    } finally {
+      this.ended = true;
+      this.bell.ring();
+    }
+  }
+
+  /** An instance that is larger than all the memory still runs, but alone. */
+  canTake(): boolean {
+    const next = this.returned[0] ?? (this.paused ? undefined : this.fresh[0]);
+    return next !== undefined && (this.running === 0 || this.runningBytes + next.bytes <= this.memory);
+  }
+
+  /** Up to `count` items for one task; none if none can be admitted now. */
+  take(count: number): Item[] {
+    if (!this.canTake()) return [];
+    const from = this.returned.length > 0 ? this.returned : this.fresh;
+    const isSolitary = ({ alone, source }: Item): boolean => alone === true || source.kind === "stream";
+    let length = 1;
+    for (let bytes = from[0].bytes; length < count && length < from.length && !isSolitary(from[0]); length++) {
+      bytes += from[length].bytes;
+      if (bytes > Math.min(GROUP_BYTES, this.memory - this.runningBytes) || isSolitary(from[length])) break;
+    }
+    const items = from.splice(0, length);
+    for (const item of items) {
+      this.runningBytes += item.bytes;
+      if (from === this.fresh) this.held -= heldBytes(item);
+    }
+    this.running += length;
+    this.bell.ring();
+    return items;
+  }
+
+  /** Ends a task; `again` are those of its items that go back to the front. */
+  release(items: readonly Item[], again: readonly Item[]): void {
+    for (const item of items) this.runningBytes -= item.bytes;
+    this.running -= items.length;
+    this.returned.unshift(...again);
+    this.bell.ring();
+  }
+}

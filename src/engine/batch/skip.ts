@@ -1,0 +1,25 @@
+// What in a folder is plainly not an instance.
+import { basename } from "node:path";
+
+const OTHER_NAMES =
+  /^(\.|~\$)|^(read_?me|licen[cs]e|copying|changelog)(\..*)?$|^(files\.lst|thumbs\.db|desktop\.ini)$/i;
+const OTHER_EXTENSIONS = /\.(opt|bub|md|html?|pdf|png|jpe?g|svg|lp|mps|cpuprofile|log)(\.gz)?$/i;
+
+/** How our records, tables and assignments begin. */
+const OWN_OUTPUT = new RegExp(
+  [
+    String.raw`^\{"version":\d+,("instance":"(\\.|[^"\\])*",)?("facilities":\d+,"clients":\d+,)?"method":"`,
+    "^version,instance,facilities,clients,method,status,",
+    "^instance +size +method +status +bound",
+    "^(instance,)?client,facility,serving cost\n",
+  ].join("|"),
+);
+
+export function hasOtherName(path: string): boolean {
+  const name = basename(path);
+  return OTHER_NAMES.test(name) || OTHER_EXTENSIONS.test(name);
+}
+
+export function isOwnOutput(start: string): boolean {
+  return OWN_OUTPUT.test(start);
+}

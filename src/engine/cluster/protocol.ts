@@ -1,0 +1,62 @@
+// What travels between a submitter and the workers, and under which keys.
+import { DualocError, type ErrorInfo } from "../../model/errors.js";
+import type { Result } from "../../model/result.js";
+import { type AnyOptions, resolveSettings } from "../../model/settings.js";
+import type { Brief } from "../batch/item.js";
+import type { Request } from "../jobs/job.js";
+import type { Link } from "./link.js";
+
+/** Whatever a killed submitter leaves behind expires after this long. */
+export const KEY_SECONDS = 600;
+/** A submitter holds a key for this long, and renews it. Workers drop the jobs of one whose key is gone. */
+export const LEASE_SECONDS = 15;
+export const RUNNING = "running";
+/** In the lease: return the best so far. */
+export const STOPPING = "stopping";
+/** The reason of a job that failed only because Redis had lost its instance. */
+export const INSTANCE_LOST = "the instance is no longer in Redis";
+
+export interface JobData {
+  submitter: string;
+  /** Of the instance, which lies under keys of its own. */
+  hash: string;
+  request: Request;
+  keep: Brief["keep"];
+}
+
+/** The best of some chains of a search. */
+export interface ShareAnswer {
+  evaluated: number;
+  seconds: number;
+  best?: { chain: number; value: number; order: number[]; z: number[] };
+}
+
+export type Answer = { result: Result } | { share: ShareAnswer } | { error: ErrorInfo };
+
+export const leaseKey = ({ prefix }: Link, submitter: string): string => `${prefix}:submitter:${submitter}`;
+export const answerKey = ({ prefix }: Link, jobId: string): string => `${prefix}:answer:${jobId}`;
+export const instanceKey = ({ prefix }: Link, submitter: string, hash: string): string =>
+  `${prefix}:instance:${submitter}:${hash}`;
+
+function refuse(what: string): never {
+  throw new DualocError("BAD_INPUT", `the job is not valid: ${what}`);
+}
+
+/** A worker trusts nothing in a job. It rebuilds the request from checked options, none of which names a file. */
+export function checkJob(data: unknown): JobData {
+  const { submitter, hash, request, keep } = (data ?? {}) as Partial<JobData>;
+  if (typeof submitter !== "string" || !/^[\w-]{1,64}$/.test(submitter)) refuse("it names no submitter");
+  if (typeof hash !== "string" || !/^[0-9a-f]{64}$/.test(hash)) refuse("it names no instance by its hash");
+  if (keep !== "all" && keep !== "certificate" && keep !== "summary") refuse("it does not say what to return");
+  if (typeof request?.settings !== "object" || request.settings === null) refuse("it has no options");
+
+  const { method, openingCosts: _alreadyApplied, ...rest } = request.settings;
+  const options = { ...rest, start: request.start, method: method === "solve" ? undefined : method } as AnyOptions;
+  const settings = resolveSettings(method === "solve" ? "solve" : "bound", options);
+  const { share } = request;
+  const isCount = (value: number, least: number): boolean =>
+    Number.isInteger(value) && value >= least && value < 2 ** 20;
+  if (share !== undefined && !(settings.search && isCount(share?.first, 0) && isCount(share?.stride, 1)))
+    refuse("its share is none of a search");
+  return { submitter, hash, keep, request: { settings, start: request.start, share } };
+}

@@ -1,0 +1,198 @@
+import { betterCandidate, chainCount } from "../../bounds/search.js";
+import { DualocError } from "../../model/errors.js";
+import { fingerprintOf, type InstanceData } from "../../model/instance.js";
+import type { Settings } from "../../model/options.js";
+import { failedResult, type Result } from "../../model/result.js";
+import type { BatchView, Executor, Session } from "../batch/batch.js";
+import { type Computed, type Item, type Outcome, processItem, wantsDetails } from "../batch/item.js";
+import { breathe, now } from "../clock.js";
+import type { SearchState } from "../jobs/bound-job.js";
+import { LocalExecutor } from "../threads/local.js";
+import { Dispatcher } from "./dispatcher.js";
+import { clusterFailure, Link } from "./link.js";
+import type { ClusterOptions } from "./options.js";
+import { pack } from "./parcel.js";
+import { HEARTBEAT_MS, listWorkers } from "./presence.js";
+import type { Answer, ShareAnswer } from "./protocol.js";
+
+/** Instances in Redis at one time: at least this many, and so many for each thread of the cluster. */
+const LEAST_IN_FLIGHT = 32;
+const IN_FLIGHT_PER_THREAD = 3;
+/** A search of fewer client steps than this, about a second's work, is one job. */
+const LONG_SEARCH = 1e7;
+/** How long to wait for a worker of our version when there are only others. */
+const MISMATCH_PATIENCE_MS = 5000;
+
+/** Sends items to workers through Redis. Each batch has its own connections, so an idle engine holds none. */
+export class ClusterExecutor implements Executor {
+  private readonly options: ClusterOptions;
+
+  constructor(options: ClusterOptions) {
+    this.options = options;
+  }
+
+  async open(batch: BatchView): Promise<Session> {
+    const link = await new Link(this.options).connect();
+    const session = new ClusterSession(link, batch);
+    try {
+      await session.start();
+      return session;
+    } catch (error) {
+      await session.end();
+      throw clusterFailure(`Redis at ${link.address} failed: ${link.explain(error)}`);
+    }
+  }
+
+  async close(): Promise<void> {}
+}
+
+class ClusterSession implements Session {
+  width = LEAST_IN_FLIGHT;
+  private threads = 0;
+  private hasSeenWorker = false;
+  private complaint: { text: string; since: number } | undefined;
+  private failure: Error | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private readonly link: Link;
+  private readonly batch: BatchView;
+  private readonly dispatcher: Dispatcher;
+  /** Ends a search whose shares the workers ran. */
+  private readonly here = new LocalExecutor({ threads: 1 });
+
+  constructor(link: Link, batch: BatchView) {
+    this.link = link;
+    this.batch = batch;
+    this.dispatcher = new Dispatcher(link, (error) => this.fail(error));
+  }
+
+  async start(): Promise<void> {
+    await this.dispatcher.start();
+    await this.lookForWorkers();
+    this.width = Math.max(LEAST_IN_FLIGHT, IN_FLIGHT_PER_THREAD * this.threads);
+    this.batch.signal.addEventListener("abort", () => this.dispatcher.interrupt());
+    if (this.batch.signal.aborted) await this.dispatcher.interrupt();
+    let isBeating = false;
+    this.timer = setInterval(async () => {
+      if (isBeating) return;
+      isBeating = true;
+      // A beat that Redis refuses, as it does while loading, is made up for by the next.
+      await Promise.allSettled([this.dispatcher.heartbeat(), this.lookForWorkers()]);
+      isBeating = false;
+    }, HEARTBEAT_MS);
+  }
+
+  async acquire(): Promise<boolean> {
+    await breathe();
+    return false;
+  }
+
+  release(): void {}
+
+  async execute([item]: Item[]): Promise<Outcome[]> {
+    const { brief, signal, allowance } = this.batch;
+    const compute = (instance: InstanceData): Promise<Computed> => this.compute(instance, item);
+    const outcome = await processItem(item, brief, { hooks: { signal }, compute }, allowance);
+    if (this.failure !== undefined && outcome.kind === "dropped") throw this.failure;
+    return [outcome];
+  }
+
+  async end(): Promise<void> {
+    clearInterval(this.timer);
+    await this.dispatcher.close();
+    this.link.close();
+  }
+
+  private fail(error: Error): void {
+    this.failure ??= error;
+    void this.dispatcher.interrupt();
+  }
+
+  private async lookForWorkers(): Promise<void> {
+    const { link } = this;
+    const workers = await listWorkers(link);
+    this.threads = workers.reduce((sum, { version, threads }) => sum + (version === link.version ? threads : 0), 0);
+    this.hasSeenWorker ||= this.threads > 0;
+    const others = [...new Set(workers.map(({ version }) => version))].filter((version) => version !== link.version);
+    const mismatch = `workers at ${link.address} run dualoc version ${others.join(" and ")}, and this is version ${link.version}`;
+    const absence =
+      this.threads > 0 ? "" : `no worker yet at ${link.address}; waiting. Start one with: dualoc worker --redis URL`;
+    const text = others.length > 0 ? `${mismatch}; they get no jobs until the versions match` : absence;
+    if (text !== this.complaint?.text) {
+      this.complaint = { text, since: now() };
+      if (text !== "") link.notice(text);
+    }
+    if (others.length > 0 && !this.hasSeenWorker && now() - this.complaint.since > MISMATCH_PATIENCE_MS) {
+      this.fail(clusterFailure(`all ${mismatch}; install the same version everywhere`));
+    }
+  }
+
+  /** Into how many jobs to cut an instance: one, unless it is a long search and workers would otherwise idle. */
+  private shareCount({ clients }: InstanceData, { search, orderings, timeLimit, method }: Settings): number {
+    const steps = (orderings ?? Infinity) * clients * (method === "dualoc" ? 1 : 30);
+    if (search === undefined || steps < LONG_SEARCH) return 1;
+    // Shares under a time limit must all run at once; others are cut finer, to even out the machines.
+    const places = timeLimit === undefined ? Math.max(8, 4 * this.threads) : Math.max(1, this.threads);
+    return Math.min(chainCount(orderings), Math.ceil(places / this.batch.unfinished()));
+  }
+
+  private async compute(instance: InstanceData, item: Item): Promise<Computed> {
+    const { brief } = this.batch;
+    const { request } = brief;
+    const keep = wantsDetails(brief, item) ? "all" : brief.keep;
+    const parcel = pack(instance);
+    const stride = this.shareCount(instance, request.settings);
+    const requests =
+      stride === 1
+        ? [request]
+        : Array.from({ length: stride }, (_, first) => ({ ...request, share: { first, stride } }));
+    const answers = await this.dispatcher.run(
+      parcel,
+      requests.map((one) => ({ request: one, keep })),
+    );
+
+    const given = answers.filter((answer): answer is Answer => answer !== undefined);
+    if (given.length === 0 || (this.failure !== undefined && given.length < stride)) return { kind: "dropped" };
+    const shares: ShareAnswer[] = [];
+    for (const answer of given) {
+      if ("error" in answer) throw new DualocError(answer.error.code, answer.error.message);
+      if ("share" in answer) shares.push(answer.share);
+      else
+        return this.failure && answer.result.stoppedBy === "interrupt"
+          ? { kind: "dropped" }
+          : { kind: "done", result: this.labelled(answer.result, instance) };
+    }
+    const checkpoint = {
+      saved: mergeShares(shares),
+      fingerprint: fingerprintOf(instance),
+      seconds: Math.max(...shares.map(({ seconds }) => seconds)),
+    };
+    return this.here.lead(instance, { ...item, checkpoint }, this.batch);
+  }
+
+  /** Adds what only the submitter knows. */
+  private labelled({ version, ...result }: Result, { name, warnings }: InstanceData): Result {
+    const { settings } = this.batch.brief.request;
+    const labelled: Result = {
+      version,
+      ...(name === undefined ? {} : { instance: name }),
+      ...result,
+      options: settings,
+    };
+    if (result.error)
+      labelled.error = failedResult(name, settings, new DualocError(result.error.code, result.error.message)).error;
+    if (warnings?.length) labelled.warnings = [...warnings];
+    return labelled;
+  }
+}
+
+function mergeShares(shares: readonly ShareAnswer[]): SearchState {
+  const state: SearchState = { nextChain: Infinity, evaluated: 0 };
+  for (const { best, evaluated } of shares) {
+    state.evaluated += evaluated;
+    state.best = betterCandidate(
+      state.best,
+      best && { ...best, order: Int32Array.from(best.order), z: Float64Array.from(best.z) },
+    );
+  }
+  return state;
+}

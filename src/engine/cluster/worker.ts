@@ -1,0 +1,171 @@
+import { randomUUID } from "node:crypto";
+import type { Job, Worker } from "bullmq";
+import { checkOptions, invalidOption } from "../../model/check-options.js";
+import { errorInfo, messageOf } from "../../model/errors.js";
+import type { Instance } from "../../model/instance.js";
+import { toList } from "../../model/memory.js";
+import { DEFAULT_MAX_CELLS } from "../../model/options.js";
+import type { Finished } from "../batch/batch.js";
+import { inMemory } from "../batch/find.js";
+import type { SearchState } from "../jobs/bound-job.js";
+import { Runner } from "../runner.js";
+import { Link, within } from "./link.js";
+import type { ClusterWorker, WorkerOptions } from "./options.js";
+import { download } from "./parcel.js";
+import { announce, HEARTBEAT_MS, listWorkers, type Presence, withdraw } from "./presence.js";
+import {
+  type Answer,
+  answerKey,
+  checkJob,
+  INSTANCE_LOST,
+  instanceKey,
+  type JobData,
+  KEY_SECONDS,
+  leaseKey,
+  RUNNING,
+  STOPPING,
+} from "./protocol.js";
+
+/** The job of a killed worker goes to another within about these two times. */
+const LOCK_MS = 8000;
+const STALL_CHECK_MS = 3000;
+/** A restart of Redis can stall a healthy job too, so one stall does not condemn it. */
+const MOST_STALLS = 3;
+const LEASE_CHECK_MS = 200;
+
+function answerOf(finished: Finished | undefined): Answer | undefined {
+  if (finished?.kind === "done") return { result: finished.result };
+  if (finished?.kind !== "share") return undefined;
+  const { best, evaluated = 0 } = (finished.checkpoint.saved ?? {}) as Partial<SearchState>;
+  return {
+    share: {
+      evaluated,
+      seconds: finished.checkpoint.seconds,
+      best: best && { ...best, order: toList(best.order), z: toList(best.z) },
+    },
+  };
+}
+
+class Member implements ClusterWorker {
+  private readonly link: Link;
+  private readonly runner: Runner;
+  private readonly presence: Presence;
+  private readonly maxCells: number;
+  private readonly worker: Worker;
+  private readonly timer: NodeJS.Timeout;
+  /** The shares of one search tend to follow each other. */
+  private latest: { key: string; instance: Promise<Instance | undefined> } | undefined;
+  private closing: Promise<void> | undefined;
+
+  constructor(link: Link, { threads, maxCells = DEFAULT_MAX_CELLS }: WorkerOptions) {
+    this.link = link;
+    this.maxCells = maxCells;
+    // This thread must stay free, or BullMQ could not renew the jobs' locks.
+    this.runner = new Runner({ threads }, { alwaysPool: true });
+    this.presence = { id: randomUUID(), version: link.version, threads: this.runner.threads };
+    this.worker = new link.bull.Worker(link.queueName, (job, token) => this.process(job, token), {
+      ...link.queueOptions,
+      concurrency: this.runner.threads,
+      lockDuration: LOCK_MS,
+      stalledInterval: STALL_CHECK_MS,
+      maxStalledCount: MOST_STALLS,
+      runRetryDelay: HEARTBEAT_MS,
+    });
+    // The link reports a lost connection, and BullMQ recovers from it.
+    this.worker.on("error", () => {});
+    this.timer = setInterval(
+      () => link.redis.status === "ready" && announce(link, this.presence).catch(() => {}),
+      HEARTBEAT_MS,
+    );
+  }
+
+  async join(): Promise<void> {
+    const { link, presence } = this;
+    const other = (await listWorkers(link)).find(({ version }) => version !== link.version);
+    await announce(link, presence);
+    link.notice(`worker of version ${link.version} ready at ${link.address}, threads: ${presence.threads}`);
+    if (other !== undefined)
+      link.notice(`another worker there runs version ${other.version}; each takes only its own version's jobs`);
+  }
+
+  close(): Promise<void> {
+    this.closing ??= this.leave();
+    return this.closing;
+  }
+
+  private async leave(): Promise<void> {
+    clearInterval(this.timer);
+    const closed = Promise.allSettled([this.worker.close(), withdraw(this.link, this.presence)]);
+    await this.runner.close();
+    await within(2000, closed);
+    this.link.close();
+  }
+
+  private async process(job: Job, token?: string): Promise<void> {
+    const { link } = this;
+    let data: JobData;
+    try {
+      data = checkJob(job.data);
+    } catch (error) {
+      link.notice(`refused a job: ${messageOf(error)}`);
+      throw new link.bull.UnrecoverableError(messageOf(error));
+    }
+    const answer = await this.answer(data);
+    if (this.closing !== undefined) {
+      await job.moveToWait(token);
+      throw new link.bull.WaitingError();
+    }
+    if (answer !== undefined)
+      await link.redis.set(answerKey(link, job.id as string), JSON.stringify(answer), "EX", KEY_SECONDS);
+  }
+
+  /** Undefined if the submitter no longer wants it. */
+  private async answer(data: JobData): Promise<Answer | undefined> {
+    const { redis, bull } = this.link;
+    const lease = leaseKey(this.link, data.submitter);
+    let state = await redis.get(lease);
+    if (state !== RUNNING) return undefined;
+    const stopper = new AbortController();
+    const checkLease = async (): Promise<void> => {
+      const current = await redis.get(lease);
+      if (current === RUNNING || stopper.signal.aborted) return;
+      state = current;
+      stopper.abort();
+    };
+    const timer = setInterval(() => redis.status === "ready" && checkLease().catch(() => {}), LEASE_CHECK_MS);
+    try {
+      const instance = await this.fetch(data);
+      if (instance === undefined) throw new bull.UnrecoverableError(INSTANCE_LOST);
+      const finished = await this.runner.runOne(
+        inMemory(instance),
+        { request: data.request, read: {}, keep: data.keep },
+        { signal: stopper.signal },
+      );
+      return state === RUNNING || state === STOPPING ? answerOf(finished) : undefined;
+    } catch (error) {
+      if (error instanceof bull.UnrecoverableError) throw error;
+      return { error: errorInfo(error) };
+    } finally {
+      clearInterval(timer);
+    }
+  }
+
+  private async fetch({ submitter, hash, request }: JobData): Promise<Instance | undefined> {
+    const key = instanceKey(this.link, submitter, hash);
+    const cached = this.latest?.key === key ? await this.latest.instance.catch(() => undefined) : undefined;
+    if (cached !== undefined) return cached;
+    const instance = download(this.link.redis, key, hash, this.maxCells);
+    this.latest = request.share && { key, instance };
+    return instance;
+  }
+}
+
+/** Joins the cluster at a Redis URL, and computes its jobs until closed. */
+export async function joinCluster(options: WorkerOptions): Promise<ClusterWorker> {
+  checkOptions(options);
+  if (options.redis === undefined) throw invalidOption("redis: expected the URL of the cluster's Redis");
+  const link = await new Link(options).connect();
+  const member = new Member(link, options);
+  await member.join();
+  return member;
+}

@@ -1,0 +1,73 @@
+import { fileURLToPath } from "node:url";
+import { DualocError, type ErrorInfo } from "../model/errors.js";
+import { isInstance } from "../model/instance.js";
+import type { BoundOptions, ReadOptions, SolveOptions } from "../model/options.js";
+import type { Result } from "../model/result.js";
+import type { AnyOptions, Goal } from "../model/settings.js";
+import { Finder, type Input, type Inputs, inMemory } from "./batch/find.js";
+import type { Found } from "./batch/item.js";
+import { refuseReadOptions } from "./direct.js";
+import { briefOf, type EngineOptions, Runner } from "./runner.js";
+import type { Watching } from "./watcher.js";
+
+export interface ManyOptions extends ReadOptions, Watching {
+  /** With `false`, results come as they finish, not in input order. */
+  ordered?: boolean;
+}
+
+/** Spreads work over threads or a cluster. It starts threads only for long work, and idle it keeps no process alive. */
+export interface Engine {
+  readonly threads: number;
+  /** One instance, or one file. Rejects on a faulty file or option. */
+  bound(input: Input, options?: BoundOptions & ReadOptions & Watching): Promise<Result>;
+  solve(input: Input, options?: SolveOptions & ReadOptions & Watching): Promise<Result>;
+  /** Files, folders, globs or instances, taken lazily. A faulty one gives a result with the status `error`. */
+  boundMany(inputs: Inputs | Input, options?: BoundOptions & ManyOptions): AsyncGenerator<Result>;
+  solveMany(inputs: Inputs | Input, options?: SolveOptions & ManyOptions): AsyncGenerator<Result>;
+  /** Interrupts what is running, and frees the threads. */
+  close(): Promise<void>;
+}
+
+function foundOf(input: Input, options: AnyOptions): Found {
+  if (typeof input !== "string" && !(input instanceof URL)) {
+    refuseReadOptions(options);
+    return inMemory(input);
+  }
+  const path = input instanceof URL ? fileURLToPath(input) : input;
+  return { name: path, source: { kind: "file", path }, bytes: Number.MAX_SAFE_INTEGER };
+}
+
+async function runOne(runner: Runner, goal: Goal, input: Input, options: AnyOptions & Watching): Promise<Result> {
+  const brief = briefOf(goal, options);
+  const finished = await runner.runOne(foundOf(input, options), brief, options);
+  if (finished?.kind !== "done") throw new DualocError("INTERRUPTED", "interrupted before there was any result");
+  if (finished.result.status !== "error") return finished.result;
+  const { code, message } = finished.result.error as ErrorInfo;
+  throw new DualocError(code, message);
+}
+
+async function* runMany(
+  runner: Runner,
+  goal: Goal,
+  inputs: Inputs | Input,
+  options: AnyOptions & ManyOptions,
+): AsyncGenerator<Result> {
+  const brief = briefOf(goal, options);
+  const list = typeof inputs === "string" || inputs instanceof URL || isInstance(inputs) ? [inputs] : inputs;
+  const find = (signal: AbortSignal): AsyncIterable<Found> => new Finder(brief.read, signal).find(list);
+  for await (const bundle of runner.run(find, brief, { ...options, ordered: options.ordered !== false })) {
+    for (const finished of bundle) if (finished.kind === "done") yield finished.result;
+  }
+}
+
+export function createEngine(options: EngineOptions = {}): Engine {
+  const runner = new Runner(options);
+  return {
+    threads: runner.threads,
+    bound: (input, given = {}) => runOne(runner, "bound", input, given),
+    solve: (input, given = {}) => runOne(runner, "solve", input, given),
+    boundMany: (inputs, given = {}) => runMany(runner, "bound", inputs, given),
+    solveMany: (inputs, given = {}) => runMany(runner, "solve", inputs, given),
+    close: () => runner.close(),
+  };
+}

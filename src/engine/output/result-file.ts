@@ -1,0 +1,114 @@
+import { closeSync, fstatSync, ftruncateSync, openSync, readSync } from "node:fs";
+import { NumberList } from "../../formats/number-list.js";
+import { writeFailure } from "../../formats/system-errors.js";
+import { replaceFile, writeAll } from "../../formats/write/files.js";
+import type { Span } from "./earlier.js";
+
+const COPY_BYTES = 2 ** 18;
+
+export interface Entry {
+  /** Its place in the input. */
+  index: number;
+  text: string;
+}
+
+/** An output file that is appended to as results finish, and put in input order at the end. */
+export class ResultFile {
+  /** A device or a pipe cannot be put in order afterwards. */
+  readonly isRegular: boolean;
+  private readonly path: string;
+  private readonly file: number;
+  private size: number;
+  private headerLength: number;
+  /** For each place in the input, the offset and length of its record; 0 and 0 while it has none. */
+  private readonly spans = new NumberList();
+
+  /** Keeps the first `keptLength` bytes, which begin with a header of `headerLength`. */
+  constructor(path: string, keptLength = 0, headerLength = 0) {
+    this.path = path;
+    this.size = keptLength;
+    this.headerLength = Math.min(keptLength, headerLength);
+    try {
+      this.file = openSync(path, "a");
+      this.isRegular = fstatSync(this.file).isFile();
+      if (this.isRegular) ftruncateSync(this.file, keptLength);
+    } catch (error) {
+      throw writeFailure(path, error);
+    }
+  }
+
+  get isEmpty(): boolean {
+    return this.size === 0;
+  }
+
+  begin(header: string): void {
+    this.write(header);
+    this.headerLength = this.size;
+  }
+
+  append(entries: readonly Entry[]): void {
+    let offset = this.size;
+    this.write(entries.map(({ text }) => text).join(""));
+    for (const { index, text } of entries) {
+      const length = Buffer.byteLength(text);
+      this.place(index, { offset, length });
+      offset += length;
+    }
+  }
+
+  /** Says where in the file the record of an input is. */
+  place(index: number, { offset, length }: Span): void {
+    while (this.spans.length <= 2 * index) for (let i = 0; i < 2; i++) this.spans.push(0);
+    this.spans.set(2 * index, offset);
+    this.spans.set(2 * index + 1, length);
+  }
+
+  /** Leaves the placed records in input order, and `others` after them. */
+  finish(others: readonly Span[] = []): void {
+    closeSync(this.file);
+    if (!this.isRegular || this.size === 0) return;
+    const [first, second] = this.runs(others);
+    if (first.length < this.size || second !== undefined) replaceFile(this.path, this.copy(others));
+  }
+
+  private write(text: string): void {
+    try {
+      this.size += writeAll(this.file, text);
+    } catch (error) {
+      throw writeFailure(this.path, error);
+    }
+  }
+
+  /** The spans to keep, with neighbours joined. */
+  private *runs(others: readonly Span[]): Generator<Span> {
+    const { spans } = this;
+    let run = { offset: 0, length: this.headerLength };
+    for (let i = 0; i < spans.length / 2 + others.length; i++) {
+      const span = others[i - spans.length / 2] ?? { offset: spans.get(2 * i), length: spans.get(2 * i + 1) };
+      if (span.length === 0) continue;
+      if (span.offset !== run.offset + run.length) {
+        if (run.length > 0) yield run;
+        run = { offset: span.offset, length: 0 };
+      }
+      run.length += span.length;
+    }
+    yield run;
+  }
+
+  private *copy(others: readonly Span[]): Generator<Uint8Array> {
+    const source = openSync(this.path, "r");
+    const buffer = Buffer.allocUnsafe(COPY_BYTES);
+    try {
+      for (const { offset, length } of this.runs(others)) {
+        for (let done = 0; done < length; ) {
+          const count = readSync(source, buffer, 0, Math.min(COPY_BYTES, length - done), offset + done);
+          if (count === 0) throw new Error("it was shortened by another program during the run");
+          yield buffer.subarray(0, count);
+          done += count;
+        }
+      }
+    } finally {
+      closeSync(source);
+    }
+  }
+}

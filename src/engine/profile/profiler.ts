@@ -1,0 +1,141 @@
+import { generate } from "../../model/generators.js";
+import { dataOf, type InstanceData } from "../../model/instance.js";
+import { type BoundOptions, METHODS, type Method, type ReadOptions } from "../../model/options.js";
+import {
+  type MethodProfile,
+  PROFILE_VERSION,
+  type Profile,
+  type ProfileExtras,
+  type Spread,
+  spreadOf,
+  type ThreadProfile,
+} from "../../model/profile.js";
+import { type Found, loadInstance } from "../batch/item.js";
+import { briefOf, Runner } from "../runner.js";
+import { profileMethod, type Repeating, repeated, timed } from "./methods.js";
+
+/** The search that measures thread scaling is made to take about this long on one thread. */
+const SCALING_SECONDS = 0.25;
+
+export interface ProfileOptions extends Repeating, Pick<BoundOptions, "tolerance" | "timeLimit" | "seed" | "search"> {
+  methods?: readonly Method[];
+  orderings: number;
+  threads: number;
+  read: ReadOptions;
+  /** For the pool's threads. */
+  nodeFlags?: string[];
+}
+
+function asFound(instance: InstanceData): Found {
+  return { name: instance.name, source: { kind: "instance", instance: dataOf(instance) }, bytes: 0 };
+}
+
+/** 1, 2, 4 and so on, up to `most`. */
+function threadCounts(most: number): number[] {
+  return most === 1 ? [1] : [...threadCounts(2 ** Math.ceil(Math.log2(most) - 1)), most];
+}
+
+/** Measures instances one after another. The pools are kept between them, so that they stay warm. */
+export class Profiler {
+  private readonly options: ProfileOptions;
+  private readonly runners: Runner[];
+  private poolStart: Spread | undefined;
+
+  constructor(options: ProfileOptions) {
+    this.options = options;
+    this.runners = threadCounts(options.threads).map(
+      (threads) => new Runner({ threads }, { alwaysPool: threads > 1, nodeFlags: options.nodeFlags }),
+    );
+  }
+
+  async measure(found: Found): Promise<{ profile: Profile; extras: ProfileExtras }> {
+    const { instance, read } = await this.measureReading(found);
+    const { methods, extras } = await this.measureMethods(instance);
+    this.poolStart ??= await this.measurePoolStart();
+    const profile: Profile = {
+      version: PROFILE_VERSION,
+      instance: found.name ?? "",
+      facilities: instance.facilities,
+      clients: instance.clients,
+      repeats: this.options.repeats,
+      read,
+      poolStart: this.poolStart,
+      methods,
+      threads: await this.measureThreads(instance),
+      peakMemoryBytes: 1024 * process.resourceUsage().maxRSS,
+      warnings: instance.warnings?.length ? instance.warnings : undefined,
+    };
+    return { profile, extras };
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.runners.map((runner) => runner.close()));
+  }
+
+  private async measureReading({ source }: Found): Promise<{ instance: InstanceData; read: Spread }> {
+    const { read, signal } = this.options;
+    let instance: InstanceData | undefined;
+    const once = (): Promise<number> =>
+      timed(async () => {
+        instance = await loadInstance(source, read, { signal });
+      });
+    // A pipe can be read only once.
+    const samples = source.kind === "stream" ? [await once()] : await repeated(once, this.options);
+    return { instance: instance as InstanceData, read: spreadOf(samples) };
+  }
+
+  private async measureMethods(instance: InstanceData): Promise<{ methods: MethodProfile[]; extras: ProfileExtras }> {
+    const { orderings, search = "guided", tolerance, timeLimit, seed, methods: chosen = METHODS } = this.options;
+    const cases = chosen.flatMap((method): [string, BoundOptions & { method: Method }][] => {
+      const plain: [string, BoundOptions & { method: Method }] = [method, { method, tolerance, timeLimit, seed }];
+      return method === "dualoc" ? [plain, [`dualoc ${search} search`, { ...plain[1], orderings, search }]] : [plain];
+    });
+    const methods: MethodProfile[] = [];
+    const extras: ProfileExtras = {
+      chains: [],
+      coordinates: instance.coordinates,
+      facilityNames: instance.facilityNames,
+    };
+    for (const [label, options] of cases) {
+      const { profile, typical } = await profileMethod(instance, label, options, this.options);
+      if (options.search !== undefined) extras.chains = typical.history.chains;
+      if (methods.every(({ upperBound }) => profile.upperBound < upperBound))
+        extras.assignment = typical.result.assignment;
+      methods.push(profile);
+    }
+    return { methods, extras };
+  }
+
+  /** From no thread to the first answer of one. */
+  private async measurePoolStart(): Promise<Spread> {
+    const tiny = asFound(generate("uniform", { facilities: 1, clients: 1 }));
+    const once = async (): Promise<number> => {
+      const runner = new Runner({ threads: this.options.threads }, { alwaysPool: true });
+      const seconds = await timed(() => runner.runOne(tiny, briefOf("bound", { method: "weak" }), {}));
+      await runner.close();
+      return seconds;
+    };
+    return spreadOf(await repeated(once, this.options));
+  }
+
+  private async measureThreads(instance: InstanceData): Promise<ThreadProfile[]> {
+    const { seed, signal } = this.options;
+    const search = (runner: Runner, orderings: number): Promise<number> => {
+      const brief = briefOf("bound", { method: "dualoc", search: "random", orderings, seed, upperBound: false });
+      return timed(() => runner.runOne(asFound(instance), brief, { signal }));
+    };
+    let orderings = 128;
+    while (!signal.aborted && (await search(this.runners[0], orderings)) < SCALING_SECONDS / 2) orderings *= 2;
+    const profiles: ThreadProfile[] = [];
+    for (const runner of this.runners) {
+      const seconds = spreadOf(await repeated(() => search(runner, orderings), this.options));
+      profiles.push({
+        threads: runner.threads,
+        orderings,
+        seconds,
+        speedUp: (profiles[0]?.seconds ?? seconds).median / seconds.median,
+      });
+    }
+    return profiles;
+  }
+}

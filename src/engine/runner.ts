@@ -1,0 +1,89 @@
+import { availableParallelism } from "node:os";
+import { checkOptions } from "../model/check-options.js";
+import { DualocError } from "../model/errors.js";
+import type { ReadOptions } from "../model/options.js";
+import type { AnyOptions, Goal } from "../model/settings.js";
+import { Batch, type BatchOptions, type Executor, type Finished } from "./batch/batch.js";
+import type { Brief, Found } from "./batch/item.js";
+import { defaultMemory } from "./batch/queue.js";
+import { requestOf } from "./direct.js";
+import { LocalExecutor, type LocalOptions } from "./threads/local.js";
+
+export interface EngineOptions {
+  /** Default: the cores available. */
+  threads?: number;
+  /** Bytes that the instances of a batch may take at one time. Default: half the machine's memory. */
+  memory?: number;
+  /** Run on the cluster at this Redis URL instead of on this machine. */
+  redis?: string;
+  /** Keeps clusters apart that share one Redis. Default `dualoc`. */
+  queue?: string;
+  /** Told what a cluster is waiting for. Default: standard error. */
+  onNotice?: (message: string) => void;
+}
+
+export function readOptionsOf(options: ReadOptions): ReadOptions {
+  const { openingCosts, inputFormat, maxCells, costPerDistance, decimal, encoding, sheet } = options;
+  return { openingCosts, inputFormat, maxCells, costPerDistance, decimal, encoding, sheet };
+}
+
+export function briefOf(goal: Goal, options: AnyOptions): Brief {
+  return { request: requestOf(goal, options), read: readOptionsOf(options), keep: "all" };
+}
+
+/** Owns an executor, and the batches that run on it. The library's engine and the commands both stand on this. */
+export class Runner {
+  readonly threads: number;
+  private readonly memory: number;
+  private readonly executor: Executor | Promise<Executor>;
+  private readonly batches = new Set<Batch>();
+  private closed = false;
+
+  constructor(options: EngineOptions = {}, local: Omit<LocalOptions, "threads"> = {}) {
+    checkOptions(options);
+    const { redis } = options;
+    this.threads = options.threads ?? availableParallelism();
+    this.memory = options.memory ?? defaultMemory();
+    this.executor =
+      redis === undefined
+        ? new LocalExecutor({ ...local, threads: this.threads })
+        : import("./cluster/submitter.js").then(({ ClusterExecutor }) => new ClusterExecutor({ ...options, redis }));
+  }
+
+  /** `find` is given the signal on which it should stop looking. */
+  async *run(
+    find: (signal: AbortSignal) => Iterable<Found> | AsyncIterable<Found>,
+    brief: Brief,
+    options: Omit<BatchOptions, "memory"> & { answerAnyway?: boolean },
+  ): AsyncGenerator<Finished[]> {
+    if (this.closed) throw new DualocError("ENGINE_CLOSED", "the engine is closed; create another");
+    const batch = new Batch(brief, { ...options, memory: this.memory });
+    this.batches.add(batch);
+    try {
+      yield* batch.run(find(batch.signal), await this.executor, options.answerAnyway);
+    } finally {
+      this.batches.delete(batch);
+    }
+  }
+
+  /** The outcome of one item. An interrupt before it is read leaves none. */
+  async runOne(
+    found: Found,
+    brief: Brief,
+    options: Omit<BatchOptions, "memory" | "ordered">,
+  ): Promise<Finished | undefined> {
+    let only: Finished | undefined;
+    for await (const [finished] of this.run(() => [found], brief, { ...options, ordered: true, answerAnyway: true }))
+      only = finished;
+    return only;
+  }
+
+  /** Interrupts what is running, and ends the threads or the connections. */
+  async close(): Promise<void> {
+    this.closed = true;
+    const executor = await this.executor;
+    for (const batch of this.batches) batch.stop();
+    await Promise.all([...this.batches].map(({ idle }) => idle));
+    await executor.close();
+  }
+}

@@ -1,0 +1,167 @@
+import type { InstanceData } from "../../model/instance.js";
+import type { Allocate } from "../../model/memory.js";
+import type { BatchView, Executor, Session } from "../batch/batch.js";
+import { type Computed, failure, type Item, type Outcome, processItem } from "../batch/item.js";
+import { breathe, runStepsInSlices } from "../clock.js";
+import { isDivisible } from "../jobs/job.js";
+import { Recorder } from "../jobs/recorder.js";
+import { Run } from "../jobs/run.js";
+import { watcherOf } from "../watcher.js";
+import { Lanes } from "./lanes.js";
+import { Pool } from "./pool.js";
+import { Signals } from "./signals.js";
+import { type Crew, spreadParts } from "./spread.js";
+import { withSharedMatrix } from "./store.js";
+
+export interface LocalOptions {
+  threads: number;
+  /** Compute on the pool however short the work, so that the calling thread stays free. */
+  alwaysPool?: boolean;
+  nodeFlags?: string[];
+}
+
+/** Runs items on this machine: on the calling thread while work is short, and on the pool once it proves long. */
+export class LocalExecutor implements Executor, Crew {
+  readonly threads: number;
+  readonly alwaysPool: boolean;
+  readonly pool: Pool;
+  readonly lanes: Lanes;
+  /** Items that the calling thread is leading. */
+  leading = 0;
+
+  constructor({ threads, alwaysPool = false, nodeFlags }: LocalOptions) {
+    this.threads = threads;
+    this.alwaysPool = alwaysPool;
+    this.pool = new Pool(threads, nodeFlags);
+    this.lanes = new Lanes(threads, () => alwaysPool || this.pool.isStarted);
+  }
+
+  get hasPool(): boolean {
+    return this.threads > 1 || this.alwaysPool;
+  }
+
+  open(batch: BatchView): Session {
+    return new LocalSession(this, batch);
+  }
+
+  close(): Promise<void> {
+    return this.pool.close();
+  }
+
+  /** Computes one instance from this thread, with the pool's help if `allocate` gives shared memory. */
+  async lead(instance: InstanceData, item: Item, batch: BatchView, allocate?: Allocate): Promise<Computed> {
+    const { request, observe } = batch.brief;
+    const signals = allocate && new Signals();
+    const recorder = observe && item.index === 0 ? new Recorder() : undefined;
+    const hooks = { sharedCost: signals, ...recorder?.hooks };
+    const run = new Run(allocate ? withSharedMatrix(instance, allocate) : instance, request, {
+      allocate,
+      checkpoint: item.checkpoint,
+      hooks,
+    });
+    const watch = watcherOf(run, batch, () => signals?.orderings ?? 0);
+    watch();
+    await runStepsInSlices(run.begin(), watch);
+    if (signals && run.job?.hasParts()) await spreadParts(run, this, signals, watch);
+    else await runStepsInSlices(run.runParts(), watch);
+    if (request.share !== undefined) return { kind: "share", checkpoint: run.checkpoint() };
+    const result = await runStepsInSlices(run.finish(), watch);
+    return { kind: "done", result, history: recorder?.end() };
+  }
+}
+
+class LocalSession implements Session {
+  readonly width: number;
+  private readonly local: LocalExecutor;
+  private readonly batch: BatchView;
+  private signals: Signals | undefined;
+  private idle = false;
+
+  constructor(local: LocalExecutor, batch: BatchView) {
+    this.local = local;
+    this.batch = batch;
+    this.width = local.threads;
+  }
+
+  async acquire(): Promise<boolean> {
+    await this.local.lanes.acquire();
+    return this.local.lanes.isWide && this.local.hasPool;
+  }
+
+  release(): void {
+    this.local.lanes.release();
+  }
+
+  setIdle(idle: boolean): void {
+    this.idle = idle;
+    if (this.signals !== undefined) this.signals.idle = idle;
+  }
+
+  async execute(items: Item[]): Promise<Outcome[]> {
+    return items.length === 1 && this.isLedHere(items[0]) ? [await this.leadItem(items[0])] : this.sendToPool(items);
+  }
+
+  private isLedHere(item: Item): boolean {
+    const { local, batch } = this;
+    const isObserved = batch.brief.observe === true && item.index === 0;
+    if (!local.hasPool || !local.lanes.isWide || item.source.kind === "stream" || item.checkpoint || isObserved)
+      return true;
+    // A lone instance stays, since only from here can its parts be spread, and a copy to a thread gains nothing.
+    const isLone = batch.unfinished() === 1 && !item.deaths;
+    return (
+      isLone &&
+      (isDivisible(batch.brief.request.settings) || (!local.alwaysPool && local.leading === 0 && item.index === 0))
+    );
+  }
+
+  private async leadItem(item: Item): Promise<Outcome> {
+    const { local, batch } = this;
+    const loan = local.hasPool && isDivisible(batch.brief.request.settings) ? local.pool.store.lend() : undefined;
+    const hooks = { signal: batch.signal, allocate: loan?.allocate };
+    const compute = (instance: InstanceData): Promise<Computed> => local.lead(instance, item, batch, loan?.allocate);
+    local.leading++;
+    try {
+      await breathe();
+      return await processItem(
+        item,
+        batch.brief,
+        { hooks, compute },
+        batch.unfinished() > 1 ? batch.allowance : Infinity,
+      );
+    } finally {
+      local.leading--;
+      loan?.end();
+    }
+  }
+
+  private async sendToPool(items: Item[]): Promise<Outcome[]> {
+    const { brief, allowance } = this.batch;
+    try {
+      return await this.local.pool.run({
+        kind: "items",
+        items,
+        brief,
+        allowance,
+        signals: this.sharedSignals().buffer,
+      });
+    } catch (error) {
+      // Each is tried once more by itself, so that a second death points at the guilty one.
+      return items.map((item) =>
+        item.deaths ? failure(item, brief, error) : { kind: "later", changes: { alone: true, deaths: 1 } },
+      );
+    }
+  }
+
+  private sharedSignals(): Signals {
+    if (this.signals !== undefined) return this.signals;
+    const signals = new Signals();
+    const stop = (): void => {
+      signals.stop = "interrupt";
+    };
+    this.batch.signal.addEventListener("abort", stop);
+    if (this.batch.signal.aborted) stop();
+    signals.idle = this.idle;
+    this.signals = signals;
+    return signals;
+  }
+}

@@ -1,0 +1,74 @@
+import { Bell } from "../batch/queue.js";
+import { runStepsInSlices } from "../clock.js";
+import { type Job, type Part, type Report, runPart } from "../jobs/job.js";
+import type { Run } from "../jobs/run.js";
+import type { Lanes } from "./lanes.js";
+import type { Pool } from "./pool.js";
+import type { Signals } from "./signals.js";
+
+const TICK_MS = 20;
+
+export interface Crew {
+  lanes: Lanes;
+  pool: Pool;
+  /** Whether parts stay off the calling thread even while the pool is cold. */
+  alwaysPool: boolean;
+}
+
+/**
+ * Runs a job's parts on the caller's lane and on every other that is free. The caller's lane works inline until
+ * the pool is started, so a short job never waits for threads and a long one loses no time to their start.
+ */
+export async function spreadParts(
+  run: Run,
+  { lanes, pool, alwaysPool }: Crew,
+  signals: Signals,
+  watch: () => void,
+): Promise<void> {
+  const job = run.job as Job;
+  const { control } = run;
+  const bell = new Bell();
+  let ownLaneBusy = false;
+  let running = 0;
+  let failure: { error: unknown } | undefined;
+
+  const onPool = (part: Part): Promise<Report> => {
+    const task = { kind: "part", part, deadline: run.deadline, signals: signals.buffer } as const;
+    return pool.run(task).catch(() => pool.run(task));
+  };
+  const fail = (error: unknown): void => {
+    failure ??= { error };
+    control.stop = "interrupt";
+  };
+  const start = async (isOwnLane: boolean): Promise<void> => {
+    const part = job.nextPart();
+    running++;
+    if (isOwnLane) ownLaneBusy = true;
+    try {
+      const isInline = isOwnLane && !alwaysPool && !pool.isStarted;
+      job.absorb(part, await (isInline ? runStepsInSlices(runPart(part, control), watch) : onPool(part)));
+    } catch (error) {
+      fail(error);
+    }
+    running--;
+    if (isOwnLane) ownLaneBusy = false;
+    else lanes.release();
+    bell.ring();
+  };
+
+  const timer = setInterval(() => bell.ring(), TICK_MS);
+  for (;;) {
+    try {
+      watch();
+    } catch (error) {
+      fail(error);
+    }
+    signals.stop = control.stop;
+    while (control.stop === undefined && job.hasParts() && (!ownLaneBusy || lanes.tryAcquire()))
+      void start(!ownLaneBusy);
+    if (running === 0) break;
+    await bell.wait();
+  }
+  clearInterval(timer);
+  if (failure !== undefined) throw failure.error;
+}

@@ -1,0 +1,48 @@
+import type { InstanceData } from "../../model/instance.js";
+import { type Allocate, allocateDoubles, isShared } from "../../model/memory.js";
+
+/** Memory for one job, all of which goes back when the job ends. */
+export interface Loan {
+  allocate: Allocate;
+  end(): void;
+}
+
+/**
+ * Shared buffers, lent out again and again. A dropped one is freed only after every thread that saw it has
+ * collected garbage, which the kernels seldom cause; so none is dropped while the threads live.
+ */
+export class SharedStore {
+  private free: SharedArrayBuffer[] = [];
+
+  lend(): Loan {
+    const lent: SharedArrayBuffer[] = [];
+    const home = this.free;
+    return {
+      allocate: (bytes: number): SharedArrayBuffer => {
+        // Sizes double, so that few serve instances of all sizes. Pages that are never written cost nothing.
+        let size = 2 ** 12;
+        while (size < bytes) size *= 2;
+        const at = home.findIndex(({ byteLength }) => byteLength >= bytes);
+        const buffer = at >= 0 ? home.splice(at, 1)[0] : new SharedArrayBuffer(size > 2 ** 31 ? bytes : size);
+        lent.push(buffer);
+        return buffer;
+      },
+      end: (): void => {
+        home.push(...lent.splice(0));
+        home.sort((a, b) => a.byteLength - b.byteLength);
+      },
+    };
+  }
+
+  clear(): void {
+    this.free = [];
+  }
+}
+
+/** The instance with its matrix where threads can share it, copied only if it is not there already. */
+export function withSharedMatrix(instance: InstanceData, allocate: Allocate): InstanceData {
+  if (isShared(instance.costs)) return instance;
+  const costs = allocateDoubles(instance.costs.length, allocate);
+  costs.set(instance.costs);
+  return { ...instance, costs };
+}

@@ -1,0 +1,95 @@
+// What a pool thread is sent, and how it runs it.
+
+import type { InstanceData } from "../../model/instance.js";
+import type { Control } from "../../model/steps.js";
+import { type Brief, type Computed, type Item, type Outcome, processItem } from "../batch/item.js";
+import { now, runSteps } from "../clock.js";
+import { type Part, type Report, runPart } from "../jobs/job.js";
+import { Run } from "../jobs/run.js";
+import { Signals } from "./signals.js";
+
+/** A group hands back its unbegun items after this long, so that results keep flowing. */
+const GROUP_MS = 60;
+/** An instance that takes this long is slow: it leaves its group, and is worth sharing with idle threads. */
+const SLOW_MS = 150;
+const POLL_MS = 20;
+/** Smaller files are read before an interrupt could matter. */
+const LARGE_BYTES = 2 ** 22;
+
+export interface ItemsTask {
+  kind: "items";
+  items: Item[];
+  brief: Brief;
+  allowance: number;
+  signals: SharedArrayBuffer;
+}
+
+export interface PartTask {
+  kind: "part";
+  part: Part;
+  deadline: number;
+  signals: SharedArrayBuffer;
+}
+
+export type Task = ItemsTask | PartTask;
+
+function runSharedPart({ part, deadline }: PartTask, signals: Signals): Report {
+  const control: Control = { stop: undefined, progress: {}, sharedCost: signals };
+  const watch = (): void => {
+    control.stop = signals.stop ?? (now() >= deadline ? "time" : undefined);
+    if (!control.progress.orderings) return;
+    signals.addOrderings(control.progress.orderings);
+    control.progress.orderings = 0;
+  };
+  watch();
+  const report = runSteps(runPart(part, control), watch);
+  watch();
+  return report;
+}
+
+function computeWhole(instance: InstanceData, { brief, items }: ItemsTask, signals: Signals): Computed {
+  const run = new Run(instance, brief.request);
+  const slowAt = now() + SLOW_MS;
+  let holdsUpOthers = false;
+  const watch = (): void => {
+    if (signals.stop !== undefined) run.control.stop = "interrupt";
+    else if (items.length > 1 && now() > slowAt) {
+      holdsUpOthers = true;
+      run.control.stop = "interrupt";
+    }
+    run.watchClock();
+  };
+  runSteps(run.begin(), watch);
+  const isWhole = runSteps(
+    run.runParts(() => signals.idle && now() > slowAt),
+    watch,
+  );
+  if (!isWhole) return { kind: "later", changes: { alone: true, checkpoint: run.checkpoint() } };
+  const result = runSteps(run.finish(), watch);
+  return holdsUpOthers && signals.stop === undefined
+    ? { kind: "later", changes: { alone: true } }
+    : { kind: "done", result };
+}
+
+async function runItems(task: ItemsTask, signals: Signals): Promise<Outcome[]> {
+  const { items, brief, allowance } = task;
+  const stopper = items[0].bytes > LARGE_BYTES ? new AbortController() : undefined;
+  const timer = stopper && setInterval(() => signals.stop && stopper.abort(), POLL_MS);
+  const host = {
+    hooks: { signal: stopper?.signal },
+    compute: (instance: InstanceData) => computeWhole(instance, task, signals),
+  };
+  const outcomes: Outcome[] = [];
+  const groupEnd = now() + GROUP_MS;
+  for (const item of items) {
+    const waits = outcomes.length > 0 && (signals.stop !== undefined || now() > groupEnd);
+    outcomes.push(waits ? { kind: "later", changes: {} } : await processItem(item, brief, host, allowance));
+  }
+  clearInterval(timer);
+  return outcomes;
+}
+
+export function runTask(task: Task): Promise<Outcome[]> | Report {
+  const signals = new Signals(task.signals);
+  return task.kind === "items" ? runItems(task, signals) : runSharedPart(task, signals);
+}

@@ -1,0 +1,112 @@
+// Pairs each record of a file with its instance, for `verify`.
+import { basename, resolve } from "node:path";
+import { type Verdict, verify } from "../bounds/verify/verify.js";
+import { readRecords } from "../formats/records/read-records.js";
+import { checkOptions } from "../model/check-options.js";
+import { messageOf } from "../model/errors.js";
+import { fingerprintOf, type Instance } from "../model/instance.js";
+import type { ReadOptions } from "../model/options.js";
+import type { Result } from "../model/result.js";
+import { Finder } from "./batch/find.js";
+import { type Found, loadInstance } from "./batch/item.js";
+import { readOptionsOf } from "./runner.js";
+
+export interface Checked {
+  name: string;
+  /** Undefined for a record of an instance that was not among those given. */
+  verdict?: Verdict;
+}
+
+function groupBy(found: readonly Found[], keyOf: (name: string) => string): Map<string, Found[]> {
+  const groups = new Map<string, Found[]>();
+  for (const one of found) {
+    const key = keyOf(one.name ?? "");
+    if (!groups.get(key)?.push(one)) groups.set(key, [one]);
+  }
+  return groups;
+}
+
+class Instances {
+  readonly found: readonly Found[];
+  private readonly flags: ReadOptions;
+  private readonly byPath: Map<string, Found[]>;
+  private readonly byFileName: Map<string, Found[]>;
+  private latest: { found: Found; options: string; instance: Promise<Instance> } | undefined;
+
+  constructor(found: readonly Found[], flags: ReadOptions) {
+    this.found = found;
+    this.flags = flags;
+    this.byPath = groupBy(found, resolve);
+    this.byFileName = groupBy(found, basename);
+  }
+
+  /** Those at the record's path or, since files get moved, those of its file name. */
+  namedIn({ instance = "" }: Result): Found[] {
+    return this.byPath.get(resolve(instance)) ?? this.byFileName.get(basename(instance)) ?? [];
+  }
+
+  /** The first of the candidates that has the record's costs. */
+  async matching(candidates: readonly Found[], record: Result): Promise<Found | undefined> {
+    for (const found of candidates) {
+      const instance = await this.load(found, record).catch(() => undefined);
+      if (instance && fingerprintOf(instance).split("-")[0] === String(record.fingerprint).split("-")[0]) return found;
+    }
+    return undefined;
+  }
+
+  async check(found: Found, record: Result): Promise<Checked> {
+    const name = found.name ?? "";
+    try {
+      return { name, verdict: verify(await this.load(found, record), record) };
+    } catch (error) {
+      return { name, verdict: { ok: false, proved: [], failures: [messageOf(error)], unproved: [] } };
+    }
+  }
+
+  /** Reads it as the record says that it was read, unless the flags say otherwise. */
+  private load(found: Found, record: Result): Promise<Instance> {
+    const options = { ...readOptionsOf(record.options ?? {}), ...this.flags };
+    checkOptions(options);
+    if (this.latest?.found !== found || this.latest.options !== JSON.stringify(options)) {
+      this.latest = {
+        found,
+        options: JSON.stringify(options),
+        instance: loadInstance(found.source, options, {}) as Promise<Instance>,
+      };
+    }
+    return this.latest.instance;
+  }
+}
+
+/** With no `inputs`, each record is checked against the file that it names. */
+export async function* verifyRecords(
+  inputs: readonly string[],
+  path: string,
+  flags: ReadOptions,
+): AsyncGenerator<Checked> {
+  checkOptions(flags);
+  const found: Found[] = [];
+  for await (const one of new Finder(flags, undefined, [path]).find(inputs)) found.push(one);
+  const instances = new Instances(found, flags);
+  let unmatched: Result | undefined;
+  let matched = 0;
+  for await (const record of readRecords(path)) {
+    const name = String(record.instance);
+    const named =
+      inputs.length > 0
+        ? instances.namedIn(record)
+        : [{ name, source: { kind: "file", path: name }, bytes: 0 } as const];
+    // A lone instance may also be a renamed copy, which its fingerprint shows.
+    const candidates = named.length === 0 && found.length === 1 ? found : named;
+    const own = named.length === 1 ? named[0] : ((await instances.matching(candidates, record)) ?? named[0]);
+    if (own !== undefined) matched++;
+    else if (unmatched === undefined) {
+      unmatched = record;
+      continue;
+    }
+    yield own === undefined ? { name } : await instances.check(own, record);
+  }
+  // If no record is of any given instance, checking the first anyway makes the mismatch a failure.
+  if (unmatched !== undefined)
+    yield matched === 0 ? await instances.check(found[0], unmatched) : { name: String(unmatched.instance) };
+}
