@@ -1,0 +1,45 @@
+import type { Command } from "commander";
+import { readOptionsOf } from "../../engine/runner.js";
+import { readInstance } from "../../formats/read-instance.js";
+import { refuseToOverwrite } from "../../formats/write/files.js";
+import {
+  formatForPath,
+  instanceText,
+  OUTPUT_FORMATS,
+  type WriteOptions,
+  writeInstance,
+} from "../../formats/write-instance.js";
+import { invalidOption } from "../../model/check-options.js";
+import type { ReadOptions } from "../../model/options.js";
+import { addReadFlags, choice } from "../flags.js";
+import { print, tellWarnings } from "../terminal.js";
+
+type Flags = ReadOptions & WriteOptions & { force?: boolean };
+
+async function convert(from: string, to: string, flags: Flags): Promise<void> {
+  const format = flags.format ?? formatForPath(to);
+  if ((flags.formulation || flags.relaxed) && format !== "lp" && format !== "mps") {
+    throw invalidOption("--formulation and --relaxed apply only to lp and mps");
+  }
+  if (to !== "-" && !flags.force) refuseToOverwrite(to);
+  const instance = await readInstance(from, readOptionsOf(flags));
+  tellWarnings(instance.warnings);
+  if ((format === "orlib" || format === "simple") && (instance.facilityNames || instance.clientNames)) {
+    tellWarnings([`${to}: the ${format} format has no names, so only the order is kept; JSON and CSV keep them`]);
+  }
+  if (to !== "-") await writeInstance(to, instance, { ...flags, format });
+  else for (const piece of await instanceText(instance, format, flags)) await print(piece);
+}
+
+export function defineConvert(program: Command): void {
+  const command = program
+    .command("convert")
+    .description("between instance formats, and to .lp or .mps for any solver")
+    .argument("<in>", "an instance, or - for standard input")
+    .argument("<out>", "a file, or - for standard output")
+    .addOption(choice("--format <name>", "default: by the extension, else orlib", OUTPUT_FORMATS))
+    .addOption(choice("--formulation <name>", "lp and mps (default: strong)", ["strong", "weak"]))
+    .option("--relaxed", "lp and mps: the LP relaxation, not the integer program")
+    .option("--force", "overwrite an existing file");
+  addReadFlags(command).action(convert);
+}

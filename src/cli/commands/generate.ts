@@ -1,0 +1,69 @@
+import { mkdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { Argument, type Command } from "commander";
+import { Reading } from "../../formats/reading.js";
+import { writeFailure } from "../../formats/system-errors.js";
+import { refuseToOverwrite } from "../../formats/write/files.js";
+import { instanceText, writeInstance } from "../../formats/write-instance.js";
+import { invalidOption } from "../../model/check-options.js";
+import { GENERATOR_KINDS, type GenerateOptions, type GeneratorKind, generate } from "../../model/generators.js";
+import { choice, toCount, toNumber } from "../flags.js";
+import { print } from "../terminal.js";
+
+interface Flags extends GenerateOptions {
+  count?: number;
+  output?: string;
+  force?: boolean;
+  maxCells?: number;
+}
+
+function pathsInFolder(
+  folder: string,
+  kind: GeneratorKind,
+  { facilities, clients, count = 1, seed = 1 }: Flags,
+): string[] {
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    throw writeFailure(folder, error);
+  }
+  // Named by seed, and padded so that the files sort in the order in which they were made.
+  const digits = String(seed + count - 1).length;
+  return Array.from({ length: count }, (_, i) =>
+    join(folder, `${kind}-${facilities}x${clients}-${String(seed + i).padStart(digits, "0")}.txt`),
+  );
+}
+
+async function generateFiles(kind: GeneratorKind, flags: Flags): Promise<void> {
+  const { count = 1, output, seed = 1, maxCells } = flags;
+  new Reading("generate", { maxCells }).checkSize(undefined, flags.facilities, flags.clients);
+  if (output === undefined || output === "-") {
+    if (count > 1) throw invalidOption("--count needs --output, the folder to write to");
+    for (const piece of await instanceText(generate(kind, flags), "orlib")) await print(piece);
+    return;
+  }
+  const isFolder = count > 1 || /[/\\]$/.test(output) || statSync(output, { throwIfNoEntry: false })?.isDirectory();
+  const paths = isFolder ? pathsInFolder(output, kind, flags) : [output];
+  if (!flags.force) for (const path of paths) refuseToOverwrite(path);
+  for (const [i, path] of paths.entries()) await writeInstance(path, generate(kind, { ...flags, seed: seed + i }));
+}
+
+export function defineGenerate(program: Command): void {
+  program
+    .command("generate")
+    .description("random instances, in OR-Library format unless the output's extension says otherwise")
+    .addArgument(new Argument("<kind>", "how costs are drawn").choices(GENERATOR_KINDS))
+    .requiredOption("--facilities <count>", "how many facilities", toCount)
+    .requiredOption("--clients <count>", "how many clients", toCount)
+    .option("--count <count>", "how many instances; their seeds count up (default: 1)", toCount)
+    .option("--seed <number>", "default: 1", toNumber)
+    .option("--opening-costs <number>", "one opening cost for every facility", toNumber)
+    .addOption(
+      choice("--class <name>", "koerkel-ghosh: small, medium or large opening costs (default: a)", ["a", "b", "c"]),
+    )
+    .option("--symmetric", "koerkel-ghosh: the same cost both ways")
+    .option("-o, --output <path>", "a file, or with --count a folder (default: standard output)")
+    .option("--force", "overwrite existing files")
+    .option("--max-cells <count>", "refuse a larger matrix (default: 250 million)", toCount)
+    .action(generateFiles);
+}

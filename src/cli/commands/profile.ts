@@ -1,0 +1,102 @@
+import { availableParallelism } from "node:os";
+import { type Command, InvalidArgumentError } from "commander";
+import { Finder } from "../../engine/batch/find.js";
+import type { ProfileOptions, Profiler } from "../../engine/profile/profiler.js";
+import { readOptionsOf } from "../../engine/runner.js";
+import { refuseToOverwrite, replaceFile } from "../../formats/write/files.js";
+import { checkOptions } from "../../model/check-options.js";
+import { messageOf } from "../../model/errors.js";
+import { METHODS, type Method, type ReadOptions, SEARCHES } from "../../model/options.js";
+import type { Profile } from "../../model/profile.js";
+import { profileText } from "../../report/profile.js";
+import { formatOf } from "../destination.js";
+import { addReadFlags, choice, toCount, toNames, toNumber } from "../flags.js";
+import { EXIT, interruptSignal, print, tell, tellWarnings } from "../terminal.js";
+
+interface Flags
+  extends ReadOptions,
+    Pick<ProfileOptions, "orderings" | "repeats" | "tolerance" | "timeLimit" | "seed" | "search"> {
+  method?: Method[];
+  threads?: number;
+  format?: "table" | "json";
+  output?: string;
+  force?: boolean;
+  html?: string;
+  cpuProf?: string;
+}
+
+type Measured = Awaited<ReturnType<Profiler["measure"]>>;
+
+function toMethods(text: string, earlier?: string[]): string[] {
+  const names = toNames(text, earlier);
+  if (names.length > 0 && names.every((name) => METHODS.includes(name as Method))) return names;
+  throw new InvalidArgumentError(`Expected some of ${METHODS.join(",")}.`);
+}
+
+async function* measureAll(inputs: string[], flags: Flags, signal: AbortSignal): AsyncGenerator<Measured> {
+  const read = readOptionsOf(flags);
+  const cpu = flags.cpuProf
+    ? await (await import("../../engine/profile/cpu.js")).startCpuProfiling(flags.cpuProf)
+    : undefined;
+  const { Profiler } = await import("../../engine/profile/profiler.js");
+  const threads = flags.threads ?? availableParallelism();
+  const profiler = new Profiler({ ...flags, methods: flags.method, threads, read, signal, nodeFlags: cpu?.nodeFlags });
+  try {
+    for await (const found of new Finder(read, signal, [flags.output, flags.html]).find(inputs)) {
+      const measured = await profiler.measure(found).catch((error) => {
+        if (!signal.aborted) tell(`dualoc: error: ${messageOf(error)}`);
+        process.exitCode = EXIT.failed;
+      });
+      if (measured) yield measured;
+      if (signal.aborted) return;
+    }
+  } finally {
+    await profiler.close();
+    await cpu?.stop();
+  }
+}
+
+async function profile(inputs: string[], flags: Flags): Promise<void> {
+  const { output, html, tolerance, timeLimit, seed, threads } = flags;
+  checkOptions({ ...readOptionsOf(flags), tolerance, timeLimit, seed, threads });
+  (await import("../extras.js")).checkOutputs([output, html], inputs);
+  if (output !== undefined && !flags.force) refuseToOverwrite(output);
+  const text = (one: Profile): string => (formatOf(flags) === "json" ? `${JSON.stringify(one)}\n` : profileText(one));
+  const signal = interruptSignal();
+  const all: Measured[] = [];
+  for await (const measured of measureAll(inputs, flags, signal)) {
+    all.push(measured);
+    tellWarnings(measured.profile.warnings);
+    if (output === undefined) await print(text(measured.profile));
+    else
+      replaceFile(
+        output,
+        all.map((one) => text(one.profile)),
+      );
+  }
+  if (html !== undefined && all.length > 0)
+    replaceFile(html, [(await import("../../report/html/pages.js")).profilePage(all)]);
+  if (signal.aborted) process.exitCode = EXIT.interrupted;
+}
+
+export function defineProfile(program: Command): void {
+  const command = program
+    .command("profile")
+    .description("compare methods, phases and thread counts on your instances")
+    .argument("<inputs...>", "files, folders or globs")
+    .option("--method <names>", `the methods to measure (default: ${METHODS.join(",")})`, toMethods)
+    .option("--orderings <count>", "the length of the search", toCount, 1000)
+    .addOption(choice("--search <kind>", "how its orderings are chosen (default: guided)", SEARCHES))
+    .option("--tolerance <share>", "for lp (default: 1e-6)", toNumber)
+    .option("--time-limit <seconds>", "for each run of a method", toNumber)
+    .option("--seed <number>", "default: 1", toNumber)
+    .option("--repeats <count>", "timed runs after the warm-up", toCount, 5)
+    .option("--threads <count>", "the most threads to try (default: the cores available)", toCount)
+    .optionsGroup("Output:")
+    .addOption(choice("--format <name>", "default: table, or by the output's extension", ["table", "json"]))
+    .option("-o, --output <file>", "write there")
+    .option("--force", "overwrite an existing output")
+    .option("--html <file>", "also write a report")
+    .option("--cpu-prof <folder>", "write a CPU profile of each thread, for Chrome's DevTools");
+  addReadFlags(command).action(profile);
+}

@@ -1,0 +1,41 @@
+import type { Command } from "commander";
+import { counted } from "../../model/errors.js";
+import type { ReadOptions } from "../../model/options.js";
+import { printable } from "../../report/text.js";
+import { addReadFlags } from "../flags.js";
+import { EXIT, print, tell } from "../terminal.js";
+
+async function verifyFiles(paths: string[], flags: ReadOptions): Promise<void> {
+  const { verifyRecords } = await import("../../engine/verify-records.js");
+  const counts = { verified: 0, failed: 0, other: 0 };
+  for await (const { name, verdict } of verifyRecords(paths.slice(0, -1), paths[paths.length - 1], flags)) {
+    if (verdict === undefined) {
+      counts.other++;
+      continue;
+    }
+    counts[verdict.ok ? "verified" : "failed"]++;
+    const lines = [
+      `${name}: ${verdict.ok ? "verified" : "FAILED"}`,
+      ...verdict.failures.map((text) => `  fails: ${text}`),
+      ...verdict.proved.map((text) => `  proved: ${text}`),
+      ...verdict.unproved.map((text) => `  note: ${text}`),
+    ];
+    await print(`${lines.map(printable).join("\n")}\n`);
+  }
+  const others = counts.other > 0 ? `; ${counted(counts.other, "record")} of other instances not checked` : "";
+  if (counts.verified + counts.failed + counts.other > 1)
+    tell(`${counts.verified} verified, ${counts.failed} failed${others}`);
+  process.exitCode = counts.failed > 0 ? EXIT.failed : EXIT.done;
+}
+
+export function defineVerify(program: Command): void {
+  const command = program
+    .command("verify")
+    .description("check results in exact arithmetic")
+    .usage("[options] [instances...] <results>")
+    .argument(
+      "<paths...>",
+      "instance files, folders or globs (default: the paths in the records), then a file of JSON records",
+    );
+  addReadFlags(command).action(verifyFiles);
+}

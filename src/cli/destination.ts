@@ -1,0 +1,87 @@
+// Where records go: standard output, or a file that loses nothing.
+import { statSync } from "node:fs";
+import type { Finished } from "../engine/batch/batch.js";
+import type { EarlierRecords } from "../engine/output/earlier.js";
+import type { ResultFile } from "../engine/output/result-file.js";
+import { type Codec, JSON_CODEC, type Outline } from "../formats/records/codec.js";
+import { refuseToOverwrite } from "../formats/write/files.js";
+import { invalidOption } from "../model/check-options.js";
+import type { Settings } from "../model/options.js";
+import { tableCodec } from "../report/table.js";
+import type { BatchFlags } from "./flags.js";
+import { print } from "./terminal.js";
+
+export type Done = Extract<Finished, { kind: "done" }>;
+
+export interface Destination {
+  /** Whether results must come in input order, because they cannot be put in order afterwards. */
+  needsOrder: boolean;
+  /** The fingerprints of the finished records that an earlier run left under a name. */
+  known?(name: string | undefined): string[] | undefined;
+  /** Takes one of those over as the result of an input. */
+  keep?(index: number, name: string | undefined, fingerprint: string): Outline;
+  write(bundle: readonly Done[]): Promise<void> | void;
+  finish?(wasCutShort: boolean): void;
+}
+
+export function formatOf({ format, output = "" }: BatchFlags): NonNullable<BatchFlags["format"]> {
+  return format ?? (/\.(json|jsonl|ndjson)$/i.test(output) ? "json" : /\.csv$/i.test(output) ? "csv" : "table");
+}
+
+async function codecFor(flags: BatchFlags, settings: Settings, isLone: () => boolean): Promise<Codec> {
+  const format = formatOf(flags);
+  if (format === "csv") return (await import("../formats/records/csv.js")).csvCodec(flags.certificate === true);
+  return format === "json" ? JSON_CODEC : tableCodec(settings, isLone);
+}
+
+function standardOutput(codec: Codec): Destination {
+  let isFirst = true;
+  return {
+    needsOrder: true,
+    write(bundle: readonly Done[]): Promise<void> {
+      const header = isFirst ? codec.header(bundle.map(({ result }) => result)) : "";
+      isFirst = false;
+      return print(header + bundle.map(({ result, details }) => codec.write(result, details)).join(""));
+    },
+  };
+}
+
+function outputFile(file: ResultFile, codec: Codec, earlier: EarlierRecords | undefined): Destination {
+  return {
+    needsOrder: !file.isRegular,
+    known: earlier && ((name): string[] | undefined => earlier.fingerprints(name)),
+    keep(index: number, name: string | undefined, fingerprint: string): Outline {
+      const record = earlier?.meet(name, fingerprint);
+      if (record === undefined) throw new Error(`no earlier record of ${name}`);
+      file.place(index, record);
+      return record.outline;
+    },
+    write(bundle: readonly Done[]): void {
+      if (file.isEmpty) file.begin(codec.header(bundle.map(({ result }) => result)));
+      for (const { name } of bundle) earlier?.meet(name);
+      file.append(bundle.map(({ index, result, details }) => ({ index, text: codec.write(result, details) })));
+    },
+    finish: (wasCutShort) => file.finish(earlier?.leftOver(wasCutShort)),
+  };
+}
+
+export async function openDestination(
+  flags: BatchFlags,
+  settings: Settings,
+  isLone: () => boolean,
+): Promise<Destination> {
+  const { output, resume, force } = flags;
+  const codec = await codecFor(flags, settings, isLone);
+  if (resume && (output === undefined || output === "-" || codec.read === undefined)) {
+    throw invalidOption("--resume needs an --output in JSON lines (.jsonl) or CSV (.csv)");
+  }
+  if (output === undefined || output === "-") return standardOutput(codec);
+  if (!resume && !force) refuseToOverwrite(output, "give --resume to go on with it, or --force to replace it");
+
+  const { ResultFile } = await import("../engine/output/result-file.js");
+  if (!resume || !statSync(output, { throwIfNoEntry: false })?.isFile())
+    return outputFile(new ResultFile(output), codec, undefined);
+  const { EarlierRecords } = await import("../engine/output/earlier.js");
+  const earlier = await EarlierRecords.read(output, codec, { settings, certificate: flags.certificate === true });
+  return outputFile(new ResultFile(output, earlier.wholeLength, Buffer.byteLength(codec.header([]))), codec, earlier);
+}

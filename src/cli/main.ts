@@ -1,0 +1,60 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { packageVersion } from "../engine/package.js";
+import { errorInfo } from "../model/errors.js";
+import { printable } from "../report/text.js";
+import { defineBound } from "./commands/bound.js";
+import { defineConvert } from "./commands/convert.js";
+import { defineGenerate } from "./commands/generate.js";
+import { defineProfile } from "./commands/profile.js";
+import { defineSolve } from "./commands/solve.js";
+import { defineTrace } from "./commands/trace.js";
+import { defineVerify } from "./commands/verify.js";
+import { defineWorker } from "./commands/worker.js";
+import { EXIT, PipeClosed, tell, withoutPasswords } from "./terminal.js";
+
+function createProgram(): Command {
+  const program = new Command("dualoc")
+    .description("Provable lower bounds and optimal plans for uncapacitated facility location.")
+    .version(packageVersion())
+    .exitOverride()
+    .showHelpAfterError("(add --help for the options)")
+    .configureOutput({
+      outputError: (text, write) => write(`dualoc: ${withoutPasswords(text).split("\n").map(printable).join("\n")}`),
+    });
+  for (const define of [
+    defineBound,
+    defineSolve,
+    defineVerify,
+    defineTrace,
+    defineProfile,
+    defineGenerate,
+    defineConvert,
+    defineWorker,
+  ]) {
+    define(program);
+  }
+  return program;
+}
+
+/** The library names an option `timeLimit`, and the user typed `--time-limit`. */
+function withFlagName(message: string): string {
+  return message.replace(
+    /^[a-z][a-zA-Z]*(?=: expected|: "| does not apply)/,
+    (name) => `--${name.replace(/[A-Z]/g, "-$&").toLowerCase()}`,
+  );
+}
+
+function exitCodeFor(error: unknown): number {
+  if (error instanceof PipeClosed) return EXIT.done;
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.wrongCall;
+  const { code, message } = errorInfo(error);
+  tell(`dualoc: error: ${code === "INVALID_OPTION" ? withFlagName(message) : message}`);
+  return code === "INVALID_OPTION" ? EXIT.wrongCall : EXIT.failed;
+}
+
+createProgram()
+  .parseAsync()
+  .catch((error) => {
+    process.exitCode = exitCodeFor(error);
+  });

@@ -1,0 +1,120 @@
+// What `bound` and `solve` share: find the instances, run them, and write what comes back.
+import type { Finished } from "../engine/batch/batch.js";
+import { Finder } from "../engine/batch/find.js";
+import type { Brief, Found } from "../engine/batch/item.js";
+import { now } from "../engine/clock.js";
+import { briefOf, Runner } from "../engine/runner.js";
+import { invalidOption } from "../model/check-options.js";
+import type { AnyOptions, Goal } from "../model/settings.js";
+import { Summary } from "../report/summary.js";
+import { type Destination, type Done, formatOf, openDestination } from "./destination.js";
+import type { Extra } from "./extras.js";
+import type { BatchFlags } from "./flags.js";
+import { ProgressBar } from "./progress.js";
+import { EXIT, interruptSignal, tell, tellWarnings } from "./terminal.js";
+
+function briefFor(goal: Goal, flags: BatchFlags & AnyOptions): Brief {
+  const { format: _format, output: _output, resume: _resume, force: _force, html, assignment, ...options } = flags;
+  const brief = briefOf(goal, options);
+  if (assignment !== undefined && !brief.request.settings.upperBound)
+    throw invalidOption("--assignment needs a plan; leave out --no-upper-bound");
+  const needsNames = assignment !== undefined || (flags.certificate && formatOf(flags) !== "json");
+  const details = needsNames ? "all" : html === undefined ? undefined : "first";
+  return { ...brief, keep: flags.certificate ? "certificate" : "summary", details, observe: html !== undefined };
+}
+
+class BatchCommand {
+  readonly summary = new Summary();
+  private readonly inputs: readonly string[];
+  private readonly flags: BatchFlags;
+  private readonly brief: Brief;
+  private finder: Finder | undefined;
+  private destination!: Destination;
+  private extras: Extra[] = [];
+
+  constructor(inputs: readonly string[], flags: BatchFlags, brief: Brief) {
+    this.inputs = inputs;
+    this.flags = flags;
+    this.brief = brief;
+  }
+
+  async run(goal: Goal, signal: AbortSignal): Promise<void> {
+    const { flags, brief, inputs } = this;
+    const { threads, redis, queue, memory } = flags;
+    const started = now();
+    const runner = new Runner({
+      threads,
+      redis: redis || undefined,
+      queue,
+      memory: memory && memory * 1e6,
+      onNotice: (text) => tell(`dualoc: ${text}`),
+    });
+    if (flags.output ?? flags.html ?? flags.assignment) {
+      this.extras = await (await import("./extras.js")).openExtras(flags, inputs, `dualoc ${goal}`, this.isLone);
+    }
+    this.destination = await openDestination(flags, brief.request.settings, this.isLone);
+    const bar = new ProgressBar(brief.request.settings);
+    try {
+      const options = { signal, onProgress: bar.show, ordered: this.destination.needsOrder };
+      for await (const bundle of runner.run((stop) => this.find(stop), brief, options)) {
+        if (flags.output === undefined) bar.clear();
+        await this.take(bundle);
+      }
+    } finally {
+      bar.stop();
+      await runner.close();
+    }
+    this.destination.finish?.(signal.aborted);
+    const text = this.summary.describe((now() - started) / 1000, this.finder?.skipped ?? 0);
+    for (const extra of this.extras) await extra.finish(text);
+    if (!this.isLone() || flags.resume) tell(text);
+  }
+
+  private readonly isLone = (): boolean => this.inputs.length === 1 && !this.finder?.expanded;
+
+  private async *find(stop: AbortSignal): AsyncGenerator<Found> {
+    const { output, html, assignment } = this.flags;
+    this.finder = new Finder(this.brief.read, stop, [output, html, assignment]);
+    for await (const found of this.finder.find(this.inputs)) {
+      // An assignment is not stored, so with one to write, nothing can be skipped.
+      if (assignment === undefined) found.known = this.destination.known?.(found.name);
+      yield found;
+    }
+  }
+
+  private async take(bundle: readonly Finished[]): Promise<void> {
+    const { destination, summary } = this;
+    const done = bundle.filter((finished): finished is Done => finished.kind === "done");
+    if (done.length > 0) await destination.write(done);
+    for (const finished of bundle) {
+      if (finished.kind === "share") continue;
+      const outline =
+        finished.kind === "done"
+          ? finished.result
+          : destination.keep?.(finished.index, finished.name, finished.fingerprint);
+      if (outline === undefined) continue;
+      summary.add(outline);
+      summary.resumed += +(finished.kind === "unchanged");
+      for (const extra of this.extras)
+        extra.add(finished.index, outline, finished.kind === "done" ? finished : undefined);
+    }
+    for (const { result } of done) {
+      tellWarnings(result.warnings);
+      if (result.error !== undefined && !this.showsErrors()) tell(`dualoc: ${result.status}: ${result.error.message}`);
+    }
+  }
+
+  /** A table on the terminal already has each error in its row. */
+  private showsErrors(): boolean {
+    return this.flags.output === undefined && formatOf(this.flags) === "table" && process.stdout.isTTY;
+  }
+}
+
+export async function runBatch(goal: Goal, inputs: readonly string[], flags: BatchFlags & AnyOptions): Promise<void> {
+  const command = new BatchCommand(inputs, flags, briefFor(goal, flags));
+  const signal = interruptSignal();
+  await command.run(goal, signal);
+  if (signal.aborted)
+    tell(`dualoc: interrupted${flags.output && formatOf(flags) !== "table" ? "; give --resume to go on" : ""}`);
+  process.exitCode = signal.aborted ? EXIT.interrupted : command.summary.hasFailures ? EXIT.failed : EXIT.done;
+}

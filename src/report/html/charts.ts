@@ -1,0 +1,121 @@
+import type { ThreadProfile } from "../../model/profile.js";
+import type { ChainHistory } from "../../model/steps.js";
+import { axis, figure, LEGEND, MARGINS } from "./chart.js";
+
+const BINS = 24;
+
+export interface Curve {
+  label: string;
+  points: readonly (readonly [seconds: number, cost: number])[];
+}
+
+export function timeChart(caption: string, curves: readonly Curve[]): string {
+  return figure(caption, {
+    legend: LEGEND,
+    xAxis: axis("time (ms, logarithmic)", "x", { type: "log" }),
+    yAxis: axis("cost", "y"),
+    series: curves.map(({ label, points }) => ({
+      name: label,
+      type: "line",
+      step: "end",
+      symbol: "circle",
+      showAllSymbol: true,
+      data: points.map(([seconds, cost], i) => ({
+        value: [Math.max(0.001, 1000 * seconds), cost],
+        symbolSize: i === points.length - 1 ? 10 : 0,
+      })),
+    })),
+  });
+}
+
+export function histogram(
+  caption: string,
+  values: readonly number[],
+  xName: string,
+  yName: string,
+): string | undefined {
+  if (values.length === 0) return undefined;
+  const least = values.reduce((a, b) => Math.min(a, b));
+  const width = (values.reduce((a, b) => Math.max(a, b)) - least) / BINS;
+  const counts = new Array<number>(width > 0 ? BINS : 1).fill(0);
+  for (const value of values) counts[width > 0 ? Math.min(BINS - 1, Math.floor((value - least) / width)) : 0]++;
+  const bars = counts.map((count, bin) => [least + (bin + 0.5) * width, count]);
+  return figure(caption, {
+    xAxis: axis(xName, "x"),
+    yAxis: axis(yName, "y", { scale: false, minInterval: 1 }),
+    series: [{ type: "bar", barMaxWidth: 24, barCategoryGap: "10%", data: bars }],
+  });
+}
+
+/** The spread of a search's bounds, and its best so far as if the chains had run one after another. */
+export function searchCharts(chains: readonly ChainHistory[]): (string | undefined)[] {
+  const best: [number, number][] = [];
+  let before = 0;
+  for (const { records, evaluated } of chains.toSorted((a, b) => a.chain - b.chain)) {
+    for (const [step, bound] of records)
+      if (bound > (best.at(-1)?.[1] ?? -Infinity)) best.push([before + step + 1, bound]);
+    before += evaluated;
+  }
+  if (best.length === 0) return [];
+  best.push([before, best[best.length - 1][1]]);
+  return [
+    histogram(
+      "Spread of bounds over orderings",
+      chains.flatMap(({ samples }) => samples),
+      "bound (cost)",
+      "orderings sampled",
+    ),
+    figure("Best bound so far", {
+      xAxis: axis("orderings evaluated (logarithmic)", "x", { type: "log" }),
+      yAxis: axis("bound (cost)", "y"),
+      series: [{ type: "line", step: "end", showSymbol: best.length < 20, data: best }],
+    }),
+  ];
+}
+
+/** One stacked bar for each label, from its seconds by phase. */
+export function phaseChart(bars: Record<string, Record<string, number>>): string {
+  const phases = [...new Set(Object.values(bars).flatMap(Object.keys))];
+  return figure("Time by phase", {
+    legend: LEGEND,
+    grid: { ...MARGINS, left: 100 },
+    xAxis: axis("time (ms)", "x", { scale: false }),
+    yAxis: {
+      type: "category",
+      inverse: true,
+      data: Object.keys(bars),
+      axisLabel: { width: 88, overflow: "break", interval: 0 },
+    },
+    series: phases.map((phase) => ({
+      name: phase,
+      type: "bar",
+      stack: "time",
+      barMaxWidth: 48,
+      data: Object.values(bars).map((seconds) => 1000 * (seconds[phase] ?? 0)),
+    })),
+  });
+}
+
+export function threadChart(profiles: readonly ThreadProfile[]): string {
+  return figure("Speed-up of a search by thread count", {
+    legend: LEGEND,
+    xAxis: axis("threads", "x", { minInterval: 1 }),
+    yAxis: axis("speed-up (× one thread)", "y", { scale: false }),
+    series: [
+      {
+        name: "measured",
+        type: "line",
+        symbol: "circle",
+        symbolSize: 8,
+        data: profiles.map(({ threads, speedUp }) => [threads, speedUp]),
+      },
+      {
+        name: "ideal",
+        type: "line",
+        showSymbol: false,
+        lineStyle: { type: "dashed" },
+        data: profiles.map(({ threads }) => [threads, threads]),
+      },
+    ],
+  });
+}

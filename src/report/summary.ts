@@ -1,0 +1,40 @@
+import type { Outline } from "../formats/records/codec.js";
+import { counted } from "../model/errors.js";
+import { STATUSES, type Status } from "../model/result.js";
+import { duration, percent } from "./text.js";
+
+/** Running totals of a batch. */
+export class Summary {
+  count = 0;
+  /** Records taken over from an earlier run. */
+  resumed = 0;
+  private readonly byStatus = new Map<Status, number>();
+  private gapSum = 0;
+  private gapCount = 0;
+
+  add({ status, gap }: Outline): void {
+    this.count++;
+    this.byStatus.set(status, (this.byStatus.get(status) ?? 0) + 1);
+    if (gap === undefined) return;
+    this.gapSum += gap;
+    this.gapCount++;
+  }
+
+  get hasFailures(): boolean {
+    return this.byStatus.has("error") || this.byStatus.has("infeasible");
+  }
+
+  describe(seconds: number, skipped: number): string {
+    const counts = STATUSES.filter((status) => this.byStatus.has(status)).map(
+      (status) => `${this.byStatus.get(status)} ${status}`,
+    );
+    const parts = [
+      `${counted(this.count, "instance")} in ${duration(seconds)}${counts.length > 0 ? `: ${counts.join(", ")}` : ""}`,
+      this.gapCount > 0 && `mean gap ${percent(this.gapSum / this.gapCount)}`,
+      `${Number(((this.count - this.resumed) / seconds).toPrecision(3))} instances a second`,
+      this.resumed > 0 && `${this.resumed} already finished`,
+      skipped > 0 && `skipped ${counted(skipped, "file that is no instance", "files that are no instances")}`,
+    ];
+    return parts.filter(Boolean).join("; ");
+  }
+}

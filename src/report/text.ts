@@ -1,0 +1,48 @@
+// Numbers and users' text, as people are to read them.
+
+import { unicodeEscape } from "../model/errors.js";
+
+const DIGITS = 12;
+
+/** Shows control and direction characters as escapes, so that a name cannot steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, unicodeEscape);
+}
+
+export function amount(value: number | undefined): string {
+  if (value === undefined) return "-";
+  return value === Infinity ? "inf" : String(Number.isSafeInteger(value) ? value : Number(value.toPrecision(DIGITS)));
+}
+
+/** Like `amount`, but never above the value, so that what is shown is still a bound. */
+export function lowerAmount(value: number | undefined): string {
+  const nearest = amount(value);
+  if (value === undefined || Number(nearest) <= value) return nearest;
+  const lastPlace = 10 ** (Number(value.toExponential().split("e")[1]) - DIGITS + 1);
+  return amount(Number(nearest) - lastPlace);
+}
+
+export function percent(share: number | undefined): string {
+  return share === undefined ? "-" : `${Number((100 * share).toPrecision(3))}%`;
+}
+
+export function duration(seconds: number): string {
+  return seconds < 1 ? `${Number((1000 * seconds).toPrecision(3))} ms` : `${Number(seconds.toPrecision(3))} s`;
+}
+
+/** 1,234,567. Written out because Intl takes longer to load than a small instance to bound. */
+export function whole(count: number): string {
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** Rows as aligned columns. The first `leftColumns` are aligned left, the others right. */
+export function grid(rows: readonly (readonly string[])[], leftColumns = 1): string {
+  const widths: number[] = [];
+  for (const row of rows) for (const [i, cell] of row.entries()) widths[i] = Math.max(widths[i] ?? 0, cell.length);
+  const line = (row: readonly string[]): string =>
+    row
+      .map((cell, i) => (i < leftColumns ? cell.padEnd(widths[i]) : cell.padStart(widths[i])))
+      .join("  ")
+      .trimEnd();
+  return rows.map((row) => `${line(row)}\n`).join("");
+}
