@@ -1,0 +1,75 @@
+// npm run bench -- [FOLDER] [--only a,b] [--write]
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { availableParallelism, cpus, tmpdir, totalmem, type } from "node:os";
+import { join, resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { openCorpus } from "./lib/corpus.js";
+import { pathOf } from "./lib/measure.js";
+import { bulk, cluster } from "./sections/bulk.js";
+import { cold, simd } from "./sections/commands.js";
+import { families } from "./sections/families.js";
+import { lp, tall, warm } from "./sections/lp.js";
+import { memory, reuse } from "./sections/memory.js";
+import { huge, parsing, readers } from "./sections/reading.js";
+import { guided, orderings } from "./sections/search.js";
+import { mip, plans, proofs } from "./sections/solve.js";
+import { threads } from "./sections/threads.js";
+
+function machine() {
+  return `${cpus()[0].model.trim()}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GiB, ${type()}, Node ${process.versions.node}.`;
+}
+
+const SECTIONS = {
+  machine,
+  lp,
+  warm,
+  tall,
+  families,
+  orderings,
+  guided,
+  threads,
+  cold,
+  simd,
+  parsing,
+  readers,
+  huge,
+  memory,
+  reuse,
+  bulk,
+  cluster,
+  mip,
+  plans,
+  proofs,
+};
+const PAGE = pathOf("../docs/benchmarks.md");
+
+/** Puts a section's figures between its marks on the page. */
+function writeToPage(name, text) {
+  const marked = new RegExp(`(<!-- ${name} -->\\n)[^]*?(<!-- end -->)`);
+  writeFileSync(
+    PAGE,
+    readFileSync(PAGE, "utf8").replace(marked, (_, start, end) => `${start}${text}\n${end}`),
+  );
+}
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { only: { type: "string" }, write: { type: "boolean" } },
+});
+const names = values.only?.split(",") ?? Object.keys(SECTIONS);
+if (!names.every((name) => name in SECTIONS)) {
+  console.error(`--only takes some of ${Object.keys(SECTIONS)}`);
+  process.exit(2);
+}
+
+const scratch = mkdtempSync(join(tmpdir(), "dualoc-bench-"));
+try {
+  const corpus = await openCorpus(positionals[0] && resolve(process.env.INIT_CWD ?? ".", positionals[0]), scratch);
+  for (const name of names) {
+    const text = await SECTIONS[name]({ corpus, scratch });
+    console.log(`## ${name}\n\n${text}\n`);
+    if (values.write) writeToPage(name, text);
+  }
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}

@@ -1,0 +1,108 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { Redis } from "ioredis";
+import { hasRedis, RedisServer, startWorkerProcess } from "../../test/support/redis.js";
+import { count, megabytes, table, time, times } from "../lib/markdown.js";
+import { child, dualoc, inTurns, median } from "../lib/measure.js";
+
+async function generated(scratch, kind, facilities, clients, amount, ...args) {
+  const folder = join(scratch, `${kind}-${facilities}-${amount}`);
+  await dualoc(
+    "generate",
+    kind,
+    "--facilities",
+    facilities,
+    "--clients",
+    clients,
+    "--count",
+    amount,
+    ...args,
+    "--output",
+    folder,
+    "--force",
+  );
+  return folder;
+}
+
+const boundAll = (folder, ...args) =>
+  dualoc("bound", folder, "--method", "lp", "--output", `${folder}.jsonl`, "--force", ...args);
+
+export async function bulk({ scratch }) {
+  const folders = [
+    await generated(scratch, "euclidean", 20, 50, 10_000),
+    await generated(scratch, "euclidean", 20, 50, 100_000),
+  ];
+  const peaks = [[], []];
+  const batchOf = (side) => async () => {
+    const run = await boundAll(folders[side], "--threads", 2);
+    peaks[side].push(run.megabytes);
+    return run.seconds;
+  };
+  const plain = async () => (await child("plain-loop", folders[1], join(scratch, "plain.jsonl"))).seconds;
+  const [small, large, loop] = await inTurns(3, batchOf(0), batchOf(1), plain);
+  const [smallPeak, largePeak] = peaks.map(median);
+  for (const folder of folders) rmSync(folder, { recursive: true });
+  return table(
+    ["measure", "100,000 on two threads", "against", "ratio"],
+    [
+      ["time", time(large), `10,000: ${time(small)}`, `**${times(large / small)}**`],
+      ["peak memory", megabytes(largePeak), `10,000: ${megabytes(smallPeak)}`, `**${times(largePeak / smallPeak)}**`],
+      [
+        "instances a second",
+        count(1e5 / large),
+        `a plain loop on one thread: ${count(1e5 / loop)}`,
+        `**${times(loop / large)}**`,
+      ],
+    ],
+  );
+}
+
+/** The processor seconds that Redis spends on each job of a batch. */
+async function redisCostOf(redis, jobs, work) {
+  const used = async () =>
+    [...(await redis.info("cpu")).matchAll(/used_cpu_(?:sys|user):([\d.]+)/g)].reduce(
+      (sum, [, value]) => sum + Number(value),
+      0,
+    );
+  const before = await used();
+  await work();
+  return ((await used()) - before) / jobs;
+}
+
+export async function cluster({ scratch }) {
+  if (!hasRedis) return "Skipped: redis-server is not installed.";
+  const slow = await generated(scratch, "koerkel-ghosh", 600, 600, 120, "--class", "c");
+  const tiny = await generated(scratch, "euclidean", 20, 50, 5000);
+  const server = await RedisServer.start(scratch);
+  const workers = await Promise.all([1, 2].map(() => startWorkerProcess(server.url)));
+  const redis = new Redis(server.url);
+  try {
+    const remotely = (folder) => boundAll(folder, "--redis", server.url);
+    const [local, remote] = await inTurns(
+      3,
+      async () => (await boundAll(slow, "--threads", 2)).seconds,
+      async () => (await remotely(slow)).seconds,
+    );
+    const costs = [
+      await redisCostOf(redis, 5000, () => remotely(tiny)),
+      await redisCostOf(redis, 120, () => remotely(slow)),
+    ];
+    return [
+      table(
+        ["120 instances of 600 × 600, each", "local pool", "two workers", "ratio"],
+        [[time(local / 60), time(local), time(remote), `**${times(local / remote)}**`]],
+      ),
+      table(
+        ["instance", "Redis's processor time for a job"],
+        [
+          ["20 × 50 (8 kB)", time(costs[0])],
+          ["600 × 600 (2.9 MB)", time(costs[1])],
+        ],
+      ),
+    ].join("\n\n");
+  } finally {
+    redis.disconnect();
+    await Promise.all(workers.map((worker) => worker.kill()));
+    await server.stop();
+  }
+}

@@ -1,0 +1,82 @@
+import { bound, generate, withOpeningCosts } from "dualoc";
+import { percent, table, time, times } from "../lib/markdown.js";
+import { geometricMean, mean, median, race } from "../lib/measure.js";
+import { checkAgreement, fastestLpSolver, peerText } from "../peers/solvers.js";
+
+const NAMES = ["capa", "capc", "MQ1", "gs250a-1", "gs250c-1", "gs500b-1", "500-10"];
+const BARE = { method: "lp", upperBound: false };
+const CHANGES = 15;
+
+export async function lp({ corpus, scratch }) {
+  const rows = [];
+  const ratios = [];
+  for (const name of NAMES) {
+    const entry = await corpus.named(name);
+    const instance = await entry.load();
+    const [ours, withPlan] = await race(
+      21,
+      () => bound(instance, BARE),
+      () => bound(instance, { method: "lp" }),
+    );
+    const peer = await fastestLpSolver(entry, scratch, 120);
+    checkAgreement(entry, peer, bound(instance, BARE).bound, 2e-6);
+    ratios.push(peer.seconds / ours);
+    rows.push([entry.name, time(ours), peerText(peer), times(ratios.at(-1)), percent(withPlan / ours - 1, 0)]);
+  }
+  rows.push(["geometric mean", "", "", `**${times(geometricMean(ratios))}**`, ""]);
+  return table(["instance", "`lp`", "faster peer", "ratio", "the plan adds"], rows);
+}
+
+/** 1% of the opening costs, at least one, each moved by up to 10%. */
+function perturbed(instance, seed) {
+  const count = Math.ceil(instance.facilities / 100);
+  const draws = generate("uniform", { facilities: 2, clients: count, seed }).costs.map((value) => value / 10_001);
+  const openingCosts = instance.openingCosts.slice();
+  for (let i = 0; i < count; i++)
+    openingCosts[Math.floor(draws[2 * i] * instance.facilities)] *= 0.9 + 0.2 * draws[2 * i + 1];
+  return withOpeningCosts(instance, openingCosts);
+}
+
+export async function warm({ corpus }) {
+  const options = { ...BARE, tolerance: 1e-4 };
+  const rows = [];
+  const ratios = [];
+  for (const name of NAMES) {
+    const entry = await corpus.named(name);
+    const instance = await entry.load();
+    const start = bound(instance, options);
+    const pairs = [];
+    for (let seed = 1; seed <= CHANGES; seed++) {
+      const changed = perturbed(instance, seed);
+      pairs.push(
+        await race(
+          3,
+          () => bound(changed, options),
+          () => bound(changed, { ...options, start }),
+        ),
+      );
+    }
+    const [cold, warmed] = [0, 1].map((side) => mean(pairs.map((pair) => pair[side])));
+    ratios.push(cold / warmed);
+    rows.push([entry.name, time(cold), time(warmed), times(ratios.at(-1))]);
+  }
+  rows.push(["geometric mean", "", "", `**${times(geometricMean(ratios))}**`]);
+  return table(["instance", "cold", "warm", "ratio"], rows);
+}
+
+export async function tall() {
+  const options = { ...BARE, tolerance: 1e-4 };
+  const pairs = [];
+  for (const seed of [1, 2, 3]) {
+    const [small, large] = [5000, 50_000].map((clients) => generate("euclidean", { facilities: 200, clients, seed }));
+    pairs.push(
+      await race(
+        3,
+        () => bound(small, options),
+        () => bound(large, options),
+      ),
+    );
+  }
+  const [small, large] = [0, 1].map((side) => median(pairs.map((pair) => pair[side])));
+  return table(["200 × 5,000", "200 × 50,000", "ratio"], [[time(small), time(large), `**${times(large / small)}**`]]);
+}

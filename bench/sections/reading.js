@@ -1,0 +1,91 @@
+import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { generate, readInstance, writeInstance } from "dualoc";
+import { npyBytes, workbookBytes } from "../../test/support/files.js";
+import { count, megabytes, table, time, times } from "../lib/markdown.js";
+import { child, dualoc, inTurns, race } from "../lib/measure.js";
+
+export async function parsing({ corpus }) {
+  const { name, path } = await corpus.named("gs750a-1");
+  const [ours, split] = await race(
+    21,
+    () => readInstance(path),
+    () => readFileSync(path, "utf8").split(/\s+/).map(Number),
+  );
+  return table(
+    ["file", "`readInstance`", "`split(/\\s+/).map(Number)`", "ratio"],
+    [[name, time(ours), time(split), `**${times(split / ours)}**`]],
+  );
+}
+
+const rowsOf = ({ clients, facilities, costs }) =>
+  Array.from({ length: clients }, (_, v) => [...costs.subarray(v * facilities, (v + 1) * facilities)]);
+
+function pointsText({ coordinates }) {
+  const lines = (places, tail) => places.flatMap((x, i) => (i % 2 === 0 ? [`${x},${places[i + 1]},${tail}\n`] : []));
+  return [
+    "x,y,demand,opening cost\n",
+    ...lines(coordinates.facilities, ",1"),
+    ...lines(coordinates.clients, "1,"),
+  ].join("");
+}
+
+/** By reader: the file's name, the clients of the smaller file, and how to write it. */
+const READERS = {
+  "OR-Library": ["a.txt", 5000, writeInstance],
+  gzipped: ["a.txt.gz", 5000, writeInstance],
+  simple: ["a.simple", 5000, writeInstance],
+  JSON: ["a.json", 5000, writeInstance],
+  NumPy: ["a.npy", 5000, (path, instance) => writeFileSync(path, npyBytes(rowsOf(instance)))],
+  "CSV matrix": ["a.csv", 2500, writeInstance],
+  "CSV pairs": [
+    "pairs.csv",
+    500,
+    (path, instance) =>
+      writeFileSync(
+        path,
+        `client,facility,cost\n${rowsOf(instance)
+          .flatMap((row, v) => row.map((cost, u) => `c${v},f${u},${cost}\n`))
+          .join("")}`,
+      ),
+  ],
+  "CSV points": ["points.csv", 5000, (path, instance) => writeFileSync(path, pointsText(instance))],
+  xlsx: ["a.xlsx", 1000, (path, instance) => writeFileSync(path, workbookBytes({ costs: rowsOf(instance) }))],
+};
+
+export async function readers({ scratch }) {
+  const rows = [];
+  for (const [label, [name, clients, write]] of Object.entries(READERS)) {
+    const runs = [];
+    for (const size of [clients, 10 * clients]) {
+      const path = join(scratch, `${size}-${name}`);
+      await write(path, generate("euclidean", { facilities: 200, clients: size }));
+      const run = await child("read", path);
+      const [readSeconds] = await inTurns(3, async () => (await child("read", path)).readSeconds);
+      runs.push({ ...run, readSeconds });
+      rmSync(path);
+    }
+    const [small, large] = runs;
+    rows.push([
+      label,
+      count(large.cells),
+      time(large.readSeconds),
+      megabytes(large.megabytes),
+      times(large.readSeconds / small.readSeconds),
+      times(large.megabytes / small.megabytes),
+    ]);
+  }
+  return table(["reader", "cells", "time", "peak memory", "time against a tenth of the cells", "memory"], rows);
+}
+
+export async function huge({ scratch }) {
+  const path = join(scratch, "huge.txt");
+  await dualoc("generate", "uniform", "--facilities", 10_000, "--clients", 13_000, "--output", path);
+  const size = statSync(path).size / 1e6;
+  const { cells, readSeconds, megabytes: peak } = await child("read", path);
+  rmSync(path);
+  return table(
+    ["OR-Library file", "cells", "time", "peak memory"],
+    [[megabytes(size), count(cells), time(readSeconds), megabytes(peak)]],
+  );
+}

@@ -1,0 +1,61 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
+export const CLI = `${ROOT}dist/cli.cjs`;
+
+export function isInstalled(command) {
+  return spawnSync(command, ["--version"]).status === 0;
+}
+
+/** Polls until `condition` holds. The limit only ends a hang; nothing here is timed. */
+export async function until(condition, what = String(condition)) {
+  for (const deadline = Date.now() + 90_000; !(await condition()); await sleep(10)) {
+    if (Date.now() > deadline) throw new Error(`gave up waiting for ${what}`);
+  }
+}
+
+const running = new Set();
+process.on("exit", () => {
+  for (const child of running) child.kill("SIGKILL");
+});
+
+/** A child process whose output gathers as it comes. It never outlives this process. */
+export class Running {
+  stdout = "";
+  stderr = "";
+
+  constructor(command, args, { input, env, ...options } = {}) {
+    this.child = spawn(command, args.map(String), {
+      ...options,
+      env: { ...process.env, DUALOC_REDIS_URL: undefined, ...env },
+    });
+    running.add(this.child);
+    for (const name of ["stdout", "stderr"])
+      this.child[name]?.setEncoding("utf8").on("data", (text) => (this[name] += text));
+    this.child.stdin?.on("error", () => {});
+    if (input !== null) this.child.stdin?.end(input);
+    this.ended = once(this.child, "close").then(([code]) => {
+      running.delete(this.child);
+      this.code = code;
+      return this;
+    });
+  }
+
+  get records() {
+    return this.stdout
+      .split("\n")
+      .filter(Boolean)
+      .map((line) => JSON.parse(line));
+  }
+
+  kill(signal = "SIGKILL") {
+    this.child.kill(signal);
+    return this.ended;
+  }
+}
+
+export const startDualoc = (args, options) => new Running(process.execPath, [CLI, ...args], options);
+export const dualoc = (args, options) => startDualoc(args, options).ended;
