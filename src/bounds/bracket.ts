@@ -1,3 +1,4 @@
+import { scratch } from "../model/memory.js";
 import { primalValue, type Relaxation } from "./relaxation.js";
 import { roundingFloor, totalSize } from "./rounding.js";
 
@@ -13,10 +14,10 @@ export class Bracket {
 
   constructor(relaxation: Relaxation) {
     this.relaxation = relaxation;
-    this.z = new Float64Array(relaxation.ceiling.length);
-    this.x = new Float64Array(relaxation.opening.length);
-    this.trial = new Float64Array(this.x.length);
-    this.lastRounded = new Uint8Array(this.x.length);
+    this.z = scratch(Float64Array, relaxation.ceiling.length);
+    this.x = scratch(Float64Array, relaxation.opening.length);
+    this.trial = scratch(Float64Array, this.x.length);
+    this.lastRounded = scratch(Uint8Array, this.x.length);
   }
 
   offerDual(z: Float64Array, value: number): void {

@@ -1,3 +1,4 @@
+import { scratch } from "../model/memory.js";
 import { CLOSED, OPEN, type Problem } from "./problem.js";
 import { additionError, BracketedSum, ERROR_MARGIN } from "./rounding.js";
 
@@ -33,13 +34,13 @@ function sumLoads({ instance }: Problem, z: Float64Array, load: Float64Array, er
  */
 export function certify(problem: Problem, z: Float64Array): Certified {
   const { facilities, openingCosts } = problem.instance;
-  const load = new Float64Array(facilities);
-  const error = new Float64Array(facilities);
+  const load = scratch(Float64Array, facilities);
+  const error = scratch(Float64Array, facilities);
   sumLoads(problem, z, load, error);
 
   const total = new BracketedSum();
   for (let v = 0; v < z.length; v++) total.add(z[v]);
-  const slack = new Float64Array(facilities);
+  const slack = scratch(Float64Array, facilities);
   for (let u = 0; u < facilities; u++) {
     slack[u] = openingCosts[u] - load[u];
     if (problem.fixing[u] === CLOSED) continue;

@@ -1,3 +1,4 @@
+import { scratch } from "../model/memory.js";
 import type { SortedRows } from "../model/sorted-rows.js";
 import { CELLS_PER_STEP, type Control, type Steps } from "../model/steps.js";
 import type { Problem } from "./problem.js";
@@ -28,10 +29,10 @@ export class IndexAscent {
     this.problem = problem;
     this.sorted = sorted;
     this.stride = stride;
-    this.z = new Float64Array(clients);
-    this.slack = new Float64Array(facilities);
-    this.index = new Int32Array(clients);
-    this.unblocked = new Int32Array(clients);
+    this.z = scratch(Float64Array, clients);
+    this.slack = scratch(Float64Array, facilities);
+    this.index = scratch(Int32Array, clients);
+    this.unblocked = scratch(Int32Array, clients);
   }
 
   /** Ascends with ties broken by `order`, and returns Σ z_v. */

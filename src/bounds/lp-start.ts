@@ -28,7 +28,8 @@ function takeLastRows(instance: InstanceData): SortedRows | undefined {
   return sorted.attach(instance);
 }
 
-function keepRows(instance: InstanceData, sorted: SortedRows): void {
+/** Gives up rows that `boundByLp` returned, for a later warm start to use. */
+export function keepRows(instance: InstanceData, sorted: SortedRows): void {
   const fits = sorted.rows.cost.length <= MOST_KEPT_ENTRIES;
   lastRows = fits ? { matrix: digestText(instance.matrix.digest), sorted: sorted.attach(undefined) } : undefined;
 }
@@ -49,13 +50,13 @@ export function checkWarmStart(instance: InstanceData, { z, x }: WarmStart): LpS
   return { z: z as ArrayLike<number>, x };
 }
 
-/** Sorts, starts and runs the soft ascent. The rows that it returns are for reading only. */
+/** Sorts, starts and runs the soft ascent. */
 export function* boundByLp(
   problem: Problem,
   given: LpStart | undefined,
   settings: LpSettings,
   control: Control,
-): Steps<LpOutcome & { rows: SortedRows["rows"] }> {
+): Steps<LpOutcome & { sorted: SortedRows }> {
   const { instance } = problem;
   const sorted = (given && takeLastRows(instance)) ?? (yield* sortGrowingRows(problem, control));
   control.onPhase?.("ascent");
@@ -66,6 +67,5 @@ export function* boundByLp(
     start = { z: ascent.z };
   }
   const outcome = yield* solveLp(problem, sorted, start, settings, control);
-  keepRows(instance, sorted);
-  return { ...outcome, rows: sorted.rows };
+  return { ...outcome, sorted };
 }

@@ -1,5 +1,5 @@
 import { hasIntegerCosts } from "../model/instance.js";
-import { positions } from "../model/memory.js";
+import { positions, scratch } from "../model/memory.js";
 import { Random } from "../model/random.js";
 import type { SortedRows } from "../model/sorted-rows.js";
 import type { Control, Steps } from "../model/steps.js";
@@ -11,6 +11,7 @@ import { Restarts } from "./restarts.js";
 import { SoftAscent } from "./soft-ascent.js";
 
 const SWEEPS_PER_REVIEW = 5;
+const MOST_RUNS = 2048;
 /** Leaves room for the rounding of the final steps, so that the reported gap is within the tolerance. */
 const TOLERANCE_MARGIN = 0.99;
 
@@ -76,26 +77,43 @@ function loadStart(problem: Problem, ascent: SoftAscent, start: LpStart): void {
 
 /** Opens what is free, and for each client that bought at its ceiling, as much more of the facility behind that. */
 function completeFractionalPlan(problem: Problem, relaxation: Relaxation, x: Float64Array): void {
-  const lack = new Float64Array(problem.instance.clients);
-  const extra = new Float64Array(x.length);
+  const lack = scratch(Float64Array, problem.instance.clients);
+  const extra = scratch(Float64Array, x.length);
   primalValue(relaxation, x, lack);
   for (let v = 0; v < lack.length; v++) extra[problem.lone[v]] = Math.max(extra[problem.lone[v]], lack[v]);
   for (let u = 0; u < x.length; u++) x[u] = problem.opening[u] === 0 ? 1 : Math.min(1, x[u] + extra[u]);
+}
+
+/** A fresh order of the clients. On a tall instance neighbours stay together, so that memory is read in runs. */
+function shuffleInRuns(clients: Int32Array, runs: Int32Array, random: Random): void {
+  if (runs.length === clients.length) {
+    random.shuffle(clients);
+    return;
+  }
+  random.shuffle(runs);
+  const length = Math.ceil(clients.length / runs.length);
+  let place = 0;
+  for (const run of runs) {
+    const end = Math.min(clients.length, (run + 1) * length);
+    for (let v = run * length; v < end; v++) clients[place++] = v;
+  }
 }
 
 function* closeBracket(ascent: SoftAscent, bracket: Bracket, settings: LpSettings, control: Control): Steps<number> {
   const tolerance = TOLERANCE_MARGIN * settings.tolerance;
   const random = new Random(settings.seed);
   const restarts = new Restarts(ascent, bracket);
+  const { clients } = ascent.relaxation;
+  const runs = positions(Math.min(clients.length, MOST_RUNS));
   let sweeps = 0;
   let nextReview = SWEEPS_PER_REVIEW;
   for (let done = bracket.isWithin(tolerance); !done && sweeps < settings.maxSweeps && control.stop === undefined; ) {
-    random.shuffle(ascent.relaxation.clients);
+    shuffleInRuns(clients, runs, random);
     const value = ascent.sweep();
     bracket.offerDual(ascent.z, value);
     restarts.record();
     if (++sweeps >= nextReview) {
-      nextReview += Math.max(SWEEPS_PER_REVIEW, Math.floor(sweeps / 40));
+      nextReview += Math.max(SWEEPS_PER_REVIEW, Math.floor(sweeps / 16));
       const primal = bracket.offerPrimal(ascent.x);
       bracket.offerRounded(ascent.x);
       if (!bracket.isWithin(tolerance)) restarts.review(primal - value, sweeps);

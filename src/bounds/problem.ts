@@ -1,7 +1,9 @@
 // The mathematics uses the symbols of docs/methods.md: clients v, facilities u, costs c and f, the dual z,
 // a facility's load Σ max(0, z_v − c_vu), and its slack f_u − load_u.
+
 import { DualocError, quote } from "../model/errors.js";
 import { clientName, type InstanceData } from "../model/instance.js";
+import { scratch } from "../model/memory.js";
 
 export const FREE = 0;
 export const OPEN = 1;
@@ -30,12 +32,12 @@ export function createProblem(
   open: readonly number[] = [],
   closed: readonly number[] = [],
 ): Problem {
-  const { facilities, clients, openingCosts } = instance;
-  const fixing = new Uint8Array(facilities);
+  const { facilities, clients, openingCosts, costs, matrix } = instance;
+  const fixing = scratch(Uint8Array, facilities);
   for (const u of open) fixing[u] = OPEN;
   for (const u of closed) fixing[u] = CLOSED;
 
-  const opening = new Float64Array(facilities);
+  const opening = scratch(Float64Array, facilities);
   let constant = 0;
   for (let u = 0; u < facilities; u++) {
     if (fixing[u] === CLOSED) opening[u] = Infinity;
@@ -43,9 +45,11 @@ export function createProblem(
     else opening[u] = openingCosts[u];
   }
 
-  const cheapest = new Float64Array(clients);
-  const ceiling = new Float64Array(clients);
-  const problem = { instance, fixing, opening, constant, cheapest, ceiling, lone: new Int32Array(clients) };
+  const cheapest = scratch(Float64Array, clients);
+  const ceiling = scratch(Float64Array, clients);
+  // Problems travel to other threads, which have no use for the names.
+  const bare = { facilities, clients, openingCosts, costs, matrix };
+  const problem = { instance: bare, fixing, opening, constant, cheapest, ceiling, lone: scratch(Int32Array, clients) };
   findRowMinima(problem);
   const unserved = cheapest.indexOf(Infinity);
   if (unserved >= 0) {

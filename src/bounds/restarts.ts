@@ -1,3 +1,4 @@
+import { scratch, scratchCopy } from "../model/memory.js";
 import type { Bracket } from "./bracket.js";
 import { dualValue } from "./relaxation.js";
 import type { SoftAscent } from "./soft-ascent.js";
@@ -27,11 +28,11 @@ export class Restarts {
   constructor(ascent: SoftAscent, bracket: Bracket) {
     this.ascent = ascent;
     this.bracket = bracket;
-    this.anchorZ = ascent.z.slice();
-    this.anchorX = ascent.x.slice();
-    this.meanZ = ascent.z.slice();
-    this.meanX = ascent.x.slice();
-    this.load = new Float64Array(ascent.x.length);
+    this.anchorZ = scratchCopy(ascent.z);
+    this.anchorX = scratchCopy(ascent.x);
+    this.meanZ = scratchCopy(ascent.z);
+    this.meanX = scratchCopy(ascent.x);
+    this.load = scratch(Float64Array, ascent.x.length);
   }
 
   /** Takes the ascent's point into the average. */

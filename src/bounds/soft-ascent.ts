@@ -1,3 +1,4 @@
+import { scratch } from "../model/memory.js";
 import type { Relaxation } from "./relaxation.js";
 
 /** ρ_u · f_u at the start. */
@@ -36,12 +37,12 @@ export class SoftAscent {
   constructor(relaxation: Relaxation) {
     const facilities = relaxation.opening.length;
     this.relaxation = relaxation;
-    this.z = new Float64Array(relaxation.ceiling.length);
-    this.reach = new Int32Array(relaxation.ceiling.length);
-    this.x = new Float64Array(facilities);
-    this.load = new Float64Array(facilities);
-    this.pressure = new Float64Array(facilities);
-    this.penalty = new Float64Array(facilities).fill(1);
+    this.z = scratch(Float64Array, relaxation.ceiling.length);
+    this.reach = scratch(Int32Array, relaxation.ceiling.length);
+    this.x = scratch(Float64Array, facilities);
+    this.load = scratch(Float64Array, facilities);
+    this.pressure = scratch(Float64Array, facilities);
+    this.penalty = scratch(Float64Array, facilities).fill(1);
   }
 
   /** Sets each ρ_u in inverse proportion to f_u, which frees the method from the scale of the costs. */

@@ -1,17 +1,12 @@
 // How much of each row to sort before a method starts.
 import type { InstanceData } from "../model/instance.js";
 import type { Allocate } from "../model/memory.js";
-import { allocateRows, capacityFor, SortedRows } from "../model/sorted-rows.js";
+import { allocateRows, capacityFor, leastExtension, SortedRows } from "../model/sorted-rows.js";
 import { type Control, itemsPerStep, type Steps } from "../model/steps.js";
 import { closedMask, type Problem } from "./problem.js";
 
 /** Fixed-size rows hold at most this many entries, or a sixth of the matrix if that is more. */
 const ENTRY_BUDGET = 4_000_000;
-
-/** A prefix that most ascents find about long enough. */
-export function usualLength({ facilities }: InstanceData): number {
-  return Math.ceil(3 * Math.sqrt(facilities));
-}
 
 export function* forEachClient(instance: InstanceData, control: Control, visit: (v: number) => void): Steps<void> {
   const perStep = itemsPerStep(instance.facilities);
@@ -52,8 +47,8 @@ export function* sortGrowingRows(
   hidden?: Uint8Array,
 ): Steps<SortedRows> {
   control.onPhase?.("sort");
-  const length = usualLength(instance);
-  const sorted = new SortedRows(instance, allocateRows(instance, capacityFor(instance, 4 * length)), hidden);
+  const length = leastExtension(instance.facilities);
+  const sorted = new SortedRows(instance, allocateRows(instance, capacityFor(instance, 6 * length)), hidden);
   yield* forEachClient(instance, control, (v) => sorted.extend(v, length, ceiling[v]));
   return sorted;
 }

@@ -1,6 +1,6 @@
 // Where records go: standard output, or a file that loses nothing.
 import { statSync } from "node:fs";
-import type { Finished } from "../engine/batch/batch.js";
+import type { Finished } from "../engine/batch/outbox.js";
 import type { EarlierRecords } from "../engine/output/earlier.js";
 import type { ResultFile } from "../engine/output/result-file.js";
 import { type Codec, JSON_CODEC, type Outline } from "../formats/records/codec.js";
@@ -13,6 +13,9 @@ import { print } from "./terminal.js";
 
 export type Done = Extract<Finished, { kind: "done" }>;
 
+/** What has a new record to write. */
+export type Fresh = Extract<Finished, { kind: "done" | "line" }>;
+
 export interface Destination {
   /** Whether results must come in input order, because they cannot be put in order afterwards. */
   needsOrder: boolean;
@@ -20,7 +23,7 @@ export interface Destination {
   known?(name: string | undefined): string[] | undefined;
   /** Takes one of those over as the result of an input. */
   keep?(index: number, name: string | undefined, fingerprint: string): Outline;
-  write(bundle: readonly Done[]): Promise<void> | void;
+  write(bundle: readonly Fresh[]): Promise<void> | void;
   finish?(wasCutShort: boolean): void;
 }
 
@@ -34,14 +37,22 @@ async function codecFor(flags: BatchFlags, settings: Settings, isLone: () => boo
   return format === "json" ? JSON_CODEC : tableCodec(settings, isLone);
 }
 
+function headerOf(codec: Codec, bundle: readonly Fresh[]): string {
+  return codec.header(bundle.flatMap((fresh) => (fresh.kind === "done" ? [fresh.result] : [])));
+}
+
+function textOf(codec: Codec, fresh: Fresh): string {
+  return fresh.kind === "line" ? fresh.text : codec.write(fresh.result, fresh.details);
+}
+
 function standardOutput(codec: Codec): Destination {
   let isFirst = true;
   return {
     needsOrder: true,
-    write(bundle: readonly Done[]): Promise<void> {
-      const header = isFirst ? codec.header(bundle.map(({ result }) => result)) : "";
+    write(bundle: readonly Fresh[]): Promise<void> {
+      const header = isFirst ? headerOf(codec, bundle) : "";
       isFirst = false;
-      return print(header + bundle.map(({ result, details }) => codec.write(result, details)).join(""));
+      return print(header + bundle.map((fresh) => textOf(codec, fresh)).join(""));
     },
   };
 }
@@ -56,10 +67,10 @@ function outputFile(file: ResultFile, codec: Codec, earlier: EarlierRecords | un
       file.place(index, record);
       return record.outline;
     },
-    write(bundle: readonly Done[]): void {
-      if (file.isEmpty) file.begin(codec.header(bundle.map(({ result }) => result)));
+    write(bundle: readonly Fresh[]): void {
+      if (file.isEmpty) file.begin(headerOf(codec, bundle));
       for (const { name } of bundle) earlier?.meet(name);
-      file.append(bundle.map(({ index, result, details }) => ({ index, text: codec.write(result, details) })));
+      file.append(bundle.map((fresh) => ({ index: fresh.index, text: textOf(codec, fresh) })));
     },
     finish: (wasCutShort) => file.finish(earlier?.leftOver(wasCutShort)),
   };

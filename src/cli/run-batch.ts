@@ -1,13 +1,15 @@
 // What `bound` and `solve` share: find the instances, run them, and write what comes back.
-import type { Finished } from "../engine/batch/batch.js";
+
 import { Finder } from "../engine/batch/find.js";
 import type { Brief, Found } from "../engine/batch/item.js";
+import type { Finished } from "../engine/batch/outbox.js";
 import { now } from "../engine/clock.js";
 import { briefOf, Runner } from "../engine/runner.js";
+import type { Outline } from "../formats/records/codec.js";
 import { invalidOption } from "../model/check-options.js";
 import type { AnyOptions, Goal } from "../model/settings.js";
 import { Summary } from "../report/summary.js";
-import { type Destination, type Done, formatOf, openDestination } from "./destination.js";
+import { type Destination, type Done, type Fresh, formatOf, openDestination } from "./destination.js";
 import type { Extra } from "./extras.js";
 import type { BatchFlags } from "./flags.js";
 import { ProgressBar } from "./progress.js";
@@ -20,7 +22,13 @@ function briefFor(goal: Goal, flags: BatchFlags & AnyOptions): Brief {
     throw invalidOption("--assignment needs a plan; leave out --no-upper-bound");
   const needsNames = assignment !== undefined || (flags.certificate && formatOf(flags) !== "json");
   const details = needsNames ? "all" : html === undefined ? undefined : "first";
-  return { ...brief, keep: flags.certificate ? "certificate" : "summary", details, observe: html !== undefined };
+  return {
+    ...brief,
+    keep: flags.certificate ? "certificate" : "summary",
+    details,
+    lines: formatOf(flags) === "json" && details === undefined,
+    observe: html !== undefined,
+  };
 }
 
 class BatchCommand {
@@ -65,43 +73,49 @@ class BatchCommand {
       await runner.close();
     }
     this.destination.finish?.(signal.aborted);
-    const text = this.summary.describe((now() - started) / 1000, this.finder?.skipped ?? 0);
+    this.summary.skipped += this.finder?.skipped ?? 0;
+    const text = this.summary.describe((now() - started) / 1000);
     for (const extra of this.extras) await extra.finish(text);
     if (!this.isLone() || flags.resume) tell(text);
   }
 
   private readonly isLone = (): boolean => this.inputs.length === 1 && !this.finder?.expanded;
 
-  private async *find(stop: AbortSignal): AsyncGenerator<Found> {
+  private async *find(stop: AbortSignal): AsyncGenerator<Found[]> {
     const { output, html, assignment } = this.flags;
+    // An assignment is not stored, so with one to write, nothing can be skipped.
+    const known = assignment === undefined ? this.destination.known : undefined;
     this.finder = new Finder(this.brief.read, stop, [output, html, assignment]);
-    for await (const found of this.finder.find(this.inputs)) {
-      // An assignment is not stored, so with one to write, nothing can be skipped.
-      if (assignment === undefined) found.known = this.destination.known?.(found.name);
-      yield found;
+    for await (const bundle of this.finder.find(this.inputs)) {
+      if (known !== undefined) for (const found of bundle) found.known = known(found.name);
+      yield bundle;
     }
   }
 
   private async take(bundle: readonly Finished[]): Promise<void> {
-    const { destination, summary } = this;
-    const done = bundle.filter((finished): finished is Done => finished.kind === "done");
-    if (done.length > 0) await destination.write(done);
+    const fresh = bundle.filter((finished): finished is Fresh => finished.kind === "done" || finished.kind === "line");
+    if (fresh.length > 0) await this.destination.write(fresh);
     for (const finished of bundle) {
-      if (finished.kind === "share") continue;
-      const outline =
-        finished.kind === "done"
-          ? finished.result
-          : destination.keep?.(finished.index, finished.name, finished.fingerprint);
-      if (outline === undefined) continue;
-      summary.add(outline);
-      summary.resumed += +(finished.kind === "unchanged");
-      for (const extra of this.extras)
-        extra.add(finished.index, outline, finished.kind === "done" ? finished : undefined);
+      if (finished.kind === "skipped") this.summary.skipped++;
+      else if (finished.kind === "line") this.summary.add(finished);
+      else if (finished.kind === "unchanged") this.noteKept(finished.index, finished.name, finished.fingerprint);
+      else if (finished.kind === "done") this.noteDone(finished);
     }
-    for (const { result } of done) {
-      tellWarnings(result.warnings);
-      if (result.error !== undefined && !this.showsErrors()) tell(`dualoc: ${result.status}: ${result.error.message}`);
-    }
+  }
+
+  private noteKept(index: number, name: string | undefined, fingerprint: string): void {
+    const outline = this.destination.keep?.(index, name, fingerprint) as Outline;
+    this.summary.add(outline);
+    this.summary.resumed++;
+    for (const extra of this.extras) extra.add(index, outline);
+  }
+
+  private noteDone(done: Done): void {
+    const { result } = done;
+    this.summary.add(result);
+    for (const extra of this.extras) extra.add(done.index, result, done);
+    tellWarnings(result.warnings);
+    if (result.error !== undefined && !this.showsErrors()) tell(`dualoc: ${result.status}: ${result.error.message}`);
   }
 
   /** A table on the terminal already has each error in its row. */

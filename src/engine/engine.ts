@@ -4,8 +4,8 @@ import { isInstance } from "../model/instance.js";
 import type { BoundOptions, ReadOptions, SolveOptions } from "../model/options.js";
 import type { Result } from "../model/result.js";
 import type { AnyOptions, Goal } from "../model/settings.js";
-import { Finder, type Input, type Inputs, inMemory } from "./batch/find.js";
-import type { Found } from "./batch/item.js";
+import { Finder, fileAt, type Input, type Inputs, inMemory } from "./batch/find.js";
+import type { Found, FoundStream } from "./batch/item.js";
 import { refuseReadOptions } from "./direct.js";
 import { briefOf, type EngineOptions, Runner } from "./runner.js";
 import type { Watching } from "./watcher.js";
@@ -34,7 +34,7 @@ function foundOf(input: Input, options: AnyOptions): Found {
     return inMemory(input);
   }
   const path = input instanceof URL ? fileURLToPath(input) : input;
-  return { name: path, source: { kind: "file", path }, bytes: Number.MAX_SAFE_INTEGER };
+  return fileAt(path, false);
 }
 
 async function runOne(runner: Runner, goal: Goal, input: Input, options: AnyOptions & Watching): Promise<Result> {
@@ -54,7 +54,7 @@ async function* runMany(
 ): AsyncGenerator<Result> {
   const brief = briefOf(goal, options);
   const list = typeof inputs === "string" || inputs instanceof URL || isInstance(inputs) ? [inputs] : inputs;
-  const find = (signal: AbortSignal): AsyncIterable<Found> => new Finder(brief.read, signal).find(list);
+  const find = (signal: AbortSignal): FoundStream => new Finder(brief.read, signal).find(list);
   for await (const bundle of runner.run(find, brief, { ...options, ordered: options.ordered !== false })) {
     for (const finished of bundle) if (finished.kind === "done") yield finished.result;
   }

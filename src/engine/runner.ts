@@ -3,8 +3,9 @@ import { checkOptions } from "../model/check-options.js";
 import { DualocError } from "../model/errors.js";
 import type { ReadOptions } from "../model/options.js";
 import type { AnyOptions, Goal } from "../model/settings.js";
-import { Batch, type BatchOptions, type Executor, type Finished } from "./batch/batch.js";
-import type { Brief, Found } from "./batch/item.js";
+import { Batch, type BatchOptions, type Executor } from "./batch/batch.js";
+import type { Brief, Found, FoundStream } from "./batch/item.js";
+import type { Finished } from "./batch/outbox.js";
 import { defaultMemory } from "./batch/queue.js";
 import { requestOf } from "./direct.js";
 import { LocalExecutor, type LocalOptions } from "./threads/local.js";
@@ -52,7 +53,7 @@ export class Runner {
 
   /** `find` is given the signal on which it should stop looking. */
   async *run(
-    find: (signal: AbortSignal) => Iterable<Found> | AsyncIterable<Found>,
+    find: (signal: AbortSignal) => FoundStream,
     brief: Brief,
     options: Omit<BatchOptions, "memory"> & { answerAnyway?: boolean },
   ): AsyncGenerator<Finished[]> {
@@ -73,7 +74,7 @@ export class Runner {
     options: Omit<BatchOptions, "memory" | "ordered">,
   ): Promise<Finished | undefined> {
     let only: Finished | undefined;
-    for await (const [finished] of this.run(() => [found], brief, { ...options, ordered: true, answerAnyway: true }))
+    for await (const [finished] of this.run(() => [[found]], brief, { ...options, ordered: true, answerAnyway: true }))
       only = finished;
     return only;
   }

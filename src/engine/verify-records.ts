@@ -7,7 +7,7 @@ import { messageOf } from "../model/errors.js";
 import { fingerprintOf, type Instance } from "../model/instance.js";
 import type { ReadOptions } from "../model/options.js";
 import type { Result } from "../model/result.js";
-import { Finder } from "./batch/find.js";
+import { Finder, fileAt } from "./batch/find.js";
 import { type Found, loadInstance } from "./batch/item.js";
 import { readOptionsOf } from "./runner.js";
 
@@ -86,16 +86,13 @@ export async function* verifyRecords(
 ): AsyncGenerator<Checked> {
   checkOptions(flags);
   const found: Found[] = [];
-  for await (const one of new Finder(flags, undefined, [path]).find(inputs)) found.push(one);
+  for await (const one of new Finder(flags, undefined, [path]).findEach(inputs)) found.push(one);
   const instances = new Instances(found, flags);
   let unmatched: Result | undefined;
   let matched = 0;
   for await (const record of readRecords(path)) {
     const name = String(record.instance);
-    const named =
-      inputs.length > 0
-        ? instances.namedIn(record)
-        : [{ name, source: { kind: "file", path: name }, bytes: 0 } as const];
+    const named = inputs.length > 0 ? instances.namedIn(record) : [fileAt(name, false)];
     // A lone instance may also be a renamed copy, which its fingerprint shows.
     const candidates = named.length === 0 && found.length === 1 ? found : named;
     const own = named.length === 1 ? named[0] : ((await instances.matching(candidates, record)) ?? named[0]);

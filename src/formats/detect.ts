@@ -79,7 +79,7 @@ async function detectText(stream: ByteStream, reading: Reading): Promise<Format>
 
 /** Opens a file, unpacks and decodes it, and tells its format. The caller closes the stream. */
 export async function openInput(reading: Reading): Promise<Opened> {
-  let stream = openBytes(reading.name, reading.hooks.signal);
+  let stream = openBytes(reading.name, reading.hooks);
   try {
     if (startsWith(await stream.peek(4), GZIP))
       stream = new ByteStream((await import("./bytes/gzip.js")).gunzip(stream, reading));

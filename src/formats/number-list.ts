@@ -1,4 +1,5 @@
-const BLOCK = 2 ** 16;
+const BLOCK_BITS = 16;
+const BLOCK = 2 ** BLOCK_BITS;
 
 /** Numbers that arrive one by one, in blocks so that growing copies nothing. */
 export class NumberList {
@@ -6,8 +7,8 @@ export class NumberList {
   private readonly blocks: Float64Array[] = [new Float64Array(256)];
 
   push(value: number): void {
-    const block = Math.floor(this.length / BLOCK);
-    const at = this.length++ % BLOCK;
+    const block = this.length >>> BLOCK_BITS;
+    const at = this.length++ & (BLOCK - 1);
     this.blocks[block] ??= new Float64Array(BLOCK);
     if (at === this.blocks[block].length) {
       const grown = new Float64Array(BLOCK);
@@ -18,11 +19,11 @@ export class NumberList {
   }
 
   get(index: number): number {
-    return this.blocks[Math.floor(index / BLOCK)][index % BLOCK];
+    return this.blocks[index >>> BLOCK_BITS][index & (BLOCK - 1)];
   }
 
   set(index: number, value: number): void {
-    this.blocks[Math.floor(index / BLOCK)][index % BLOCK] = value;
+    this.blocks[index >>> BLOCK_BITS][index & (BLOCK - 1)] = value;
   }
 
   toArray(): Float64Array {

@@ -8,7 +8,7 @@ import { MAX_EMPTY_ROWS, MAX_JSON } from "./limits.js";
 import { chooseOpeningCosts, loadOpeningCosts } from "./opening-costs.js";
 import { readOrlib } from "./read/orlib.js";
 import { readSimple } from "./read/simple.js";
-import { type Draft, multiplyRows, type ReadHooks, Reading } from "./reading.js";
+import { type Draft, multiplyRows, Reading } from "./reading.js";
 
 /** Names that only count from 1 say nothing, and are what an instance without names is written with. */
 function meaningful(names: readonly string[] | undefined, count: number): readonly string[] | undefined {
@@ -102,11 +102,6 @@ export async function readOpened(opened: Opened, reading: Reading): Promise<Inst
   }
 }
 
-export async function readFile(path: string, options: ReadOptions, hooks?: ReadHooks): Promise<Instance> {
-  const reading = new Reading(path, options, hooks);
-  return readOpened(await openInput(reading), reading);
-}
-
 /** Reads an instance from a file of any supported format, or from standard input if the path is `-`. */
 export async function readInstance(
   path: string | URL,
@@ -115,5 +110,6 @@ export async function readInstance(
   checkOptions(options);
   const name = path instanceof URL ? (await import("node:url")).fileURLToPath(path) : path;
   if (typeof name !== "string") throw invalidOption(`expected a path, found ${quote(path)}`);
-  return readFile(name, options, { signal: options.signal });
+  const reading = new Reading(name, options, { signal: options.signal });
+  return readOpened(await openInput(reading), reading);
 }

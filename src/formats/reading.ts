@@ -3,10 +3,10 @@ import { counted, DualocError, messageOf } from "../model/errors.js";
 import type { Labels } from "../model/instance.js";
 import { type Allocate, allocateDoubles } from "../model/memory.js";
 import { DEFAULT_MAX_CELLS, type ReadOptions } from "../model/options.js";
+import type { ByteHints } from "./bytes/byte-stream.js";
 import { interruption } from "./system-errors.js";
 
-export interface ReadHooks {
-  signal?: AbortSignal;
+export interface ReadHooks extends ByteHints {
   /** For the matrix. */
   allocate?: Allocate;
   /** Told the number of cells as soon as it is known, and again as it grows. It may throw to refuse them. */

@@ -8,6 +8,37 @@ export function allocateDoubles(length: number, allocate: Allocate = allocatePri
   return new Float64Array(allocate(length * Float64Array.BYTES_PER_ELEMENT), 0, length);
 }
 
+const SLAB_BYTES = 2 ** 16;
+let slab = new ArrayBuffer(0);
+let slabUsed = 0;
+
+type ArrayKind<Values> = {
+  new (length: number): Values;
+  new (buffer: ArrayBuffer, offset: number, length: number): Values;
+  BYTES_PER_ELEMENT: number;
+};
+
+/**
+ * A zeroed working array. Small ones are cut from a common slab, because a buffer of its own costs more than a tiny
+ * instance's arithmetic. A view keeps its whole slab alive and drags it to other threads, so store none for long.
+ */
+export function scratch<Values>(kind: ArrayKind<Values>, length: number): Values {
+  const bytes = 8 * Math.ceil((length * kind.BYTES_PER_ELEMENT) / 8);
+  if (bytes > SLAB_BYTES / 16) return new kind(length);
+  if (slabUsed + bytes > slab.byteLength) {
+    slab = new ArrayBuffer(SLAB_BYTES);
+    slabUsed = 0;
+  }
+  slabUsed += bytes;
+  return new kind(slab, slabUsed - bytes, length);
+}
+
+export function scratchCopy(values: Float64Array): Float64Array {
+  const copy = scratch(Float64Array, values.length);
+  copy.set(values);
+  return copy;
+}
+
 export function isShared(array: ArrayBufferView): boolean {
   return array.buffer instanceof SharedArrayBuffer;
 }
@@ -21,7 +52,7 @@ export function toList(values: ArrayLike<number>): number[] {
 
 /** 0, 1, …, count − 1. */
 export function positions(count: number): Int32Array {
-  const list = new Int32Array(count);
+  const list = scratch(Int32Array, count);
   for (let i = 0; i < count; i++) list[i] = i;
   return list;
 }

@@ -1,5 +1,7 @@
-/** The threshold is this order statistic of a sample, which misses the wanted count by about 40%. */
-const SAMPLE_RANK = 6;
+import { scratch } from "./memory.js";
+
+/** The threshold is this order statistic of a sample, which misses the wanted count by about half. */
+const SAMPLE_RANK = 4;
 /** Insertion moves allowed per entry before the costs count as too clustered for buckets. */
 const MOVES_PER_ENTRY = 12;
 
@@ -9,13 +11,13 @@ export type FacilityList = Uint16Array | Int32Array;
 export class RowSorter {
   private readonly picked: Int32Array;
   private readonly buckets: Int32Array;
-  private readonly smallest = new Float64Array(SAMPLE_RANK);
+  private readonly smallest = scratch(Float64Array, SAMPLE_RANK);
   private readonly facilities: number;
 
   constructor(facilities: number) {
     this.facilities = facilities;
-    this.picked = new Int32Array(facilities + 1);
-    this.buckets = new Int32Array(facilities + 2);
+    this.picked = scratch(Int32Array, facilities + 1);
+    this.buckets = scratch(Int32Array, facilities + 2);
   }
 
   /** A cost above `floor` such that about `wanted` costs of the row lie between the two. */

@@ -59,6 +59,11 @@ export function packedSize({ first, end }: Rows): number {
   return size;
 }
 
+/** Sorting this many entries takes about as long as the scan of the row that finds them. */
+export function leastExtension(facilities: number): number {
+  return 10 + Math.floor(facilities / 20);
+}
+
 /**
  * Rows that are sorted only as far as someone reads them. No result depends on how far that is.
  *
@@ -92,9 +97,10 @@ export class SortedRows {
     return this;
   }
 
-  /** Roughly triples client v's prefix, but adds no cost at or above `ceiling`. */
+  /** More than doubles client v's prefix, but adds no cost at or above `ceiling`. */
   lengthen(v: number, ceiling: number): void {
-    this.extend(v, 2 * (this.rows.end[v] - this.rows.first[v]) + 8, ceiling);
+    const length = this.rows.end[v] - this.rows.first[v];
+    this.extend(v, length + leastExtension((this.instance as InstanceData).facilities), ceiling);
   }
 
   /** Adds about `wanted` entries that cost less than `ceiling`; the limit always rises, if it is below that. */

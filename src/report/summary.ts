@@ -8,11 +8,13 @@ export class Summary {
   count = 0;
   /** Records taken over from an earlier run. */
   resumed = 0;
+  /** Files that are no instances. */
+  skipped = 0;
   private readonly byStatus = new Map<Status, number>();
   private gapSum = 0;
   private gapCount = 0;
 
-  add({ status, gap }: Outline): void {
+  add({ status, gap }: Pick<Outline, "status" | "gap">): void {
     this.count++;
     this.byStatus.set(status, (this.byStatus.get(status) ?? 0) + 1);
     if (gap === undefined) return;
@@ -24,7 +26,7 @@ export class Summary {
     return this.byStatus.has("error") || this.byStatus.has("infeasible");
   }
 
-  describe(seconds: number, skipped: number): string {
+  describe(seconds: number): string {
     const counts = STATUSES.filter((status) => this.byStatus.has(status)).map(
       (status) => `${this.byStatus.get(status)} ${status}`,
     );
@@ -33,7 +35,7 @@ export class Summary {
       this.gapCount > 0 && `mean gap ${percent(this.gapSum / this.gapCount)}`,
       `${Number(((this.count - this.resumed) / seconds).toPrecision(3))} instances a second`,
       this.resumed > 0 && `${this.resumed} already finished`,
-      skipped > 0 && `skipped ${counted(skipped, "file that is no instance", "files that are no instances")}`,
+      this.skipped > 0 && `skipped ${counted(this.skipped, "file that is no instance", "files that are no instances")}`,
     ];
     return parts.filter(Boolean).join("; ");
   }

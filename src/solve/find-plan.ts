@@ -1,5 +1,7 @@
 // Plans to go with a bound: a start that the dual or the fractional solution suggests, then local search.
+import type { LpOutcome } from "../bounds/lp.js";
 import type { Problem } from "../bounds/problem.js";
+import { relativeGap } from "../bounds/rounding.js";
 import { Random } from "../model/random.js";
 import type { Rows } from "../model/sorted-rows.js";
 import type { Control, Steps } from "../model/steps.js";
@@ -8,8 +10,10 @@ import { cheaperPlan, type Plan } from "./plan.js";
 import { NONE, type Service } from "./service.js";
 
 /** One more start for this many sweeps of the bound keeps the plan the cheaper of the two. */
-const SWEEPS_PER_START = 20;
-const MOST_STARTS = 8;
+const SWEEPS_PER_START = 30;
+const MOST_STARTS = 6;
+/** Beyond this gap x says little about good plans, and building one up from nothing may do better. */
+const WIDE_GAP = 0.2;
 
 /** The facilities whose slack is used up. */
 export function tightFacilities({ opening }: Problem, slack: Float64Array): number[] {
@@ -44,12 +48,15 @@ export function* planFrom(search: LocalSearch, open: readonly number[], control:
 /** Rounds x, and while the gap stays open, samples from it. */
 export function* planFromFractional(
   search: LocalSearch,
-  { x, sweeps }: { x: Float64Array; sweeps: number },
+  { x, sweeps, primal }: Pick<LpOutcome, "x" | "sweeps" | "primal">,
   isGoodEnough: (plan: Plan) => boolean,
   seed: number,
   control: Control,
 ): Steps<Plan> {
   let plan = yield* planFrom(search, roundedFacilities(x), control);
+  if (control.stop === undefined && relativeGap(primal, plan.cost) > WIDE_GAP) {
+    plan = cheaperPlan(plan, yield* planFrom(search, [], control));
+  }
   const random = new Random(seed);
   const starts = Math.min(MOST_STARTS, sweeps / SWEEPS_PER_START);
   for (let start = 1; start < starts && control.stop === undefined && !isGoodEnough(plan); start++) {
@@ -83,7 +90,7 @@ export interface Polish {
 
 /** Iterated local search: kick, descend, and go on from the new plan unless it is clearly worse. */
 export function* polishPlan(polish: Polish, control: Control): Steps<Plan> {
-  const search = new LocalSearch(polish.problem, polish.rows);
+  const search = new LocalSearch(polish.problem, polish);
   const { service } = search;
   const random = new Random(polish.seed);
   let plan = yield* planFrom(search, polish.open, control);

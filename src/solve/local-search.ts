@@ -1,5 +1,6 @@
 import type { Problem } from "../bounds/problem.js";
 import { roundingFloor, totalSize } from "../bounds/rounding.js";
+import { scratch } from "../model/memory.js";
 import type { Rows } from "../model/sorted-rows.js";
 import type { Control, Steps } from "../model/steps.js";
 import { NONE, Service } from "./service.js";
@@ -8,6 +9,12 @@ import { NONE, Service } from "./service.js";
 const MISSES_PER_ROUND = 4;
 /** Cells that may still be read once stopped: a bound cut short deserves a fair plan, but promptly. */
 const CELLS_AFTER_STOP = 30_000_000;
+
+/** Sorted rows, and a way to sort more of them unless other threads read them too. */
+export interface RowSource {
+  rows: Rows;
+  lengthen?(v: number, ceiling: number): void;
+}
 
 interface Move {
   added: number;
@@ -23,7 +30,7 @@ export class LocalSearch {
   readonly service: Service;
   /** Cells read so far. */
   work = 0;
-  private readonly rows: Rows;
+  private readonly source: RowSource;
   private readonly gain: Float64Array;
   private readonly recovered: Float64Array;
   private readonly touched: Int32Array;
@@ -31,16 +38,16 @@ export class LocalSearch {
   private readonly firstServed: Int32Array;
   private readonly nextServed: Int32Array;
 
-  /** Where a row is too short, the matrix is read instead, with the same result. */
-  constructor(problem: Problem, rows: Rows) {
+  /** Where a row is too short and cannot be lengthened, the matrix is read instead, with the same result. */
+  constructor(problem: Problem, source: RowSource) {
     const { facilities, clients } = problem.instance;
     this.service = new Service(problem);
-    this.rows = rows;
-    this.gain = new Float64Array(facilities);
-    this.recovered = new Float64Array(facilities);
-    this.touched = new Int32Array(facilities + 1);
-    this.firstServed = new Int32Array(facilities);
-    this.nextServed = new Int32Array(clients);
+    this.source = source;
+    this.gain = scratch(Float64Array, facilities);
+    this.recovered = scratch(Float64Array, facilities);
+    this.touched = scratch(Int32Array, facilities + 1);
+    this.firstServed = scratch(Int32Array, facilities);
+    this.nextServed = scratch(Int32Array, clients);
   }
 
   /** Moves until no move saves anything. */
@@ -77,6 +84,7 @@ export class LocalSearch {
 
   private findMoves(): Move[] {
     const { service, gain, firstServed, nextServed } = this;
+    this.lengthenRows();
     this.sumGains();
     firstServed.fill(NONE);
     for (let v = 0; v < nextServed.length; v++) {
@@ -93,12 +101,25 @@ export class LocalSearch {
     return moves;
   }
 
+  /** Sorts as far as each second-best cost, but not where that is so far that reading the matrix is as quick. */
+  private lengthenRows(): void {
+    const { source } = this;
+    const { secondCost, problem } = this.service;
+    if (source.lengthen === undefined) return;
+    const longest = problem.instance.facilities / 4;
+    for (let v = 0; v < secondCost.length; v++) {
+      while (source.rows.limit[v] < secondCost[v] && source.rows.end[v] - source.rows.first[v] < longest) {
+        source.lengthen(v, problem.ceiling[v]);
+      }
+    }
+  }
+
   /** gain_u = Σ_v max(0, best_v − c_vu) − f_u. */
   private sumGains(): void {
     const { gain } = this;
     const { bestCost, problem } = this.service;
     const { costs, facilities } = problem.instance;
-    const { first, limit, cost, facility } = this.rows;
+    const { first, limit, cost, facility } = this.source.rows;
     for (let u = 0; u < facilities; u++) gain[u] = -problem.opening[u];
     for (let v = 0; v < bestCost.length; v++) {
       const paid = bestCost[v];
@@ -115,7 +136,7 @@ export class LocalSearch {
   private sumRecovery(v: number, count: number): number {
     const { recovered, touched } = this;
     const { costs, facilities } = this.service.problem.instance;
-    const { first, limit, cost, facility } = this.rows;
+    const { first, limit, cost, facility } = this.source.rows;
     const paid = this.service.bestCost[v];
     const fallback = this.service.secondCost[v];
     const isSorted = fallback <= limit[v];

@@ -1,6 +1,7 @@
 import type { Problem } from "../bounds/problem.js";
 import { CLOSED, OPEN } from "../bounds/problem.js";
 import { BracketedSum } from "../bounds/rounding.js";
+import { scratch } from "../model/memory.js";
 
 export interface Plan {
   /** In rising order. */
@@ -39,12 +40,12 @@ export function pricePlan(problem: Problem, chosen: Uint8Array): Plan {
     problem.fixing[u] === OPEN || (openingCosts[u] < 0 && problem.fixing[u] !== CLOSED);
   const candidates: number[] = [];
   for (let u = 0; u < facilities; u++) if (chosen[u] || isForced(u)) candidates.push(u);
-  const assignment = new Int32Array(clients);
+  const assignment = scratch(Int32Array, clients);
   assignClients(problem, candidates, assignment);
 
   const total = new BracketedSum();
   const serving = new BracketedSum();
-  const isUsed = new Uint8Array(facilities);
+  const isUsed = scratch(Uint8Array, facilities);
   for (let v = 0; v < clients; v++) {
     isUsed[assignment[v]] = 1;
     serving.add(costs[v * facilities + assignment[v]]);

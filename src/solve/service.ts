@@ -1,4 +1,5 @@
 import type { Problem } from "../bounds/problem.js";
+import { scratch } from "../model/memory.js";
 import { type Plan, pricePlan } from "./plan.js";
 
 /** In place of a facility: no move on that side, or a client that is served at its ceiling. */
@@ -22,11 +23,11 @@ export class Service {
   constructor(problem: Problem) {
     const { facilities, clients } = problem.instance;
     this.problem = problem;
-    this.isOpen = new Uint8Array(facilities);
-    this.best = new Int32Array(clients);
-    this.second = new Int32Array(clients);
-    this.bestCost = new Float64Array(clients);
-    this.secondCost = new Float64Array(clients);
+    this.isOpen = scratch(Uint8Array, facilities);
+    this.best = scratch(Int32Array, clients);
+    this.second = scratch(Int32Array, clients);
+    this.bestCost = scratch(Float64Array, clients);
+    this.secondCost = scratch(Float64Array, clients);
   }
 
   /** Whether opening this facility is a choice at all. */

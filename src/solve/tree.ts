@@ -60,7 +60,7 @@ class Explorer {
     this.stack = subtrees.map((subtree) => ({ subtree, level: 0, parent })).reverse();
     this.pruner = new Pruner(root.integral, root.gap, incumbent);
     this.bounder = new NodeBounder(root, this.level(0), this.pruner);
-    this.search = new LocalSearch(root.problem, root.rows);
+    this.search = new LocalSearch(root.problem, root);
     this.whole = new Float64Array(instance.facilities);
   }
 

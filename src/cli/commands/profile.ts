@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError } from "commander";
 import { Finder } from "../../engine/batch/find.js";
+import { NoInstance } from "../../engine/batch/item.js";
 import type { ProfileOptions, Profiler } from "../../engine/profile/profiler.js";
 import { readOptionsOf } from "../../engine/runner.js";
 import { refuseToOverwrite, replaceFile } from "../../formats/write/files.js";
@@ -42,8 +43,9 @@ async function* measureAll(inputs: string[], flags: Flags, signal: AbortSignal):
   const threads = flags.threads ?? availableParallelism();
   const profiler = new Profiler({ ...flags, methods: flags.method, threads, read, signal, nodeFlags: cpu?.nodeFlags });
   try {
-    for await (const found of new Finder(read, signal, [flags.output, flags.html]).find(inputs)) {
+    for await (const found of new Finder(read, signal, [flags.output, flags.html]).findEach(inputs)) {
       const measured = await profiler.measure(found).catch((error) => {
+        if (error instanceof NoInstance) return;
         if (!signal.aborted) tell(`dualoc: error: ${messageOf(error)}`);
         process.exitCode = EXIT.failed;
       });

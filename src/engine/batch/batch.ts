@@ -1,14 +1,12 @@
 import { now } from "../clock.js";
 import { PROGRESS_INTERVAL_MS, type Watching } from "../watcher.js";
-import type { Brief, Found, Item, Outcome, Settled } from "./item.js";
+import type { Brief, FoundStream, Item, Outcome } from "./item.js";
+import { type Finished, Outbox } from "./outbox.js";
 import { Bell, ItemQueue } from "./queue.js";
 
 /** A task of tiny instances is sized to take about this long. */
-const TASK_MS = 25;
+const TASK_MS = 40;
 const LARGEST_GROUP = 256;
-/** Finished results wait for an earlier one, or for the reader, up to this many; long lists count for more. */
-const WINDOW = 20_000;
-const NUMBERS_PER_RESULT = 100;
 
 /** What an executor may know of the batch that it works for. */
 export interface BatchView extends Watching {
@@ -40,18 +38,10 @@ export interface Executor {
   close(): Promise<void>;
 }
 
-export type Finished = Settled & { index: number; name: string | undefined };
-
 export interface BatchOptions extends Watching {
   memory: number;
   /** Whether results come in input order, or as they finish. */
   ordered: boolean;
-}
-
-function weightOf(finished: Finished | undefined): number {
-  if (finished?.kind !== "done") return 1;
-  const { result, details } = finished;
-  return 1 + ((result.z ?? result.assignment ?? details?.assignment)?.length ?? 0) / NUMBERS_PER_RESULT;
 }
 
 /** Feeds a stream of items to an executor, with bounded memory at both ends. */
@@ -63,11 +53,7 @@ export class Batch {
   private readonly queue: ItemQueue;
   private readonly options: BatchOptions;
   private readonly brief: Brief;
-  /** By index; undefined for an item that was dropped. */
-  private readonly finished = new Map<number, Finished | undefined>();
-  private finishedWeight = 0;
-  private finishedCount = 0;
-  private nextIndex = 0;
+  private readonly outbox: Outbox;
   private groupSize = 1;
   private idleDrivers = 0;
   private failure: { error: unknown } | undefined;
@@ -75,6 +61,7 @@ export class Batch {
   constructor(brief: Brief, options: BatchOptions) {
     this.brief = brief;
     this.options = options;
+    this.outbox = new Outbox(options.ordered);
     this.queue = new ItemQueue(options.memory, this.bell);
   }
 
@@ -90,11 +77,7 @@ export class Batch {
   };
 
   /** Yields results in bundles. With `answerAnyway`, the first item is run even if the signal is already aborted. */
-  async *run(
-    input: Iterable<Found> | AsyncIterable<Found>,
-    executor: Executor,
-    answerAnyway = false,
-  ): AsyncGenerator<Finished[]> {
+  async *run(input: FoundStream, executor: Executor, answerAnyway = false): AsyncGenerator<Finished[]> {
     const { signal, onProgress } = this.options;
     signal?.addEventListener("abort", this.stop);
     if (signal?.aborted) this.stop();
@@ -102,7 +85,7 @@ export class Batch {
     const report = (): void => {
       if (this.queue.found < 2) return;
       try {
-        onProgress?.({ seconds: (now() - started) / 1000, instances: this.finishedCount, found: this.queue.found });
+        onProgress?.({ seconds: (now() - started) / 1000, instances: this.outbox.count, found: this.queue.found });
       } catch (error) {
         this.fail(error);
       }
@@ -116,7 +99,7 @@ export class Batch {
         this.bell.ring();
       });
     try {
-      while (working || this.finished.size > 0) {
+      while (working || !this.outbox.isEmpty) {
         const bundle = this.collect(!working);
         if (bundle.length > 0) yield bundle;
         else if (working) await this.bell.wait();
@@ -135,11 +118,7 @@ export class Batch {
     this.stop();
   }
 
-  private async work(
-    input: Iterable<Found> | AsyncIterable<Found>,
-    executor: Executor,
-    answerAnyway: boolean,
-  ): Promise<void> {
+  private async work(input: FoundStream, executor: Executor, answerAnyway: boolean): Promise<void> {
     const { queue, options, brief, signal } = this;
     const view: BatchView = {
       brief,
@@ -150,7 +129,7 @@ export class Batch {
       onProgress: options.onProgress && ((progress): unknown => queue.found < 2 && options.onProgress?.(progress)),
     };
     const session = await executor.open(view);
-    view.allowance = options.memory / session.width;
+    view.allowance = queue.allowance = Math.floor(options.memory / session.width);
     // Not awaited: the input may be a pipe that never ends. What it gave before a fault is still run.
     queue.fill(input, signal).catch((error) => {
       this.failure ??= { error };
@@ -166,7 +145,7 @@ export class Batch {
   private async drive(session: Session, answerAnyway: boolean): Promise<void> {
     const { queue } = this;
     const mayGoOn = (): boolean =>
-      !queue.isFinished && (!this.signal.aborted || (answerAnyway && this.finishedCount + queue.running === 0));
+      !queue.isFinished && (!this.signal.aborted || (answerAnyway && this.outbox.count + queue.running === 0));
     while (mayGoOn()) {
       if (!queue.canTake()) {
         session.setIdle?.(++this.idleDrivers > 0);
@@ -176,8 +155,9 @@ export class Batch {
       }
       const takesGroups = await session.acquire();
       try {
-        // No more than a fair share, so that the last instances spread over all threads.
-        const count = takesGroups ? Math.min(this.groupSize, Math.ceil(queue.waiting / session.width)) : 1;
+        // No more than a fair share of the last instances, so that they spread over all threads.
+        const share = queue.ended ? Math.ceil(queue.waiting / session.width) : Infinity;
+        const count = takesGroups ? Math.min(this.groupSize, share) : 1;
         const items = mayGoOn() ? queue.take(count) : [];
         if (items.length > 0) await this.runTask(session, items);
       } finally {
@@ -193,34 +173,19 @@ export class Batch {
       (await session.execute(items)).forEach((outcome, i) => {
         const { index, name } = items[i];
         if (outcome.kind === "later") again.push({ ...items[i], ...outcome.changes });
-        else this.keep(index, outcome.kind === "dropped" ? undefined : { ...outcome, index, name });
+        else this.outbox.put(Object.assign(outcome, { index, name }));
       });
     } finally {
+      this.queue.paused = this.outbox.isFull;
       this.queue.release(items, again);
     }
     const fitting = Math.floor((TASK_MS * (items.length - again.length)) / (now() - started));
     if (!items[0].alone) this.groupSize = Math.max(1, Math.min(fitting || 1, 2 * this.groupSize, LARGEST_GROUP));
   }
 
-  private keep(index: number, finished: Finished | undefined): void {
-    this.finished.set(index, finished);
-    this.finishedCount++;
-    this.finishedWeight += weightOf(finished);
-    this.queue.paused = this.finishedWeight > WINDOW;
-  }
-
-  /** What can be handed out now. At the end that is everything, whatever gaps an interrupt has left. */
   private collect(isEnd: boolean): Finished[] {
-    const indices = isEnd || !this.options.ordered ? [...this.finished.keys()].sort((a, b) => a - b) : [];
-    if (indices.length === 0) while (this.finished.has(this.nextIndex)) indices.push(this.nextIndex++);
-    const bundle: Finished[] = [];
-    for (const index of indices) {
-      const finished = this.finished.get(index);
-      this.finished.delete(index);
-      this.finishedWeight -= weightOf(finished);
-      if (finished !== undefined) bundle.push(finished);
-    }
-    if (this.queue.paused && (this.finishedWeight <= WINDOW || this.finished.size === 0)) {
+    const bundle = this.outbox.take(isEnd);
+    if (this.queue.paused && !this.outbox.isFull) {
       this.queue.paused = false;
       this.bell.ring();
     }

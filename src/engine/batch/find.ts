@@ -1,5 +1,5 @@
-import { existsSync, readdirSync, realpathSync, type Stats, statSync } from "node:fs";
-import { resolve, sep } from "node:path";
+import { existsSync, realpathSync, statSync } from "node:fs";
+import { basename, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { readStart, STANDARD_INPUT } from "../../formats/bytes/byte-stream.js";
 import { openInput } from "../../formats/detect.js";
@@ -10,16 +10,22 @@ import { DualocError, errorInfo } from "../../model/errors.js";
 import { checkIsInstance, dataOf, type Instance } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
 import { breathe } from "../clock.js";
-import { BYTES_PER_CELL, type Found } from "./item.js";
-import { hasOtherName, isOwnOutput } from "./skip.js";
+import { BYTES_PER_CELL, type Found, MEMORY_PER_TEXT_BYTE } from "./item.js";
+import { listFolder } from "./listing.js";
+import { hasOtherName, isHidden, isOwnOutput } from "./skip.js";
 
 /** A file, a folder, a glob, `-` for standard input, or an instance in memory. */
 export type Input = string | URL | Instance;
 export type Inputs = Iterable<Input> | AsyncIterable<Input>;
 
 const START_BYTES = 1024;
-/** A first guess at the memory that reading a file takes. The matrix is admitted later, by its true size. */
-const MEMORY_PER_FILE_BYTE = 8;
+const BUNDLE_SIZE = 128;
+/**
+ * JSON Lines is told by content, whatever the file's name, in this many files. After that the name must hint at it,
+ * because looking into each of 100,000 files would hold up the threads that read them.
+ */
+const FREE_LOOKS = 1000;
+const JSON_NAME = /\.(json|jsonl|ndjson)(\.gz)?$/i;
 /** JSON, or what may be once it is unpacked or decoded. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the magic bytes of gzip and UTF-16
 const MAY_BE_JSON = /^(\xef\xbb\xbf)?\s*\{|^\x1f\x8b|^\xff\xfe|^\xfe\xff|^.?\x00/s;
@@ -30,31 +36,36 @@ function failed(name: string | undefined, error: unknown): Found {
 
 /** Turns what the user named into instances to read, lazily and in a fixed order. */
 export class Finder {
-  /** Files in folders and globs that are no instances. */
+  /** Files in folders and globs whose name or kind shows that they are no instances. */
   skipped = 0;
   /** Whether any input stood for more than itself. */
   expanded = false;
   private readonly options: ReadOptions;
   private readonly signal: AbortSignal | undefined;
-  private readonly excluded: Set<string>;
+  private readonly excluded: { name: string; full: string }[];
+  private looks = 0;
 
   /** `excluded` are files of this very run, such as its output. */
   constructor(options: ReadOptions, signal?: AbortSignal, excluded: readonly (string | undefined)[] = []) {
     this.options = options;
     this.signal = signal;
     const paths = [...excluded, options.openingCosts].filter((path) => typeof path === "string");
-    this.excluded = new Set(paths.map((path) => resolve(path)));
+    this.excluded = paths.map((path) => ({ name: basename(path), full: resolve(path) }));
   }
 
-  async *find(inputs: Inputs): AsyncGenerator<Found> {
+  async *find(inputs: Inputs): AsyncGenerator<Found[]> {
     for await (const input of inputs) {
       if (typeof input === "string" || input instanceof URL)
         yield* this.findNamed(input instanceof URL ? fileURLToPath(input) : input);
-      else yield inMemory(input);
+      else yield [inMemory(input)];
     }
   }
 
-  private async *findNamed(path: string): AsyncGenerator<Found> {
+  async *findEach(inputs: Inputs): AsyncGenerator<Found> {
+    for await (const bundle of this.find(inputs)) yield* bundle;
+  }
+
+  private async *findNamed(path: string): AsyncGenerator<Found[]> {
     const isGlob = /[*?[{]/.test(path) && !existsSync(path);
     let count = 0;
     for await (const found of isGlob ? this.findMatches(path) : this.findAt(path, [])) {
@@ -62,16 +73,18 @@ export class Finder {
       yield found;
     }
     if (count > 0 || this.signal?.aborted) return;
-    yield failed(
-      path,
-      new DualocError(
-        "READ_FAILED",
-        `${path}: ${isGlob ? "no instance matches the pattern" : "the folder holds no instance"}`,
+    yield [
+      failed(
+        path,
+        new DualocError(
+          "READ_FAILED",
+          `${path}: ${isGlob ? "no instance matches the pattern" : "the folder holds no instance"}`,
+        ),
       ),
-    );
+    ];
   }
 
-  private async *findMatches(pattern: string): AsyncGenerator<Found> {
+  private async *findMatches(pattern: string): AsyncGenerator<Found[]> {
     const { glob } = await import("tinyglobby");
     const portable = sep === "\\" ? pattern.replaceAll("\\", "/") : pattern;
     const paths = await glob(portable, {
@@ -90,57 +103,62 @@ export class Finder {
   }
 
   /** `above` holds the folders that led here; it is empty for a path that the user named. */
-  private async *findAt(path: string, above: readonly string[]): AsyncGenerator<Found> {
+  private async *findAt(path: string, above: readonly string[]): AsyncGenerator<Found[]> {
     try {
-      const looked = this.look(path, above.length > 0);
-      if (looked === "folder") yield* this.findInFolder(path, above);
-      else if (looked === "open") yield* this.findInside(path);
-      else if (looked !== "skip") yield looked;
+      const maySkip = above.length > 0;
+      const stats =
+        path === STANDARD_INPUT ? undefined : statSync(path, { throwIfNoEntry: !(maySkip && hasOtherName(path)) });
+      if (stats?.isDirectory() && !(maySkip && isHidden(path))) yield* this.findInFolder(path, above);
+      else if (maySkip && (!stats?.isFile() || this.isOther(path))) this.skipped++;
+      else if (!stats?.isFile() || this.mayHoldLines(path)) yield* this.findInside(path, maySkip);
+      else yield [fileAt(path, maySkip)];
     } catch (error) {
-      if (!this.signal?.aborted) yield failed(path, readFailure(path, error));
+      if (!this.signal?.aborted) yield [failed(path, readFailure(path, error))];
     }
   }
 
-  private async *findInFolder(folder: string, above: readonly string[]): AsyncGenerator<Found> {
+  private async *findInFolder(folder: string, above: readonly string[]): AsyncGenerator<Found[]> {
     const real = realpathSync(folder);
     if (above.includes(real)) return;
     this.expanded = true;
     const prefix = folder.endsWith(sep) || folder.endsWith("/") ? folder : folder + sep;
     const chain = [...above, real];
-    for (const name of readdirSync(folder).sort()) {
+    const bundle: Found[] = [];
+    for (const { name, isFile } of listFolder(folder)) {
       if (this.signal?.aborted) return;
+      const path = prefix + name;
+      const isPlain = isFile && !this.wouldLookInto(path) && !this.isOther(path);
+      if (isPlain && bundle.push(fileAt(path, true)) < BUNDLE_SIZE) continue;
+      if (bundle.length > 0) yield bundle.splice(0);
       await breathe();
-      yield* this.findAt(prefix + name, chain);
+      if (!isPlain) yield* this.findAt(path, chain);
     }
+    if (bundle.length > 0) yield bundle;
   }
 
-  /** Decides what a path is from its name, its kind and its first bytes. */
-  private look(path: string, maySkip: boolean): Found | "skip" | "folder" | "open" {
-    if (path === STANDARD_INPUT) return "open";
-    const hidden = maySkip && hasOtherName(path);
-    const stats = statSync(path, { throwIfNoEntry: !hidden }) as Stats | undefined;
-    if (stats?.isDirectory() && !(hidden && /(^|[/\\])\.[^/\\]*$/.test(path))) return "folder";
-    if (!maySkip && !stats?.isFile()) return "open";
-    const isOther =
-      hidden || !stats?.isFile() || (maySkip && this.excluded.size > 0 && this.excluded.has(resolve(path)));
-    const start = isOther ? "" : readStart(path, START_BYTES).toString("latin1");
-    if (isOther || (maySkip && isOwnOutput(start))) {
-      this.skipped++;
-      return "skip";
-    }
-    const mayBeLines =
-      MAY_BE_JSON.test(start) || this.options.inputFormat === "jsonl" || /\.(jsonl|ndjson)$/i.test(path);
-    return mayBeLines ? "open" : fileAt(path, stats as Stats);
+  private isOther(path: string): boolean {
+    return hasOtherName(path) || this.excluded.some(({ name, full }) => path.endsWith(name) && resolve(path) === full);
+  }
+
+  private wouldLookInto(path: string): boolean {
+    return this.looks < FREE_LOOKS || JSON_NAME.test(path) || this.options.inputFormat === "jsonl";
+  }
+
+  private mayHoldLines(path: string): boolean {
+    if (!this.wouldLookInto(path)) return false;
+    this.looks++;
+    const isStated = this.options.inputFormat === "jsonl" || /\.(jsonl|ndjson)$/i.test(path);
+    return isStated || MAY_BE_JSON.test(readStart(path, Buffer.allocUnsafe(START_BYTES)).toString("latin1"));
   }
 
   /** JSON Lines is split here, so that its instances spread over the threads. */
-  private async *findInside(path: string): AsyncGenerator<Found> {
+  private async *findInside(path: string, maySkip: boolean): AsyncGenerator<Found[]> {
     const reading = new Reading(path, this.options, { signal: this.signal });
     const opened = await openInput(reading);
-    if (opened.format !== "jsonl") {
-      const stats = path === STANDARD_INPUT ? undefined : statSync(path);
-      if (stats?.isFile()) await opened.stream.close();
-      yield stats?.isFile() ? fileAt(path, stats) : { name: path, source: { kind: "stream", path, opened }, bytes: 0 };
+    if (opened.format !== "jsonl" || (maySkip && isOwnOutput(await opened.stream.peek(1)))) {
+      const isFile = path !== STANDARD_INPUT && statSync(path).isFile();
+      if (isFile) await opened.stream.close();
+      yield [isFile ? fileAt(path, maySkip) : { name: path, source: { kind: "stream", path, opened }, bytes: 0 }];
       return;
     }
     this.expanded ||= path !== STANDARD_INPUT;
@@ -149,17 +167,20 @@ export class Finder {
       this.expanded ||= ++count > 1;
       // A copy, since a view would drag its whole chunk to another thread.
       const line = { number, bytes: Buffer.from(new Uint8Array(bytes).buffer) };
-      yield {
-        name: nameOfLine(line, path),
-        source: { kind: "line", path, line },
-        bytes: MEMORY_PER_FILE_BYTE * bytes.length,
-      };
+      yield [
+        {
+          name: nameOfLine(line, path),
+          source: { kind: "line", path, line },
+          bytes: MEMORY_PER_TEXT_BYTE * bytes.length,
+        },
+      ];
     }
   }
 }
 
-function fileAt(path: string, { size }: Stats): Found {
-  return { name: path, source: { kind: "file", path }, bytes: MEMORY_PER_FILE_BYTE * size };
+/** How much memory a file needs shows when it is read. */
+export function fileAt(path: string, maySkip: boolean): Found {
+  return { name: path, source: { kind: "file", path, maySkip }, bytes: 0 };
 }
 
 export function inMemory(instance: Instance): Found {

@@ -1,8 +1,8 @@
 import { totalmem } from "node:os";
-import type { Found, Item } from "./item.js";
+import type { FoundStream, Item } from "./item.js";
 
 /** Finding runs this far ahead of the work, in items and in bytes that they hold. */
-const LOOKAHEAD = 1024;
+const LOOKAHEAD = 512;
 const LOOKAHEAD_BYTES = 64 * 2 ** 20;
 /** Items share a task only up to this much memory in all. */
 const GROUP_BYTES = 16 * 2 ** 20;
@@ -29,10 +29,6 @@ export class Bell {
   }
 }
 
-function heldBytes({ source, bytes }: Item): number {
-  return source.kind === "file" ? 0 : bytes;
-}
-
 /** The items that wait for a thread: a bounded stretch of the input, admitted in order and by memory. */
 export class ItemQueue {
   /** Items found so far. */
@@ -42,6 +38,8 @@ export class ItemQueue {
   running = 0;
   /** While set, only items that were handed back are given out. */
   paused = false;
+  /** The memory that each task may use without having claimed it. */
+  allowance = 0;
   private readonly fresh: Item[] = [];
   private readonly returned: Item[] = [];
   private held = 0;
@@ -63,13 +61,15 @@ export class ItemQueue {
   }
 
   /** Pulls from the input whenever there is room, until it ends or `signal` is aborted. */
-  async fill(input: Iterable<Found> | AsyncIterable<Found>, signal: AbortSignal): Promise<void> {
+  async fill(input: FoundStream, signal: AbortSignal): Promise<void> {
     try {
-      for await (const found of input) {
-        const item = { ...found, index: this.found++ };
-        this.fresh.push(item);
-        this.held += heldBytes(item);
-        if (this.fresh.length === 1) this.bell.ring();
+      for await (const bundle of input) {
+        const wasEmpty = this.fresh.length === 0;
+        for (const found of bundle) {
+          this.fresh.push(Object.assign(found, { index: this.found++ }));
+          this.held += found.bytes;
+        }
+        if (wasEmpty) this.bell.ring();
         while ((this.fresh.length >= LOOKAHEAD || this.held > LOOKAHEAD_BYTES) && !signal.aborted)
           await this.bell.wait();
         if (signal.aborted) break;
@@ -83,7 +83,7 @@ export class ItemQueue {
   /** An instance that is larger than all the memory still runs, but alone. */
   canTake(): boolean {
     const next = this.returned[0] ?? (this.paused ? undefined : this.fresh[0]);
-    return next !== undefined && (this.running === 0 || this.runningBytes + next.bytes <= this.memory);
+    return next !== undefined && (this.running === 0 || this.runningBytes + this.claimOf([next]) <= this.memory);
   }
 
   /** Up to `count` items for one task; none if none can be admitted now. */
@@ -94,13 +94,11 @@ export class ItemQueue {
     let length = 1;
     for (let bytes = from[0].bytes; length < count && length < from.length && !isSolitary(from[0]); length++) {
       bytes += from[length].bytes;
-      if (bytes > Math.min(GROUP_BYTES, this.memory - this.runningBytes) || isSolitary(from[length])) break;
+      if (bytes > Math.min(GROUP_BYTES, this.allowance) || isSolitary(from[length])) break;
     }
     const items = from.splice(0, length);
-    for (const item of items) {
-      this.runningBytes += item.bytes;
-      if (from === this.fresh) this.held -= heldBytes(item);
-    }
+    this.runningBytes += this.claimOf(items);
+    if (from === this.fresh) for (const item of items) this.held -= item.bytes;
     this.running += length;
     this.bell.ring();
     return items;
@@ -108,9 +106,14 @@ export class ItemQueue {
 
   /** Ends a task; `again` are those of its items that go back to the front. */
   release(items: readonly Item[], again: readonly Item[]): void {
-    for (const item of items) this.runningBytes -= item.bytes;
+    this.runningBytes -= this.claimOf(items);
     this.running -= items.length;
     this.returned.unshift(...again);
     this.bell.ring();
+  }
+
+  /** Items share a task only within the allowance, so the first stands for all. */
+  private claimOf([first]: readonly Item[]): number {
+    return Math.max(this.allowance, first.bytes);
   }
 }

@@ -20,6 +20,10 @@ export function hasOtherName(path: string): boolean {
   return OTHER_NAMES.test(name) || OTHER_EXTENSIONS.test(name);
 }
 
-export function isOwnOutput(start: string): boolean {
-  return OWN_OUTPUT.test(start);
+export function isHidden(path: string): boolean {
+  return basename(path).startsWith(".");
+}
+
+export function isOwnOutput(start: Buffer): boolean {
+  return OWN_OUTPUT.test(start.toString("latin1", 0, 2048));
 }

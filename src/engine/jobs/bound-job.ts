@@ -2,18 +2,17 @@ import { type Certified, certify } from "../../bounds/certificate.js";
 import { densePass } from "../../bounds/dualoc.js";
 import { IndexAscent } from "../../bounds/erlenkotter.js";
 import { defaultMaxSweeps, type LpStart } from "../../bounds/lp.js";
-import { boundByLp, checkWarmStart } from "../../bounds/lp-start.js";
+import { boundByLp, checkWarmStart, keepRows } from "../../bounds/lp-start.js";
 import { chooseOrder } from "../../bounds/orderings.js";
 import { closedMask } from "../../bounds/problem.js";
 import { relativeGap, roundingFloor, totalSize } from "../../bounds/rounding.js";
 import { betterCandidate, type Candidate, type ChainReport, chainCount, type Search } from "../../bounds/search.js";
-import { sortFixedRows, sortGrowingRows, usualLength } from "../../bounds/sorting.js";
+import { sortFixedRows, sortGrowingRows } from "../../bounds/sorting.js";
 import { weakBound } from "../../bounds/weak.js";
-import { positions, toList } from "../../model/memory.js";
-import type { Rows } from "../../model/sorted-rows.js";
+import { positions, scratch } from "../../model/memory.js";
 import type { Steps, StopReason } from "../../model/steps.js";
 import { planFrom, planFromFractional, tightFacilities } from "../../solve/find-plan.js";
-import { LocalSearch } from "../../solve/local-search.js";
+import { LocalSearch, type RowSource } from "../../solve/local-search.js";
 import type { Plan } from "../../solve/plan.js";
 import { conclude, provesOptimal } from "./findings.js";
 import type { Findings, Job, JobContext, Part, Report } from "./job.js";
@@ -29,7 +28,8 @@ export class BoundJob implements Job {
   private search: Search | undefined;
   private state: SearchState = { nextChain: 0, evaluated: 0 };
   private order: Int32Array | undefined;
-  private rows: Rows | undefined;
+  /** The rows that the ascent used, for the plan to use too. */
+  private source: RowSource | undefined;
   private readonly context: JobContext;
 
   constructor(context: JobContext) {
@@ -48,10 +48,11 @@ export class BoundJob implements Job {
     const method = settings.method === "dualoc" ? "dualoc" : "erlenkotter";
     // Sorting an entry pays once a few passes have read it, so the rows are as long as the search.
     const length = Math.max(method === "dualoc" ? 32 : instance.facilities, orderings ?? instance.facilities);
-    this.rows = (yield* sortFixedRows(problem, length, control, allocate)).rows;
+    const { rows } = yield* sortFixedRows(problem, length, control, allocate);
+    this.source = { rows };
     this.search = {
       problem,
-      rows: this.rows,
+      rows,
       method,
       kind,
       orderings,
@@ -94,7 +95,9 @@ export class BoundJob implements Job {
     const ascent = this.order && (yield* this.bestAscent(this.order));
     const findings = method === "lp" ? yield* this.finishLp(ascent) : yield* this.finishAscent(ascent as Ascent);
     if (ascent === undefined) return findings;
-    return Object.assign(findings, { orderings: Math.max(1, this.state.evaluated), order: toList(ascent.order) });
+    findings.summary.orderings = Math.max(1, this.state.evaluated);
+    findings.lists.order = ascent.order;
+    return findings;
   }
 
   /** The search's winner, or the one ordering that was asked for. */
@@ -106,7 +109,7 @@ export class BoundJob implements Job {
     if (settings.method === "dualoc") {
       // Replayed just as `order` would replay it, so that the two agree to the last bit.
       control.onPhase?.("ascent");
-      const z = new Float64Array(instance.clients);
+      const z = scratch(Float64Array, instance.clients);
       densePass(problem, order, z);
       return { order, z, stoppedBy };
     }
@@ -115,7 +118,7 @@ export class BoundJob implements Job {
     control.onPhase?.("ascent");
     const ascent = new IndexAscent(problem, sorted);
     yield* ascent.run(order, control);
-    this.rows = sorted.rows;
+    this.source = sorted;
     return { order, z: ascent.z, stoppedBy: control.stop };
   }
 
@@ -136,7 +139,7 @@ export class BoundJob implements Job {
     let plan: Plan | undefined;
     if (settings.upperBound) {
       control.onPhase?.("plan");
-      const z = new Float64Array(instance.clients);
+      const z = scratch(Float64Array, instance.clients);
       plan = yield* this.planFromSlack(densePass(problem, positions(instance.clients), z));
     }
     return conclude(instance, { bound, plan, floor: this.floor(problem.cheapest, bound), stoppedBy: undefined });
@@ -165,30 +168,32 @@ export class BoundJob implements Job {
       control.onPhase?.("plan");
       const isBest = ({ cost }: Plan): boolean =>
         relativeGap(certified.bound, cost) <= tolerance || provesOptimal(instance, certified.bound, cost);
-      plan = yield* planFromFractional(new LocalSearch(problem, lp.rows), lp, isBest, seed, control);
+      plan = yield* planFromFractional(new LocalSearch(problem, lp.sorted), lp, isBest, seed, control);
     }
+    keepRows(instance, lp.sorted);
     const findings = this.withCertificate(lp.z, certified, plan, stoppedBy);
     // A plan is a point of the relaxation too.
-    findings.lpGap = relativeGap(certified.bound, Math.min(lp.primal, plan?.cost ?? Infinity), 2 * lp.roundingFloor);
-    findings.sweeps = lp.sweeps;
-    findings.x = toList(lp.x);
+    findings.summary.lpGap = relativeGap(
+      certified.bound,
+      Math.min(lp.primal, plan?.cost ?? Infinity),
+      2 * lp.roundingFloor,
+    );
+    findings.summary.sweeps = lp.sweeps;
+    findings.lists.x = lp.x;
     return findings;
   }
 
   private *planFromSlack(slack: Float64Array): Steps<Plan> {
-    const { instance, problem, control } = this.context;
-    const tight = tightFacilities(problem, slack);
-    // A client's second-best facility lies about this far down its row.
-    const length = usualLength(instance) + Math.ceil((4 * instance.facilities) / (tight.length + 1));
-    const rows = this.rows ?? (yield* sortFixedRows(problem, length, control)).rows;
+    const { problem, control } = this.context;
+    const source = this.source ?? (yield* sortGrowingRows(problem, control));
     control.onPhase?.("plan");
-    return yield* planFrom(new LocalSearch(problem, rows), tight, control);
+    return yield* planFrom(new LocalSearch(problem, source), tightFacilities(problem, slack), control);
   }
 
   private withCertificate(z: Float64Array, { bound, slack }: Certified, plan?: Plan, stoppedBy?: StopReason): Findings {
     const findings = conclude(this.context.instance, { bound, plan, floor: this.floor(z, bound), stoppedBy });
-    findings.z = toList(z);
-    findings.slack = toList(slack);
+    findings.lists.z = z;
+    findings.lists.slack = slack;
     return findings;
   }
 

@@ -1,6 +1,5 @@
 import { relativeGap } from "../../bounds/rounding.js";
 import { facilityName, hasIntegerCosts, type InstanceData } from "../../model/instance.js";
-import { toList } from "../../model/memory.js";
 import type { StopReason } from "../../model/steps.js";
 import type { Plan } from "../../solve/plan.js";
 import type { Findings } from "./job.js";
@@ -22,17 +21,16 @@ export interface Conclusion {
 /** The status, the bound and the plan, as a result gives them. */
 export function conclude(instance: InstanceData, { bound, plan, floor, stoppedBy, isOptimal }: Conclusion): Findings {
   const optimal = isOptimal || (plan !== undefined && provesOptimal(instance, bound, plan.cost));
-  const findings: Findings =
+  const summary: Findings["summary"] =
     optimal || stoppedBy === undefined
       ? { status: optimal ? "optimal" : "done", bound }
       : { status: "stopped", stoppedBy, bound };
-  if (plan === undefined) return findings;
-  findings.upperBound = plan.cost;
-  findings.gap = relativeGap(bound, plan.cost, floor);
-  findings.open = plan.open;
-  findings.openNames = plan.open.map((u) => facilityName(instance, u));
-  findings.openingCost = plan.openingCost;
-  findings.servingCost = plan.servingCost;
-  findings.assignment = toList(plan.assignment);
-  return findings;
+  if (plan === undefined) return { summary, lists: {} };
+  summary.upperBound = plan.cost;
+  summary.gap = relativeGap(bound, plan.cost, floor);
+  summary.open = plan.open;
+  summary.openNames = plan.open.map((u) => facilityName(instance, u));
+  summary.openingCost = plan.openingCost;
+  summary.servingCost = plan.servingCost;
+  return { summary, lists: { assignment: plan.assignment } };
 }

@@ -13,6 +13,8 @@ import { type Exploration, explore, type TreeReport } from "../../solve/tree.js"
 export interface Request {
   settings: Settings;
   start?: WarmStart;
+  /** Leave the long lists out of the result. */
+  summaryOnly?: boolean;
   /** Run only the chains first, first + stride and so on, and end with a checkpoint in place of a result. */
   share?: { first: number; stride: number };
 }
@@ -25,8 +27,14 @@ export type Part =
 
 export type Report = ChainReport | TreeReport | Plan;
 
+export const LIST_NAMES = ["z", "x", "slack", "order", "assignment"] as const;
+type ListName = (typeof LIST_NAMES)[number];
+
 /** What a method found. The rest of a result describes the instance and the call. */
-export type Findings = Omit<Result, "version" | "method" | "options" | "seconds">;
+export interface Findings {
+  summary: Omit<Result, "version" | "method" | "options" | "seconds" | ListName>;
+  lists: Partial<Record<ListName, ArrayLike<number>>>;
+}
 
 export interface JobContext extends Request {
   instance: InstanceData;

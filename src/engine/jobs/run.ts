@@ -1,13 +1,13 @@
 import { createProblem } from "../../bounds/problem.js";
 import { DualocError } from "../../model/errors.js";
 import { fingerprintOf, type InstanceData } from "../../model/instance.js";
-import type { Allocate } from "../../model/memory.js";
+import { type Allocate, toList } from "../../model/memory.js";
 import { failedResult, RECORD_VERSION, type Result } from "../../model/result.js";
 import { type Fixings, resolveFixings } from "../../model/selection.js";
 import type { Control, Steps } from "../../model/steps.js";
 import { now, secondsSince } from "../clock.js";
 import { BoundJob } from "./bound-job.js";
-import { type Findings, type Job, type Request, runPart } from "./job.js";
+import { type Findings, type Job, LIST_NAMES, type Request, runPart } from "./job.js";
 import { SolveJob } from "./solve-job.js";
 
 /** A job that one thread began and another is to go on with. */
@@ -61,14 +61,12 @@ export class Run {
   }
 
   *begin(): Steps<void> {
-    const { instance, request, control, setup } = this;
-    const { facilities, clients, openingCosts, costs, matrix } = instance;
+    const { instance, control, setup } = this;
+    const { settings, start, share } = this.request;
     try {
       const problem = createProblem(instance, this.fixings.open, this.fixings.closed);
-      // Parts carry the problem to other threads, which have no use for the names.
-      const bare = { ...problem, instance: { facilities, clients, openingCosts, costs, matrix } };
-      const context = { ...request, instance, problem: bare, control, allocate: setup.allocate };
-      this.job = request.settings.method === "solve" ? new SolveJob(context) : new BoundJob(context);
+      const context = { settings, start, share, instance, problem, control, allocate: setup.allocate };
+      this.job = settings.method === "solve" ? new SolveJob(context) : new BoundJob(context);
     } catch (error) {
       if (!(error instanceof DualocError && error.code === "INFEASIBLE")) throw error;
       this.infeasibility = error;
@@ -98,7 +96,7 @@ export class Run {
     const { job, control } = this;
     if (job === undefined) {
       const { status, error } = failedResult(this.instance.name, this.request.settings, this.infeasibility);
-      return this.toResult({ status, error });
+      return this.toResult({ summary: { status, error }, lists: {} });
     }
     this.deadline = this.timeAt(1);
     if (control.stop === "time" && job.partsShare < 1) control.stop = undefined;
@@ -115,7 +113,7 @@ export class Run {
     return this.started + 1000 * share * (this.request.settings.timeLimit ?? Infinity);
   }
 
-  private toResult({ z, x, slack, order, assignment, ...summary }: Findings): Result {
+  private toResult({ summary, lists }: Findings): Result {
     const { instance, fixings } = this;
     const { settings } = this.request;
     const result = { version: RECORD_VERSION } as Result;
@@ -130,11 +128,8 @@ export class Run {
     result.fingerprint = fingerprintOf(instance);
     result.seconds = { read: 0, compute: secondsSince(this.started) };
     if (instance.warnings?.length) result.warnings = [...instance.warnings];
-    if (z) result.z = z;
-    if (x) result.x = x;
-    if (slack) result.slack = slack;
-    if (order) result.order = order;
-    if (assignment) result.assignment = assignment;
+    if (this.request.summaryOnly) return result;
+    for (const name of LIST_NAMES) if (lists[name] !== undefined) result[name] = toList(lists[name]);
     return result;
   }
 }

@@ -1,9 +1,9 @@
 import { certify } from "../../bounds/certificate.js";
 import type { LpOutcome } from "../../bounds/lp.js";
-import { boundByLp, checkWarmStart } from "../../bounds/lp-start.js";
+import { boundByLp, checkWarmStart, keepRows } from "../../bounds/lp-start.js";
 import { relativeGap, roundingFloor, totalSize } from "../../bounds/rounding.js";
 import { hasIntegerCosts } from "../../model/instance.js";
-import { positions, toList } from "../../model/memory.js";
+import { positions } from "../../model/memory.js";
 import type { Steps } from "../../model/steps.js";
 import { planFromFractional } from "../../solve/find-plan.js";
 import { Frontier, leastBound } from "../../solve/frontier.js";
@@ -60,13 +60,19 @@ export class SolveJob implements Job {
     const { instance, problem, settings, start, control, allocate } = this.context;
     const { seed, gap = 0 } = settings;
     const from = start && checkWarmStart(instance, start);
-    const lp = yield* boundByLp(problem, from, { tolerance: ROOT_TOLERANCE, maxSweeps: ROOT_SWEEPS, seed }, control);
+    const { sorted, ...lp } = yield* boundByLp(
+      problem,
+      from,
+      { tolerance: ROOT_TOLERANCE, maxSweeps: ROOT_SWEEPS, seed },
+      control,
+    );
     const certified = certify(problem, lp.z);
     this.lp = lp;
     this.rootBound = certified.bound;
     control.onPhase?.("plan");
     const isBest = ({ cost }: Plan): boolean => cost <= this.pruner.sharpen(certified.bound);
-    this.plan = yield* planFromFractional(new LocalSearch(problem, lp.rows), lp, isBest, seed, control);
+    this.plan = yield* planFromFractional(new LocalSearch(problem, sorted), lp, isBest, seed, control);
+    keepRows(instance, sorted);
     this.adopt(this.plan);
     const state = saved as TreeState | undefined;
     if (state !== undefined) this.restore(state);
@@ -130,8 +136,8 @@ export class SolveJob implements Job {
     const isExhausted = this.frontier.waiting.length === 0;
     const isOptimal = isExhausted && relativeGap(bound, plan.cost, floor) === 0;
     const stoppedBy = isExhausted ? (settings.gap ? "gap" : undefined) : control.stop;
-    const findings = conclude(instance, { bound, plan, floor, stoppedBy, isOptimal });
-    return Object.assign(findings, { nodes: this.nodes, z: toList(lp.z), x: toList(lp.x) });
+    const { summary, lists } = conclude(instance, { bound, plan, floor, stoppedBy, isOptimal });
+    return { summary: { ...summary, nodes: this.nodes }, lists: { ...lists, z: lp.z, x: lp.x } };
   }
 
   /** Polishing gets one part in three while it helps, and ever fewer once it does not. */

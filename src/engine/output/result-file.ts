@@ -18,6 +18,7 @@ export class ResultFile {
   readonly isRegular: boolean;
   private readonly path: string;
   private readonly file: number;
+  private bytes = Buffer.alloc(0);
   private size: number;
   private headerLength: number;
   /** For each place in the input, the offset and length of its record; 0 and 0 while it has none. */
@@ -47,13 +48,15 @@ export class ResultFile {
   }
 
   append(entries: readonly Entry[]): void {
-    let offset = this.size;
-    this.write(entries.map(({ text }) => text).join(""));
+    const size = entries.reduce((sum, { text }) => sum + Buffer.byteLength(text), 0);
+    if (size > this.bytes.length) this.bytes = Buffer.allocUnsafe(2 * size);
+    let filled = 0;
     for (const { index, text } of entries) {
-      const length = Buffer.byteLength(text);
-      this.place(index, { offset, length });
-      offset += length;
+      const length = this.bytes.write(text, filled);
+      this.place(index, { offset: this.size + filled, length });
+      filled += length;
     }
+    this.write(this.bytes.subarray(0, filled));
   }
 
   /** Says where in the file the record of an input is. */
@@ -71,7 +74,7 @@ export class ResultFile {
     if (first.length < this.size || second !== undefined) replaceFile(this.path, this.copy(others));
   }
 
-  private write(text: string): void {
+  private write(text: string | Uint8Array): void {
     try {
       this.size += writeAll(this.file, text);
     } catch (error) {

@@ -1,7 +1,7 @@
 import type { InstanceData } from "../../model/instance.js";
 import type { Allocate } from "../../model/memory.js";
 import type { BatchView, Executor, Session } from "../batch/batch.js";
-import { type Computed, failure, type Item, type Outcome, processItem } from "../batch/item.js";
+import { type Computed, failure, type Item, type Outcome, processItem, requestFor } from "../batch/item.js";
 import { breathe, runStepsInSlices } from "../clock.js";
 import { isDivisible } from "../jobs/job.js";
 import { Recorder } from "../jobs/recorder.js";
@@ -50,9 +50,9 @@ export class LocalExecutor implements Executor, Crew {
 
   /** Computes one instance from this thread, with the pool's help if `allocate` gives shared memory. */
   async lead(instance: InstanceData, item: Item, batch: BatchView, allocate?: Allocate): Promise<Computed> {
-    const { request, observe } = batch.brief;
+    const request = requestFor(batch.brief, item);
     const signals = allocate && new Signals();
-    const recorder = observe && item.index === 0 ? new Recorder() : undefined;
+    const recorder = batch.brief.observe && item.index === 0 ? new Recorder() : undefined;
     const hooks = { sharedCost: signals, ...recorder?.hooks };
     const run = new Run(allocate ? withSharedMatrix(instance, allocate) : instance, request, {
       allocate,

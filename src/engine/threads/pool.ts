@@ -10,6 +10,8 @@ import type { ItemsTask, PartTask, Task } from "./task.js";
 const IDLE_MS = 10_000;
 /** Tasks make little garbage, and V8's default nursery would add 32 MB a thread in a long batch. */
 const NURSERY_MB = 12;
+/** From 2 GB on, V8 lets a heap grow to four times its live size between collections. Matrices lie outside it. */
+const HEAP_MB = 2000;
 
 /** A Piscina pool that starts with its first task, and never keeps the process alive while it is idle. */
 export class Pool {
@@ -39,7 +41,9 @@ export class Pool {
     this.running++;
     try {
       this.piscina ??= this.start();
-      return await (await this.piscina).run(task);
+      const answer = await (await this.piscina).run(task);
+      // An answer stays reachable until a full garbage collection. Emptied, it holds no results meanwhile.
+      return Array.isArray(answer) ? answer.splice(0) : answer;
     } catch (error) {
       throw new DualocError("WORKER_DIED", `its thread died twice: ${messageOf(error)}`);
     } finally {
@@ -64,7 +68,7 @@ export class Pool {
       idleTimeout: Infinity,
       recordTiming: false,
       execArgv: this.nodeFlags,
-      resourceLimits: { maxYoungGenerationSizeMb: NURSERY_MB },
+      resourceLimits: { maxYoungGenerationSizeMb: NURSERY_MB, maxOldGenerationSizeMb: HEAP_MB },
     });
     // A thread that dies between tasks is replaced, and nothing was lost with it.
     return piscina.on("error", () => {});

@@ -2,19 +2,17 @@
 
 import type { InstanceData } from "../../model/instance.js";
 import type { Control } from "../../model/steps.js";
-import { type Brief, type Computed, type Item, type Outcome, processItem } from "../batch/item.js";
+import { type Brief, type Computed, type Item, type Outcome, processItem, requestFor } from "../batch/item.js";
 import { now, runSteps } from "../clock.js";
 import { type Part, type Report, runPart } from "../jobs/job.js";
 import { Run } from "../jobs/run.js";
 import { Signals } from "./signals.js";
 
 /** A group hands back its unbegun items after this long, so that results keep flowing. */
-const GROUP_MS = 60;
+const GROUP_MS = 100;
 /** An instance that takes this long is slow: it leaves its group, and is worth sharing with idle threads. */
 const SLOW_MS = 150;
 const POLL_MS = 20;
-/** Smaller files are read before an interrupt could matter. */
-const LARGE_BYTES = 2 ** 22;
 
 export interface ItemsTask {
   kind: "items";
@@ -47,8 +45,8 @@ function runSharedPart({ part, deadline }: PartTask, signals: Signals): Report {
   return report;
 }
 
-function computeWhole(instance: InstanceData, { brief, items }: ItemsTask, signals: Signals): Computed {
-  const run = new Run(instance, brief.request);
+function computeWhole(instance: InstanceData, item: Item, { brief, items }: ItemsTask, signals: Signals): Computed {
+  const run = new Run(instance, requestFor(brief, item));
   const slowAt = now() + SLOW_MS;
   let holdsUpOthers = false;
   const watch = (): void => {
@@ -73,11 +71,11 @@ function computeWhole(instance: InstanceData, { brief, items }: ItemsTask, signa
 
 async function runItems(task: ItemsTask, signals: Signals): Promise<Outcome[]> {
   const { items, brief, allowance } = task;
-  const stopper = items[0].bytes > LARGE_BYTES ? new AbortController() : undefined;
-  const timer = stopper && setInterval(() => signals.stop && stopper.abort(), POLL_MS);
+  const stopper = new AbortController();
+  const timer = setInterval(() => signals.stop && stopper.abort(), POLL_MS);
   const host = {
-    hooks: { signal: stopper?.signal },
-    compute: (instance: InstanceData) => computeWhole(instance, task, signals),
+    hooks: { signal: stopper.signal },
+    compute: (instance: InstanceData, item: Item) => computeWhole(instance, item, task, signals),
   };
   const outcomes: Outcome[] = [];
   const groupEnd = now() + GROUP_MS;

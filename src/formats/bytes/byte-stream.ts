@@ -2,8 +2,15 @@ import { closeSync, createReadStream, openSync, readSync, statSync } from "node:
 import { interruption, readFailure } from "../system-errors.js";
 
 const CHUNK_BYTES = 2 ** 20;
+const TINY_BYTES = 2 ** 16;
 
 export const STANDARD_INPUT = "-";
+
+export interface ByteHints {
+  signal?: AbortSignal;
+  /** Set where that is already known, so that opening cannot block as on a pipe. */
+  isRegularFile?: boolean;
+}
 
 type Chunks = Iterable<Buffer> | AsyncIterable<Buffer>;
 
@@ -62,14 +69,14 @@ export class ByteStream implements AsyncIterable<Buffer> {
   }
 }
 
-/** Up to `length` bytes from the start of a regular file. */
-export function readStart(path: string, length: number): Buffer {
+/** Fills `bytes` from the start of a regular file, and returns as much of it as the file had. */
+export function readStart(path: string, bytes: Buffer): Buffer {
   const file = openSync(path, "r");
   try {
-    const bytes = Buffer.allocUnsafe(length);
     let size = 0;
-    for (let count = -1; count !== 0 && size < length; size += count)
-      count = readSync(file, bytes, size, length - size, null);
+    for (let count = -1; count !== 0 && size < bytes.length; size += count) {
+      count = readSync(file, bytes, size, bytes.length - size, null);
+    }
     return bytes.subarray(0, size);
   } finally {
     closeSync(file);
@@ -90,12 +97,24 @@ async function* streamOf(path: string, signal?: AbortSignal): AsyncGenerator<Buf
   }
 }
 
+let firstTry: Buffer | undefined;
+
+/** The whole of a regular file if it is tiny. Just trying is cheaper than asking for its size. */
+function readIfTiny(path: string): Buffer | undefined {
+  firstTry ??= Buffer.allocUnsafe(TINY_BYTES);
+  const bytes = readStart(path, firstTry);
+  return bytes.length < TINY_BYTES ? Buffer.from(bytes) : undefined;
+}
+
 /** A file or standard input. A small file is read at once, which is several times faster than a stream. */
-export function openBytes(path: string, signal?: AbortSignal): ByteStream {
+export function openBytes(path: string, { signal, isRegularFile }: ByteHints = {}): ByteStream {
   try {
+    const tiny = isRegularFile ? readIfTiny(path) : undefined;
+    if (tiny !== undefined) return new ByteStream([tiny]);
     const stats = path === STANDARD_INPUT ? undefined : statSync(path);
-    const isSmall = stats?.isFile() && stats.size > 0 && stats.size <= 4 * CHUNK_BYTES;
-    return new ByteStream(isSmall ? [readStart(path, stats?.size as number)] : streamOf(path, signal));
+    const size = stats?.isFile() ? stats.size : 0;
+    const isSmall = size > 0 && size <= 4 * CHUNK_BYTES;
+    return new ByteStream(isSmall ? [readStart(path, Buffer.allocUnsafe(size))] : streamOf(path, signal));
   } catch (error) {
     throw readFailure(path, error);
   }

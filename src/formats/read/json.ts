@@ -133,6 +133,8 @@ class JsonInstance {
 
 async function parseDocument(stream: ByteStream, reading: Reading): Promise<unknown> {
   const bytes = await stream.readAll(MAX_JSON);
+  // No cost takes fewer than two bytes, and the parsed lists need their memory before the size is known.
+  reading.hooks.admit?.((bytes?.length ?? 0) / 2);
   if (bytes !== undefined) return parseJson(bytes, 1, reading);
   throw reading.overLimit(
     undefined,

@@ -37,6 +37,8 @@ export class NumberScanner {
   /** No token that starts before this goes on into the next chunk. */
   private end = 0;
   private ended = false;
+  /** How many numbers an unfinished `read` has stored. */
+  private partial = 0;
   private blanks = 0;
   private afterReturn = false;
   private readonly one = new Float64Array(1);
@@ -55,17 +57,24 @@ export class NumberScanner {
     }
   }
 
-  /** Reads `length` numbers to `target[at]`, `target[at + stride]` and so on. */
-  *read(field: Field, target: Float64Array, at: number, length: number, stride = 1): Scan<void> {
-    for (let done = 0; ; yield) {
-      done += this.scan(field, target, at + done * stride, length - done, stride);
-      if (done === length) return;
-      if (this.ended) throw this.reading.fault(this.line, this.shortage());
-    }
+  /**
+   * Reads `length` numbers to `target[at]`, `target[at + stride]` and so on, as far as the bytes in hand go.
+   * While it returns false, pause and call it again with the same arguments.
+   */
+  read(field: Field, target: Float64Array, at: number, length: number, stride = 1): boolean {
+    this.partial += this.scan(field, target, at + this.partial * stride, length - this.partial, stride);
+    if (this.partial < length && this.ended) throw this.reading.fault(this.line, this.shortage());
+    if (this.partial < length) return false;
+    this.partial = 0;
+    return true;
   }
 
-  *next(field: Field = "number"): Scan<number> {
-    if (this.scan(field, this.one, 0, 1, 1) === 0) yield* this.read(field, this.one, 0, 1);
+  /** Like `read`, for one number, which is then in `value`. */
+  readOne(field: Field = "number"): boolean {
+    return this.read(field, this.one, 0, 1);
+  }
+
+  get value(): number {
     return this.one[0];
   }
 
@@ -194,7 +203,8 @@ export function* readShape(
 ): Scan<Shape> {
   const sizes: number[] = [];
   for (const what of ["facilities", "clients"]) {
-    const size = yield* scanner.next();
+    while (!scanner.readOne()) yield;
+    const size = scanner.value;
     if (!Number.isInteger(size) || size < 1) {
       throw reading.fault(scanner.line, `expected the number of ${what}, a whole number from 1, found ${size}`);
     }

@@ -1,4 +1,5 @@
 import { counted } from "../../model/errors.js";
+import { scratch } from "../../model/memory.js";
 import type { ByteStream } from "../bytes/byte-stream.js";
 import type { Draft, Reading } from "../reading.js";
 import { NumberScanner, readShape, type Scan } from "./number-scanner.js";
@@ -11,16 +12,17 @@ function* scanOrlib(scanner: NumberScanner, reading: Reading): Scan<Draft> {
   const { facilities, clients, description } = yield* readShape(scanner, reading, orlibLength);
   const costs = reading.matrix(scanner.line, facilities, clients);
   const openingCosts = new Float64Array(facilities);
-  const capacities = new Float64Array(facilities);
+  const capacities = scratch(Float64Array, facilities);
   for (let u = 0; u < facilities; u++) {
-    capacities[u] = yield* scanner.next("capacity");
-    openingCosts[u] = yield* scanner.next();
+    while (!scanner.read("capacity", capacities, u, 1)) yield;
+    while (!scanner.read("number", openingCosts, u, 1)) yield;
   }
   let totalDemand = 0;
   for (let v = 0; v < clients; v++) {
     // The costs already include the demand.
-    totalDemand += yield* scanner.next();
-    yield* scanner.read("cost", costs, v * facilities, facilities);
+    while (!scanner.readOne()) yield;
+    totalDemand += scanner.value;
+    while (!scanner.read("cost", costs, v * facilities, facilities)) yield;
   }
   yield* scanner.expectEnd(description);
 

@@ -7,18 +7,20 @@ import { NumberScanner, readShape, type Scan } from "./number-scanner.js";
 function* scanSimple(scanner: NumberScanner, reading: Reading): Scan<Draft> {
   const { facilities, clients, description } = yield* readShape(scanner, reading, (m, n) => 3 + m * (2 + n));
   const costs = reading.matrix(scanner.line, facilities, clients);
-  const third = yield* scanner.next();
+  while (!scanner.readOne()) yield;
+  const third = scanner.value;
   if (third !== 0)
     throw reading.fault(scanner.line, `expected 0 after the numbers of facilities and clients, found ${third}`);
   const openingCosts = new Float64Array(facilities);
   for (let u = 0; u < facilities; u++) {
-    const number = yield* scanner.next();
+    while (!scanner.readOne()) yield;
+    const number = scanner.value;
     if (number !== u + 1) {
       const hint = u > 0 ? `; facility ${u} should have exactly ${clients} costs` : "";
       throw reading.fault(scanner.line, `expected the facility number ${u + 1}, found ${number}${hint}`);
     }
-    openingCosts[u] = yield* scanner.next();
-    yield* scanner.read("cost", costs, u, clients, facilities);
+    while (!scanner.read("number", openingCosts, u, 1)) yield;
+    while (!scanner.read("cost", costs, u, clients, facilities)) yield;
   }
   yield* scanner.expectEnd(description);
   return { facilities, costs, openingCosts };

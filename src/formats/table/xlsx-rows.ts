@@ -60,7 +60,8 @@ async function inspectWorkbook(bytes: Buffer, reading: Reading): Promise<Unreada
       .on("end", resolve)
       .on("error", reject),
   );
-  if (entries.reduce((size, entry) => size + entry.uncompressedSize, 0) > MAX_WORKBOOK) {
+  const size = entries.reduce((sum, entry) => sum + entry.uncompressedSize, 0);
+  if (size > MAX_WORKBOOK) {
     throw reading.overLimit(
       undefined,
       `it unpacks to over the limit of ${megabytes(MAX_WORKBOOK)} for a workbook; use CSV`,
@@ -69,6 +70,8 @@ async function inspectWorkbook(bytes: Buffer, reading: Reading): Promise<Unreada
   if (!entries.some(({ fileName }) => fileName === "xl/workbook.xml")) {
     throw reading.fault(undefined, "it is a zip archive but no xlsx workbook; unpack it, or save it as xlsx or CSV");
   }
+  // Parsing takes about a cell's memory for every few bytes of XML.
+  reading.hooks.admit?.(size / 4);
   const unreadable: Unreadable = new Map();
   for (const entry of entries) {
     const part = await new Promise<NodeJS.ReadableStream>((resolve, reject) =>

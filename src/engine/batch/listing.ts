@@ -1,0 +1,69 @@
+import { opendirSync } from "node:fs";
+
+const RUN_LENGTH = 2048;
+const END = 0;
+
+export interface Entry {
+  name: string;
+  /** A plain file, as opposed to a folder, a link or a device. */
+  isFile: boolean;
+}
+
+/** Sorted entries packed into bytes, each as its name, a letter for its kind and a zero. */
+class Run {
+  head!: Entry;
+  private readonly bytes: Buffer;
+  private position = 0;
+
+  constructor(entries: Entry[]) {
+    entries.sort((a, b) => (a.name < b.name ? -1 : 1));
+    this.bytes = Buffer.from(entries.map(({ name, isFile }) => `${name}${isFile ? "f" : "o"}\0`).join(""));
+  }
+
+  /** Moves to the next entry, if there is one. */
+  advance(): boolean {
+    const end = this.bytes.indexOf(END, this.position);
+    if (end < 0) return false;
+    const text = this.bytes.toString("utf8", this.position, end);
+    this.head = { name: text.slice(0, -1), isFile: text.endsWith("f") };
+    this.position = end + 1;
+    return true;
+  }
+}
+
+function readRuns(folder: string): Run[] {
+  const runs: Run[] = [];
+  const entries: Entry[] = [];
+  const listing = opendirSync(folder, { bufferSize: 256 });
+  try {
+    for (let entry = listing.readSync(); entry !== null; entry = listing.readSync()) {
+      if (entries.push({ name: entry.name, isFile: entry.isFile() }) === RUN_LENGTH)
+        runs.push(new Run(entries.splice(0)));
+    }
+  } finally {
+    listing.closeSync();
+  }
+  return [...runs, new Run(entries)];
+}
+
+/** Keeps `runs` in falling order of their heads, so that the next name is at the end. */
+function enqueue(runs: Run[], run: Run): void {
+  if (!run.advance()) return;
+  let [low, high] = [0, runs.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (runs[middle].head.name > run.head.name) low = middle + 1;
+    else high = middle;
+  }
+  runs.splice(low, 0, run);
+}
+
+/** A folder's entries in order of name, by merging packed runs: 100,000 strings at once would swell V8's heap. */
+export function* listFolder(folder: string): Generator<Entry> {
+  const runs: Run[] = [];
+  for (const run of readRuns(folder)) enqueue(runs, run);
+  for (let run = runs.pop(); run !== undefined; run = runs.pop()) {
+    yield run.head;
+    enqueue(runs, run);
+  }
+}

@@ -1,0 +1,58 @@
+import type { Settled } from "./item.js";
+
+/** Finished results wait for an earlier one, or for their reader, up to this many; long ones count for more. */
+const WINDOW = 20_000;
+const NUMBERS_PER_RESULT = 100;
+const CHARACTERS_PER_RESULT = 512;
+
+export type Finished = (Settled | { kind: "dropped" }) & { index: number; name: string | undefined };
+
+function weightOf(finished: Finished): number {
+  if (finished.kind === "line") return Math.ceil(finished.text.length / CHARACTERS_PER_RESULT);
+  if (finished.kind !== "done") return 1;
+  const { result, details } = finished;
+  return 1 + Math.floor(((result.z ?? result.assignment ?? details?.assignment)?.length ?? 0) / NUMBERS_PER_RESULT);
+}
+
+/**
+ * Results between the threads and their reader. It is a list, because a Map that keeps filling and emptying holds
+ * on to its old entries until a full garbage collection.
+ */
+export class Outbox {
+  /** Results put in so far. */
+  count = 0;
+  /** When ordered, position 0 is for the input `next`, and those not yet finished are holes. */
+  private waiting: (Finished | undefined)[] = [];
+  private next = 0;
+  private weight = 0;
+  private readonly ordered: boolean;
+
+  constructor(ordered: boolean) {
+    this.ordered = ordered;
+  }
+
+  get isFull(): boolean {
+    return this.weight > WINDOW;
+  }
+
+  get isEmpty(): boolean {
+    return this.waiting.length === 0;
+  }
+
+  put(finished: Finished): void {
+    this.count++;
+    this.weight += weightOf(finished);
+    const place = this.ordered ? finished.index - this.next : this.waiting.length;
+    while (this.waiting.length < place) this.waiting.push(undefined);
+    this.waiting[place] = finished;
+  }
+
+  /** What can be handed out now. At the end that is everything, whatever gaps an interrupt has left. */
+  take(isEnd: boolean): Finished[] {
+    const gap = isEnd ? -1 : this.waiting.indexOf(undefined);
+    const ready = this.waiting.splice(0, gap < 0 ? this.waiting.length : gap).filter((one) => one !== undefined);
+    this.next += ready.length;
+    for (const finished of ready) this.weight -= weightOf(finished);
+    return ready;
+  }
+}
