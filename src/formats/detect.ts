@@ -72,6 +72,7 @@ async function detectText(stream: ByteStream, reading: Reading): Promise<Format>
       : "orlib";
   if (start.includes("\0"))
     throw reading.fault(undefined, "expected an instance, found binary data of no format that dualoc reads");
+  if (/\.json(\.gz)?$/i.test(reading.name) && start.includes("{")) return "json";
   // A faulty header is better explained by the reader of its own format.
   const hasHeaderShape = /^[^\s,;|]+ +[^\s,;|]+ *[\r\n]\s*(capacity|\d)/i.test(start) && /^[+-]?\d/.test(start);
   return hasHeaderShape && reading.options.openingCosts === undefined ? "orlib" : "table";

@@ -71,7 +71,7 @@ export function countLines(text: string): number {
 /** Decodes as Windows-1252, and warns where the result does not look like a Western language. */
 async function fromLegacy(bytes: Buffer, line: number, reading: Reading): Promise<string> {
   const text = (await loadDecoder("windows-1252")).write(bytes);
-  const odd = /[^\p{ASCII}\s]{3}\S*|[ÃÂ][\u0080-\u00bf]|\p{L}[³¹¾\ufffd]/u.exec(text);
+  const odd = /[^\p{ASCII}\s]{3}\S*|[ÃÂ\u00a1-\u00bf][\u00a1-\u00bf]|\p{L}[³¹¾\ufffd]/u.exec(text);
   if (odd !== null && !reading.warnings.some((warning) => warning.includes("--encoding"))) {
     const cause = `the text is not UTF-8, and as Windows-1252 it has ${quote(odd[0])}`;
     reading.warn(line + countLines(text.slice(0, odd.index)), `${cause}; if that is wrong, give --encoding`);

@@ -74,8 +74,25 @@ function isHeader(first: Row, below: readonly Row[]): boolean {
     return false;
   if (isMostlyText(first) || isCornerWord(corner)) return true;
   const labels = below.map(({ cells }) => cells[0]);
-  if (isEmpty(corner)) return labels.some(isText) || (areIdentifiers(rest, false) && areIdentifiers(labels, false));
-  return isText(corner) && roleOf(corner) !== "opening" && !labels.some(isText) && below.length > 1;
+  if (isEmpty(corner) && labels.some(isText)) return true;
+  return (isEmpty(corner) || isText(corner)) && areIdentifiers(rest, false) && areIdentifiers(labels, false);
+}
+
+/** Whether a column holds words and no number, so that it cannot be costs with a slip in them. */
+export function holdsOnlyWords({ preview }: Table, column: number): boolean {
+  const filled = preview.map(({ cells }) => cells[column]).filter((cell) => !isEmpty(cell));
+  return filled.length > 0 && filled.every((cell) => isText(cell) && /^\p{L}/u.test(String(cell)));
+}
+
+/** Names need not be in the first column, if their column says what they are. */
+function bringNamesFirst(table: Table, header: Row): void {
+  if (table.preview.some(({ cells }) => isText(cells[0]))) return;
+  const isNames = (label: Cell, column: number): boolean =>
+    (isEmpty(label) || isCornerWord(label)) && holdsOnlyWords(table, column);
+  const column = header.cells.findIndex(isNames);
+  if (column <= 0 || isCornerWord(header.cells[0])) return;
+  table.moveToFront(column);
+  header.cells.unshift(...header.cells.splice(column, 1));
 }
 
 function hasLabelColumn(table: Table, header: Row | undefined): boolean {
@@ -88,6 +105,7 @@ function hasLabelColumn(table: Table, header: Row | undefined): boolean {
   if (isEmpty(corner) || isCornerWord(corner) || ["opening", "demand"].includes(roleOf(next) ?? "")) return true;
   if (labels.some((cell) => roleOf(cell) === "opening") || 2 * labels.filter(isText).length > labels.length)
     return true;
+  if (isText(corner) && areIdentifiers(header.cells.slice(1, widthOf(header)), false)) return true;
   if (labels.length > 2 && areIdentifiers(labels, false)) {
     const mend = 'if it holds names, label it "client"';
     reading.warn(header.line, `read the column ${quote(corner)} as costs, though it looks like a numbering; ${mend}`);
@@ -124,6 +142,7 @@ export function findMatrixLayout(table: Table): MatrixLayout {
     preview.some((row) => widthOf(row) > header.cells.length);
   if (isShifted) header.cells.unshift("");
 
+  if (header !== undefined) bringNamesFirst(table, header);
   const hasLabels = hasLabelColumn(table, header);
   if (header === undefined) warnOfNumbering(table, hasLabels);
   const width = header ? widthOf(header) : Math.min(preview[0].cells.length, Math.max(...preview.map(widthOf)));

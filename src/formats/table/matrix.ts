@@ -2,7 +2,7 @@ import { quote } from "../../model/errors.js";
 import { NumberList } from "../number-list.js";
 import { type Draft, multiplyRows, type Reading } from "../reading.js";
 import { type Role, roleOf } from "./labels.js";
-import { findMatrixLayout, type MatrixLayout } from "./matrix-layout.js";
+import { findMatrixLayout, holdsOnlyWords, type MatrixLayout } from "./matrix-layout.js";
 import type { NumberReader } from "./numbers.js";
 import { isEmpty, NameList, type Row, type Table } from "./rows.js";
 
@@ -70,6 +70,8 @@ class Matrix {
     else if (role === "opening" || role === "demand") {
       this.newList(this.rows, role, header.line);
       this.extraColumns.push([role, column]);
+    } else if (role !== "total" && role !== "capacity" && holdsOnlyWords(table, column)) {
+      table.reading.warn(header.line, `left out the column ${quote(label)}: it holds words, not costs`);
     } else if (!this.leavesOut(role, "column", label, header.line)) {
       this.costColumns.push(column);
       this.columns.names.addNew(table.nameAt(header, column, "this column"), header.line, table.reading);

@@ -119,6 +119,13 @@ export async function readPairs(table: Table, numbers: NumberReader, columns?: C
     throw reading.fault(columns?.header.line, "expected pairs below the header, found none");
   numbers.settle();
 
+  for (const alike of [pairs.clients.lookalikes(), pairs.facilities.lookalikes()]) {
+    if (alike)
+      reading.warn(
+        undefined,
+        `took ${alike.map(quote).join(" and ")} for two places; if they are one, spell them alike`,
+      );
+  }
   const facilityNames = pairs.facilities.names;
   const costs = pairs.toMatrix(reading);
   reading.forbidMissing(costs, numbers.firstMissing);

@@ -41,6 +41,7 @@ export class Table {
   private readonly batches: AsyncGenerator<Row[]>;
   private waiting: Row[] = [];
   private margin = 0;
+  private movedColumn = 0;
 
   private constructor(source: RowSource, reading: Reading) {
     this.reading = reading;
@@ -67,10 +68,17 @@ export class Table {
     for (const row of this.preview) row.cells = row.cells.slice(margin);
   }
 
+  /** Makes a column the first. */
+  moveToFront(column: number): void {
+    this.movedColumn = column;
+    for (const row of this.preview) this.withColumnMoved(row);
+  }
+
   async visitRows(visit: (row: Row) => void): Promise<void> {
     for (const row of this.preview) visit(row);
-    for (const row of this.waiting.splice(0)) visit(this.withoutMargin(row));
-    for await (const batch of this.batches) for (const row of batch) visit(this.withoutMargin(row));
+    for (const row of this.waiting.splice(0)) visit(this.withColumnMoved(this.withoutMargin(row)));
+    for await (const batch of this.batches)
+      for (const row of batch) visit(this.withColumnMoved(this.withoutMargin(row)));
   }
 
   /** Refuses a row that stops short of `width` cells, or has content beyond them. */
@@ -89,6 +97,11 @@ export class Table {
     if (isEmpty(cell))
       throw this.reading.fault(row.line, `column ${column + 1}: expected the name of ${what}, found an empty cell`);
     return unguard(String(cell));
+  }
+
+  private withColumnMoved(row: Row): Row {
+    if (this.movedColumn > 0) row.cells.unshift(...row.cells.splice(this.movedColumn, 1));
+    return row;
   }
 
   private withoutMargin(row: Row): Row {
@@ -125,6 +138,21 @@ export class NameList {
       this.positions.set(name.normalize("NFC"), position);
     }
     return position;
+  }
+
+  /** Two names that differ only in case, blanks or a last full stop, which may be one name typed in two ways. */
+  lookalikes(): [string, string] | undefined {
+    const seen = new Map<string, string>();
+    for (const name of this.names) {
+      const key = name
+        .normalize("NFKC")
+        .toLowerCase()
+        .replace(/\s|\.$/g, "");
+      const other = seen.get(key);
+      if (other !== undefined) return [other, name];
+      seen.set(key, name);
+    }
+    return undefined;
   }
 
   addNew(name: string, line: number, reading: Reading): void {
