@@ -1,11 +1,16 @@
 export { type Verdict, verify } from "./bounds/verify/verify.js";
-export type { Input, Inputs } from "./engine/batch/find.js";
-export type { ClusterWorker, WorkerOptions } from "./engine/cluster/options.js";
 export { bound, solve } from "./engine/direct.js";
 export { createEngine, type Engine, type ManyOptions } from "./engine/engine.js";
-export type { EngineOptions } from "./engine/runner.js";
+export type {
+  ClusterWorker,
+  EngineOptions,
+  Input,
+  Inputs,
+  ProgressReport,
+  Watching,
+  WorkerOptions,
+} from "./engine/options.js";
 export { startWorker } from "./engine/start-worker.js";
-export type { ProgressReport, Watching } from "./engine/watcher.js";
 export { readInstance } from "./formats/read-instance.js";
 export { type OutputFormat, type WriteOptions, writeInstance } from "./formats/write-instance.js";
 export { createInstance, type InstanceInput, withOpeningCosts } from "./model/create-instance.js";

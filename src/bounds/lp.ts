@@ -64,6 +64,13 @@ export function relaxationOf(problem: Problem, sorted: SortedRows): Relaxation {
   return relaxation;
 }
 
+/** How far a client can rise, on average. Once none can rise further, the loads sum to at least this. */
+function meanHeadroom({ ceiling, cheapest }: Problem): number {
+  let total = 0;
+  for (let v = 0; v < ceiling.length; v++) total += ceiling[v] - cheapest[v];
+  return total / ceiling.length;
+}
+
 /** Moves a start, perhaps from other costs or fixings, to where this problem's optimum can lie. */
 function loadStart(problem: Problem, ascent: SoftAscent, start: LpStart): void {
   const { relaxation, z, x } = ascent;
@@ -139,7 +146,7 @@ export function* solveLp(
   const bracket = new Bracket(relaxation);
   loadStart(problem, ascent, start);
   bracket.offerDual(ascent.z, ascent.refresh());
-  ascent.choosePenalties();
+  ascent.choosePenalties(meanHeadroom(problem));
   ascent.resetPressures();
   if (start.x !== undefined) bracket.offerPrimal(ascent.x);
 

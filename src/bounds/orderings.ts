@@ -1,3 +1,4 @@
+import type { InstanceData } from "../model/instance.js";
 import { positions } from "../model/memory.js";
 import type { OrderRule, Selection } from "../model/options.js";
 import { Random } from "../model/random.js";
@@ -49,6 +50,12 @@ export function orderByRule(problem: Problem, rule: OrderRule, seed: number): In
   }
 }
 
-export function chooseOrder(problem: Problem, order: OrderRule | Selection, seed: number): Int32Array {
-  return typeof order === "string" ? orderByRule(problem, order, seed) : resolveOrder(problem.instance, order);
+/** `named` is the problem's instance with its names. */
+export function chooseOrder(
+  problem: Problem,
+  named: InstanceData,
+  order: OrderRule | Selection,
+  seed: number,
+): Int32Array {
+  return typeof order === "string" ? orderByRule(problem, order, seed) : resolveOrder(named, order);
 }

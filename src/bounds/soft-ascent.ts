@@ -45,11 +45,15 @@ export class SoftAscent {
     this.penalty = scratch(Float64Array, facilities).fill(1);
   }
 
-  /** Sets each ρ_u in inverse proportion to f_u, which frees the method from the scale of the costs. */
-  choosePenalties(): void {
+  /**
+   * Sets each ρ_u in inverse proportion to f_u, which frees the method from the scale of the costs.
+   * `leastTotal` stands in for the loads of a start that has hardly any.
+   */
+  choosePenalties(leastTotal: number): void {
     const { facilities, opening } = this.relaxation;
     let total = 0;
     for (const u of facilities) total += this.load[u];
+    total = Math.max(total, leastTotal);
     const meanLoad = total > 1e-250 ? total / facilities.length : 1;
     this.rho = FIRST_STIFFNESS / meanLoad;
     for (const u of facilities) {

@@ -1,4 +1,5 @@
 // The calls that run on the caller's thread, from start to end.
+
 import { invalidOption } from "../model/check-options.js";
 import { checkIsInstance, type Instance } from "../model/instance.js";
 import type { BoundOptions, SolveOptions } from "../model/options.js";
@@ -7,7 +8,8 @@ import { type AnyOptions, type Goal, resolveSettings } from "../model/settings.j
 import { runSteps } from "./clock.js";
 import type { Request } from "./jobs/job.js";
 import { Run } from "./jobs/run.js";
-import { type Watching, watcherOf } from "./watcher.js";
+import type { Watching } from "./options.js";
+import { watcherOf } from "./watcher.js";
 
 export function requestOf(goal: Goal, options: AnyOptions): Request {
   const settings = resolveSettings(goal, options);

@@ -4,11 +4,11 @@ import { isInstance } from "../model/instance.js";
 import type { BoundOptions, ReadOptions, SolveOptions } from "../model/options.js";
 import type { Result } from "../model/result.js";
 import type { AnyOptions, Goal } from "../model/settings.js";
-import { Finder, fileAt, type Input, type Inputs, inMemory } from "./batch/find.js";
+import { Finder, fileAt, inMemory } from "./batch/find.js";
 import type { Found, FoundStream } from "./batch/item.js";
 import { refuseReadOptions } from "./direct.js";
-import { briefOf, type EngineOptions, Runner } from "./runner.js";
-import type { Watching } from "./watcher.js";
+import type { EngineOptions, Input, Inputs, Watching } from "./options.js";
+import { briefOf, Runner } from "./runner.js";
 
 export interface ManyOptions extends ReadOptions, Watching {
   /** With `false`, results come as they finish, not in input order. */

@@ -8,20 +8,8 @@ import type { Brief, Found, FoundStream } from "./batch/item.js";
 import type { Finished } from "./batch/outbox.js";
 import { defaultMemory } from "./batch/queue.js";
 import { requestOf } from "./direct.js";
+import type { EngineOptions } from "./options.js";
 import { LocalExecutor, type LocalOptions } from "./threads/local.js";
-
-export interface EngineOptions {
-  /** Default: the cores available. */
-  threads?: number;
-  /** Bytes that the instances of a batch may take at one time. Default: half the machine's memory. */
-  memory?: number;
-  /** Run on the cluster at this Redis URL instead of on this machine. */
-  redis?: string;
-  /** Keeps clusters apart that share one Redis. Default `dualoc`. */
-  queue?: string;
-  /** Told what a cluster is waiting for. Default: standard error. */
-  onNotice?: (message: string) => void;
-}
 
 export function readOptionsOf(options: ReadOptions): ReadOptions {
   const { openingCosts, inputFormat, maxCells, costPerDistance, decimal, encoding, sheet } = options;

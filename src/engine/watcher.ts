@@ -1,25 +1,9 @@
 import { relativeGap } from "../bounds/rounding.js";
-import type { Progress } from "../model/steps.js";
 import { now } from "./clock.js";
 import type { Run } from "./jobs/run.js";
+import type { ProgressReport, Watching } from "./options.js";
 
 export const PROGRESS_INTERVAL_MS = 100;
-
-export interface ProgressReport extends Progress {
-  seconds: number;
-  gap?: number;
-  /** In a batch, the instances finished so far. */
-  instances?: number;
-  /** In a batch, the instances found so far. */
-  found?: number;
-}
-
-export interface Watching {
-  /** Aborting ends the work early, with the best result so far. */
-  signal?: AbortSignal;
-  /** Called about ten times a second. */
-  onProgress?: (progress: ProgressReport) => void;
-}
 
 /** What to do whenever a run pauses: heed the clock and the signal, and report now and then. */
 export function watcherOf(run: Run, { signal, onProgress }: Watching, extraOrderings?: () => number): () => void {

@@ -6,8 +6,8 @@ import { fileURLToPath } from "node:url";
 export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 export const CLI = `${ROOT}dist/cli.cjs`;
 
-export function isInstalled(command) {
-  return spawnSync(command, ["--version"]).status === 0;
+export function isInstalled(command, argument = "--version") {
+  return spawnSync(command, [argument]).status === 0;
 }
 
 /** Polls until `condition` holds. The limit only ends a hang; nothing here is timed. */

@@ -23,7 +23,10 @@ async function trace(path: string, { terms = false, order: orderText, ...options
   try {
     const { open, closed } = resolveFixings(instance, settings);
     const problem = createProblem(instance, open, closed);
-    text = traceText(instance, tracePass(problem, chooseOrder(problem, order ?? "natural", settings.seed), terms));
+    text = traceText(
+      instance,
+      tracePass(problem, chooseOrder(problem, instance, order ?? "natural", settings.seed), terms),
+    );
   } catch (error) {
     const { status, error: cause } = failedResult(path, settings, error);
     tell(`dualoc: ${status}: ${cause?.message}`);

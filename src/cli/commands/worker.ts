@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Command } from "commander";
-import type { WorkerOptions } from "../../engine/cluster/options.js";
+import type { WorkerOptions } from "../../engine/options.js";
 import { startWorker } from "../../engine/start-worker.js";
 import { invalidOption } from "../../model/check-options.js";
 import { addClusterFlags, toCount } from "../flags.js";

@@ -3,20 +3,17 @@ import { basename, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { readStart, STANDARD_INPUT } from "../../formats/bytes/byte-stream.js";
 import { openInput } from "../../formats/detect.js";
-import { jsonLines, nameOfLine } from "../../formats/read-instance.js";
+import { jsonLines, nameOfLine } from "../../formats/read-opened.js";
 import { Reading } from "../../formats/reading.js";
 import { readFailure } from "../../formats/system-errors.js";
 import { DualocError, errorInfo } from "../../model/errors.js";
 import { checkIsInstance, dataOf, type Instance } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
 import { breathe } from "../clock.js";
+import type { Inputs } from "../options.js";
 import { BYTES_PER_CELL, type Found, MEMORY_PER_TEXT_BYTE } from "./item.js";
 import { listFolder } from "./listing.js";
 import { hasOtherName, isHidden, isOwnOutput } from "./skip.js";
-
-/** A file, a folder, a glob, `-` for standard input, or an instance in memory. */
-export type Input = string | URL | Instance;
-export type Inputs = Iterable<Input> | AsyncIterable<Input>;
 
 const START_BYTES = 1024;
 const BUNDLE_SIZE = 128;

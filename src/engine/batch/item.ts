@@ -1,7 +1,7 @@
 // One instance of a batch, from where it was found to what became of it.
 import type { Line } from "../../formats/bytes/lines.js";
 import { type Opened, openInput } from "../../formats/detect.js";
-import { readLine, readOpened } from "../../formats/read-instance.js";
+import { readLine, readOpened } from "../../formats/read-opened.js";
 import { type ReadHooks, Reading } from "../../formats/reading.js";
 import { JSON_CODEC } from "../../formats/records/codec.js";
 import { DualocError, type ErrorInfo } from "../../model/errors.js";

@@ -3,7 +3,7 @@ import { basename } from "node:path";
 
 const OTHER_NAMES =
   /^(\.|~\$)|^(read_?me|licen[cs]e|copying|changelog)(\..*)?$|^(files\.lst|thumbs\.db|desktop\.ini)$/i;
-const OTHER_EXTENSIONS = /\.(opt|bub|md|html?|pdf|png|jpe?g|svg|lp|mps|cpuprofile|log)(\.gz)?$/i;
+const OTHER_EXTENSIONS = /\.(opt|bub|md|html?|pdf|png|jpe?g|svg|lp|mps|cpuprofile|log|[cm]?js|ts|py|sh)(\.gz)?$/i;
 
 /** How our records, tables and assignments begin. */
 const OWN_OUTPUT = new RegExp(

@@ -1,10 +1,11 @@
 // The connection to Redis, and the only place that loads the two optional packages.
+
 import type * as BullMq from "bullmq";
 import type { Redis, RedisOptions } from "ioredis";
 import { invalidOption } from "../../model/check-options.js";
 import { DualocError, messageOf } from "../../model/errors.js";
+import type { ClusterOptions } from "../options.js";
 import { packageVersion } from "../package.js";
-import type { ClusterOptions } from "./options.js";
 
 const CONNECT_MS = 5000;
 const RECONNECT_MS = 500;
@@ -95,6 +96,8 @@ export class Link {
       lazyConnect: true,
       maxRetriesPerRequest: null,
       connectTimeout: CONNECT_MS,
+      // Else a connection that never opened would keep the process alive for two more seconds.
+      disconnectTimeout: 100,
       retryStrategy,
     });
     let cause: unknown;

@@ -8,9 +8,9 @@ import { DEFAULT_MAX_CELLS } from "../../model/options.js";
 import { inMemory } from "../batch/find.js";
 import type { Finished } from "../batch/outbox.js";
 import type { SearchState } from "../jobs/bound-job.js";
+import type { ClusterWorker, WorkerOptions } from "../options.js";
 import { Runner } from "../runner.js";
 import { Link, within } from "./link.js";
-import type { ClusterWorker, WorkerOptions } from "./options.js";
 import { download } from "./parcel.js";
 import { announce, HEARTBEAT_MS, listWorkers, type Presence, withdraw } from "./presence.js";
 import {

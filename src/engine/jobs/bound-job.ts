@@ -41,7 +41,7 @@ export class BoundJob implements Job {
     const { instance, problem, settings, start, control, allocate } = this.context;
     if (settings.order === undefined) return;
     const replays = settings.order === "natural" && start?.order !== undefined;
-    this.order = chooseOrder(problem, replays ? (start.order as number[]) : settings.order, settings.seed);
+    this.order = chooseOrder(problem, instance, replays ? (start.order as number[]) : settings.order, settings.seed);
     if (settings.search === undefined) return;
 
     const { orderings, seed, search: kind } = settings;

@@ -38,8 +38,9 @@ function areIdentifiers(cells: readonly Cell[], strictly: boolean): boolean {
   );
 }
 
+/** Leaves aside a first cell of text, which a row of costs may have too. */
 function isMostlyText(row: Row): boolean {
-  const cells = row.cells.slice(widthOf(row) > 1 ? 1 : 0).filter((cell) => !isEmpty(cell));
+  const cells = row.cells.slice(+(widthOf(row) > 1 && isText(row.cells[0]))).filter((cell) => !isEmpty(cell));
   const labelled = cells.some((cell) => ["opening", "demand", "total"].includes(roleOf(cell) ?? ""));
   return labelled || 2 * cells.filter(isText).length > cells.length;
 }
@@ -47,6 +48,7 @@ function isMostlyText(row: Row): boolean {
 /** Drops what stands above the table: lone texts, and any narrow rows above a header of names. */
 function dropTitles(table: Table): void {
   const { preview } = table;
+  table.trimMargin();
   const width = Math.max(...preview.map(widthOf));
   const isLoneText = (row: Row): boolean =>
     filledCount(row) === 1 && isText(row.cells[0]) && roleOf(row.cells[0]) !== "opening";

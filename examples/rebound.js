@@ -1,0 +1,22 @@
+// Re-bounds an instance as its opening costs change, as a pricing loop or a Lagrangian method would.
+import { bound, generate, withOpeningCosts } from "dualoc";
+
+const options = { tolerance: 1e-4 };
+let instance = generate("euclidean", { facilities: 100, clients: 400 });
+let result = bound(instance, options);
+console.log(`start: bound ${result.bound.toFixed(0)} after ${result.sweeps} sweeps`);
+
+for (let round = 1; round <= 3; round++) {
+  // The facilities that the relaxation uses get dearer.
+  const dearer = instance.openingCosts.map((cost, u) => cost * (1 + 0.02 * result.x[u]));
+  instance = withOpeningCosts(instance, dearer);
+  result = bound(instance, { ...options, start: result });
+  console.log(`round ${round}: bound ${result.bound.toFixed(0)} after ${result.sweeps} sweeps`);
+}
+
+// Opening a facility lifts the bound by its slack, so those with much of it are in no better plan.
+const closed = [...result.slack.keys()].filter((u) => result.bound + result.slack[u] > result.upperBound + 1);
+result = bound(instance, { ...options, start: result, closed });
+console.log(
+  `with ${closed.length} facilities closed: bound ${result.bound.toFixed(0)}, plan ${result.upperBound.toFixed(0)}`,
+);

@@ -1,0 +1,194 @@
+import { bound, createInstance, generate } from "dualoc";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { sortedPass } from "../src/bounds/dualoc.ts";
+import { createProblem } from "../src/bounds/problem.ts";
+import { BracketedSum } from "../src/bounds/rounding.ts";
+import { allocateRows, capacityFor, SortedRows } from "../src/model/sorted-rows.ts";
+import { anyInstance, instancesOf, KINDS, WORKED, withFixings } from "./support/instances.js";
+import { approximate, checkResult, exact, exactSlacks, plainIndexAscent, plainPass, sum } from "./support/oracles.js";
+
+const METHODS = ["weak", "dualoc", "erlenkotter", "lp"];
+
+const withOrder = (instances) =>
+  instances.chain((data) => {
+    const clients = [...data.connectionCosts.keys()];
+    return fc.tuple(fc.constant(data), fc.shuffledSubarray(clients, { minLength: clients.length }));
+  });
+
+function permutations(items) {
+  return items.length === 0
+    ? [[]]
+    : items.flatMap((item, i) => permutations(items.toSpliced(i, 1)).map((rest) => [item, ...rest]));
+}
+
+describe("the worked example", () => {
+  const instance = createInstance(WORKED);
+
+  test("one pass gives the published z, and the optimum", () => {
+    expect(bound(instance, { method: "dualoc" })).toMatchObject({
+      z: [4, 1, 0, 3, 3, 0],
+      bound: 11,
+      status: "optimal",
+      open: [1, 2, 3],
+    });
+  });
+
+  test("the weak bound is 6 + 1/6, rounded down", () => {
+    const weak = bound(instance, { method: "weak" }).bound;
+    expect(weak).toBeCloseTo(6 + 1 / 6, 13);
+    expect(6n * exact(weak) <= exact(37)).toBe(true);
+  });
+
+  test("576 orderings give 11, and 144 give 10", () => {
+    const bounds = permutations([0, 1, 2, 3, 4, 5]).map((order) => bound(instance, { method: "dualoc", order }).bound);
+    expect([11, 10].map((value) => bounds.filter((one) => one === value).length)).toEqual([576, 144]);
+    expect(bound(instance, { order: ["2", "1", "3", "4", "5", "6"] })).toMatchObject({ method: "dualoc", bound: 10 });
+  });
+
+  test("lp is the default, and exact here", () => {
+    expect(bound(instance)).toMatchObject({
+      method: "lp",
+      bound: 11,
+      upperBound: 11,
+      gap: 0,
+      lpGap: 0,
+      status: "optimal",
+    });
+  });
+
+  test("the rules order the clients as they say", () => {
+    const orderOf = (order) => bound(instance, { order }).order;
+    expect(orderOf("reverse")).toEqual([5, 4, 3, 2, 1, 0]);
+    expect(orderOf("regret")).toEqual([4, 0, 1, 2, 3, 5]);
+    expect(orderOf("costliest")).toEqual([3, 1, 0, 2, 4, 5]);
+    const tied = createInstance({
+      openingCosts: [1, 1, 1],
+      connectionCosts: [
+        [1, 1, 1],
+        [1, 1, 9],
+        [1, 2, 9],
+        [1, 5, 9],
+      ],
+    });
+    expect(bound(tied, { order: "index" }).order).toEqual([3, 2, 1, 0]);
+  });
+});
+
+describe.each(Object.keys(KINDS))("on %s costs", (kind) => {
+  test.each(METHODS)("%s is never above its certificate or the optimum, under any fixings", (method) => {
+    fc.assert(
+      fc.property(withFixings(instancesOf(kind, 7, 9)), ([data, fixings]) => {
+        checkResult(data, bound(createInstance(data), { method, ...fixings }), fixings);
+      }),
+    );
+  });
+
+  test.each(METHODS.slice(1))("%s ends on a feasible z, and reports its slacks", (method) => {
+    fc.assert(
+      fc.property(instancesOf(kind, 25, 25), (data) => {
+        const { z, slack } = bound(createInstance(data), { method, upperBound: false });
+        const rounding = 1e-13 * sum(z.map(Math.abs));
+        for (const [u, room] of exactSlacks(data, z).map(approximate).entries()) {
+          expect(room).toBeGreaterThanOrEqual(Math.min(0, data.openingCosts[u]) - rounding);
+          expect(Math.abs(slack[u] - room)).toBeLessThanOrEqual(rounding + 1e-15 * Math.abs(room));
+        }
+      }),
+      { numRuns: 40 },
+    );
+  });
+});
+
+test("both kernels of the pass equal the plain formula, with rows of any length", () => {
+  const property = fc.property(
+    withOrder(anyInstance(30, 12)),
+    fc.integer({ min: 1, max: 30 }),
+    ([data, order], length) => {
+      const instance = createInstance(data);
+      const problem = createProblem(instance);
+      const sorted = new SortedRows(instance, allocateRows(instance, capacityFor(instance, length)));
+      for (const v of order) sorted.fill(v, length, problem.ceiling[v]);
+      const z = new Float64Array(order.length);
+      sortedPass(problem, sorted.rows, Int32Array.from(order), z, new Float64Array(instance.facilities));
+      const expected = plainPass(data, order);
+      for (const found of [z, bound(instance, { method: "dualoc", order }).z]) {
+        expect(sum(expected.map((level, v) => Math.abs(level - found[v])))).toBeLessThanOrEqual(
+          1e-12 * sum(expected.map(Math.abs)),
+        );
+      }
+    },
+  );
+  fc.assert(property, { numRuns: 400 });
+});
+
+test("erlenkotter equals the ascent as defined, also with a facility closed", () => {
+  const instances = fc.oneof(instancesOf("whole", 40, 12), instancesOf("ties"), instancesOf("covering"));
+  fc.assert(
+    fc.property(withOrder(instances), ([data, order]) => {
+      const expected = plainIndexAscent(data, order);
+      expect(bound(createInstance(data), { method: "erlenkotter", order }).z).toEqual(expected);
+      const wider = {
+        openingCosts: [0, ...data.openingCosts],
+        connectionCosts: data.connectionCosts.map((row, v) => [v, ...row]),
+      };
+      expect(bound(createInstance(wider), { method: "erlenkotter", order, closed: [0] }).z).toEqual(expected);
+    }),
+  );
+});
+
+test("the weak bound equals its formula", () => {
+  fc.assert(
+    fc.property(anyInstance(), (data) => {
+      const { openingCosts, connectionCosts } = data;
+      const terms = connectionCosts.map((row) =>
+        Math.min(...row.map((cost, u) => cost + Math.max(0, openingCosts[u]) / connectionCosts.length)),
+      );
+      const all = [...terms, ...openingCosts.map((cost) => Math.min(0, cost))];
+      const found = bound(createInstance(data), { method: "weak" }).bound;
+      expect(Math.abs(found - sum(all))).toBeLessThanOrEqual(1e-13 * (100 + sum(all.map(Math.abs))));
+    }),
+  );
+});
+
+test("a bracketed sum encloses the exact sum of any doubles", () => {
+  const property = fc.property(fc.array(fc.double({ min: -1e200, max: 1e200, noNaN: true })), (terms) => {
+    const total = new BracketedSum();
+    const all = [...terms, ...terms.slice(0, 2).map((term) => -term)];
+    for (const term of all) total.add(term);
+    const truth = all.reduce((partial, term) => partial + exact(term), 0n);
+    expect(exact(total.lower()) <= truth && truth <= exact(total.upper())).toBe(true);
+  });
+  fc.assert(property, { numRuns: 500 });
+});
+
+describe.each(["dualoc", "erlenkotter"])("a search by %s", (method) => {
+  const instance = generate("euclidean", { facilities: 60, clients: 70, seed: 3 });
+
+  test.each(["random", "guided"])("that is %s counts its orderings, and its winner replays", (search) => {
+    const first = bound(instance, { method, order: "reverse" }).bound;
+    expect(bound(instance, { method, search, order: "reverse", orderings: 1 }).bound).toBe(first);
+    for (const orderings of [2, 17, 333]) {
+      const result = bound(instance, { method, search, order: "reverse", orderings });
+      expect(result).toMatchObject({ orderings, status: expect.stringMatching(/done|optimal/) });
+      expect(result.bound).toBeGreaterThanOrEqual(first);
+      expect(bound(instance, { method, order: result.order })).toMatchObject({ bound: result.bound, z: result.z });
+    }
+  });
+
+  test("is done when it was given only time, and stopped when time cuts it short", () => {
+    const hard = generate("uniform", { facilities: 60, clients: 70 });
+    expect(bound(hard, { method, search: "guided", timeLimit: 0.05 }).status).toBe("done");
+    expect(bound(hard, { method, orderings: 1e12, timeLimit: 0 })).toMatchObject({
+      status: "stopped",
+      stoppedBy: "time",
+      orderings: 1,
+    });
+  });
+});
+
+test("a guided search climbs above a random one, and the seed matters", () => {
+  const instance = generate("euclidean", { facilities: 100, clients: 100, openingCosts: 3000 });
+  const search = (kind, seed) => bound(instance, { method: "dualoc", search: kind, orderings: 4000, seed }).bound;
+  expect(search("guided", 1)).toBeGreaterThan(1.05 * search("random", 1));
+  expect(search("random", 2)).not.toBe(search("random", 1));
+});
