@@ -28,7 +28,6 @@ export function* sortFixedRows(
   allocate?: Allocate,
 ): Steps<SortedRows> {
   const { instance, ceiling } = problem;
-  control.onPhase?.("sort");
   const affordable = Math.max(8, Math.floor(Math.max(ENTRY_BUDGET, instance.costs.length / 6) / instance.clients));
   const bounded = Math.min(length, affordable);
   const sorted = new SortedRows(
@@ -46,7 +45,6 @@ export function* sortGrowingRows(
   control: Control,
   hidden?: Uint8Array,
 ): Steps<SortedRows> {
-  control.onPhase?.("sort");
   const length = leastExtension(instance.facilities);
   const sorted = new SortedRows(instance, allocateRows(instance, capacityFor(instance, 6 * length)), hidden);
   yield* forEachClient(instance, control, (v) => sorted.extend(v, length, ceiling[v]));

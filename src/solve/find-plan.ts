@@ -1,7 +1,10 @@
 // Plans to go with a bound: a start that the dual or the fractional solution suggests, then local search.
+
+import { densePass } from "../bounds/dualoc.js";
 import type { LpOutcome } from "../bounds/lp.js";
 import type { Problem } from "../bounds/problem.js";
 import { relativeGap } from "../bounds/rounding.js";
+import { positions } from "../model/memory.js";
 import { Random } from "../model/random.js";
 import type { Rows } from "../model/sorted-rows.js";
 import type { Control, Steps } from "../model/steps.js";
@@ -12,7 +15,7 @@ import { NONE, type Service } from "./service.js";
 /** One more start for this many sweeps of the bound keeps the plan the cheaper of the two. */
 const SWEEPS_PER_START = 30;
 const MOST_STARTS = 6;
-/** Beyond this gap x says little about good plans, and building one up from nothing may do better. */
+/** Beyond this gap x says little about good plans, and the greed of a single pass may do better. */
 const WIDE_GAP = 0.2;
 
 /** The facilities whose slack is used up. */
@@ -20,6 +23,11 @@ export function tightFacilities({ opening }: Problem, slack: Float64Array): numb
   const tight: number[] = [];
   for (let u = 0; u < slack.length; u++) if (slack[u] <= 1e-9 * opening[u] && opening[u] < Infinity) tight.push(u);
   return tight;
+}
+
+export function tightAfterOnePass(problem: Problem): number[] {
+  const { clients } = problem.instance;
+  return tightFacilities(problem, densePass(problem, positions(clients), new Float64Array(clients)));
 }
 
 /** As many facilities as x opens in all, those with the greatest x first. */
@@ -55,7 +63,7 @@ export function* planFromFractional(
 ): Steps<Plan> {
   let plan = yield* planFrom(search, roundedFacilities(x), control);
   if (control.stop === undefined && relativeGap(primal, plan.cost) > WIDE_GAP) {
-    plan = cheaperPlan(plan, yield* planFrom(search, [], control));
+    plan = cheaperPlan(plan, yield* planFrom(search, tightAfterOnePass(search.service.problem), control));
   }
   const random = new Random(seed);
   const starts = Math.min(MOST_STARTS, sweeps / SWEEPS_PER_START);

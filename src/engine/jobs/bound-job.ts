@@ -9,9 +9,9 @@ import { relativeGap, roundingFloor, totalSize } from "../../bounds/rounding.js"
 import { betterCandidate, type Candidate, type ChainReport, chainCount, type Search } from "../../bounds/search.js";
 import { sortFixedRows, sortGrowingRows } from "../../bounds/sorting.js";
 import { weakBound } from "../../bounds/weak.js";
-import { positions, scratch } from "../../model/memory.js";
+import { scratch } from "../../model/memory.js";
 import type { Steps, StopReason } from "../../model/steps.js";
-import { planFrom, planFromFractional, tightFacilities } from "../../solve/find-plan.js";
+import { planFrom, planFromFractional, tightAfterOnePass, tightFacilities } from "../../solve/find-plan.js";
 import { LocalSearch, type RowSource } from "../../solve/local-search.js";
 import type { Plan } from "../../solve/plan.js";
 import { conclude, provesOptimal } from "./findings.js";
@@ -136,12 +136,8 @@ export class BoundJob implements Job {
     const { instance, problem, settings, control } = this.context;
     control.onPhase?.("ascent");
     const bound = weakBound(problem);
-    let plan: Plan | undefined;
-    if (settings.upperBound) {
-      control.onPhase?.("plan");
-      const z = scratch(Float64Array, instance.clients);
-      plan = yield* this.planFromSlack(densePass(problem, positions(instance.clients), z));
-    }
+    control.onPhase?.("plan");
+    const plan = settings.upperBound ? yield* this.improve(tightAfterOnePass(problem)) : undefined;
     return conclude(instance, { bound, plan, floor: this.floor(problem.cheapest, bound), stoppedBy: undefined });
   }
 
@@ -149,7 +145,7 @@ export class BoundJob implements Job {
     const { problem, settings, control } = this.context;
     control.onPhase?.("check");
     const certified = certify(problem, z);
-    const plan = settings.upperBound ? yield* this.planFromSlack(certified.slack) : undefined;
+    const plan = settings.upperBound ? yield* this.improve(tightFacilities(problem, certified.slack)) : undefined;
     return this.withCertificate(z, certified, plan, stoppedBy);
   }
 
@@ -183,11 +179,11 @@ export class BoundJob implements Job {
     return findings;
   }
 
-  private *planFromSlack(slack: Float64Array): Steps<Plan> {
+  private *improve(open: readonly number[]): Steps<Plan> {
     const { problem, control } = this.context;
-    const source = this.source ?? (yield* sortGrowingRows(problem, control));
     control.onPhase?.("plan");
-    return yield* planFrom(new LocalSearch(problem, source), tightFacilities(problem, slack), control);
+    const source = this.source ?? (yield* sortGrowingRows(problem, control));
+    return yield* planFrom(new LocalSearch(problem, source), open, control);
   }
 
   private withCertificate(z: Float64Array, { bound, slack }: Certified, plan?: Plan, stoppedBy?: StopReason): Findings {

@@ -2,7 +2,7 @@
 import { type EChartsOption, init } from "echarts";
 import { element, escaped } from "./markup.js";
 
-export const WIDTH = 480;
+export const WIDTH = 440;
 export const HEIGHT = 320;
 export const MARGINS = { left: 76, right: 24, top: 40, bottom: 48 };
 /** Okabe and Ito's colours, which the colour-blind can tell apart. */

@@ -1,8 +1,18 @@
 import type { ThreadProfile } from "../../model/profile.js";
 import type { ChainHistory } from "../../model/steps.js";
-import { axis, figure, LEGEND, MARGINS } from "./chart.js";
+import { axis, COLOURS, figure, LEGEND, MARGINS } from "./chart.js";
 
 const BINS = 24;
+const PHASE_COLOURS: Record<string, string> = {
+  read: COLOURS[0],
+  "pool start": "#9aa3af",
+  sort: COLOURS[1],
+  ascent: COLOURS[2],
+  compute: COLOURS[2],
+  check: COLOURS[3],
+  plan: COLOURS[4],
+  tree: COLOURS[5],
+};
 
 export interface Curve {
   label: string;
@@ -10,10 +20,14 @@ export interface Curve {
 }
 
 export function timeChart(caption: string, curves: readonly Curve[]): string {
+  const costs = curves.flatMap(({ points }) => points.map(([, cost]) => cost));
+  const [least, greatest] = [Math.min(...costs), Math.max(...costs)];
+  // Else the axis would blow mere rounding up to its full height.
+  const isFlat = greatest - least <= 1e-7 * Math.abs(greatest);
   return figure(caption, {
     legend: LEGEND,
     xAxis: axis("time (ms, logarithmic)", "x", { type: "log" }),
-    yAxis: axis("cost", "y"),
+    yAxis: axis("cost", "y", { scale: !isFlat }),
     series: curves.map(({ label, points }) => ({
       name: label,
       type: "line",
@@ -75,7 +89,7 @@ export function searchCharts(chains: readonly ChainHistory[]): (string | undefin
 
 /** One stacked bar for each label, from its seconds by phase. */
 export function phaseChart(bars: Record<string, Record<string, number>>): string {
-  const phases = [...new Set(Object.values(bars).flatMap(Object.keys))];
+  const phases = Object.keys(PHASE_COLOURS).filter((phase) => Object.values(bars).some((bar) => phase in bar));
   return figure("Time by phase", {
     legend: LEGEND,
     grid: { ...MARGINS, left: 100 },
@@ -90,6 +104,7 @@ export function phaseChart(bars: Record<string, Record<string, number>>): string
       name: phase,
       type: "bar",
       stack: "time",
+      color: PHASE_COLOURS[phase],
       barMaxWidth: 48,
       data: Object.values(bars).map((seconds) => 1000 * (seconds[phase] ?? 0)),
     })),

@@ -54,7 +54,7 @@ export function mapChart({
         type: "lines",
         coordinateSystem: "cartesian2d",
         progressive: 0,
-        lineStyle: { color: COLOURS[5], width: 0.7, opacity: 0.6 },
+        lineStyle: { color: COLOURS[5], width: shown.length > 200 ? 0.6 : 1.5, opacity: 0.9 },
         data: shown.map((v) => ({ coords: [homes[v], sites[assignment[v]]] })),
       },
       {
