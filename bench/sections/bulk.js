@@ -71,7 +71,7 @@ async function redisCostOf(redis, jobs, work) {
 
 export async function cluster({ scratch }) {
   if (!hasRedis) return "Skipped: redis-server is not installed.";
-  const slow = await generated(scratch, "koerkel-ghosh", 600, 600, 120, "--class", "c");
+  const slow = await generated(scratch, "koerkel-ghosh", 750, 750, 100, "--class", "c");
   const tiny = await generated(scratch, "euclidean", 20, 50, 5000);
   const server = await RedisServer.start(scratch);
   const workers = await Promise.all([1, 2].map(() => startWorkerProcess(server.url)));
@@ -85,18 +85,18 @@ export async function cluster({ scratch }) {
     );
     const costs = [
       await redisCostOf(redis, 5000, () => remotely(tiny)),
-      await redisCostOf(redis, 120, () => remotely(slow)),
+      await redisCostOf(redis, 100, () => remotely(slow)),
     ];
     return [
       table(
-        ["120 instances of 600 × 600, each", "local pool", "two workers", "ratio"],
-        [[time(local / 60), time(local), time(remote), `**${times(local / remote)}**`]],
+        ["100 instances of 750 × 750, each", "local pool", "two workers", "ratio"],
+        [[time(local / 50), time(local), time(remote), `**${times(local / remote)}**`]],
       ),
       table(
         ["instance", "Redis's processor time for a job"],
         [
-          ["20 × 50 (8 kB)", time(costs[0])],
-          ["600 × 600 (2.9 MB)", time(costs[1])],
+          ["20 × 50", time(costs[0])],
+          ["750 × 750", time(costs[1])],
         ],
       ),
     ].join("\n\n");

@@ -37,7 +37,7 @@ export class IndexAscent {
 
   /** Ascends with ties broken by `order`, and returns Σ z_v. */
   *run(order: Int32Array, control: Control): Steps<number> {
-    this.reset(order);
+    this.reset(control.stop === undefined ? order : order.subarray(0, 0));
     while (this.unblockedCount > 0 && control.stop === undefined) {
       for (let work = 0; work < CELLS_PER_STEP && this.unblockedCount > 0; ) work += this.raiseLeastIndexed();
       if (this.unblockedCount > 0) yield;

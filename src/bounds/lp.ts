@@ -152,8 +152,11 @@ export function* solveLp(
 
   const sweeps = yield* closeBracket(ascent, bracket, settings, control);
   const { z, x } = bracket;
-  if (bracket.upper === Infinity) bracket.upper = problem.ceiling.reduce((sum, price) => sum + price, problem.constant);
   const total = makeFeasible(relaxation, z, ascent.load);
+  if (bracket.upper === Infinity) {
+    // Stopped before the first review. Every client now reaches a tight facility, so those make a plan.
+    bracket.offerPrimal(ascent.load.map((load, u) => +(load >= (1 - 1e-9) * problem.opening[u])));
+  }
   if (Number.isInteger(bracket.upper) && hasIntegerCosts(problem.instance)) {
     // A whole optimum often has a whole z, whose bound is then exact to the last bit.
     const whole = z.map((level) => Math.floor(level + 0.5));

@@ -2,10 +2,11 @@
 import type { Steps } from "../model/steps.js";
 
 const SLICE_MS = 10;
+const TIME_ORIGIN = performance.timeOrigin;
 
 /** Milliseconds on a clock that all threads of the process share. */
 export function now(): number {
-  return performance.timeOrigin + performance.now();
+  return TIME_ORIGIN + performance.now();
 }
 
 export function secondsSince(start: number): number {

@@ -24,7 +24,7 @@ export function briefOf(goal: Goal, options: AnyOptions): Brief {
 export class Runner {
   readonly threads: number;
   private readonly memory: number;
-  private readonly executor: Executor | Promise<Executor>;
+  readonly executor: Executor | Promise<Executor>;
   private readonly batches = new Set<Batch>();
   private closed = false;
 

@@ -3,9 +3,12 @@ import { createHash } from "node:crypto";
 import type { Redis } from "ioredis";
 import { DualocError } from "../../model/errors.js";
 import { assembleInstance, type Instance, type InstanceData } from "../../model/instance.js";
+import { type Allocate, allocateDoubles } from "../../model/memory.js";
 import { KEY_SECONDS } from "./protocol.js";
 
-const CHUNK_BYTES = 4 * 2 ** 20;
+const CHUNK_CELLS = 2 ** 19;
+/** A chunk takes the first of these that holds all its costs exactly. Its length tells which that was. */
+const CELL_KINDS = [Uint16Array, Float32Array, Float64Array];
 
 export interface Parcel {
   hash: string;
@@ -13,20 +16,33 @@ export interface Parcel {
   chunks: Buffer[];
 }
 
-function* chunksOf({ buffer, byteOffset, byteLength }: Float64Array): Generator<Buffer> {
-  for (let at = 0; at < byteLength; at += CHUNK_BYTES)
-    yield Buffer.from(buffer, byteOffset + at, Math.min(CHUNK_BYTES, byteLength - at));
+function* stretchesOf(...arrays: Float64Array[]): Generator<Float64Array> {
+  for (const values of arrays) {
+    for (let at = 0; at < values.length; at += CHUNK_CELLS) yield values.subarray(at, at + CHUNK_CELLS);
+  }
 }
 
-function hashOf(chunks: readonly Buffer[]): string {
-  return chunks.reduce((hash, chunk) => hash.update(chunk), createHash("sha256")).digest("hex");
+function narrowed(values: Float64Array): Buffer {
+  let [fitsShort, fitsSingle] = [true, true];
+  for (let i = 0; i < values.length && fitsSingle; i++) {
+    if ((values[i] & 0xffff) !== values[i]) fitsShort = false;
+    if (Math.fround(values[i]) !== values[i]) fitsShort = fitsSingle = false;
+  }
+  const cells = fitsShort ? new Uint16Array(values) : fitsSingle ? new Float32Array(values) : values;
+  return Buffer.from(cells.buffer, cells.byteOffset, cells.byteLength);
 }
 
-/** The chunks are views of the instance, not copies. */
+function widenInto(values: Float64Array, chunk: Buffer): void {
+  const kind = CELL_KINDS.find(({ BYTES_PER_ELEMENT }) => BYTES_PER_ELEMENT * values.length === chunk.length);
+  if (kind === undefined) throw new DualocError("BAD_INPUT", "a chunk of the instance in Redis has the wrong length");
+  // A copy, since the chunk need not be aligned.
+  values.set(new kind(new Uint8Array(chunk).buffer));
+}
+
 export function pack({ facilities, clients, facilityNames, clientNames, openingCosts, costs }: InstanceData): Parcel {
   const header = Buffer.from(JSON.stringify({ facilities, clients, facilityNames, clientNames }));
-  const chunks = [header, ...chunksOf(openingCosts), ...chunksOf(costs)];
-  return { hash: hashOf(chunks), chunks };
+  const chunks = [header, ...Array.from(stretchesOf(openingCosts, costs), narrowed)];
+  return { hash: chunks.reduce((hash, chunk) => hash.update(chunk), createHash("sha256")).digest("hex"), chunks };
 }
 
 export function chunkKeys(key: string, count: number): string[] {
@@ -34,8 +50,9 @@ export function chunkKeys(key: string, count: number): string[] {
 }
 
 export async function upload(redis: Redis, key: string, { chunks }: Parcel): Promise<void> {
-  for (const [i, chunkKey] of chunkKeys(key, chunks.length).entries())
+  for (const [i, chunkKey] of chunkKeys(key, chunks.length).entries()) {
     await redis.set(chunkKey, chunks[i], "EX", KEY_SECONDS);
+  }
 }
 
 /** Undefined if a chunk is gone. Throws if what is there is not the instance of that hash. */
@@ -44,32 +61,26 @@ export async function download(
   key: string,
   hash: string,
   maxCells: number,
+  allocate?: Allocate,
 ): Promise<Instance | undefined> {
   const header = await redis.getBuffer(`${key}:0`);
   if (header === null) return undefined;
   const { facilities, clients, facilityNames, clientNames } = JSON.parse(header.toString());
-  if (
-    !(
-      Number.isInteger(facilities) &&
-      Number.isInteger(clients) &&
-      facilities > 0 &&
-      clients > 0 &&
-      facilities * clients <= maxCells
-    )
-  ) {
-    throw new DualocError(
-      "LIMIT_EXCEEDED",
-      `${facilities} × ${clients} cells are over this worker's limit of ${maxCells}; raise it with --max-cells`,
-    );
+  const isShape = [facilities, clients].every((count) => Number.isInteger(count) && count > 0);
+  if (!isShape || facilities * clients > maxCells) {
+    const cause = `${facilities} × ${clients} cells are over this worker's limit of ${maxCells}`;
+    throw new DualocError("LIMIT_EXCEEDED", `${cause}; raise it with --max-cells`);
   }
   const openingCosts = new Float64Array(facilities);
-  const costs = new Float64Array(facilities * clients);
-  const chunks = [header, ...chunksOf(openingCosts), ...chunksOf(costs)];
-  for (let i = 1; i < chunks.length; i++) {
-    const chunk = await redis.getBuffer(`${key}:${i}`);
+  const costs = allocateDoubles(facilities * clients, allocate);
+  const found = createHash("sha256").update(header);
+  let index = 0;
+  for (const stretch of stretchesOf(openingCosts, costs)) {
+    const chunk = await redis.getBuffer(`${key}:${++index}`);
     if (chunk === null) return undefined;
-    chunk.copy(chunks[i]);
+    found.update(chunk);
+    widenInto(stretch, chunk);
   }
-  if (hashOf(chunks) !== hash) throw new DualocError("BAD_INPUT", "the instance in Redis does not match its hash");
+  if (found.digest("hex") !== hash) throw new DualocError("BAD_INPUT", "the instance in Redis does not match its hash");
   return assembleInstance(openingCosts, costs, { facilityNames, clientNames });
 }

@@ -3,13 +3,15 @@ import type { Job, Worker } from "bullmq";
 import { checkOptions, invalidOption } from "../../model/check-options.js";
 import { errorInfo, messageOf } from "../../model/errors.js";
 import type { Instance } from "../../model/instance.js";
-import { toList } from "../../model/memory.js";
+import { type Allocate, toList } from "../../model/memory.js";
 import { DEFAULT_MAX_CELLS } from "../../model/options.js";
 import { inMemory } from "../batch/find.js";
 import type { Finished } from "../batch/outbox.js";
 import type { SearchState } from "../jobs/bound-job.js";
 import type { ClusterWorker, WorkerOptions } from "../options.js";
 import { Runner } from "../runner.js";
+import type { LocalExecutor } from "../threads/local.js";
+import type { SharedStore } from "../threads/store.js";
 import { Link, within } from "./link.js";
 import { download } from "./parcel.js";
 import { announce, HEARTBEAT_MS, listWorkers, type Presence, withdraw } from "./presence.js";
@@ -49,6 +51,7 @@ function answerOf(finished: Finished | undefined): Answer | undefined {
 class Member implements ClusterWorker {
   private readonly link: Link;
   private readonly runner: Runner;
+  private readonly store: SharedStore;
   private readonly presence: Presence;
   private readonly maxCells: number;
   private readonly worker: Worker;
@@ -62,6 +65,7 @@ class Member implements ClusterWorker {
     this.maxCells = maxCells;
     // This thread must stay free, or BullMQ could not renew the jobs' locks.
     this.runner = new Runner({ threads }, { alwaysPool: true });
+    this.store = (this.runner.executor as LocalExecutor).pool.store;
     this.presence = { id: randomUUID(), version: link.version, threads: this.runner.threads };
     this.worker = new link.bull.Worker(link.queueName, (job, token) => this.process(job, token), {
       ...link.queueOptions,
@@ -133,8 +137,9 @@ class Member implements ClusterWorker {
       stopper.abort();
     };
     const timer = setInterval(() => redis.status === "ready" && checkLease().catch(() => {}), LEASE_CHECK_MS);
+    const loan = this.store.lend();
     try {
-      const instance = await this.fetch(data);
+      const instance = await this.fetch(data, loan.allocate);
       if (instance === undefined) throw new bull.UnrecoverableError(INSTANCE_LOST);
       const finished = await this.runner.runOne(
         inMemory(instance),
@@ -146,15 +151,17 @@ class Member implements ClusterWorker {
       if (error instanceof bull.UnrecoverableError) throw error;
       return { error: errorInfo(error) };
     } finally {
+      loan.end();
       clearInterval(timer);
     }
   }
 
-  private async fetch({ submitter, hash, request }: JobData): Promise<Instance | undefined> {
+  /** Into shared memory, which a pool thread takes without a copy; but an instance that is kept has its own. */
+  private async fetch({ submitter, hash, request }: JobData, allocate: Allocate): Promise<Instance | undefined> {
     const key = instanceKey(this.link, submitter, hash);
     const cached = this.latest?.key === key ? await this.latest.instance.catch(() => undefined) : undefined;
     if (cached !== undefined) return cached;
-    const instance = download(this.link.redis, key, hash, this.maxCells);
+    const instance = download(this.link.redis, key, hash, this.maxCells, request.share ? undefined : allocate);
     this.latest = request.share && { key, instance };
     return instance;
   }
