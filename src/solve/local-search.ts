@@ -8,7 +8,7 @@ import { NONE, Service } from "./service.js";
 /** A round's later moves were priced before its earlier ones were made; give up on them after this many misses. */
 const MISSES_PER_ROUND = 4;
 /** Cells that may still be read once stopped: a bound cut short deserves a fair plan, but promptly. */
-const CELLS_AFTER_STOP = 30_000_000;
+const CELLS_AFTER_STOP = 20_000_000;
 
 /** Sorted rows, and a way to sort more of them unless other threads read them too. */
 export interface RowSource {
@@ -52,10 +52,11 @@ export class LocalSearch {
 
   /** Moves until no move saves anything. */
   *descend(control: Control): Steps<void> {
-    let lastWork = Infinity;
-    while (this.work < lastWork && this.improve()) {
+    // A round may have to read the whole matrix, so an interrupt leaves a huge one no round at all.
+    const affordable = Math.round(CELLS_AFTER_STOP / this.service.problem.instance.costs.length);
+    for (let late = 0; late < (control.stop === "interrupt" ? affordable : affordable + 2) && this.improve(); ) {
       yield;
-      if (control.stop !== undefined) lastWork = Math.min(lastWork, this.work + CELLS_AFTER_STOP);
+      if (control.stop !== undefined) late++;
     }
   }
 
