@@ -1,9 +1,6 @@
 import type { Rows } from "../model/sorted-rows.js";
 import type { Problem } from "./problem.js";
 
-/** Math.min without its checks for NaN and −0. */
-const lesser = (a: number, b: number): number => (a < b ? a : b);
-
 /**
  * Raises the client whose costs begin at `row` to min_u (c_vu + slack_u), and charges the slacks.
  * The client must hold no load yet, as at its cheapest cost.
@@ -12,7 +9,8 @@ export function raiseDensely(costs: Float64Array, row: number, slack: Float64Arr
   const facilities = slack.length;
   let level = Infinity;
   for (let u = 0; u < facilities; u++) {
-    level = lesser(costs[row + u] + slack[u], level);
+    const term = costs[row + u] + slack[u];
+    if (term < level) level = term;
   }
   for (let u = 0; u < facilities; u++) {
     const cost = costs[row + u];
@@ -50,15 +48,21 @@ export function sortedPass(
     let level = ceiling[v];
     let k = start;
     // No term is below its own cost, so the minimum is settled once the costs reach it.
-    while (cost[k] < level) {
-      level = lesser(cost[k] + slack[facility[k]], level);
-      if (cost[++k] >= level) break;
-      level = lesser(cost[k] + slack[facility[k]], level);
-      if (cost[++k] >= level) break;
-      level = lesser(cost[k] + slack[facility[k]], level);
-      if (cost[++k] >= level) break;
-      level = lesser(cost[k] + slack[facility[k]], level);
-      k++;
+    for (let next = cost[k]; next < level; next = cost[++k]) {
+      let term = next + slack[facility[k]];
+      if (term < level) level = term;
+      next = cost[++k];
+      if (next >= level) break;
+      term = next + slack[facility[k]];
+      if (term < level) level = term;
+      next = cost[++k];
+      if (next >= level) break;
+      term = next + slack[facility[k]];
+      if (term < level) level = term;
+      next = cost[++k];
+      if (next >= level) break;
+      term = next + slack[facility[k]];
+      if (term < level) level = term;
     }
     if (level > limit[v]) {
       level = raiseDensely(problem.instance.costs, v * slack.length, slack);

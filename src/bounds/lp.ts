@@ -45,7 +45,7 @@ export function defaultMaxSweeps(clients: number): number {
   return Math.min(200_000, Math.max(2000, Math.floor(1e8 / clients)));
 }
 
-export function relaxationOf(problem: Problem, sorted: SortedRows): Relaxation {
+function relaxationOf(problem: Problem, sorted: SortedRows): Relaxation {
   const { opening, ceiling, constant, fixing, instance } = problem;
   const relaxation: Relaxation = {
     rows: sorted.rows,

@@ -16,8 +16,8 @@ export interface Relaxation {
   constant: number;
 }
 
-/** Sums the loads afresh, and returns L(z). The rows must reach as far as z. */
-export function dualValue(relaxation: Relaxation, z: Float64Array, load: Float64Array): number {
+/** Sums the loads afresh, and returns L(z). The rows must reach as far as z; `reach` is told how far that is. */
+export function dualValue(relaxation: Relaxation, z: Float64Array, load: Float64Array, reach?: Int32Array): number {
   const { clients, facilities, opening } = relaxation;
   const { first, cost, facility } = relaxation.rows;
   load.fill(0);
@@ -26,7 +26,9 @@ export function dualValue(relaxation: Relaxation, z: Float64Array, load: Float64
     const v = clients[i];
     const level = z[v];
     value += level;
-    for (let k = first[v]; cost[k] < level; k++) load[facility[k]] += level - cost[k];
+    let k = first[v];
+    for (; cost[k] < level; k++) load[facility[k]] += level - cost[k];
+    if (reach !== undefined) reach[v] = k - first[v];
   }
   for (let i = 0; i < facilities.length; i++) {
     const u = facilities[i];

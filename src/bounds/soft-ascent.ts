@@ -1,5 +1,5 @@
 import { scratch } from "../model/memory.js";
-import type { Relaxation } from "./relaxation.js";
+import { dualValue, type Relaxation } from "./relaxation.js";
 
 /** ρ_u · f_u at the start. */
 const FIRST_STIFFNESS = 4;
@@ -69,20 +69,7 @@ export class SoftAscent {
 
   /** Recomputes every running sum from z and x, and returns L(z). Call it after changing either, or the relaxation. */
   refresh(): number {
-    const { z, load, reach, relaxation } = this;
-    const { clients, facilities, opening } = relaxation;
-    const { first, cost, facility } = relaxation.rows;
-    load.fill(0);
-    let value = relaxation.constant;
-    for (let i = 0; i < clients.length; i++) {
-      const v = clients[i];
-      const level = z[v];
-      let k = first[v];
-      for (; cost[k] < level; k++) load[facility[k]] += level - cost[k];
-      reach[v] = k - first[v];
-      value += level;
-    }
-    for (let i = 0; i < facilities.length; i++) value -= Math.max(0, load[facilities[i]] - opening[facilities[i]]);
+    const value = dualValue(this.relaxation, this.z, this.load, this.reach);
     this.resetPressures();
     return value;
   }

@@ -59,7 +59,7 @@ function htmlReport(path: string, title: string): Extra {
 }
 
 /** A lone instance's file has no column for the instance. */
-async function assignmentFile(path: string, isLone: () => boolean): Promise<Extra> {
+async function assignmentFile(path: string, isLone: (done: Done) => boolean): Promise<Extra> {
   const { assignmentHeader, assignmentRows, optText } = await import("../formats/write/assignment.js");
   const isOpt = /\.(opt|bub)$/i.test(path);
   let file: ResultFile | undefined;
@@ -71,7 +71,7 @@ async function assignmentFile(path: string, isLone: () => boolean): Promise<Extr
       if (isOpt && file !== undefined)
         throw invalidOption(`${path}: a .opt file holds one instance; name a .csv file for several`);
       if (file === undefined) {
-        withInstance = !isLone();
+        withInstance = !isLone(done);
         file = new ResultFile(path);
         file.begin(isOpt ? "" : assignmentHeader(withInstance));
       }
@@ -97,5 +97,6 @@ export async function openExtras(
   if (/\.(opt|bub)$/i.test(assignment) && inputs.length > 1)
     throw invalidOption("a .opt file holds one instance; name a .csv file for several");
   if (!flags.force && !flags.resume) refuseToOverwrite(assignment);
-  return [...extras, await assignmentFile(assignment, isLone)];
+  // A line of JSON Lines has a name of its own, and more may follow it.
+  return [...extras, await assignmentFile(assignment, ({ name }) => isLone() && name === inputs[0])];
 }

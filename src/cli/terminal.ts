@@ -17,8 +17,10 @@ export function withoutPasswords(text: string): string {
 export function print(text: string): Promise<void> {
   const { stdout } = process;
   if (stdout.listenerCount("error") === 0) stdout.on("error", ignore);
+  // CSV keeps names as they are, which is right for a file but could steer a terminal.
+  const shown = stdout.isTTY ? text.split("\n").map(printable).join("\n") : text;
   return new Promise<void>((resolve, reject) =>
-    stdout.write(text, (error) => (error ? reject(error) : resolve())),
+    stdout.write(shown, (error) => (error ? reject(error) : resolve())),
   ).catch((error) => {
     throw error.code === "EPIPE" ? new PipeClosed() : writeFailure("standard output", error);
   });

@@ -1,7 +1,8 @@
 // Driving a computation that pauses: on this thread without a break, or in slices that keep the event loop alive.
 import type { Steps } from "../model/steps.js";
 
-const SLICE_MS = 10;
+/** Short, because a thread that has finished its part waits this long for the next. */
+const SLICE_MS = 1;
 const TIME_ORIGIN = performance.timeOrigin;
 
 /** Milliseconds on a clock that all threads of the process share. */

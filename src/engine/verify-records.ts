@@ -8,7 +8,8 @@ import { fingerprintOf, type Instance } from "../model/instance.js";
 import type { ReadOptions } from "../model/options.js";
 import type { Result } from "../model/result.js";
 import { Finder, fileAt } from "./batch/find.js";
-import { type Found, loadInstance } from "./batch/item.js";
+import type { Found } from "./batch/item.js";
+import { loadInstance } from "./batch/process-item.js";
 import { readOptionsOf } from "./runner.js";
 
 export interface Checked {

@@ -14,19 +14,28 @@ export interface Opened {
 }
 
 const SAMPLE_BYTES = 2 ** 16;
-export const GZIP = [0x1f, 0x8b];
+const GZIP = [0x1f, 0x8b];
 const ZIP = [0x50, 0x4b, 3, 4];
 const NPY = [0x93, 0x4e, 0x55, 0x4d];
 const OLD_OFFICE = [0xd0, 0xcf, 0x11, 0xe0];
 
+const JSON_LIST = /^\[\s*[[{\d-]/;
+/** `FILE: name`, unless that is the title of a table with separators. */
+const SIMPLE_HEADER = /^FILE\s*:[^\r\n]*([\r\n]\s*[^\s,;][^\r\n,;]*([\r\n]|$)|\s*$)/i;
+/** On a line that has no table's separator. */
+const TWO_WHOLE_NUMBERS = /^[+-]?\d+\.?0*\s+[+-]?\d+\.?0*(?=\s|$)[^,;|\r\n]*([\r\n]|$)/;
+const FAULTY_ORLIB_HEADER = /^[+-]?\d[^\s,;|]* +[^\s,;|]+ *[\r\n]\s*(capacity|\d)/i;
+
 /** Whether a text that begins with two whole numbers is a bare matrix rather than an OR-Library file. */
 function isBareMatrix(sample: string, isWhole: boolean, reading: Reading): boolean {
-  const isLikely =
-    reading.options.openingCosts !== undefined || /\.[ct]sv(\.gz)?$/i.test(reading.name) || sample.includes("\t");
-  if (!isLikely || /capacity/i.test(sample)) return false;
+  const isTabular = /\.[ct]sv(\.gz)?$/i.test(reading.name) || sample.includes("\t");
+  if (!(isTabular || reading.options.openingCosts !== undefined) || /capacity/i.test(sample)) return false;
   const lines = sample.split(/[\r\n]+/).filter((line) => line.trim() !== "");
   if (!isWhole && lines.length > 1) lines.pop();
   const tokens = sample.trim().split(/\s+/);
+  // The sample of a large OR-Library file may hold nothing but its facilities, at two numbers a line.
+  if (!isWhole && !isTabular && tokens.length <= 2 + 2 * Number(tokens[0]) && tokens.length <= 2 * lines.length + 2)
+    return false;
   const isComplete = isWhole && tokens.length === orlibLength(Number(tokens[0]), Number(tokens[1]));
   const isRectangular = (separator: RegExp): boolean =>
     new Set(lines.map((line) => line.split(separator).length)).size === 1;
@@ -53,29 +62,24 @@ async function isJsonLines(stream: ByteStream, reading: Reading): Promise<boolea
 }
 
 async function detectText(stream: ByteStream, reading: Reading): Promise<Format> {
-  if (/^\s*{/.test((await stream.peek(1)).toString("latin1", 0, 256)))
-    return (await isJsonLines(stream, reading)) ? "jsonl" : "json";
-  const head = await stream.peek(SAMPLE_BYTES);
+  // JSON shows by its first sign, and a pipe of JSON Lines must not wait for a whole sample.
+  const isObject = /^\s*{/.test((await stream.peek(1)).toString("latin1", 0, 256));
+  const head = await stream.peek(isObject ? 1 : SAMPLE_BYTES);
   const start = head.toString("latin1", 0, SAMPLE_BYTES).trimStart();
-  if (start === "" && stream.ended) throw reading.fault(undefined, "the file is empty");
   if (start.startsWith("{")) return (await isJsonLines(stream, reading)) ? "jsonl" : "json";
-  if (/^\[\s*[[{\d-]/.test(start)) return "json";
-  if (
-    /^FILE\s*:[^\r\n]*\s+[^\s,;]+\s+[^\s,;]+\s+0(\s|$)/i.test(start) ||
-    /^FILE:[^\r\n,;\t]*(\s+[^\s,;]+){0,3}(\s|$)/.test(start)
-  )
-    return "simple";
-  const isNumbers = start === "" || /^[+-]?\d+\.?0*\s+[+-]?\d+\.?0*(?=\s|$)[^,;|\r\n]*([\r\n]|$)/.test(start);
-  if (isNumbers)
-    return start !== "" && isBareMatrix(start, stream.ended && head.length <= SAMPLE_BYTES, reading)
-      ? "table"
-      : "orlib";
-  if (start.includes("\0"))
+  if (start === "" && stream.ended) throw reading.fault(undefined, "the file is empty");
+  if (start === "") return "orlib";
+  if (JSON_LIST.test(start)) return "json";
+  if (SIMPLE_HEADER.test(start)) return "simple";
+  if (TWO_WHOLE_NUMBERS.test(start)) {
+    return isBareMatrix(start, stream.ended && head.length <= SAMPLE_BYTES, reading) ? "table" : "orlib";
+  }
+  if (start.includes("\0")) {
     throw reading.fault(undefined, "expected an instance, found binary data of no format that dualoc reads");
+  }
+  // A faulty start is best explained by the reader of the format that it resembles.
   if (/\.json(\.gz)?$/i.test(reading.name) && start.includes("{")) return "json";
-  // A faulty header is better explained by the reader of its own format.
-  const hasHeaderShape = /^[^\s,;|]+ +[^\s,;|]+ *[\r\n]\s*(capacity|\d)/i.test(start) && /^[+-]?\d/.test(start);
-  return hasHeaderShape && reading.options.openingCosts === undefined ? "orlib" : "table";
+  return FAULTY_ORLIB_HEADER.test(start) && reading.options.openingCosts === undefined ? "orlib" : "table";
 }
 
 /** Opens a file, unpacks and decodes it, and tells its format. The caller closes the stream. */

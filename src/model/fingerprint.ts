@@ -3,18 +3,31 @@ import { scramble } from "./random.js";
 /** A 64-bit hash as two words. It tells instances apart; it is not meant to resist forgery. */
 export type Digest = readonly [number, number];
 
-/** Hashes the bits of doubles, with −0 taken as 0. Each step is invertible, so one changed value always shows. */
-export function digestOf(values: Float64Array, [left, right]: Digest): Digest {
-  const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
-  for (let i = 0; i < words.length; i += 2) {
+/** Short stretches let V8 compile the loop as a whole function. Compiled in mid-loop, it is thrown away over and over. */
+const STRETCH = 1024;
+
+/** Each step is invertible, so one changed value always shows. −0 counts as 0. */
+function absorb(state: Int32Array, words: Int32Array, from: number, to: number): void {
+  let left = state[0];
+  let right = state[1];
+  for (let i = from; i < to; i += 2) {
     const low = words[i];
     const high = words[i + 1] === -0x80000000 && low === 0 ? 0 : words[i + 1];
     const mixed = Math.imul(left ^ high, 0x9e3779b1);
     left = (Math.imul(right ^ low, 0x85ebca77) + mixed) | 0;
     right = mixed ^ (mixed >>> 15);
   }
-  const mixed = scramble(left);
-  return [mixed, scramble(right + mixed)];
+  state[0] = left;
+  state[1] = right;
+}
+
+/** Hashes the bits of doubles. */
+export function digestOf(values: Float64Array, start: Digest): Digest {
+  const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+  const state = Int32Array.of(start[0], start[1]);
+  for (let at = 0; at < words.length; at += STRETCH) absorb(state, words, at, Math.min(words.length, at + STRETCH));
+  const mixed = scramble(state[0]);
+  return [mixed, scramble(state[1] + mixed)];
 }
 
 export function digestText(digest: Digest): string {

@@ -65,7 +65,7 @@ export function invalidInstance(message: string): DualocError {
   return new DualocError("INVALID_INSTANCE", message);
 }
 
-export function checkOpeningCosts(openingCosts: Float64Array, labels: Labels): void {
+function checkOpeningCosts(openingCosts: Float64Array, labels: Labels): void {
   const bad = openingCosts.findIndex((cost) => !(Math.abs(cost) <= MAX_COST));
   if (bad < 0) return;
   throw invalidInstance(

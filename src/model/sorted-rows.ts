@@ -53,7 +53,7 @@ function copyRow(from: Rows, to: Rows, v: number, at: number): number {
 }
 
 /** Positions that the rows take when packed tightly, end marks included. */
-export function packedSize({ first, end }: Rows): number {
+function packedSize({ first, end }: Rows): number {
   let size = 1;
   for (let v = 0; v < first.length; v++) size += end[v] - first[v] + 1;
   return size;

@@ -2,9 +2,9 @@ import type { Profile, Spread } from "../model/profile.js";
 import type { Phase } from "../model/steps.js";
 import { duration, grid, lowerAmount, percent, printable, whole } from "./text.js";
 
-export const PROFILED_PHASES: readonly Phase[] = ["sort", "ascent", "check", "plan"];
+const PROFILED_PHASES: readonly Phase[] = ["sort", "ascent", "check", "plan"];
 
-export function spreadText({ median, min, max }: Spread): string {
+function spreadText({ median, min, max }: Spread): string {
   return `${duration(median)} ±${Math.round((50 * (max - min)) / (median || 1))}%`;
 }
 

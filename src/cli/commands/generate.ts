@@ -1,5 +1,5 @@
 import { mkdirSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { extname, join } from "node:path";
 import { Argument, type Command } from "commander";
 import { Reading } from "../../formats/reading.js";
 import { writeFailure } from "../../formats/system-errors.js";
@@ -42,7 +42,8 @@ async function generateFiles(kind: GeneratorKind, flags: Flags): Promise<void> {
     for (const piece of await instanceText(generate(kind, flags), "orlib")) await print(piece);
     return;
   }
-  const isFolder = count > 1 || /[/\\]$/.test(output) || statSync(output, { throwIfNoEntry: false })?.isDirectory();
+  const isCounted = count > 1 || (flags.count !== undefined && extname(output) === "");
+  const isFolder = isCounted || /[/\\]$/.test(output) || statSync(output, { throwIfNoEntry: false })?.isDirectory();
   const paths = isFolder ? pathsInFolder(output, kind, flags) : [output];
   if (!flags.force) for (const path of paths) refuseToOverwrite(path);
   for (const [i, path] of paths.entries()) await writeInstance(path, generate(kind, { ...flags, seed: seed + i }));

@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError } from "commander";
 import { Finder } from "../../engine/batch/find.js";
-import { NoInstance } from "../../engine/batch/item.js";
+import { NoInstance } from "../../engine/batch/process-item.js";
 import type { ProfileOptions, Profiler } from "../../engine/profile/profiler.js";
 import { readOptionsOf } from "../../engine/runner.js";
 import { refuseToOverwrite, replaceFile } from "../../formats/write/files.js";

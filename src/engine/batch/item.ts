@@ -1,18 +1,14 @@
 // One instance of a batch, from where it was found to what became of it.
 import type { Line } from "../../formats/bytes/lines.js";
-import { type Opened, openInput } from "../../formats/detect.js";
-import { readLine, readOpened } from "../../formats/read-opened.js";
-import { type ReadHooks, Reading } from "../../formats/reading.js";
-import { JSON_CODEC } from "../../formats/records/codec.js";
-import { DualocError, type ErrorInfo } from "../../model/errors.js";
-import { fingerprintOf, type InstanceData, type Labels } from "../../model/instance.js";
+import type { Opened } from "../../formats/detect.js";
+import type { ReadHooks } from "../../formats/reading.js";
+import type { ErrorInfo } from "../../model/errors.js";
+import type { InstanceData, Labels } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
-import { failedResult, type Result, type Status } from "../../model/result.js";
+import type { Result, Status } from "../../model/result.js";
 import type { History } from "../../model/steps.js";
-import { now, secondsSince } from "../clock.js";
 import type { Request } from "../jobs/job.js";
 import type { Checkpoint } from "../jobs/run.js";
-import { isOwnOutput } from "./skip.js";
 
 export type Source =
   /** With `maySkip` it is a regular file that was found in a folder, and may prove to be output of ours. */
@@ -99,107 +95,3 @@ export const BYTES_PER_CELL = 20;
 
 /** What parsing may hold for each byte of a JSON text or a workbook. */
 export const MEMORY_PER_TEXT_BYTE = 8;
-
-/** A file in a folder that proves to be output of ours. */
-export class NoInstance extends Error {}
-
-class TooLarge extends DualocError {
-  readonly bytes: number;
-
-  constructor(bytes: number) {
-    super("LIMIT_EXCEEDED", "the instance needs more memory than was set aside for it");
-    this.bytes = bytes;
-  }
-}
-
-export async function loadInstance(source: Source, options: ReadOptions, hooks: ReadHooks): Promise<InstanceData> {
-  switch (source.kind) {
-    case "file": {
-      const { signal, allocate, admit } = hooks;
-      const reading = new Reading(source.path, options, { signal, allocate, admit, isRegularFile: source.maySkip });
-      const opened = await openInput(reading);
-      if (!source.maySkip || !isOwnOutput(await opened.stream.peek(1))) return readOpened(opened, reading);
-      await opened.stream.close();
-      throw new NoInstance();
-    }
-    case "line": {
-      const { number, bytes } = source.line;
-      // Between threads a Buffer arrives as a plain Uint8Array.
-      const line = { number, bytes: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) };
-      return readLine(line, new Reading(source.path, options, hooks));
-    }
-    case "stream":
-      return readOpened(source.opened, new Reading(source.path, options, hooks));
-    case "instance":
-      return source.instance;
-    case "failure":
-      throw new DualocError(source.error.code, source.error.message);
-  }
-}
-
-/** Takes out the lists that were made only for the details. */
-function trimmed(result: Result, keep: Keep): Result {
-  if (keep === "all" || (result.slack ?? result.assignment ?? result.z) === undefined) return result;
-  const { z, x, slack: _slack, order, assignment, ...summary } = result;
-  return keep === "summary" ? summary : Object.assign(summary, { z, x, order, assignment });
-}
-
-/** The request for one item. Its details need the lists that its record may not. */
-export function requestFor(brief: Brief, item: Item): Request {
-  return brief.keep === "summary" && !wantsDetails(brief, item)
-    ? { ...brief.request, summaryOnly: true }
-    : brief.request;
-}
-
-export function wantsDetails({ details }: Brief, item: Item): boolean {
-  return details === "all" || (details === "first" && item.index === 0);
-}
-
-function detailsOf(instance: InstanceData, { assignment }: Result, history?: History): Details {
-  const { facilityNames, clientNames, coordinates, costs, facilities } = instance;
-  const payments = assignment?.map((u, v) => costs[v * facilities + u]);
-  return { facilityNames, clientNames, coordinates, assignment, payments, history };
-}
-
-export function failure(item: Item, brief: Brief, cause: unknown): Outcome {
-  return { kind: "done", result: failedResult(item.name, brief.request.settings, cause) };
-}
-
-/**
- * Reads an item and computes its result, wherever `host` is. A fault of the instance becomes its record.
- * A file whose matrix proves larger than `allowance` bytes is handed back, to wait until there is room.
- */
-export async function processItem(item: Item, brief: Brief, host: Host, allowance = Infinity): Promise<Outcome> {
-  const admit = (cells: number): void => {
-    const bytes = cells * BYTES_PER_CELL;
-    // Doubling the claim keeps a table, whose size shows only row by row, from being begun over and over.
-    if (bytes > Math.max(allowance, item.bytes)) throw new TooLarge(Math.max(bytes, 2 * allowance, 2 * item.bytes));
-  };
-  try {
-    const started = now();
-    const instance = await loadInstance(
-      item.source,
-      brief.read,
-      item.source.kind === "stream" ? host.hooks : { signal: host.hooks.signal, allocate: host.hooks.allocate, admit },
-    );
-    const readSeconds = item.source.kind === "instance" ? 0 : secondsSince(started);
-    const fingerprint = item.known && fingerprintOf(instance);
-    if (fingerprint && item.known?.includes(fingerprint)) return { kind: "unchanged", fingerprint };
-
-    const computed = await host.compute(instance, item);
-    if (computed.kind !== "done") return computed;
-    computed.result.seconds.read = readSeconds;
-    const result = trimmed(computed.result, brief.keep);
-    if (brief.lines && !result.warnings && !result.error) {
-      return { kind: "line", text: JSON_CODEC.write(result), status: result.status, gap: result.gap };
-    }
-    return wantsDetails(brief, item)
-      ? { kind: "done", result, details: detailsOf(instance, computed.result, computed.history) }
-      : { kind: "done", result };
-  } catch (error) {
-    if (error instanceof NoInstance) return { kind: "skipped" };
-    if (error instanceof TooLarge) return { kind: "later", changes: { bytes: error.bytes, alone: true } };
-    if (error instanceof DualocError && error.code === "INTERRUPTED") return { kind: "dropped" };
-    return failure(item, brief, error);
-  }
-}

@@ -8,7 +8,7 @@ const OTHER_EXTENSIONS = /\.(opt|bub|md|html?|pdf|png|jpe?g|svg|lp|mps|cpuprofil
 /** How our records, tables and assignments begin. */
 const OWN_OUTPUT = new RegExp(
   [
-    String.raw`^\{"version":\d+,("instance":"(\\.|[^"\\])*",)?("facilities":\d+,"clients":\d+,)?"method":"`,
+    String.raw`^\{"version":\d+,("instance":"(\\.|[^"\\])*",)?("facilities":\d+,"clients":\d+,)?"(method|repeats)":`,
     "^version,instance,facilities,clients,method,status,",
     "^instance +size +method +status +bound",
     "^(instance,)?client,facility,serving cost\n",

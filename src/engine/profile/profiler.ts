@@ -10,7 +10,8 @@ import {
   spreadOf,
   type ThreadProfile,
 } from "../../model/profile.js";
-import { type Found, loadInstance } from "../batch/item.js";
+import type { Found } from "../batch/item.js";
+import { loadInstance } from "../batch/process-item.js";
 import { briefOf, Runner } from "../runner.js";
 import { profileMethod, type Repeating, repeated, timed } from "./methods.js";
 

@@ -1,7 +1,8 @@
 import type { InstanceData } from "../../model/instance.js";
 import type { Allocate } from "../../model/memory.js";
 import type { BatchView, Executor, Session } from "../batch/batch.js";
-import { type Computed, failure, type Item, type Outcome, processItem, requestFor } from "../batch/item.js";
+import type { Computed, Item, Outcome } from "../batch/item.js";
+import { failure, processItem, requestFor } from "../batch/process-item.js";
 import { breathe, runStepsInSlices } from "../clock.js";
 import { isDivisible } from "../jobs/job.js";
 import { Recorder } from "../jobs/recorder.js";

@@ -16,8 +16,8 @@ export interface Crew {
 }
 
 /**
- * Runs a job's parts on the caller's lane and on every other that is free. The caller's lane works inline until
- * the pool is started, so a short job never waits for threads and a long one loses no time to their start.
+ * Runs a job's parts on the caller's lane and on every other that is free. If the pool is cold, the caller's lane
+ * works inline: a short job then never waits for threads, and a long one has the kernels compiled once less.
  */
 export async function spreadParts(
   run: Run,
@@ -28,6 +28,7 @@ export async function spreadParts(
   const job = run.job as Job;
   const { control } = run;
   const bell = new Bell();
+  const worksInline = !alwaysPool && !pool.isStarted;
   let ownLaneBusy = false;
   let running = 0;
   let failure: { error: unknown } | undefined;
@@ -45,7 +46,7 @@ export async function spreadParts(
     running++;
     if (isOwnLane) ownLaneBusy = true;
     try {
-      const isInline = isOwnLane && !alwaysPool && !pool.isStarted;
+      const isInline = isOwnLane && worksInline;
       job.absorb(part, await (isInline ? runStepsInSlices(runPart(part, control), watch) : onPool(part)));
     } catch (error) {
       fail(error);

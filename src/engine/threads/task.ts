@@ -2,7 +2,8 @@
 
 import type { InstanceData } from "../../model/instance.js";
 import type { Control } from "../../model/steps.js";
-import { type Brief, type Computed, type Item, type Outcome, processItem, requestFor } from "../batch/item.js";
+import type { Brief, Computed, Item, Outcome } from "../batch/item.js";
+import { processItem, requestFor } from "../batch/process-item.js";
 import { now, runSteps } from "../clock.js";
 import { type Part, type Report, runPart } from "../jobs/job.js";
 import { Run } from "../jobs/run.js";

@@ -22,6 +22,7 @@ const CORNER_ROLES: readonly (Role | undefined)[] = [
 ];
 
 const isText = (cell: Cell | undefined): boolean => !isValue(cell);
+const isOpeningOrDemand = (cell: Cell | undefined): boolean => roleOf(cell) === "opening" || roleOf(cell) === "demand";
 
 /** "client", or "from \ to", or pandas' name for its index. */
 function isCornerWord(cell: Cell): boolean {
@@ -41,7 +42,7 @@ function areIdentifiers(cells: readonly Cell[], strictly: boolean): boolean {
 /** Leaves aside a first cell of text, which a row of costs may have too. */
 function isMostlyText(row: Row): boolean {
   const cells = row.cells.slice(+(widthOf(row) > 1 && isText(row.cells[0]))).filter((cell) => !isEmpty(cell));
-  const labelled = cells.some((cell) => ["opening", "demand", "total"].includes(roleOf(cell) ?? ""));
+  const labelled = cells.some((cell) => isOpeningOrDemand(cell) || roleOf(cell) === "total");
   return labelled || 2 * cells.filter(isText).length > cells.length;
 }
 
@@ -68,14 +69,12 @@ function isComment({ cells }: Row): boolean {
 
 function isHeader(first: Row, below: readonly Row[]): boolean {
   const [corner, ...rest] = first.cells.slice(0, widthOf(first));
-  if (
-    ["opening", "demand"].includes(roleOf(corner) ?? "") &&
-    !rest.some(isText) &&
-    !below.every(({ cells }) => isValue(cells[0]))
-  )
-    return false;
-  if (isMostlyText(first) || isCornerWord(corner)) return true;
   const labels = below.map(({ cells }) => cells[0]);
+  const isRowOfItsOwn = isOpeningOrDemand(corner) && !rest.some(isText) && labels.some(isText);
+  if (isRowOfItsOwn) return false;
+  if (isMostlyText(first) || isCornerWord(corner)) return true;
+  // Opening costs stand first or last, never among the clients.
+  if (below.length > 1 && roleOf(labels[0]) === "opening") return true;
   if (isEmpty(corner) && labels.some(isText)) return true;
   return (isEmpty(corner) || isText(corner)) && areIdentifiers(rest, false) && areIdentifiers(labels, false);
 }
@@ -100,13 +99,12 @@ function bringNamesFirst(table: Table, header: Row): void {
 function hasLabelColumn(table: Table, header: Row | undefined): boolean {
   const { preview, reading } = table;
   const labels = preview.map(({ cells }) => cells[0]);
-  if (header === undefined)
-    return labels.some((cell) => roleOf(cell) === "opening") || 2 * labels.filter(isText).length > labels.length;
+  const areNames =
+    labels.some((cell) => roleOf(cell) === "opening") || 2 * labels.filter(isText).length > labels.length;
+  if (header === undefined) return areNames;
   const [corner, next] = header.cells;
-  if (["opening", "demand"].includes(roleOf(corner) ?? "")) return false;
-  if (isEmpty(corner) || isCornerWord(corner) || ["opening", "demand"].includes(roleOf(next) ?? "")) return true;
-  if (labels.some((cell) => roleOf(cell) === "opening") || 2 * labels.filter(isText).length > labels.length)
-    return true;
+  if (isOpeningOrDemand(corner)) return false;
+  if (areNames || isEmpty(corner) || isCornerWord(corner) || isOpeningOrDemand(next)) return true;
   if (isText(corner) && areIdentifiers(header.cells.slice(1, widthOf(header)), false)) return true;
   if (labels.length > 2 && areIdentifiers(labels, false)) {
     const mend = 'if it holds names, label it "client"';
@@ -127,6 +125,13 @@ function warnOfNumbering(table: Table, hasLabels: boolean): void {
   );
 }
 
+/** R writes no cell over its row names. */
+function lacksCorner({ cells: header }: Row, rows: readonly Row[]): boolean {
+  if (!isText(header[0]) || isCornerWord(header[0])) return false;
+  const hasNameInFront = ({ cells }: Row): boolean => cells.length === header.length + 1 && isText(cells[0]);
+  return rows.every(hasNameInFront) && rows.some((row) => widthOf(row) > header.length);
+}
+
 /** Leaves only rows of data in the table's preview. */
 export function findMatrixLayout(table: Table): MatrixLayout {
   const { preview, reading } = table;
@@ -135,15 +140,7 @@ export function findMatrixLayout(table: Table): MatrixLayout {
   if (preview.length === 0) {
     throw reading.fault(header?.line, `expected an instance, found only the text ${quote(header?.cells.join(" "))}`);
   }
-  // R writes no cell over its row names.
-  const isShifted =
-    header &&
-    isText(header.cells[0]) &&
-    !isCornerWord(header.cells[0]) &&
-    preview.every((row) => row.cells.length === header.cells.length + 1 && isText(row.cells[0])) &&
-    preview.some((row) => widthOf(row) > header.cells.length);
-  if (isShifted) header.cells.unshift("");
-
+  if (header !== undefined && lacksCorner(header, preview)) header.cells.unshift("");
   if (header !== undefined) bringNamesFirst(table, header);
   const hasLabels = hasLabelColumn(table, header);
   if (header === undefined) warnOfNumbering(table, hasLabels);
