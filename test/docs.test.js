@@ -26,7 +26,7 @@ const node = (path) => new Running(process.execPath, [path], { cwd: folder.root 
 /** Times, and so the widths of columns, differ from run to run. */
 const steady = (text) =>
   text
-    .replace(/[\d.]+ m?s\b|[\d.]+ instances a second/g, "TIME")
+    .replace(/"seconds":\{.*?\}|[\d.]+ m?s\b|[\d.]+ instances a second/g, "TIME")
     .replace(/ +/g, " ")
     .trim();
 

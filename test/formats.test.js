@@ -76,6 +76,11 @@ describe("the benchmark formats", () => {
     await fc.assert(property, { numRuns: 400 });
   });
 
+  test("thousands of facilities do not make a file pass for a matrix of two columns", async () => {
+    await writeInstance(folder.path("wide.txt"), generate("uniform", { facilities: 12_000, clients: 2 }));
+    expect((await readInstance(folder.path("wide.txt"), { openingCosts: 1 })).facilities).toBe(12_000);
+  });
+
   test("a file of several chunks is streamed", async () => {
     const instance = generate("uniform", { facilities: 1000, clients: 1100 });
     for (const name of ["large.txt", "large.simple.gz"]) {

@@ -91,6 +91,11 @@ test.each(
   expect(dataOf(await read(content, { opening: "1500\n2\n" }))).toEqual(EXPECTED);
 });
 
+test("a header of numbers under an unknown word shows by the opening costs below it", async () => {
+  const instance = await read("Ort,53100,47121\nopening cost,1,2\nAlba,3,4\n");
+  expect(instance).toMatchObject({ facilityNames: ["53100", "47121"], clientNames: ["Alba"] });
+});
+
 test("whole numbers between tabs are a matrix, not a benchmark file", async () => {
   expect(dataOf(await read("2\t3\n4\t5\n", { openingCosts: 1 })).connectionCosts).toEqual([
     [2, 3],

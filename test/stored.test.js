@@ -1,0 +1,49 @@
+// Files that a release wrote. They must open in every later one, so never rewrite them.
+import { cpSync, readdirSync, readFileSync } from "node:fs";
+import { readInstance } from "dualoc";
+import { describe, expect, test } from "vitest";
+import { readRecords, temporaryFolder } from "./support/context.js";
+import { dataOf } from "./support/instances.js";
+import { dualoc, ROOT } from "./support/processes.js";
+
+const folder = temporaryFolder();
+cpSync(`${ROOT}test/stored`, folder.root, { recursive: true });
+
+describe.each(["1"])("files of version %s", (version) => {
+  const cwd = folder.path(version);
+  const instances = readdirSync(cwd).filter((name) => name.startsWith("instance."));
+
+  test.each(instances)("%s opens whole", async (name) => {
+    const instance = await readInstance(`${cwd}/${name}`);
+    expect(dataOf(instance)).toEqual({
+      openingCosts: [9.5, 7, -1],
+      connectionCosts: [
+        [0, 10, Infinity],
+        [5, 5.1, 8],
+        [10, 0, 30],
+      ],
+    });
+    if (/json|csv/.test(name)) expect(instance.facilityNames).toEqual(["North", "=South", "Forlì"]);
+  });
+
+  test.each(["lp.jsonl", "solve.jsonl", "search.jsonl"])("%s verifies", async (name) => {
+    expect(await dualoc(["verify", name], { cwd })).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining("verified"),
+    });
+  });
+
+  test.each([["lp.jsonl", "--certificate"], ["lp.csv"]])("%s resumes with nothing to redo", async (name, ...flags) => {
+    const before = readFileSync(`${cwd}/${name}`, "utf8");
+    const { stderr } = await dualoc(["bound", ...instances, "--output", name, "--resume", ...flags], { cwd });
+    expect(stderr).toContain("4 already finished");
+    expect(readFileSync(`${cwd}/${name}`, "utf8")).toBe(before);
+  });
+
+  test("a search replays", async () => {
+    const { records } = await dualoc(["bound", "instance.json", "--order", "@search.jsonl", "--format", "json"], {
+      cwd,
+    });
+    expect(records[0].bound).toBe(readRecords(`${cwd}/search.jsonl`)[0].bound);
+  });
+});
