@@ -7,9 +7,9 @@ let result = bound(instance, options);
 console.log(`start: bound ${result.bound.toFixed(0)} after ${result.sweeps} sweeps`);
 
 for (let round = 1; round <= 3; round++) {
-  // The facilities that the relaxation uses get dearer.
-  const dearer = instance.openingCosts.map((cost, u) => cost * (1 + 0.02 * result.x[u]));
-  instance = withOpeningCosts(instance, dearer);
+  // One of the open facilities gets dearer.
+  const site = result.open[round];
+  instance = withOpeningCosts(instance, instance.openingCosts.with(site, 1.02 * instance.openingCosts[site]));
   result = bound(instance, { ...options, start: result });
   console.log(`round ${round}: bound ${result.bound.toFixed(0)} after ${result.sweeps} sweeps`);
 }
