@@ -14,6 +14,8 @@ const GROUP_MS = 100;
 /** An instance that takes this long is slow: it leaves its group, and is worth sharing with idle threads. */
 const SLOW_MS = 150;
 const POLL_MS = 20;
+/** A tiny instance pauses so often that reading the clock each time would show. */
+const PAUSES_PER_LOOK = 8;
 
 export interface ItemsTask {
   kind: "items";
@@ -50,9 +52,10 @@ function computeWhole(instance: InstanceData, item: Item, { brief, items }: Item
   const run = new Run(instance, requestFor(brief, item));
   const slowAt = now() + SLOW_MS;
   let holdsUpOthers = false;
+  let pauses = 0;
   const watch = (): void => {
     if (signals.stop !== undefined) run.control.stop = "interrupt";
-    else if (items.length > 1 && now() > slowAt) {
+    else if (items.length > 1 && ++pauses % PAUSES_PER_LOOK === 0 && now() > slowAt) {
       holdsUpOthers = true;
       run.control.stop = "interrupt";
     }
