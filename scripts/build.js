@@ -1,6 +1,13 @@
 // Bundles the sources into dist/. Loading a hundred modules one by one would take longer than most bounds do.
 import { chmodSync, rmSync } from "node:fs";
 import { build } from "esbuild";
+import { assemble } from "./assemble.js";
+
+const wat = {
+  name: "wat",
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /\.wat$/ }, async ({ path }) => ({ contents: await assemble(path), loader: "binary" })),
+};
 
 const common = {
   bundle: true,
@@ -8,6 +15,7 @@ const common = {
   platform: "node",
   target: "node20",
   outdir: "dist",
+  plugins: [wat],
   logLevel: "warning",
 };
 

@@ -1,12 +1,15 @@
 import { bound, createInstance, generate } from "dualoc";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { sortedPass } from "../src/bounds/dualoc.ts";
-import { createProblem } from "../src/bounds/problem.ts";
+import { densePass, sortedPasses } from "../src/bounds/dualoc.ts";
+import { closedMask, createProblem } from "../src/bounds/problem.ts";
 import { BracketedSum } from "../src/bounds/rounding.ts";
+import { simdPasses } from "../src/bounds/simd-pass.ts";
 import { allocateRows, capacityFor, SortedRows } from "../src/model/sorted-rows.ts";
+import { timeless } from "./support/context.js";
 import { anyInstance, instancesOf, KINDS, WORKED, withFixings } from "./support/instances.js";
 import { approximate, checkResult, exact, exactSlacks, plainIndexAscent, plainPass, sum } from "./support/oracles.js";
+import { CLI, ROOT, Running } from "./support/processes.js";
 
 const METHODS = ["weak", "dualoc", "erlenkotter", "lp"];
 
@@ -99,26 +102,69 @@ describe.each(Object.keys(KINDS))("on %s costs", (kind) => {
   });
 });
 
-test("both kernels of the pass equal the plain formula, with rows of any length", () => {
-  const property = fc.property(
-    withOrder(anyInstance(30, 12)),
-    fc.integer({ min: 1, max: 30 }),
-    ([data, order], length) => {
-      const instance = createInstance(data);
-      const problem = createProblem(instance);
-      const sorted = new SortedRows(instance, allocateRows(instance, capacityFor(instance, length)));
-      for (const v of order) sorted.fill(v, length, problem.ceiling[v]);
-      const z = new Float64Array(order.length);
-      sortedPass(problem, sorted.rows, Int32Array.from(order), z, new Float64Array(instance.facilities));
-      const expected = plainPass(data, order);
-      for (const found of [z, bound(instance, { method: "dualoc", order }).z]) {
-        expect(sum(expected.map((level, v) => Math.abs(level - found[v])))).toBeLessThanOrEqual(
-          1e-12 * sum(expected.map(Math.abs)),
-        );
-      }
-    },
-  );
+test("the pass equals the plain formula", () => {
+  const property = fc.property(withOrder(anyInstance(30, 12)), ([data, order]) => {
+    const { z } = bound(createInstance(data), { method: "dualoc", order });
+    const expected = plainPass(data, order);
+    const distance = sum(expected.map((level, v) => Math.abs(level - z[v])));
+    expect(distance).toBeLessThanOrEqual(1e-12 * sum(expected.map(Math.abs)));
+  });
   fc.assert(property, { numRuns: 400 });
+});
+
+describe("the sorted and the SIMD pass equal the dense one to the last bit", () => {
+  function expectEqualPasses(instance, order, { rowLength, headLength, open, closed }) {
+    const problem = createProblem(instance, open, closed);
+    const room = allocateRows(instance, capacityFor(instance, rowLength));
+    const sorted = new SortedRows(instance, room, closedMask(problem));
+    for (const v of order) sorted.fill(v, rowLength, problem.ceiling[v]);
+    const expected = new Float64Array(order.length);
+    densePass(problem, order, expected);
+    for (const passes of [sortedPasses(problem, sorted.rows), simdPasses(problem, sorted.rows, headLength)]) {
+      passes.run(order.toReversed());
+      expect(passes.run(order)).toBe(order.reduce((total, v) => total + expected[v], 0));
+      expect(passes.z.every((level, v) => level === expected[v])).toBe(true);
+      passes.release?.();
+    }
+  }
+
+  test("with rows and heads of any length, under fixings", () => {
+    const lengths = fc.record({
+      rowLength: fc.integer({ min: 1, max: 40 }),
+      headLength: fc.integer({ min: 8, max: 40 }),
+    });
+    const property = fc.property(
+      withOrder(anyInstance(40, 12)),
+      lengths,
+      fc.boolean(),
+      ([data, order], sizes, isFixed) => {
+        const wider = {
+          openingCosts: [0, ...data.openingCosts],
+          connectionCosts: data.connectionCosts.map((row, v) => [v, ...row]),
+        };
+        const fixings = { closed: [0], open: isFixed ? [1] : [] };
+        expectEqualPasses(createInstance(wider), Int32Array.from(order), { ...sizes, ...fixings });
+      },
+    );
+    fc.assert(property, { numRuns: 600 });
+  });
+
+  test("where the heads fill WebAssembly's memory", () => {
+    const tall = generate("euclidean", { facilities: 30, clients: 100_000, openingCosts: 1e9 });
+    expectEqualPasses(
+      tall,
+      Int32Array.from({ length: tall.clients }, (_, v) => v),
+      { rowLength: 30, headLength: 1000 },
+    );
+  });
+});
+
+test("a search gives the same result without WebAssembly", async () => {
+  const args = ["bound", `${ROOT}examples/towns.csv`, "--orderings", 3000, "--certificate", "--format", "json"];
+  const runs = [[], ["--jitless"]].map((flags) => new Running(process.execPath, [...flags, CLI, ...args]).ended);
+  const [usual, without] = (await Promise.all(runs)).map(({ records }) => timeless(records[0]));
+  expect(usual.orderings).toBe(3000);
+  expect(without).toEqual(usual);
 });
 
 test("erlenkotter equals the ascent as defined, also with a facility closed", () => {

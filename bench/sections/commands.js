@@ -1,7 +1,6 @@
-import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { bound } from "dualoc";
-import loadWabt from "wabt";
+import { assemble } from "../../scripts/assemble.js";
 import { table, time, times } from "../lib/markdown.js";
 import { CLI, inTurns, pathOf, race, run } from "../lib/measure.js";
 
@@ -31,9 +30,7 @@ export async function cold({ corpus }) {
 /** The dense loops of one `lp` bound, as [in JavaScript, in SIMD]; both return the same checksum. */
 async function denseLoops({ facilities, clients, costs, openingCosts }, z) {
   const memory = new WebAssembly.Memory({ initial: Math.ceil((8 * (costs.length + 2 * facilities + 2)) / 65_536) });
-  const binary = (await loadWabt())
-    .parseWat("dense.wat", readFileSync(pathOf("peers/dense.wat"), "utf8"))
-    .toBinary({}).buffer;
+  const binary = await assemble(pathOf("peers/dense.wat"));
   const { minima, below } = (await WebAssembly.instantiate(binary, { host: { memory } })).instance.exports;
   new Float64Array(memory.buffer).set(openingCosts);
   new Float64Array(memory.buffer).set(costs, facilities);

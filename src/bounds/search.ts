@@ -3,10 +3,11 @@ import type { OrderRule, SearchKind } from "../model/options.js";
 import { Random } from "../model/random.js";
 import { type Rows, SortedRows } from "../model/sorted-rows.js";
 import { type ChainHistory, type Control, itemsPerStep, type Steps } from "../model/steps.js";
-import { sortedPass } from "./dualoc.js";
+import { type Passes, sortedPasses } from "./dualoc.js";
 import { IndexAscent } from "./erlenkotter.js";
 import { orderByRule } from "./orderings.js";
 import { closedMask, type Problem } from "./problem.js";
+import { simdPasses } from "./simd-pass.js";
 
 /** A guided search tries these after the given order. */
 const GUIDING_RULES: readonly OrderRule[] = ["index", "regret", "costliest", "cheapest", "reverse", "natural"];
@@ -125,20 +126,22 @@ function observe(history: ChainHistory, bound: number, length: number): void {
   if (bound > (history.records.at(-1)?.[1] ?? -Infinity)) history.records.push([step, bound]);
 }
 
+function kernelFor({ method, problem, rows }: Search, length: number): IndexAscent | Passes {
+  if (method === "dualoc") return simdPasses(problem, rows, length) ?? sortedPasses(problem, rows);
+  return new IndexAscent(problem, new SortedRows(problem.instance, rows, closedMask(problem)).freeze());
+}
+
 /** Runs one chain. Only the search's very first ordering is evaluated even when stopped, as far as it gets. */
 export function* runChain(search: Search, chainIndex: number, control: Control): Steps<ChainReport> {
-  const { problem, rows } = search;
+  const { problem } = search;
   const { instance } = problem;
   const length = chainLength(search.orderings, chainIndex);
   const chain = new Chain(search, chainIndex, length);
-  const ascent =
-    search.method === "erlenkotter"
-      ? new IndexAscent(problem, new SortedRows(instance, rows, closedMask(problem)).freeze())
-      : undefined;
-  const z = ascent?.z ?? new Float64Array(instance.clients);
-  const slack = new Float64Array(instance.facilities);
+  const kernel = kernelFor(search, length);
+  const { z } = kernel;
+  const isStepwise = kernel instanceof IndexAscent;
   const best: Candidate = { chain: chainIndex, value: -Infinity, order: chain.order.slice(), z: z.slice() };
-  const perStep = ascent === undefined ? itemsPerStep(instance.costs.length / 8) : 1;
+  const perStep = isStepwise ? 1 : itemsPerStep(instance.costs.length / 8);
   const { progress } = control;
   const history: ChainHistory | undefined = search.observed
     ? { chain: chainIndex, evaluated: 0, samples: [], records: [] }
@@ -147,7 +150,7 @@ export function* runChain(search: Search, chainIndex: number, control: Control):
   let step = 0;
   while (step < length && (control.stop === undefined || step + chainIndex === 0)) {
     chain.propose(step);
-    const value = ascent ? yield* ascent.run(chain.order, control) : sortedPass(problem, rows, chain.order, z, slack);
+    const value = isStepwise ? yield* kernel.run(chain.order, control) : kernel.run(chain.order);
     if (control.stop !== undefined && step + chainIndex > 0) break;
     chain.judge(step++, value);
     if (value > best.value) {
@@ -160,5 +163,6 @@ export function* runChain(search: Search, chainIndex: number, control: Control):
     if (history !== undefined) observe(history, value + problem.constant, length);
     if (step % perStep === 0) yield;
   }
+  if (!isStepwise) kernel.release?.();
   return { best: step > 0 ? best : undefined, evaluated: step, history };
 }

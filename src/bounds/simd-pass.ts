@@ -1,0 +1,125 @@
+// Many dualoc passes on one problem, in WebAssembly SIMD. They equal the passes in JavaScript to the last bit.
+import type { Rows } from "../model/sorted-rows.js";
+import { type Passes, raiseSorted } from "./dualoc.js";
+import type { Problem } from "./problem.js";
+import binary from "./simd-pass.wat";
+
+/** 16 MiB. It never grows, because that detaches a buffer, after which V8 checks every typed array on every access. */
+const PAGES = 256;
+const PAGE_BYTES = 65_536;
+const RECORD_BYTES = 24;
+const BLOCK_ENTRIES = 4;
+const BLOCK_BYTES = 48;
+const END_MARK_BYTES = 16;
+/** With shorter heads, too many clients would have to be raised again in JavaScript. */
+const LEAST_HEAD = 8;
+
+/** Byte addresses. The slacks stand at 0, followed by one that takes the charges of the padding. */
+interface Layout {
+  z: number;
+  records: number;
+  order: number;
+  heads: number;
+  headLength: number;
+}
+
+function layoutFor({ facilities, clients }: Problem["instance"], passes: number): Layout {
+  const z = 8 * (facilities + 1);
+  const records = z + 8 * clients;
+  const order = records + RECORD_BYTES * clients;
+  const heads = 16 * Math.ceil((order + 4 * clients) / 16);
+  const blocks = Math.floor(((PAGES * PAGE_BYTES - heads) / clients - END_MARK_BYTES) / BLOCK_BYTES);
+  // Few passes would not repay copying long heads.
+  return { z, records, order, heads, headLength: Math.min(BLOCK_ENTRIES * blocks, passes) };
+}
+
+let compiled: WebAssembly.Module | undefined;
+/** Kept for the next chain, since making a memory takes longer than a short chain does. */
+let spare: SimdPasses | undefined;
+let isUsable = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1; // WebAssembly's memory is little-endian.
+
+class SimdPasses implements Passes {
+  z!: Float64Array;
+  private slack!: Float64Array;
+  private layout!: Layout;
+  private source: { problem: Problem; rows: Rows } | undefined;
+  private readonly doubles: Float64Array;
+  private readonly words: Int32Array;
+  private readonly pass: (step: number, lastStep: number, records: number, z: number) => number;
+
+  constructor() {
+    const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
+    const raiseBeyondHead = (v: number): number => {
+      const { problem, rows } = this.source as { problem: Problem; rows: Rows };
+      return raiseSorted(problem, rows, v, this.slack);
+    };
+    compiled ??= new WebAssembly.Module(binary);
+    const { exports } = new WebAssembly.Instance(compiled, { host: { memory, raiseBeyondHead } });
+    this.pass = exports.pass as SimdPasses["pass"];
+    this.doubles = new Float64Array(memory.buffer);
+    this.words = new Int32Array(memory.buffer);
+  }
+
+  load(problem: Problem, rows: Rows, layout: Layout): this {
+    const { facilities, clients } = problem.instance;
+    const { doubles, words } = this;
+    this.source = { problem, rows };
+    this.layout = layout;
+    this.slack = doubles.subarray(0, facilities);
+    this.z = doubles.subarray(layout.z / 8, layout.z / 8 + clients);
+    doubles[facilities] = 0;
+    for (let v = 0, head = layout.heads; v < clients; v++) {
+      const record = layout.records + RECORD_BYTES * v;
+      const end = Math.min(rows.end[v], rows.first[v] + layout.headLength);
+      doubles[record / 8] = problem.ceiling[v];
+      doubles[record / 8 + 1] = Math.min(rows.limit[v], rows.cost[end]);
+      words[record / 4 + 4] = head;
+      head = this.copyHead(rows, rows.first[v], end, head);
+    }
+    return this;
+  }
+
+  run(order: Int32Array): number {
+    const { layout } = this;
+    this.slack.set((this.source as { problem: Problem }).problem.opening);
+    this.words.set(order, layout.order / 4);
+    return this.pass(layout.order, layout.order + 4 * (order.length - 1), layout.records, layout.z);
+  }
+
+  release(): void {
+    this.source = undefined;
+    spare = this;
+  }
+
+  /** Writes the entries from `first` to `end` as blocks at `address`, at least one, and returns the address after. */
+  private copyHead({ cost, facility }: Rows, first: number, end: number, address: number): number {
+    const { doubles, words } = this;
+    const padding = this.slack.length;
+    let block = address;
+    let k = first;
+    do {
+      for (let i = 0; i < BLOCK_ENTRIES; i++, k++) {
+        doubles[(block >> 3) + i] = k < end ? cost[k] : Infinity;
+        words[(block >> 2) + 2 * BLOCK_ENTRIES + i] = 8 * (k < end ? facility[k] : padding);
+      }
+      block += BLOCK_BYTES;
+    } while (k < end);
+    doubles[block >> 3] = Infinity;
+    return block + END_MARK_BYTES;
+  }
+}
+
+/** Undefined where the passes are too few or the problem too large to gain, or where WebAssembly cannot be had. */
+export function simdPasses(problem: Problem, rows: Rows, passes: number): Passes | undefined {
+  const layout = layoutFor(problem.instance, passes);
+  if (!isUsable || layout.headLength < LEAST_HEAD) return undefined;
+  let taken = spare;
+  spare = undefined;
+  try {
+    taken ??= new SimdPasses();
+  } catch {
+    // Node runs with --jitless, the processor lacks SIMD, or `ulimit -v` leaves no room for the memory's guard pages.
+    isUsable = false;
+  }
+  return taken?.load(problem, rows, layout);
+}
