@@ -17,15 +17,17 @@ const MOST_KEPT_ENTRIES = 8_000_000;
 
 /**
  * The rows of the last matrix, which a warm start on the same matrix takes over instead of sorting again.
+ * Any other start sorts afresh, into their memory.
  * One slot, rather than rows on every result, keeps memory bounded. It changes the time, never the result.
  */
 let lastRows: { matrix: string; sorted: SortedRows } | undefined;
 
-function takeLastRows(instance: InstanceData): SortedRows | undefined {
-  if (lastRows?.matrix !== digestText(instance.matrix.digest)) return undefined;
-  const { sorted } = lastRows;
+function* rowsFor(problem: Problem, isWarm: boolean, control: Control): Steps<SortedRows> {
+  const last = lastRows;
   lastRows = undefined;
-  return sorted.attach(instance);
+  const { instance } = problem;
+  if (isWarm && last?.matrix === digestText(instance.matrix.digest)) return last.sorted.attach(instance);
+  return yield* sortGrowingRows(problem, control, { spent: last?.sorted.rows });
 }
 
 /** Gives up rows that `boundByLp` returned, for a later warm start to use. */
@@ -58,7 +60,7 @@ export function* boundByLp(
   control: Control,
 ): Steps<LpOutcome & { sorted: SortedRows }> {
   const { instance } = problem;
-  const sorted = (given && takeLastRows(instance)) ?? (yield* sortGrowingRows(problem, control));
+  const sorted = yield* rowsFor(problem, given !== undefined, control);
   control.onPhase?.("ascent");
   let start = given;
   if (start === undefined) {

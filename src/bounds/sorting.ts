@@ -1,7 +1,7 @@
 // How much of each row to sort before a method starts.
 import type { InstanceData } from "../model/instance.js";
 import type { Allocate } from "../model/memory.js";
-import { allocateRows, capacityFor, leastExtension, SortedRows } from "../model/sorted-rows.js";
+import { allocateRows, capacityFor, leastExtension, type Rows, recycleRows, SortedRows } from "../model/sorted-rows.js";
 import { type Control, itemsPerStep, type Steps } from "../model/steps.js";
 import { closedMask, type Problem } from "./problem.js";
 
@@ -39,14 +39,19 @@ export function* sortFixedRows(
   return sorted;
 }
 
-/** Rows with room to grow. They keep the closed facilities unless told, so that other fixings can reuse them. */
+/**
+ * Rows with room to grow. They keep the closed facilities unless told, so that other fixings can reuse them.
+ * `spent` are rows that nobody reads any more, whose memory spares the page faults of a fresh buffer.
+ */
 export function* sortGrowingRows(
   { instance, ceiling }: Problem,
   control: Control,
-  hidden?: Uint8Array,
+  { hidden, spent }: { hidden?: Uint8Array; spent?: Rows } = {},
 ): Steps<SortedRows> {
   const length = leastExtension(instance.facilities);
-  const sorted = new SortedRows(instance, allocateRows(instance, capacityFor(instance, 6 * length)), hidden);
+  const capacity = capacityFor(instance, 6 * length);
+  const rows = (spent && recycleRows(instance, capacity, spent)) ?? allocateRows(instance, capacity);
+  const sorted = new SortedRows(instance, rows, hidden);
   yield* forEachClient(instance, control, (v) => sorted.extend(v, length, ceiling[v]));
   return sorted;
 }

@@ -16,14 +16,22 @@ export interface Rows {
   facility: FacilityList;
 }
 
+const BYTES_PER_CLIENT = 16;
+/** A buffer is recycled only up to this many times the size needed, so that one large instance is not kept for ever. */
+const MOST_OVERSIZE = 16;
+
+function bytesPerEntry(facilities: number): number {
+  return facilities <= 2 ** 16 ? 10 : 12;
+}
+
 /** Empty rows with room for `capacity` entries, in one buffer that threads can share as it is. */
 export function allocateRows(
   { facilities, clients }: Pick<InstanceData, "facilities" | "clients">,
   capacity: number,
   allocate: Allocate = allocatePrivately,
 ): Rows {
-  const narrow = facilities <= 2 ** 16;
-  const buffer = allocate(16 * clients + (narrow ? 10 : 12) * capacity);
+  const narrow = bytesPerEntry(facilities) === 10;
+  const buffer = allocate(BYTES_PER_CLIENT * clients + bytesPerEntry(facilities) * capacity);
   const limit = new Float64Array(buffer, 0, clients).fill(-Infinity);
   const cost = new Float64Array(buffer, 8 * clients, capacity);
   const indices = 8 * (clients + capacity);
@@ -33,6 +41,15 @@ export function allocateRows(
   const facility = narrow ? new Uint16Array(buffer, at, capacity) : new Int32Array(buffer, at, capacity);
   cost[0] = Infinity;
   return { first, end, limit, cost, facility };
+}
+
+/** Empty rows in all the memory of `spent`, if that has room for `capacity` entries. */
+export function recycleRows(instance: InstanceData, capacity: number, spent: Rows): Rows | undefined {
+  const { buffer } = spent.cost;
+  const room = Math.floor(
+    (buffer.byteLength - BYTES_PER_CLIENT * instance.clients) / bytesPerEntry(instance.facilities),
+  );
+  return room >= capacity && room <= MOST_OVERSIZE * capacity ? allocateRows(instance, room, () => buffer) : undefined;
 }
 
 /** Copies client v's entries to position `at` of other rows, and returns where they end. */

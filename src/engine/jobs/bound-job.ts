@@ -114,7 +114,7 @@ export class BoundJob implements Job {
       return { order, z, stoppedBy };
     }
     if (best !== undefined) return { order, z: best.z, stoppedBy };
-    const sorted = yield* sortGrowingRows(problem, control, closedMask(problem));
+    const sorted = yield* sortGrowingRows(problem, control, { hidden: closedMask(problem) });
     control.onPhase?.("ascent");
     const ascent = new IndexAscent(problem, sorted);
     yield* ascent.run(order, control);
