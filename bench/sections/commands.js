@@ -68,6 +68,19 @@ async function denseLoops({ facilities, clients, costs, openingCosts }, z) {
   ];
 }
 
+/** Whole searches on one thread, with WebAssembly and with it taken away. */
+async function simdSearches(corpus) {
+  const rows = [];
+  for (const name of ["capa", "gs750a-1", "500-10"]) {
+    const entry = await corpus.named(name);
+    const search = [CLI, "bound", entry.path, "--method", "dualoc", "--orderings", "50000", "--threads", "1"];
+    const withoutWasm = ["--require", pathOf("children/no-wasm.cjs"), ...search];
+    const [plain, vectorised] = await inTurns(3, timedNode(withoutWasm), timedNode(search));
+    rows.push([entry.name, time(plain), time(vectorised), times(plain / vectorised)]);
+  }
+  return table(["50,000 orderings of", "command in JavaScript", "with SIMD", "it gains"], rows);
+}
+
 export async function simd({ corpus }) {
   const rows = [];
   for (const name of ["capa", "gs750a-1", "500-10"]) {
@@ -85,5 +98,6 @@ export async function simd({ corpus }) {
       times(command / (command - plain + vectorised)),
     ]);
   }
-  return table(["instance", "the loops in JavaScript", "in SIMD", "whole command", "it would gain"], rows);
+  const header = ["`lp` on", "the loops in JavaScript", "in SIMD", "whole command", "it would gain"];
+  return `${await simdSearches(corpus)}\n\n${table(header, rows)}`;
 }

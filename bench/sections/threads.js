@@ -10,46 +10,33 @@ async function compare(label, args) {
   return [label, time(one), time(two), `**${times(one / two)}**`];
 }
 
-/** On engines that have solved it before. */
-async function compareWarm({ name, load }) {
-  const instance = await load();
+/** On engines that have done the work before. */
+async function compareWarm(label, rounds, work) {
   const engines = [1, 2].map((count) => createEngine({ threads: count }));
-  const [one, two] = await race(5, ...engines.map((engine) => () => engine.solve(instance)));
+  const [one, two] = await race(rounds, ...engines.map((engine) => () => work(engine)));
   await Promise.all(engines.map((engine) => engine.close()));
-  return [`\`solve\` ${name}, warm`, time(one), time(two), `**${times(one / two)}**`];
+  return [label, time(one), time(two), `**${times(one / two)}**`];
 }
 
 export async function threads({ corpus, scratch }) {
   const folder = join(scratch, "threads");
-  await dualoc(
-    "generate",
-    "koerkel-ghosh",
-    "--facilities",
-    200,
-    "--clients",
-    200,
-    "--class",
-    "b",
-    "--count",
-    1200,
-    "--output",
-    folder,
-  );
+  const shape = ["--facilities", 200, "--clients", 200, "--class", "b"];
+  await dualoc("generate", "koerkel-ghosh", ...shape, "--count", 1200, "--output", folder);
   const [searched, solved] = [await corpus.named("gs500b-1"), await corpus.named("gs250a-1")];
+  const instance = await solved.load();
+  const search = ["bound", searched.path, "--method", "dualoc", "--orderings", 600_000];
   return table(
     ["work", "one thread", "two", "ratio"],
     [
-      await compare(`200,000 orderings of ${searched.name}`, [
-        "bound",
-        searched.path,
-        "--method",
-        "dualoc",
-        "--orderings",
-        200_000,
-      ]),
+      await compare(`600,000 orderings of ${searched.name}`, search),
       await compare("`lp` on 1,200 instances of 200 × 200", ["bound", folder, "--method", "lp"]),
+      await compare("the same, three times over", ["bound", folder, folder, folder, "--method", "lp"]),
+      await compareWarm("the same 1,200, warm", 3, async (engine) => {
+        for await (const { error } of engine.boundMany([folder], { method: "lp" }))
+          if (error) throw new Error(error.message);
+      }),
       await compare(`\`solve\` ${solved.name}`, ["solve", solved.path]),
-      await compareWarm(solved),
+      await compareWarm("the same, warm", 5, (engine) => engine.solve(instance)),
     ],
   );
 }

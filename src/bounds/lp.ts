@@ -106,6 +106,11 @@ function shuffleInRuns(clients: Int32Array, runs: Int32Array, random: Random): v
   }
 }
 
+/** A review costs a few sweeps, and a late one wastes some; the square root balances the two. */
+function sweepsUntilReview(sweeps: number): number {
+  return Math.floor(Math.max(SWEEPS_PER_REVIEW, Math.sqrt(sweeps), sweeps / 16));
+}
+
 function* closeBracket(ascent: SoftAscent, bracket: Bracket, settings: LpSettings, control: Control): Steps<number> {
   const tolerance = TOLERANCE_MARGIN * settings.tolerance;
   const random = new Random(settings.seed);
@@ -120,7 +125,7 @@ function* closeBracket(ascent: SoftAscent, bracket: Bracket, settings: LpSetting
     bracket.offerDual(ascent.z, value);
     restarts.record();
     if (++sweeps >= nextReview) {
-      nextReview += Math.max(SWEEPS_PER_REVIEW, Math.floor(sweeps / 16));
+      nextReview += sweepsUntilReview(sweeps);
       const primal = bracket.offerPrimal(ascent.x);
       bracket.offerRounded(ascent.x);
       if (!bracket.isWithin(tolerance)) restarts.review(primal - value, sweeps);
