@@ -49,7 +49,7 @@ describe("a result does not depend on the threads", () => {
     const instances = [5, 400, 6, 7].map((size) =>
       generate("koerkel-ghosh", { facilities: size, clients: size, class: "b" }),
     );
-    const options = { method: "dualoc", orderings: 30_000 };
+    const options = { method: "dualoc", orderings: 90_000 };
     const expected = instances.map((instance) => timeless(bound(instance, options)));
     for (let round = 0; round < 2; round++)
       expect((await collect(engine.boundMany(instances, options))).map(timeless)).toEqual(expected);
@@ -59,7 +59,7 @@ describe("a result does not depend on the threads", () => {
     const instances = [1, 2, 3, 4, 5].map((seed) =>
       generate("uniform", { facilities: 100, clients: 100 + seed, seed }),
     );
-    const options = { method: "dualoc", orderings: 10_000 };
+    const options = { method: "dualoc", orderings: 30_000 };
     const results = await Promise.all(instances.map((instance) => engine.bound(instance, options)));
     expect(results.map(timeless)).toEqual(instances.map((instance) => timeless(bound(instance, options))));
   });
