@@ -69,5 +69,5 @@ export function* boundByLp(
     start = { z: ascent.z };
   }
   const outcome = yield* solveLp(problem, sorted, start, settings, control);
-  return { ...outcome, sorted };
+  return Object.assign(outcome, { sorted });
 }

@@ -30,8 +30,17 @@ export function digestOf(values: Float64Array, start: Digest): Digest {
   return [mixed, scramble(state[1] + mixed)];
 }
 
-export function digestText(digest: Digest): string {
-  return digest.map((word) => (word >>> 0).toString(16).padStart(8, "0")).join("");
+const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
+
+/** By table, because `toString(16)` divides a whole word in floating point. */
+function hexOf(word: number): string {
+  return (
+    HEX_BYTES[word >>> 24] + HEX_BYTES[(word >>> 16) & 255] + HEX_BYTES[(word >>> 8) & 255] + HEX_BYTES[word & 255]
+  );
+}
+
+export function digestText([first, second]: Digest): string {
+  return hexOf(first) + hexOf(second);
 }
 
 export function namesText(lists: readonly (readonly string[] | undefined)[]): string {
@@ -43,5 +52,5 @@ export function namesText(lists: readonly (readonly string[] | undefined)[]): st
     }
     hash = scramble(hash + 2);
   }
-  return (hash >>> 0).toString(16).padStart(8, "0");
+  return hexOf(hash);
 }

@@ -68,9 +68,9 @@ function trimmed(result: Result, keep: Keep): Result {
 
 /** The request for one item. Its details need the lists that its record may not. */
 export function requestFor(brief: Brief, item: Item): Request {
-  return brief.keep === "summary" && !wantsDetails(brief, item)
-    ? { ...brief.request, summaryOnly: true }
-    : brief.request;
+  const { settings, start, share } = brief.request;
+  // Not a spread with a field added: V8 gives each such object a shape of its own, which slows all who read it.
+  return { settings, start, share, summaryOnly: brief.keep === "summary" && !wantsDetails(brief, item) };
 }
 
 export function wantsDetails({ details }: Brief, item: Item): boolean {

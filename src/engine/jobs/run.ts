@@ -40,7 +40,8 @@ export class Run {
 
   constructor(instance: InstanceData, request: Request, setup: RunSetup = {}) {
     // A file that changed since its checkpoint is another instance, and starts afresh.
-    const checkpoint = setup.checkpoint?.fingerprint === fingerprintOf(instance) ? setup.checkpoint : undefined;
+    const resumes = setup.checkpoint !== undefined && setup.checkpoint.fingerprint === fingerprintOf(instance);
+    const checkpoint = resumes ? setup.checkpoint : undefined;
     this.started = now() - 1000 * (checkpoint?.seconds ?? 0);
     this.instance = instance;
     this.request = request;

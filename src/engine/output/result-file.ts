@@ -86,8 +86,9 @@ export class ResultFile {
   private *runs(others: readonly Span[]): Generator<Span> {
     const { spans } = this;
     let run = { offset: 0, length: this.headerLength };
-    for (let i = 0; i < spans.length / 2 + others.length; i++) {
-      const span = others[i - spans.length / 2] ?? { offset: spans.get(2 * i), length: spans.get(2 * i + 1) };
+    const placed = spans.length / 2;
+    for (let i = 0; i < placed + others.length; i++) {
+      const span = i < placed ? { offset: spans.get(2 * i), length: spans.get(2 * i + 1) } : others[i - placed];
       if (span.length === 0) continue;
       if (span.offset !== run.offset + run.length) {
         if (run.length > 0) yield run;
