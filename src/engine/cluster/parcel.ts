@@ -22,21 +22,30 @@ function* stretchesOf(...arrays: Float64Array[]): Generator<Float64Array> {
   }
 }
 
-function narrowed(values: Float64Array): Buffer {
-  let [fitsShort, fitsSingle] = [true, true];
-  for (let i = 0; i < values.length && fitsSingle; i++) {
-    if ((values[i] & 0xffff) !== values[i]) fitsShort = false;
-    if (Math.fround(values[i]) !== values[i]) fitsShort = fitsSingle = false;
+function asShorts(values: Float64Array): Uint16Array | undefined {
+  const cells = new Uint16Array(values.length);
+  for (let i = 0; i < values.length; i++) {
+    cells[i] = values[i];
+    if (cells[i] !== values[i]) return undefined;
   }
-  const cells = fitsShort ? new Uint16Array(values) : fitsSingle ? new Float32Array(values) : values;
+  return cells;
+}
+
+function asSingles(values: Float64Array): Float32Array | undefined {
+  for (let i = 0; i < values.length; i++) if (Math.fround(values[i]) !== values[i]) return undefined;
+  return new Float32Array(values);
+}
+
+function narrowed(values: Float64Array): Buffer {
+  const cells = asShorts(values) ?? asSingles(values) ?? values;
   return Buffer.from(cells.buffer, cells.byteOffset, cells.byteLength);
 }
 
 function widenInto(values: Float64Array, chunk: Buffer): void {
   const kind = CELL_KINDS.find(({ BYTES_PER_ELEMENT }) => BYTES_PER_ELEMENT * values.length === chunk.length);
   if (kind === undefined) throw new DualocError("BAD_INPUT", "a chunk of the instance in Redis has the wrong length");
-  // A copy, since the chunk need not be aligned.
-  values.set(new kind(new Uint8Array(chunk).buffer));
+  const aligned = chunk.byteOffset % kind.BYTES_PER_ELEMENT === 0 ? chunk : new Uint8Array(chunk);
+  values.set(new kind(aligned.buffer as ArrayBuffer, aligned.byteOffset, values.length));
 }
 
 export function pack({ facilities, clients, facilityNames, clientNames, openingCosts, costs }: InstanceData): Parcel {

@@ -10,6 +10,7 @@ import { breathe, now } from "../clock.js";
 import type { SearchState } from "../jobs/bound-job.js";
 import type { ClusterOptions } from "../options.js";
 import { LocalExecutor } from "../threads/local.js";
+import { SharedStore } from "../threads/store.js";
 import { Dispatcher } from "./dispatcher.js";
 import { clusterFailure, Link } from "./link.js";
 import { pack } from "./parcel.js";
@@ -57,6 +58,7 @@ class ClusterSession implements Session {
   private readonly link: Link;
   private readonly batch: BatchView;
   private readonly dispatcher: Dispatcher;
+  private readonly matrices = new SharedStore();
   /** Ends a search whose shares the workers ran. */
   private readonly here = new LocalExecutor({ threads: 1 });
 
@@ -92,7 +94,10 @@ class ClusterSession implements Session {
   async execute([item]: Item[]): Promise<Outcome[]> {
     const { brief, signal, allowance } = this.batch;
     const compute = (instance: InstanceData): Promise<Computed> => this.compute(instance, item);
-    const outcome = await processItem(item, brief, { hooks: { signal }, compute }, allowance);
+    // A fresh matrix costs a page fault for every 512 cells. One that is too large for its share is not kept.
+    const loan = item.alone ? undefined : this.matrices.lend();
+    const outcome = await processItem(item, brief, { hooks: { signal, allocate: loan?.allocate }, compute }, allowance);
+    loan?.end();
     if (this.failure !== undefined && outcome.kind === "dropped") throw this.failure;
     return [outcome];
   }
