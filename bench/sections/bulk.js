@@ -39,7 +39,7 @@ export async function bulk({ scratch }) {
     return run.seconds;
   };
   const plain = async () => (await child("plain-loop", folders[1], join(scratch, "plain.jsonl"))).seconds;
-  const [small, large, loop] = await inTurns(3, batchOf(0), batchOf(1), plain);
+  const [small, large, loop] = await inTurns(5, batchOf(0), batchOf(1), plain);
   const [smallPeak, largePeak] = peaks.map(median);
   for (const folder of folders) rmSync(folder, { recursive: true });
   return table(
@@ -79,7 +79,7 @@ export async function cluster({ scratch }) {
   try {
     const remotely = (folder) => boundAll(folder, "--redis", server.url);
     const [local, remote] = await inTurns(
-      3,
+      5,
       async () => (await boundAll(slow, "--threads", 2)).seconds,
       async () => (await remotely(slow)).seconds,
     );

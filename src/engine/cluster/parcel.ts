@@ -7,6 +7,8 @@ import { type Allocate, allocateDoubles } from "../../model/memory.js";
 import { KEY_SECONDS } from "./protocol.js";
 
 const CHUNK_CELLS = 2 ** 19;
+/** Most instances then take one round trip, and a huge one is never copied whole into the socket's queue. */
+const CHUNKS_AT_ONCE = 4;
 /** A chunk takes the first of these that holds all its costs exactly. Its length tells which that was. */
 const CELL_KINDS = [Uint16Array, Float32Array, Float64Array];
 
@@ -59,8 +61,10 @@ export function chunkKeys(key: string, count: number): string[] {
 }
 
 export async function upload(redis: Redis, key: string, { chunks }: Parcel): Promise<void> {
-  for (const [i, chunkKey] of chunkKeys(key, chunks.length).entries()) {
-    await redis.set(chunkKey, chunks[i], "EX", KEY_SECONDS);
+  const keys = chunkKeys(key, chunks.length);
+  for (let first = 0; first < chunks.length; first += CHUNKS_AT_ONCE) {
+    const some = chunks.slice(first, first + CHUNKS_AT_ONCE);
+    await Promise.all(some.map((chunk, i) => redis.set(keys[first + i], chunk, "EX", KEY_SECONDS)));
   }
 }
 

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { betterCandidate, chainCount } from "../../bounds/search.js";
 import { DualocError } from "../../model/errors.js";
 import { fingerprintOf, type InstanceData } from "../../model/instance.js";
@@ -6,7 +7,7 @@ import { failedResult, type Result } from "../../model/result.js";
 import type { BatchView, Executor, Session } from "../batch/batch.js";
 import type { Computed, Item, Outcome } from "../batch/item.js";
 import { processItem, wantsDetails } from "../batch/process-item.js";
-import { breathe, now } from "../clock.js";
+import { now } from "../clock.js";
 import type { SearchState } from "../jobs/bound-job.js";
 import type { ClusterOptions } from "../options.js";
 import { LocalExecutor } from "../threads/local.js";
@@ -55,6 +56,7 @@ class ClusterSession implements Session {
   private complaint: { text: string; since: number } | undefined;
   private failure: Error | undefined;
   private timer: NodeJS.Timeout | undefined;
+  private turn = Promise.resolve();
   private readonly link: Link;
   private readonly batch: BatchView;
   private readonly dispatcher: Dispatcher;
@@ -84,8 +86,10 @@ class ClusterSession implements Session {
     }, HEARTBEAT_MS);
   }
 
+  /** One item for each turn of the event loop. Else all would be read before the first has reached a worker. */
   async acquire(): Promise<boolean> {
-    await breathe();
+    this.turn = this.turn.then(() => nextTurn());
+    await this.turn;
     return false;
   }
 
