@@ -87,12 +87,16 @@ describe.each(["jsonl", "csv"])("resuming a .%s", (extension) => {
 test("a thread's death costs only the guilty instance", async () => {
   const set = folder.path("deadly");
   cpSync(MANY, set, { recursive: true });
-  for (const name of ["z-fatal.txt", "z-flaky.txt", "zz.txt"]) copyFileSync(EXAMPLE, `${set}/${name}`);
+  // The flaky one comes first, or it might share a task with the fatal one and die on its only retry.
+  for (const name of ["y-flaky.txt", "z-fatal.txt", "zz.txt"]) copyFileSync(EXAMPLE, `${set}/${name}`);
   const env = { NODE_OPTIONS: `--require "${ROOT}test/support/kill-thread.cjs"`, DEATH_MARK: folder.path("died") };
   const { code, records } = await dualoc(["bound", set, "--format", "json", "--threads", 2], { env });
   expect([code, existsSync(env.DEATH_MARK)]).toEqual([1, true]);
-  expect(records.map(({ bound }) => bound)).toEqual([...unbroken.map(({ bound }) => bound), undefined, 11, 11]);
-  expect(records[COUNT].error).toMatchObject({ code: "WORKER_DIED", message: expect.stringContaining("z-fatal.txt") });
+  expect(records.map(({ bound }) => bound)).toEqual([...unbroken.map(({ bound }) => bound), 11, undefined, 11]);
+  expect(records[COUNT + 1].error).toMatchObject({
+    code: "WORKER_DIED",
+    message: expect.stringContaining("z-fatal.txt"),
+  });
 });
 
 test("one slow instance holds up no other", async () => {

@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { bound, createEngine, createInstance, generate, verify } from "dualoc";
+import { bound, createEngine, createInstance, generate, solve, verify } from "dualoc";
 import fc from "fast-check";
 import { afterAll, describe, expect, test } from "vitest";
 import { inMemory } from "../src/engine/batch/find.ts";
@@ -85,6 +85,29 @@ describe.each([1, 2])("with %d threads", (threads) => {
       expect(verify(instance, stopped).failures).toEqual([]);
     }
   });
+});
+
+test.each([
+  [bound, { method: "lp" }],
+  [bound, { method: "erlenkotter" }],
+  [bound, { method: "dualoc", orderings: 20 }],
+  [bound, { method: "weak" }],
+  [solve, {}],
+])("wherever an abort falls, the result is the unbroken one or says so (%#)", (compute, options) => {
+  let interrupted = 0;
+  for (let seed = 1; seed <= 30; seed++) {
+    const instance = generate("uniform", { facilities: 25, clients: 40, seed });
+    const unbroken = timeless(compute(instance, options));
+    for (let pauses = 0, fell = true; fell; pauses++) {
+      let looks = 0;
+      const signal = Object.defineProperty(new AbortController().signal, "aborted", { get: () => looks++ >= pauses });
+      const result = compute(instance, { ...options, signal });
+      fell = looks > pauses;
+      if (result.stoppedBy === "interrupt") interrupted++;
+      else expect(timeless(result)).toEqual(unbroken);
+    }
+  }
+  expect(interrupted).toBeGreaterThan(0);
 });
 
 test("a short job starts no thread, a long one does, and an idle engine lets the process end", async () => {

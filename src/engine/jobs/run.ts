@@ -101,7 +101,10 @@ export class Run {
     }
     this.deadline = this.timeAt(1);
     if (control.stop === "time" && job.partsShare < 1) control.stop = undefined;
-    return this.toResult(yield* job.finish());
+    const findings = yield* job.finish();
+    // Even where the bound was finished or meets the plan, either may be short of an unbroken run's.
+    if (control.stop === "interrupt") Object.assign(findings.summary, { status: "stopped", stoppedBy: "interrupt" });
+    return this.toResult(findings);
   }
 
   *whole(): Steps<Result> {
