@@ -1,8 +1,8 @@
 import { totalmem } from "node:os";
 import type { FoundStream, Item } from "./item.js";
 
-/** Finding runs this far ahead of the work, in items and in bytes that they hold. */
-const LOOKAHEAD = 512;
+/** Finding runs this far ahead of the work, in items and in bytes that they hold. More items only swell the heap. */
+const LOOKAHEAD = 256;
 const LOOKAHEAD_BYTES = 64 * 2 ** 20;
 /** Items share a task only up to this much memory in all. */
 const GROUP_BYTES = 16 * 2 ** 20;
