@@ -66,7 +66,8 @@ class BatchCommand {
       const options = { signal, onProgress: bar.show, ordered: this.destination.needsOrder };
       for await (const bundle of runner.run((stop) => this.find(stop), brief, options)) {
         if (flags.output === undefined) bar.clear();
-        await this.take(bundle);
+        // Emptied, since the loop holds on to a bundle until the next comes, and what survives swells V8's nursery.
+        await this.take(bundle.splice(0));
       }
     } finally {
       bar.stop();
