@@ -66,8 +66,7 @@ class BatchCommand {
       const options = { signal, onProgress: bar.show, ordered: this.destination.needsOrder };
       for await (const bundle of runner.run((stop) => this.find(stop), brief, options)) {
         if (flags.output === undefined) bar.clear();
-        // Emptied, since the loop holds on to a bundle until the next comes, and what survives swells V8's nursery.
-        await this.take(bundle.splice(0));
+        await this.take(bundle);
       }
     } finally {
       bar.stop();

@@ -77,7 +77,10 @@ export class Batch {
     this.bell.ring();
   };
 
-  /** Yields results in bundles. With `answerAnyway`, the first item is run even if the signal is already aborted. */
+  /**
+   * Yields results in bundles, each emptied when the next is asked for.
+   * With `answerAnyway`, the first item is run even if the signal is already aborted.
+   */
   async *run(input: FoundStream, executor: Executor, answerAnyway = false): AsyncGenerator<Finished[]> {
     const { signal, onProgress } = this.options;
     signal?.addEventListener("abort", this.stop);
@@ -104,6 +107,8 @@ export class Batch {
         const bundle = this.collect(!working);
         if (bundle.length > 0) yield bundle;
         else if (working) await this.bell.wait();
+        // A reader's loop holds on to its bundle until the next comes, and what survives swells V8's nursery.
+        bundle.length = 0;
       }
       if (this.failure !== undefined) throw this.failure.error;
     } finally {
