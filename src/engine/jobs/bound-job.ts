@@ -125,8 +125,7 @@ export class BoundJob implements Job {
   /** A search that was given only time is done when that is up. */
   private searchStop(): StopReason | undefined {
     const { settings, control } = this.context;
-    if (this.search === undefined) return undefined;
-    if (settings.orderings === undefined) return control.stop === "interrupt" ? "interrupt" : undefined;
+    if (this.search === undefined || settings.orderings === undefined) return undefined;
     const isWhole =
       this.state.evaluated === settings.orderings && (settings.method === "dualoc" || settings.orderings > 1);
     return isWhole ? undefined : control.stop;
