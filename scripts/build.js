@@ -23,7 +23,7 @@ rmSync("dist", { recursive: true, force: true });
 await Promise.all([
   build({
     ...common,
-    entryPoints: { index: "src/index.ts" },
+    entryPoints: { index: "src/index.ts", core: "src/core.ts" },
     format: "esm",
     splitting: true,
     chunkNames: "chunks/[name]-[hash]",

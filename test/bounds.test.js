@@ -1,11 +1,11 @@
 import { bound, createInstance, generate } from "dualoc";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { densePass, sortedPasses } from "../src/bounds/dualoc.ts";
+import { densePass, sortedPasses } from "../src/bounds/pass/dualoc.ts";
+import { simdPasses } from "../src/bounds/pass/simd-pass.ts";
 import { closedMask, createProblem } from "../src/bounds/problem.ts";
-import { BracketedSum } from "../src/bounds/rounding.ts";
-import { simdPasses } from "../src/bounds/simd-pass.ts";
-import { allocateRows, capacityFor, SortedRows } from "../src/model/sorted-rows.ts";
+import { allocateRows, capacityFor, SortedRows } from "../src/costs/sorted-rows.ts";
+import { BracketedSum } from "../src/model/rounding.ts";
 import { timeless } from "./support/context.js";
 import { anyInstance, instancesOf, KINDS, WORKED, withFixings } from "./support/instances.js";
 import { approximate, checkResult, exact, exactSlacks, plainIndexAscent, plainPass, sum } from "./support/oracles.js";

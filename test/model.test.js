@@ -2,7 +2,7 @@ import { bound, createInstance, DualocError, generate, solve, withOpeningCosts }
 import fc from "fast-check";
 import ndarray from "ndarray";
 import { describe, expect, test } from "vitest";
-import { allocateRows, capacityFor, SortedRows } from "../src/model/sorted-rows.ts";
+import { allocateRows, capacityFor, SortedRows } from "../src/costs/sorted-rows.ts";
 import { anyInstance, dataOf, WORKED } from "./support/instances.js";
 
 const flat = WORKED.connectionCosts.flat();

@@ -1,6 +1,6 @@
 import { scratch } from "../model/memory.js";
+import { additionError, BracketedSum, ERROR_MARGIN } from "../model/rounding.js";
 import { CLOSED, OPEN, type Problem } from "./problem.js";
-import { additionError, BracketedSum, ERROR_MARGIN } from "./rounding.js";
 
 export interface Certified {
   /** Never above the exact L(z). */

@@ -1,5 +1,5 @@
+import type { SortedRows } from "../costs/sorted-rows.js";
 import { scratch } from "../model/memory.js";
-import type { SortedRows } from "../model/sorted-rows.js";
 import { CELLS_PER_STEP, type Control, type Steps } from "../model/steps.js";
 import type { Problem } from "./problem.js";
 

@@ -1,7 +1,8 @@
 // How much of each row to sort before a method starts.
+
+import { allocateRows, capacityFor, leastExtension, type Rows, recycleRows, SortedRows } from "../costs/sorted-rows.js";
 import type { InstanceData } from "../model/instance.js";
 import type { Allocate } from "../model/memory.js";
-import { allocateRows, capacityFor, leastExtension, type Rows, recycleRows, SortedRows } from "../model/sorted-rows.js";
 import { type Control, itemsPerStep, type Steps } from "../model/steps.js";
 import { closedMask, type Problem } from "./problem.js";
 

@@ -1,5 +1,5 @@
+import { additionError, BracketedSum, justBelow } from "../model/rounding.js";
 import type { Problem } from "./problem.js";
-import { additionError, BracketedSum, justBelow } from "./rounding.js";
 
 /** f / clients, never above the exact quotient, and equal to it where that is a whole number. */
 function shareOf(opening: number, clients: number): number {

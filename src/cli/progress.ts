@@ -1,5 +1,5 @@
 import type { SingleBar } from "cli-progress";
-import type { ProgressReport } from "../engine/options.js";
+import type { ProgressReport } from "../jobs/watcher.js";
 import type { Settings } from "../model/options.js";
 import { amount, lowerAmount, percent, whole } from "../report/text.js";
 

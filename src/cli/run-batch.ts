@@ -3,9 +3,9 @@
 import { Finder } from "../engine/batch/find.js";
 import type { Brief, Found } from "../engine/batch/item.js";
 import type { Finished } from "../engine/batch/outbox.js";
-import { now } from "../engine/clock.js";
 import { briefOf, Runner } from "../engine/runner.js";
 import type { Outline } from "../formats/records/codec.js";
+import { now } from "../jobs/clock.js";
 import { invalidOption } from "../model/check-options.js";
 import type { AnyOptions, Goal } from "../model/settings.js";
 import { Summary } from "../report/summary.js";

@@ -1,4 +1,6 @@
 import { fileURLToPath } from "node:url";
+import { refuseReadOptions } from "../jobs/direct.js";
+import type { Watching } from "../jobs/watcher.js";
 import { DualocError, type ErrorInfo } from "../model/errors.js";
 import { isInstance } from "../model/instance.js";
 import type { BoundOptions, ReadOptions, SolveOptions } from "../model/options.js";
@@ -6,8 +8,7 @@ import type { Result } from "../model/result.js";
 import type { AnyOptions, Goal } from "../model/settings.js";
 import { Finder, fileAt, inMemory } from "./batch/find.js";
 import type { Found, FoundStream } from "./batch/item.js";
-import { refuseReadOptions } from "./direct.js";
-import type { EngineOptions, Input, Inputs, Watching } from "./options.js";
+import type { EngineOptions, Input, Inputs } from "./options.js";
 import { briefOf, Runner } from "./runner.js";
 
 export interface ManyOptions extends ReadOptions, Watching {

@@ -1,6 +1,5 @@
 // The engine's public types. They import nothing of Node or of any package, so users need no further types.
 import type { Instance } from "../model/instance.js";
-import type { Progress } from "../model/steps.js";
 
 /** A file, a folder, a glob, `-` for standard input, or an instance in memory. */
 export type Input = string | URL | Instance;
@@ -17,22 +16,6 @@ export interface EngineOptions {
   queue?: string;
   /** Told what a cluster is waiting for. Default: standard error. */
   onNotice?: (message: string) => void;
-}
-
-export interface ProgressReport extends Progress {
-  seconds: number;
-  gap?: number;
-  /** In a batch, the instances finished so far. */
-  instances?: number;
-  /** In a batch, the instances found so far. */
-  found?: number;
-}
-
-export interface Watching {
-  /** Aborting ends the work early, with the best result so far. */
-  signal?: AbortSignal;
-  /** Called about ten times a second. */
-  onProgress?: (progress: ProgressReport) => void;
 }
 
 export interface ClusterOptions {

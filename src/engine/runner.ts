@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import { requestOf } from "../jobs/direct.js";
 import { checkOptions } from "../model/check-options.js";
 import { DualocError } from "../model/errors.js";
 import type { ReadOptions } from "../model/options.js";
@@ -7,7 +8,6 @@ import { Batch, type BatchOptions, type Executor } from "./batch/batch.js";
 import type { Brief, Found, FoundStream } from "./batch/item.js";
 import type { Finished } from "./batch/outbox.js";
 import { defaultMemory } from "./batch/queue.js";
-import { requestOf } from "./direct.js";
 import type { EngineOptions } from "./options.js";
 import { LocalExecutor, type LocalOptions } from "./threads/local.js";
 

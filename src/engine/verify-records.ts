@@ -1,12 +1,12 @@
 // Pairs each record of a file with its instance, for `verify`.
 import { basename, resolve } from "node:path";
-import { type Verdict, verify } from "../bounds/verify/verify.js";
 import { readRecords } from "../formats/records/read-records.js";
 import { checkOptions } from "../model/check-options.js";
 import { messageOf } from "../model/errors.js";
 import { fingerprintOf, type Instance } from "../model/instance.js";
 import type { ReadOptions } from "../model/options.js";
 import type { Result } from "../model/result.js";
+import { type Verdict, verify } from "../verify/verify.js";
 import { Finder, fileAt } from "./batch/find.js";
 import type { Found } from "./batch/item.js";
 import { loadInstance } from "./batch/process-item.js";

@@ -1,4 +1,4 @@
-import type { Trace } from "../bounds/trace.js";
+import type { Trace } from "../bounds/pass/trace.js";
 import { clientName, facilityName, type InstanceData } from "../model/instance.js";
 import { amount, grid, lowerAmount, printable } from "./text.js";
 

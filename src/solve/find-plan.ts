@@ -1,12 +1,12 @@
 // Plans to go with a bound: a start that the dual or the fractional solution suggests, then local search.
 
-import { densePass } from "../bounds/dualoc.js";
-import type { LpOutcome } from "../bounds/lp.js";
+import type { LpOutcome } from "../bounds/lp/lp.js";
+import { densePass } from "../bounds/pass/dualoc.js";
 import type { Problem } from "../bounds/problem.js";
-import { relativeGap } from "../bounds/rounding.js";
+import type { Rows } from "../costs/sorted-rows.js";
 import { positions } from "../model/memory.js";
 import { Random } from "../model/random.js";
-import type { Rows } from "../model/sorted-rows.js";
+import { relativeGap } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
 import { LocalSearch } from "./local-search.js";
 import { cheaperPlan, type Plan } from "./plan.js";

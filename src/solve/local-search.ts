@@ -1,7 +1,7 @@
 import type { Problem } from "../bounds/problem.js";
-import { roundingFloor, totalSize } from "../bounds/rounding.js";
+import type { Rows } from "../costs/sorted-rows.js";
 import { scratch } from "../model/memory.js";
-import type { Rows } from "../model/sorted-rows.js";
+import { roundingFloor, totalSize } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
 import { NONE, Service } from "./service.js";
 

@@ -1,8 +1,8 @@
+import { dualValue } from "../bounds/lp/relaxation.js";
+import { SoftAscent } from "../bounds/lp/soft-ascent.js";
 import { CLOSED, OPEN } from "../bounds/problem.js";
-import { dualValue } from "../bounds/relaxation.js";
-import { roundingFloor } from "../bounds/rounding.js";
-import { SoftAscent } from "../bounds/soft-ascent.js";
 import { Random } from "../model/random.js";
+import { roundingFloor } from "../model/rounding.js";
 import type { NodeRows } from "./node-rows.js";
 import type { Pruner } from "./pruning.js";
 import type { Root, Subtree } from "./root.js";

@@ -1,6 +1,6 @@
+import type { Relaxation } from "../bounds/lp/relaxation.js";
 import { CLOSED, FREE, OPEN } from "../bounds/problem.js";
-import type { Relaxation } from "../bounds/relaxation.js";
-import { allocateRows, type Rows } from "../model/sorted-rows.js";
+import { allocateRows, type Rows } from "../costs/sorted-rows.js";
 
 /** What a node inherits. Each row is whole up to its limit, which is the client's ceiling. */
 export interface Inherited {

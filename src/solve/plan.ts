@@ -1,7 +1,7 @@
 import type { Problem } from "../bounds/problem.js";
 import { CLOSED, OPEN } from "../bounds/problem.js";
-import { BracketedSum } from "../bounds/rounding.js";
 import { scratch } from "../model/memory.js";
+import { BracketedSum } from "../model/rounding.js";
 
 export interface Plan {
   /** In rising order. */

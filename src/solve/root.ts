@@ -1,10 +1,10 @@
 import type { Certified } from "../bounds/certificate.js";
-import type { LpOutcome } from "../bounds/lp.js";
+import type { LpOutcome } from "../bounds/lp/lp.js";
 import { CLOSED, FREE, type Problem } from "../bounds/problem.js";
-import { roundingFloor } from "../bounds/rounding.js";
 import { forEachClient } from "../bounds/sorting.js";
+import { allocateRows, type Rows, SortedRows } from "../costs/sorted-rows.js";
 import { type Allocate, positions } from "../model/memory.js";
-import { allocateRows, type Rows, SortedRows } from "../model/sorted-rows.js";
+import { roundingFloor } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
 import type { Pruner } from "./pruning.js";
 

@@ -1,5 +1,5 @@
+import { primalValue } from "../bounds/lp/relaxation.js";
 import { CLOSED, FREE, OPEN } from "../bounds/problem.js";
-import { primalValue } from "../bounds/relaxation.js";
 import { positions } from "../model/memory.js";
 import type { Control, Steps } from "../model/steps.js";
 import { roundedFacilities } from "./find-plan.js";

@@ -1,12 +1,12 @@
 import { mkdirSync, statSync } from "node:fs";
 import { extname, join } from "node:path";
 import { Argument, type Command } from "commander";
+import { GENERATOR_KINDS, type GenerateOptions, type GeneratorKind, generate } from "../../costs/generators.js";
 import { Reading } from "../../formats/reading.js";
 import { writeFailure } from "../../formats/system-errors.js";
 import { refuseToOverwrite } from "../../formats/write/files.js";
 import { instanceText, writeInstance } from "../../formats/write-instance.js";
 import { invalidOption } from "../../model/check-options.js";
-import { GENERATOR_KINDS, type GenerateOptions, type GeneratorKind, generate } from "../../model/generators.js";
 import { choice, toCount, toNumber } from "../flags.js";
 import { print } from "../terminal.js";
 

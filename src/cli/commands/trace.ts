@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { chooseOrder } from "../../bounds/orderings.js";
+import { chooseOrder } from "../../bounds/pass/orderings.js";
+import { tracePass } from "../../bounds/pass/trace.js";
 import { createProblem } from "../../bounds/problem.js";
-import { tracePass } from "../../bounds/trace.js";
 import { readInstance } from "../../formats/read-instance.js";
 import type { BoundOptions, ReadOptions } from "../../model/options.js";
 import { failedResult } from "../../model/result.js";

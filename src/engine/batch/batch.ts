@@ -1,6 +1,6 @@
-import { now } from "../clock.js";
-import type { Watching } from "../options.js";
-import { PROGRESS_INTERVAL_MS } from "../watcher.js";
+import { now } from "../../jobs/clock.js";
+import type { Watching } from "../../jobs/watcher.js";
+import { PROGRESS_INTERVAL_MS } from "../../jobs/watcher.js";
 import type { Brief, FoundStream, Item, Outcome } from "./item.js";
 import { type Finished, Outbox } from "./outbox.js";
 import { Bell, ItemQueue } from "./queue.js";

@@ -2,13 +2,13 @@
 import type { Line } from "../../formats/bytes/lines.js";
 import type { Opened } from "../../formats/detect.js";
 import type { ReadHooks } from "../../formats/reading.js";
+import type { Request } from "../../jobs/job.js";
+import type { Checkpoint } from "../../jobs/run.js";
 import type { ErrorInfo } from "../../model/errors.js";
 import type { InstanceData, Labels } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
 import type { Result, Status } from "../../model/result.js";
 import type { History } from "../../model/steps.js";
-import type { Request } from "../jobs/job.js";
-import type { Checkpoint } from "../jobs/run.js";
 
 export type Source =
   /** With `maySkip` it is a regular file that was found in a folder, and may prove to be output of ours. */

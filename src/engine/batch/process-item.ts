@@ -3,13 +3,13 @@ import { openInput } from "../../formats/detect.js";
 import { readLine, readOpened } from "../../formats/read-opened.js";
 import { type ReadHooks, Reading } from "../../formats/reading.js";
 import { JSON_CODEC } from "../../formats/records/codec.js";
+import { now, secondsSince } from "../../jobs/clock.js";
+import type { Request } from "../../jobs/job.js";
 import { DualocError } from "../../model/errors.js";
 import { fingerprintOf, type InstanceData } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
 import { failedResult, type Result } from "../../model/result.js";
 import type { History } from "../../model/steps.js";
-import { now, secondsSince } from "../clock.js";
-import type { Request } from "../jobs/job.js";
 import {
   type Brief,
   BYTES_PER_CELL,

@@ -1,9 +1,10 @@
 // What travels between a submitter and the workers, and under which keys.
+
+import type { Request } from "../../jobs/job.js";
 import { DualocError, type ErrorInfo } from "../../model/errors.js";
 import type { Result } from "../../model/result.js";
 import { type AnyOptions, resolveSettings } from "../../model/settings.js";
 import type { Brief } from "../batch/item.js";
-import type { Request } from "../jobs/job.js";
 import type { Link } from "./link.js";
 
 /** Whatever a killed submitter leaves behind expires after this long. */

@@ -1,5 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { betterCandidate, chainCount } from "../../bounds/search.js";
+import { betterCandidate, chainCount } from "../../bounds/pass/search.js";
+import type { SearchState } from "../../jobs/bound-job.js";
+import { now } from "../../jobs/clock.js";
 import { DualocError } from "../../model/errors.js";
 import { fingerprintOf, type InstanceData } from "../../model/instance.js";
 import type { Settings } from "../../model/options.js";
@@ -7,8 +9,6 @@ import { failedResult, type Result } from "../../model/result.js";
 import type { BatchView, Executor, Session } from "../batch/batch.js";
 import type { Computed, Item, Outcome } from "../batch/item.js";
 import { processItem, wantsDetails } from "../batch/process-item.js";
-import { now } from "../clock.js";
-import type { SearchState } from "../jobs/bound-job.js";
 import type { ClusterOptions } from "../options.js";
 import { LocalExecutor } from "../threads/local.js";
 import { SharedStore } from "../threads/store.js";

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Job, Worker } from "bullmq";
+import type { SearchState } from "../../jobs/bound-job.js";
 import { checkOptions, invalidOption } from "../../model/check-options.js";
 import { errorInfo, messageOf } from "../../model/errors.js";
 import type { Instance } from "../../model/instance.js";
@@ -7,7 +8,6 @@ import { type Allocate, toList } from "../../model/memory.js";
 import { DEFAULT_MAX_CELLS } from "../../model/options.js";
 import { inMemory } from "../batch/find.js";
 import type { Finished } from "../batch/outbox.js";
-import type { SearchState } from "../jobs/bound-job.js";
 import type { ClusterWorker, WorkerOptions } from "../options.js";
 import { Runner } from "../runner.js";
 import type { LocalExecutor } from "../threads/local.js";

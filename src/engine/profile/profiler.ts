@@ -1,4 +1,4 @@
-import { generate } from "../../model/generators.js";
+import { generate } from "../../costs/generators.js";
 import { dataOf, type InstanceData } from "../../model/instance.js";
 import { type BoundOptions, METHODS, type Method, type ReadOptions } from "../../model/options.js";
 import {

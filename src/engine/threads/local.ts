@@ -1,13 +1,13 @@
+import { isDivisible } from "../../jobs/job.js";
+import { Recorder } from "../../jobs/recorder.js";
+import { Run } from "../../jobs/run.js";
+import { watcherOf } from "../../jobs/watcher.js";
 import type { InstanceData } from "../../model/instance.js";
 import type { Allocate } from "../../model/memory.js";
 import type { BatchView, Executor, Session } from "../batch/batch.js";
 import type { Computed, Item, Outcome } from "../batch/item.js";
 import { failure, processItem, requestFor } from "../batch/process-item.js";
-import { breathe, runStepsInSlices } from "../clock.js";
-import { isDivisible } from "../jobs/job.js";
-import { Recorder } from "../jobs/recorder.js";
-import { Run } from "../jobs/run.js";
-import { watcherOf } from "../watcher.js";
+import { breathe, runStepsInSlices } from "../slices.js";
 import { Lanes } from "./lanes.js";
 import { Pool } from "./pool.js";
 import { Signals } from "./signals.js";

@@ -1,7 +1,7 @@
 import type { Piscina } from "piscina";
+import type { Report } from "../../jobs/job.js";
 import { DualocError, messageOf } from "../../model/errors.js";
 import type { Outcome } from "../batch/item.js";
-import type { Report } from "../jobs/job.js";
 import { workerFile } from "../package.js";
 import { SharedStore } from "./store.js";
 import type { ItemsTask, PartTask, Task } from "./task.js";

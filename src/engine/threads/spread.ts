@@ -1,7 +1,7 @@
+import { type Job, type Part, type Report, runPart } from "../../jobs/job.js";
+import type { Run } from "../../jobs/run.js";
 import { Bell } from "../batch/queue.js";
-import { runStepsInSlices } from "../clock.js";
-import { type Job, type Part, type Report, runPart } from "../jobs/job.js";
-import type { Run } from "../jobs/run.js";
+import { runStepsInSlices } from "../slices.js";
 import type { Lanes } from "./lanes.js";
 import type { Pool } from "./pool.js";
 import type { Signals } from "./signals.js";

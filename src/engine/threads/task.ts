@@ -1,12 +1,12 @@
 // What a pool thread is sent, and how it runs it.
 
+import { now, runSteps } from "../../jobs/clock.js";
+import { type Part, type Report, runPart } from "../../jobs/job.js";
+import { Run } from "../../jobs/run.js";
 import type { InstanceData } from "../../model/instance.js";
 import type { Control } from "../../model/steps.js";
 import type { Brief, Computed, Item, Outcome } from "../batch/item.js";
 import { processItem, requestFor } from "../batch/process-item.js";
-import { now, runSteps } from "../clock.js";
-import { type Part, type Report, runPart } from "../jobs/job.js";
-import { Run } from "../jobs/run.js";
 import { Signals } from "./signals.js";
 
 /** A group hands back its unbegun items after this long, so that results keep flowing. */

@@ -1,6 +1,6 @@
-import { DualocError, quote } from "./errors.js";
-import { assembleInstance, type Instance } from "./instance.js";
-import { Random } from "./random.js";
+import { DualocError, quote } from "../model/errors.js";
+import { assembleInstance, type Instance } from "../model/instance.js";
+import { Random } from "../model/random.js";
 
 export const GENERATOR_KINDS = ["euclidean", "uniform", "koerkel-ghosh"] as const;
 export type GeneratorKind = (typeof GENERATOR_KINDS)[number];

@@ -1,12 +1,13 @@
 // A search over orderings is cut into independent chains, so that its result does not depend on who runs which.
-import type { OrderRule, SearchKind } from "../model/options.js";
-import { Random } from "../model/random.js";
-import { type Rows, SortedRows } from "../model/sorted-rows.js";
-import { type ChainHistory, type Control, itemsPerStep, type Steps } from "../model/steps.js";
+
+import { type Rows, SortedRows } from "../../costs/sorted-rows.js";
+import type { OrderRule, SearchKind } from "../../model/options.js";
+import { Random } from "../../model/random.js";
+import { type ChainHistory, type Control, itemsPerStep, type Steps } from "../../model/steps.js";
+import { IndexAscent } from "../erlenkotter.js";
+import { closedMask, type Problem } from "../problem.js";
 import { type Passes, sortedPasses } from "./dualoc.js";
-import { IndexAscent } from "./erlenkotter.js";
 import { orderByRule } from "./orderings.js";
-import { closedMask, type Problem } from "./problem.js";
 import { simdPasses } from "./simd-pass.js";
 
 /** A guided search tries these after the given order. */

@@ -1,4 +1,4 @@
-import type { Rows } from "../model/sorted-rows.js";
+import type { Rows } from "../../costs/sorted-rows.js";
 
 /**
  * A strong relaxation on sorted rows: a whole problem, or what is left of it at a node of the tree.

@@ -1,7 +1,7 @@
-import { toList } from "../model/memory.js";
-import { certify } from "./certificate.js";
+import { toList } from "../../model/memory.js";
+import { certify } from "../certificate.js";
+import type { Problem } from "../problem.js";
 import { raiseDensely } from "./dualoc.js";
-import type { Problem } from "./problem.js";
 
 export interface TraceStep {
   client: number;

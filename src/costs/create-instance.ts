@@ -1,7 +1,7 @@
 import type { NdArray } from "ndarray";
-import { isList } from "./check-options.js";
-import { counted, quote } from "./errors.js";
-import { assembleInstance, checkIsInstance, type Instance, invalidInstance, type Labels } from "./instance.js";
+import { isList } from "../model/check-options.js";
+import { counted, quote } from "../model/errors.js";
+import { assembleInstance, checkIsInstance, type Instance, invalidInstance, type Labels } from "../model/instance.js";
 
 /** Any ndarray of numbers, whatever its storage. */
 type NumberView = Pick<NdArray, "shape" | "get">;

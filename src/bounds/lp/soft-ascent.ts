@@ -1,4 +1,4 @@
-import { scratch } from "../model/memory.js";
+import { scratch } from "../../model/memory.js";
 import { dualValue, type Relaxation } from "./relaxation.js";
 
 /** ρ_u · f_u at the start. */

@@ -1,5 +1,5 @@
 // The quantities of docs/methods.md, straight from their definitions and without rounding.
-import type { InstanceData } from "../../model/instance.js";
+import type { InstanceData } from "../model/instance.js";
 import { Exact } from "./exact.js";
 
 export interface Fixed {

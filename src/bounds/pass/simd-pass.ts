@@ -1,7 +1,7 @@
 // Many dualoc passes on one problem, in WebAssembly SIMD. They equal the passes in JavaScript to the last bit.
-import type { Rows } from "../model/sorted-rows.js";
+import type { Rows } from "../../costs/sorted-rows.js";
+import type { Problem } from "../problem.js";
 import { type Passes, raiseSorted } from "./dualoc.js";
-import type { Problem } from "./problem.js";
 import binary from "./simd-pass.wat";
 
 /** 16 MiB. It never grows, because that detaches a buffer, after which V8 checks every typed array on every access. */

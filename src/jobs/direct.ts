@@ -6,9 +6,9 @@ import type { BoundOptions, SolveOptions } from "../model/options.js";
 import type { Result } from "../model/result.js";
 import { type AnyOptions, type Goal, resolveSettings } from "../model/settings.js";
 import { runSteps } from "./clock.js";
-import type { Request } from "./jobs/job.js";
-import { Run } from "./jobs/run.js";
-import type { Watching } from "./options.js";
+import type { Request } from "./job.js";
+import { Run } from "./run.js";
+import type { Watching } from "./watcher.js";
 import { watcherOf } from "./watcher.js";
 
 export function requestOf(goal: Goal, options: AnyOptions): Request {

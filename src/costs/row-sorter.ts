@@ -1,4 +1,4 @@
-import { scratch } from "./memory.js";
+import { scratch } from "../model/memory.js";
 
 /** The threshold is this order statistic of a sample, which misses the wanted count by about half. */
 const SAMPLE_RANK = 4;

@@ -1,7 +1,7 @@
 // Checks a result against its instance. It imports no kernel, so that no fault of theirs can vouch for itself.
-import { quote } from "../../model/errors.js";
-import { checkIsInstance, clientName, facilityName, fingerprintOf, type Instance } from "../../model/instance.js";
-import { asResult, type Result } from "../../model/result.js";
+import { quote } from "../model/errors.js";
+import { checkIsInstance, clientName, facilityName, fingerprintOf, type Instance } from "../model/instance.js";
+import { asResult, type Result } from "../model/result.js";
 import { allCostsAreWhole, exactDual, exactSum, exactWeakTimesClients, type Fixed } from "./evaluate.js";
 import { Exact } from "./exact.js";
 

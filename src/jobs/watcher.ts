@@ -1,7 +1,23 @@
-import { relativeGap } from "../bounds/rounding.js";
+import { relativeGap } from "../model/rounding.js";
+import type { Progress } from "../model/steps.js";
 import { now } from "./clock.js";
-import type { Run } from "./jobs/run.js";
-import type { ProgressReport, Watching } from "./options.js";
+import type { Run } from "./run.js";
+
+export interface ProgressReport extends Progress {
+  seconds: number;
+  gap?: number;
+  /** In a batch, the instances finished so far. */
+  instances?: number;
+  /** In a batch, the instances found so far. */
+  found?: number;
+}
+
+export interface Watching {
+  /** Aborting ends the work early, with the best result so far. */
+  signal?: AbortSignal;
+  /** Called about ten times a second. */
+  onProgress?: (progress: ProgressReport) => void;
+}
 
 export const PROGRESS_INTERVAL_MS = 100;
 

@@ -1,5 +1,5 @@
-import type { InstanceData } from "./instance.js";
-import { type Allocate, allocatePrivately } from "./memory.js";
+import type { InstanceData } from "../model/instance.js";
+import { type Allocate, allocatePrivately } from "../model/memory.js";
 import { type FacilityList, RowSorter } from "./row-sorter.js";
 
 /**

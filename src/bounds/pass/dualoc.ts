@@ -1,5 +1,5 @@
-import type { Rows } from "../model/sorted-rows.js";
-import type { Problem } from "./problem.js";
+import type { Rows } from "../../costs/sorted-rows.js";
+import type { Problem } from "../problem.js";
 
 /** Rounding may charge a hair more than there is. A slack below 0 would make z depend on how far a kernel reads. */
 function charged(slack: number, share: number): number {

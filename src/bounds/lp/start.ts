@@ -1,15 +1,16 @@
 // Where the soft ascent begins: from an earlier result, or else from a quick ascent by index.
-import { invalidOption, isList } from "../model/check-options.js";
-import { digestText } from "../model/fingerprint.js";
-import type { InstanceData } from "../model/instance.js";
-import { positions } from "../model/memory.js";
-import type { WarmStart } from "../model/options.js";
-import type { SortedRows } from "../model/sorted-rows.js";
-import type { Control, Steps } from "../model/steps.js";
-import { IndexAscent } from "./erlenkotter.js";
+
+import type { SortedRows } from "../../costs/sorted-rows.js";
+import { invalidOption, isList } from "../../model/check-options.js";
+import { digestText } from "../../model/fingerprint.js";
+import type { InstanceData } from "../../model/instance.js";
+import { positions } from "../../model/memory.js";
+import type { WarmStart } from "../../model/options.js";
+import type { Control, Steps } from "../../model/steps.js";
+import { IndexAscent } from "../erlenkotter.js";
+import type { Problem } from "../problem.js";
+import { sortGrowingRows } from "../sorting.js";
 import { type LpOutcome, type LpSettings, type LpStart, solveLp } from "./lp.js";
-import type { Problem } from "./problem.js";
-import { sortGrowingRows } from "./sorting.js";
 
 /** Each step of the starting ascent doubles a client's index. */
 const START_STRIDE = 1;

@@ -1,4 +1,4 @@
-import { scratch, scratchCopy } from "../model/memory.js";
+import { scratch, scratchCopy } from "../../model/memory.js";
 import type { Bracket } from "./bracket.js";
 import { dualValue } from "./relaxation.js";
 import type { SoftAscent } from "./soft-ascent.js";

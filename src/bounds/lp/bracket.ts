@@ -1,6 +1,6 @@
-import { scratch } from "../model/memory.js";
+import { scratch } from "../../model/memory.js";
+import { roundingFloor, totalSize } from "../../model/rounding.js";
 import { primalValue, type Relaxation } from "./relaxation.js";
-import { roundingFloor, totalSize } from "./rounding.js";
 
 /** The best dual and primal points seen, whose values enclose the LP optimum. */
 export class Bracket {

@@ -1,12 +1,12 @@
-import { createProblem } from "../../bounds/problem.js";
-import { DualocError } from "../../model/errors.js";
-import { fingerprintOf, type InstanceData } from "../../model/instance.js";
-import { type Allocate, toList } from "../../model/memory.js";
-import { failedResult, RECORD_VERSION, type Result } from "../../model/result.js";
-import { type Fixings, resolveFixings } from "../../model/selection.js";
-import type { Control, Steps } from "../../model/steps.js";
-import { now, secondsSince } from "../clock.js";
+import { createProblem } from "../bounds/problem.js";
+import { DualocError } from "../model/errors.js";
+import { fingerprintOf, type InstanceData } from "../model/instance.js";
+import { type Allocate, toList } from "../model/memory.js";
+import { failedResult, RECORD_VERSION, type Result } from "../model/result.js";
+import { type Fixings, resolveFixings } from "../model/selection.js";
+import type { Control, Steps } from "../model/steps.js";
 import { BoundJob } from "./bound-job.js";
+import { now, secondsSince } from "./clock.js";
 import { type Findings, type Job, LIST_NAMES, type Request, runPart } from "./job.js";
 import { SolveJob } from "./solve-job.js";
 

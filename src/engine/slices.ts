@@ -1,27 +1,10 @@
-// Driving a computation that pauses: on this thread without a break, or in slices that keep the event loop alive.
+// Driving a computation in slices, which keeps the event loop alive.
+
+import { now } from "../jobs/clock.js";
 import type { Steps } from "../model/steps.js";
 
 /** Short, because a thread that has finished its part waits this long for the next. */
 const SLICE_MS = 1;
-const TIME_ORIGIN = performance.timeOrigin;
-
-/** Milliseconds on a clock that all threads of the process share. */
-export function now(): number {
-  return TIME_ORIGIN + performance.now();
-}
-
-export function secondsSince(start: number): number {
-  return Math.round((now() - start) * 1000) / 1e6;
-}
-
-/** Runs to the end, and calls `watch` at every pause. */
-export function runSteps<Value>(steps: Steps<Value>, watch?: () => void): Value {
-  for (;;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-    watch?.();
-  }
-}
 
 let sliceEnd = 0;
 

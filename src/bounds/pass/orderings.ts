@@ -1,9 +1,9 @@
-import type { InstanceData } from "../model/instance.js";
-import { positions } from "../model/memory.js";
-import type { OrderRule, Selection } from "../model/options.js";
-import { Random } from "../model/random.js";
-import { resolveOrder } from "../model/selection.js";
-import type { Problem } from "./problem.js";
+import type { InstanceData } from "../../model/instance.js";
+import { positions } from "../../model/memory.js";
+import type { OrderRule, Selection } from "../../model/options.js";
+import { Random } from "../../model/random.js";
+import { resolveOrder } from "../../model/selection.js";
+import type { Problem } from "../problem.js";
 
 /** A stream that no search chain uses. */
 const RULE_STREAM = -2;

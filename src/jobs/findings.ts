@@ -1,7 +1,7 @@
-import { relativeGap } from "../../bounds/rounding.js";
-import { facilityName, hasIntegerCosts, type InstanceData } from "../../model/instance.js";
-import type { StopReason } from "../../model/steps.js";
-import type { Plan } from "../../solve/plan.js";
+import { facilityName, hasIntegerCosts, type InstanceData } from "../model/instance.js";
+import { relativeGap } from "../model/rounding.js";
+import type { StopReason } from "../model/steps.js";
+import type { Plan } from "../solve/plan.js";
 import type { Findings } from "./job.js";
 
 /** To 1e-9 relative or, where all costs are integers, by rounding the bound up. */

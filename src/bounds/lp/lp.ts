@@ -1,11 +1,11 @@
-import { hasIntegerCosts } from "../model/instance.js";
-import { positions, scratch } from "../model/memory.js";
-import { Random } from "../model/random.js";
-import type { SortedRows } from "../model/sorted-rows.js";
-import type { Control, Steps } from "../model/steps.js";
+import type { SortedRows } from "../../costs/sorted-rows.js";
+import { hasIntegerCosts } from "../../model/instance.js";
+import { positions, scratch } from "../../model/memory.js";
+import { Random } from "../../model/random.js";
+import type { Control, Steps } from "../../model/steps.js";
+import { CLOSED, type Problem } from "../problem.js";
 import { Bracket } from "./bracket.js";
 import { makeFeasible } from "./feasible.js";
-import { CLOSED, type Problem } from "./problem.js";
 import { primalValue, type Relaxation } from "./relaxation.js";
 import { Restarts } from "./restarts.js";
 import { SoftAscent } from "./soft-ascent.js";

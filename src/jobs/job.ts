@@ -1,13 +1,13 @@
-import type { Problem } from "../../bounds/problem.js";
-import { type ChainReport, runChain, type Search } from "../../bounds/search.js";
-import type { InstanceData } from "../../model/instance.js";
-import type { Allocate } from "../../model/memory.js";
-import type { Settings, WarmStart } from "../../model/options.js";
-import type { Result } from "../../model/result.js";
-import type { Control, Steps } from "../../model/steps.js";
-import { type Polish, polishPlan } from "../../solve/find-plan.js";
-import type { Plan } from "../../solve/plan.js";
-import { type Exploration, explore, type TreeReport } from "../../solve/tree.js";
+import { type ChainReport, runChain, type Search } from "../bounds/pass/search.js";
+import type { Problem } from "../bounds/problem.js";
+import type { InstanceData } from "../model/instance.js";
+import type { Allocate } from "../model/memory.js";
+import type { Settings, WarmStart } from "../model/options.js";
+import type { Result } from "../model/result.js";
+import type { Control, Steps } from "../model/steps.js";
+import { type Polish, polishPlan } from "../solve/find-plan.js";
+import type { Plan } from "../solve/plan.js";
+import { type Exploration, explore, type TreeReport } from "../solve/tree.js";
 
 /** What to compute for each instance. */
 export interface Request {
