@@ -3,9 +3,10 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { densePass, sortedPasses } from "../src/bounds/pass/dualoc.ts";
 import { simdPasses } from "../src/bounds/pass/simd-pass.ts";
-import { closedMask, createProblem } from "../src/bounds/problem.ts";
+import { createProblem, openScope } from "../src/bounds/problem.ts";
 import { allocateRows, capacityFor, SortedRows } from "../src/costs/sorted-rows.ts";
 import { BracketedSum } from "../src/model/rounding.ts";
+import { runSteps, unwatched } from "../src/model/steps.ts";
 import { timeless } from "./support/context.js";
 import { anyInstance, instancesOf, KINDS, WORKED, withFixings } from "./support/instances.js";
 import { approximate, checkResult, exact, exactSlacks, plainIndexAscent, plainPass, sum } from "./support/oracles.js";
@@ -116,10 +117,9 @@ describe("the sorted and the SIMD pass equal the dense one to the last bit", () 
   function expectEqualPasses(instance, order, { rowLength, headLength, open, closed }) {
     const problem = createProblem(instance, open, closed);
     const room = allocateRows(instance, capacityFor(instance, rowLength));
-    const sorted = new SortedRows(instance, room, closedMask(problem));
+    const sorted = new SortedRows(openScope(problem), room);
     for (const v of order) sorted.fill(v, rowLength, problem.ceiling[v]);
-    const expected = new Float64Array(order.length);
-    densePass(problem, order, expected);
+    const expected = runSteps(densePass(problem, order, unwatched())).z;
     for (const passes of [sortedPasses(problem, sorted.rows), simdPasses(problem, sorted.rows, headLength)]) {
       passes.run(order.toReversed());
       expect(passes.run(order)).toBe(order.reduce((total, v) => total + expected[v], 0));

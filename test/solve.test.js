@@ -4,9 +4,9 @@ import { afterAll, describe, expect, test } from "vitest";
 import { createProblem } from "../src/bounds/problem.ts";
 import { inMemory } from "../src/engine/batch/find.ts";
 import { briefOf, Runner } from "../src/engine/runner.ts";
-import { runSteps } from "../src/jobs/clock.ts";
 import { runPart } from "../src/jobs/job.ts";
 import { SolveJob } from "../src/jobs/solve-job.ts";
+import { runSteps } from "../src/model/steps.ts";
 import { anyInstance, dataOf, instancesOf, KINDS, withFixings } from "./support/instances.js";
 import { approximate, checkResult, planCost } from "./support/oracles.js";
 

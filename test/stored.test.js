@@ -47,3 +47,33 @@ describe.each(["1"])("files of version %s", (version) => {
     expect(records[0].bound).toBe(readRecords(`${cwd}/search.jsonl`)[0].bound);
   });
 });
+
+describe.each([
+  ["1", "the hash of their matrix"],
+  ["1-sparse", "their own hash"],
+])("places and pairs in %s, whose records bear %s", (version) => {
+  const cwd = folder.path(version);
+
+  test("verify and resume", async () => {
+    expect((await dualoc(["verify", "sparse.jsonl"], { cwd })).stderr).toContain("2 verified, 0 failed");
+    const inputs = readRecords(`${cwd}/sparse.jsonl`).map(({ instance }) => instance);
+    const { stderr } = await dualoc(
+      ["bound", ...inputs, "--cost-per-distance", "0.5", "--certificate", "--output", "sparse.jsonl", "--resume"],
+      { cwd },
+    );
+    expect(stderr).toContain("2 already finished");
+  });
+
+  test("fail against other costs", async () => {
+    const { stdout } = await dualoc(["verify", "sparse.jsonl", "--cost-per-distance", "0.6"], { cwd });
+    expect(stdout.match(/wrong instance/g)).toHaveLength(2);
+  });
+});
+
+test.each(["places", "pairs"])("%s in JSON open whole", async (name) => {
+  const [json, csv] = await Promise.all(
+    [`1-sparse/${name}.json`, `1/${name}.csv`].map((path) => readInstance(folder.path(path))),
+  );
+  expect(json.store.kind).toBe(name);
+  expect([json.costs, json.openingCosts, json.clientNames]).toEqual([csv.costs, csv.openingCosts, csv.clientNames]);
+});

@@ -1,43 +1,36 @@
+import type { Loads } from "../costs/loads.js";
+import { sumLoads } from "../costs/loads.js";
 import { scratch } from "../model/memory.js";
 import { additionError, BracketedSum, ERROR_MARGIN } from "../model/rounding.js";
+import type { Control, Steps } from "../model/steps.js";
 import { CLOSED, OPEN, type Problem } from "./problem.js";
 
 export interface Certified {
   /** Never above the exact L(z). */
   bound: number;
-  /** f_u − load_u, with the instance's own opening costs. */
+  /** f_u − load_u, with the instance's own opening costs. Of places, it may be less where it is above the margin. */
   slack: Float64Array;
-}
-
-/** Adds each client's w_vu to the loads, and the size of every rounding error made on the way to `error`. */
-function sumLoads({ instance }: Problem, z: Float64Array, load: Float64Array, error: Float64Array): void {
-  const { facilities, clients, costs } = instance;
-  for (let v = 0; v < clients; v++) {
-    const row = v * facilities;
-    const level = z[v];
-    for (let u = 0; u < facilities; u++) {
-      const cost = costs[row + u];
-      if (cost >= level) continue;
-      const share = level - cost;
-      const sum = load[u] + share;
-      error[u] += Math.abs(additionError(level, -cost, share)) + Math.abs(additionError(load[u], share, sum));
-      load[u] = sum;
-    }
-  }
 }
 
 /**
  * L(z) = Σ z_v + Σ min(0, f_u − load_u), rounded down. A facility fixed open counts f_u − load_u, a closed one 0.
  *
- * Every dual bound leaves through here. It reads the matrix itself and trusts no running sum or sorted row,
+ * Every dual bound leaves through here. It reads the costs itself and trusts no running sum or sorted row,
  * and L(z) is a bound for any z, so a fault in a kernel can only make a bound weak.
  */
-export function certify(problem: Problem, z: Float64Array): Certified {
-  const { facilities, openingCosts } = problem.instance;
-  const load = scratch(Float64Array, facilities);
-  const error = scratch(Float64Array, facilities);
-  sumLoads(problem, z, load, error);
+export function* certify(problem: Problem, z: Float64Array, control: Control, margin = 0): Steps<Certified> {
+  const loads = yield* sumLoads(problem.instance, z, problem.opening, margin, control);
+  return valueAt(problem, z, loads);
+}
 
+/** For a z that is known to overload no facility, so that the costs need not be read. Its slacks are the least possible. */
+export function certifyFeasible(problem: Problem, z: Float64Array): Certified {
+  const load = problem.opening.map((cost) => (cost < Infinity ? cost : 0));
+  return valueAt(problem, z, { load, error: new Float64Array(load.length) });
+}
+
+function valueAt(problem: Problem, z: Float64Array, { load, error }: Loads): Certified {
+  const { facilities, openingCosts } = problem.instance;
   const total = new BracketedSum();
   for (let v = 0; v < z.length; v++) total.add(z[v]);
   const slack = scratch(Float64Array, facilities);

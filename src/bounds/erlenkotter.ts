@@ -53,7 +53,9 @@ export class IndexAscent {
     for (let step = 0; step < order.length; step++) {
       const v = order[step];
       if (this.z[v] >= this.problem.ceiling[v]) continue;
-      this.index[v] = this.countReached(v, 0);
+      // Of places, all may tie, as at no demand. Such a client is mostly blocked before its row is needed.
+      const isCounted = this.problem.instance.store.kind === "places" && this.sorted.rows.limit[v] <= this.z[v];
+      this.index[v] = isCounted ? this.sorted.finder.countTies(v, this.z[v]) : this.countReached(v, 0);
       this.unblocked[this.unblockedCount++] = v;
     }
   }
@@ -98,6 +100,7 @@ export class IndexAscent {
   private raise(v: number): boolean {
     const { z, slack } = this;
     const index = this.index[v];
+    if (this.sorted.rows.limit[v] <= z[v] && this.sorted.finder.least(v, slack) <= z[v]) return false;
     const target = this.levelAt(v, index + Math.floor(this.stride * index));
     const { first, cost, facility } = this.sorted.rows;
     const from = z[v];

@@ -1,9 +1,15 @@
 // The mathematics uses the symbols of docs/methods.md: clients v, facilities u, costs c and f, the dual z,
 // a facility's load Σ max(0, z_v − c_vu), and its slack f_u − load_u.
 
+import { findMinima } from "../costs/minima.js";
+import type { Scope } from "../costs/scope.js";
+import { scopeOf } from "../costs/scope.js";
 import { DualocError, quote } from "../model/errors.js";
 import { clientName, type InstanceData } from "../model/instance.js";
 import { scratch } from "../model/memory.js";
+import type { Fixings } from "../model/selection.js";
+import type { Control, Steps } from "../model/steps.js";
+import { runSteps, unwatched } from "../model/steps.js";
 
 export const FREE = 0;
 export const OPEN = 1;
@@ -26,13 +32,9 @@ export interface Problem {
   readonly lone: Int32Array;
 }
 
-/** Reads the matrix once. Throws INFEASIBLE if some client has no facility left. */
-export function createProblem(
-  instance: InstanceData,
-  open: readonly number[] = [],
-  closed: readonly number[] = [],
-): Problem {
-  const { facilities, clients, openingCosts, costs, matrix } = instance;
+/** Looks at each row once. Throws INFEASIBLE if some client has no facility left. */
+export function* poseProblem(instance: InstanceData, { open, closed }: Fixings, control: Control): Steps<Problem> {
+  const { facilities, clients, openingCosts, store } = instance;
   const fixing = scratch(Uint8Array, facilities);
   for (const u of open) fixing[u] = OPEN;
   for (const u of closed) fixing[u] = CLOSED;
@@ -45,12 +47,7 @@ export function createProblem(
     else opening[u] = openingCosts[u];
   }
 
-  const cheapest = scratch(Float64Array, clients);
-  const ceiling = scratch(Float64Array, clients);
-  // Problems travel to other threads, which have no use for the names.
-  const bare = { facilities, clients, openingCosts, costs, matrix };
-  const problem = { instance: bare, fixing, opening, constant, cheapest, ceiling, lone: scratch(Int32Array, clients) };
-  findRowMinima(problem);
+  const { least: ceiling, best: lone, cheapest } = yield* findMinima(instance, opening, control);
   const unserved = cheapest.indexOf(Infinity);
   if (unserved >= 0) {
     const cause = closed.length > 0 ? "each is forbidden or fixed closed" : "all its pairs are forbidden";
@@ -59,29 +56,20 @@ export function createProblem(
       `no facility can serve client ${quote(clientName(instance, unserved))}: ${cause}`,
     );
   }
-  return problem;
+  // Problems travel to other threads, which have no use for the names.
+  return { instance: { facilities, clients, openingCosts, store }, fixing, opening, constant, cheapest, ceiling, lone };
 }
 
-function findRowMinima({ instance, opening, cheapest, ceiling, lone }: Problem): void {
-  const { facilities, clients, costs } = instance;
-  for (let v = 0; v < clients; v++) {
-    const row = v * facilities;
-    let least = Infinity;
-    let alone = Infinity;
-    for (let u = 0; u < facilities; u++) {
-      const cost = costs[row + u];
-      if (cost + opening[u] < alone) {
-        alone = cost + opening[u];
-        lone[v] = u;
-      }
-      if (cost < least && opening[u] < Infinity) least = cost;
-    }
-    cheapest[v] = least;
-    ceiling[v] = alone;
-  }
+export function createProblem(instance: InstanceData, open: number[] = [], closed: number[] = []): Problem {
+  return runSteps(poseProblem(instance, { open, closed }, unwatched()));
 }
 
-/** Marks the closed facilities, or is undefined if there are none. */
-export function closedMask({ fixing }: Problem): Uint8Array | undefined {
-  return fixing.includes(CLOSED) ? fixing.map((state) => +(state === CLOSED)) : undefined;
+/** Whether opening this facility is a choice at all. */
+export function isOptional({ opening }: Problem, u: number): boolean {
+  return opening[u] > 0 && opening[u] < Infinity;
+}
+
+/** The store without the closed facilities. */
+export function openScope({ instance, fixing }: Problem): Scope {
+  return scopeOf(instance, fixing.includes(CLOSED) ? fixing.map((state) => +(state === CLOSED)) : undefined);
 }

@@ -1,18 +1,22 @@
 // How much of each row to sort before a method starts.
 
-import { allocateRows, capacityFor, leastExtension, type Rows, recycleRows, SortedRows } from "../costs/sorted-rows.js";
-import type { InstanceData } from "../model/instance.js";
+import { guarded } from "../costs/cover.js";
+import type { Scope } from "../costs/scope.js";
+import { finderOf, scopeOf } from "../costs/scope.js";
+import { allocateRows, capacityFor, type Rows, recycleRows, SortedRows } from "../costs/sorted-rows.js";
 import type { Allocate } from "../model/memory.js";
 import { type Control, itemsPerStep, type Steps } from "../model/steps.js";
-import { closedMask, type Problem } from "./problem.js";
+import type { Problem } from "./problem.js";
+import { openScope } from "./problem.js";
 
-/** Fixed-size rows hold at most this many entries, or a sixth of the matrix if that is more. */
+/** Fixed-size rows hold at most this many entries, or a sixth of the store's size if that is more. */
 const ENTRY_BUDGET = 4_000_000;
 
-export function* forEachClient(instance: InstanceData, control: Control, visit: (v: number) => void): Steps<void> {
-  const perStep = itemsPerStep(instance.facilities);
-  for (let from = 0; from < instance.clients && control.stop === undefined; from += perStep) {
-    const to = Math.min(instance.clients, from + perStep);
+export function* forEachClient(sorted: SortedRows, control: Control, visit: (v: number) => void): Steps<void> {
+  const perStep = itemsPerStep(sorted.finder.cellsPerRow);
+  const clients = sorted.rows.first.length;
+  for (let from = 0; from < clients && control.stop === undefined; from += perStep) {
+    const to = Math.min(clients, from + perStep);
     for (let v = from; v < to; v++) visit(v);
     yield;
   }
@@ -29,14 +33,10 @@ export function* sortFixedRows(
   allocate?: Allocate,
 ): Steps<SortedRows> {
   const { instance, ceiling } = problem;
-  const affordable = Math.max(8, Math.floor(Math.max(ENTRY_BUDGET, instance.costs.length / 6) / instance.clients));
+  const affordable = Math.max(8, Math.floor(Math.max(ENTRY_BUDGET, instance.store.size / 6) / instance.clients));
   const bounded = Math.min(length, affordable);
-  const sorted = new SortedRows(
-    instance,
-    allocateRows(instance, capacityFor(instance, bounded), allocate),
-    closedMask(problem),
-  );
-  yield* forEachClient(instance, control, (v) => sorted.fill(v, bounded, ceiling[v]));
+  const sorted = new SortedRows(openScope(problem), allocateRows(instance, capacityFor(instance, bounded), allocate));
+  yield* forEachClient(sorted, control, (v) => sorted.fill(v, bounded, ceiling[v]));
   return sorted;
 }
 
@@ -47,12 +47,12 @@ export function* sortFixedRows(
 export function* sortGrowingRows(
   { instance, ceiling }: Problem,
   control: Control,
-  { hidden, spent }: { hidden?: Uint8Array; spent?: Rows } = {},
+  { scope = scopeOf(instance), spent }: { scope?: Scope; spent?: Rows } = {},
 ): Steps<SortedRows> {
-  const length = leastExtension(instance.facilities);
-  const capacity = capacityFor(instance, 6 * length);
+  const length = finderOf(scope).leastExtension;
+  const capacity = capacityFor(instance, (instance.store.kind === "matrix" ? 6 : 2) * length);
   const rows = (spent && recycleRows(instance, capacity, spent)) ?? allocateRows(instance, capacity);
-  const sorted = new SortedRows(instance, rows, hidden);
-  yield* forEachClient(instance, control, (v) => sorted.extend(v, length, ceiling[v]));
+  const sorted = guarded(new SortedRows(scope, rows), scope, control);
+  yield* forEachClient(sorted, control, (v) => sorted.extend(v, length, ceiling[v]));
   return sorted;
 }

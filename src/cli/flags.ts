@@ -1,6 +1,7 @@
 // The flags that several commands share, and how their text becomes values.
+
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { INPUT_FORMATS, ORDER_RULES, type ReadOptions } from "../model/options.js";
+import { INPUT_FORMATS, ORDER_RULES, type ReadOptions, ROUNDINGS } from "../model/options.js";
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
@@ -34,6 +35,7 @@ export function addReadFlags(command: Command): Command {
       NUMBER.test(text) ? Number(text) : text,
     )
     .option("--cost-per-distance <number>", "multiply every serving cost", toNumber)
+    .addOption(choice("--round <way>", "round each distance, before demand and rate (default: none)", ROUNDINGS))
     .addOption(choice("--input-format <name>", "the format, if the content does not tell", INPUT_FORMATS))
     .addOption(choice("--decimal <mark>", "the decimal mark, if the numbers do not tell", ["point", "comma"]))
     .option("--encoding <name>", "the encoding of text that is not Unicode (default: windows-1252)")

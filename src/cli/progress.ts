@@ -73,7 +73,7 @@ export class ProgressBar {
   }
 
   /** A tree's size is not known in advance, so its bar shows how much of the first gap is closed. */
-  private shareDone({ instances, found, orderings = 0, gap, seconds }: ProgressReport): number {
+  private shareDone({ instances, found, orderings = 0, gap, lpGap, seconds }: ProgressReport): number {
     if (instances !== undefined) return instances / (found ?? Infinity);
     this.firstGap ??= gap;
     const closed = gap !== undefined && this.firstGap ? 1 - gap / this.firstGap : 0;
@@ -81,6 +81,8 @@ export class ProgressBar {
       orderings / (this.settings.orderings ?? Infinity),
       seconds / (this.settings.timeLimit ?? Infinity),
       closed,
+      // The LP gap falls by about the same factor in equal times.
+      lpGap ? Math.log(lpGap) / Math.log(this.settings.tolerance ?? 0) : 0,
     );
   }
 }

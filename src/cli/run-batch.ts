@@ -1,6 +1,6 @@
 // What `bound` and `solve` share: find the instances, run them, and write what comes back.
 
-import { Finder } from "../engine/batch/find.js";
+import { InputFinder } from "../engine/batch/find.js";
 import type { Brief, Found } from "../engine/batch/item.js";
 import type { Finished } from "../engine/batch/outbox.js";
 import { briefOf, Runner } from "../engine/runner.js";
@@ -36,7 +36,7 @@ class BatchCommand {
   private readonly inputs: readonly string[];
   private readonly flags: BatchFlags;
   private readonly brief: Brief;
-  private finder: Finder | undefined;
+  private finder: InputFinder | undefined;
   private destination!: Destination;
   private extras: Extra[] = [];
 
@@ -85,7 +85,7 @@ class BatchCommand {
     const { output, html, assignment } = this.flags;
     // An assignment is not stored, so with one to write, nothing can be skipped.
     const known = assignment === undefined ? this.destination.known : undefined;
-    this.finder = new Finder(this.brief.read, stop, [output, html, assignment]);
+    this.finder = new InputFinder(this.brief.read, stop, [output, html, assignment]);
     for await (const bundle of this.finder.find(this.inputs)) {
       if (known !== undefined) for (const found of bundle) found.known = known(found.name);
       yield bundle;

@@ -1,15 +1,51 @@
 import type { NdArray } from "ndarray";
-import { isList } from "../model/check-options.js";
+import { checkOptions, isList } from "../model/check-options.js";
 import { counted, quote } from "../model/errors.js";
-import { assembleInstance, checkIsInstance, type Instance, invalidInstance, type Labels } from "../model/instance.js";
+import type { Coordinates } from "../model/instance.js";
+import {
+  checkCoordinates,
+  checkIsInstance,
+  checkOpeningCosts,
+  dataOf,
+  type Instance,
+  invalidInstance,
+  type Labels,
+  MAX_COST,
+} from "../model/instance.js";
+import type { Rounding } from "../model/options.js";
+import { MAX_PLACES } from "../model/options.js";
+import { assembleInstance, placesAt, withViews } from "./assemble.js";
+import type { LoosePairs } from "./pair-list.js";
+import { intoRows } from "./pair-list.js";
+import type { Distances, PairDistances, PlaceDistances, Weights } from "./store.js";
+import { UNWEIGHTED } from "./store.js";
 
 /** Any ndarray of numbers, whatever its storage. */
 type NumberView = Pick<NdArray, "shape" | "get">;
 
+type Matrix = ArrayLike<ArrayLike<number | null>> | ArrayLike<number> | NumberView;
+
+/** Positions count from 0. A pair that is not listed is forbidden. */
+export type Pairs =
+  | readonly (readonly [client: number, facility: number, cost: number])[]
+  | { clients: ArrayLike<number>; facilities: ArrayLike<number>; costs: ArrayLike<number> };
+
+/** Give one of `connectionCosts`, `distances` and `pairs`; with none, distances are measured between `coordinates`. */
 export interface InstanceInput extends Omit<Labels, "warnings"> {
   openingCosts: ArrayLike<number> | NumberView;
-  /** Clients are rows. A flat array is client-major. Infinity or null forbids a pair. */
-  connectionCosts: ArrayLike<ArrayLike<number | null>> | ArrayLike<number> | NumberView;
+  /** Clients are rows. A flat array is client-major. Infinity or null forbids a pair. No demand or rate is applied. */
+  connectionCosts?: Matrix;
+  /** Like `connectionCosts`, but before demand and rate. */
+  distances?: Matrix;
+  pairs?: Pairs;
+  /** Multiply each client's distances. Default 1. */
+  demands?: ArrayLike<number>;
+  /** Multiplies all distances. Default 1. */
+  costPerDistance?: number;
+  /** Of each distance, before demand and rate. Default `none`. */
+  round?: Rounding;
+  /** The largest matrix that reading `costs` of places or pairs may build. Default 250 million. */
+  maxCells?: number;
   /** With `false`, a flat Float64Array is used as it is, and must not change afterwards. */
   copy?: boolean;
 }
@@ -80,23 +116,100 @@ function flatCosts(input: unknown, facilities: number, copy: boolean): Float64Ar
   );
 }
 
-/** Checks costs and copies them into an instance. */
+function loosePairs(pairs: Pairs): LoosePairs {
+  if (Array.isArray(pairs)) {
+    const bad = pairs.findIndex((pair) => pair?.length !== 3);
+    if (bad >= 0) throw invalidInstance(`pairs[${bad}]: expected [client, facility, cost], found ${quote(pairs[bad])}`);
+    return {
+      count: pairs.length,
+      client: (i) => pairs[i][0],
+      facility: (i) => pairs[i][1],
+      distance: (i) => pairs[i][2],
+    };
+  }
+  const { clients, facilities, costs } = (pairs ?? {}) as Exclude<Pairs, readonly unknown[]>;
+  if (![clients, facilities, costs].every((list) => isList(list) && list.length === costs?.length)) {
+    throw invalidInstance(
+      "pairs: expected a list of [client, facility, cost], or { clients, facilities, costs } of one length",
+    );
+  }
+  return { count: costs.length, client: (i) => clients[i], facility: (i) => facilities[i], distance: (i) => costs[i] };
+}
+
+/** Without `stated` clients, there are as many as the pairs name. */
+export function copyPairs(given: Pairs, facilities: number, stated: number | undefined): PairDistances {
+  const pairs = loosePairs(given);
+  let clients = stated ?? 0;
+  for (let i = 0; i < pairs.count; i++) {
+    const check = (position: number, count: number, what: string): void => {
+      if (Number.isInteger(position) && position >= 0 && position < count) return;
+      throw invalidInstance(`pairs[${i}]: expected a ${what} from 0 to ${count - 1}, found ${quote(position)}`);
+    };
+    check(pairs.client(i), stated ?? MAX_PLACES, "client");
+    check(pairs.facility(i), facilities, "facility");
+    if (typeof pairs.distance(i) !== "number")
+      throw invalidInstance(`pairs[${i}]: expected a number as the cost, found ${quote(pairs.distance(i))}`);
+    clients = Math.max(clients, pairs.client(i) + 1);
+  }
+  return intoRows(pairs, facilities, clients, (earlier, later) =>
+    invalidInstance(`pairs[${earlier}] and pairs[${later}] give one pair two costs; keep one`),
+  );
+}
+
+export function checkedPlaces(coordinates: Coordinates, facilities: number): PlaceDistances {
+  checkCoordinates(coordinates, facilities, Math.ceil(coordinates?.clients?.length / 2));
+  for (const places of coordinates.kind === "geographic" ? [coordinates.facilities, coordinates.clients] : []) {
+    const bad = places.findIndex((degrees, i) => Math.abs(degrees) > (i % 2 === 0 ? 360 : 90));
+    if (bad < 0) continue;
+    const expected = bad % 2 === 0 ? "a longitude within ±360" : "a latitude within ±90";
+    throw invalidInstance(
+      `coordinates: expected ${expected}, found ${places[bad]}; each place is longitude, then latitude`,
+    );
+  }
+  return placesAt(coordinates);
+}
+
+export function copyDistances(input: Omit<InstanceInput, "openingCosts">, facilities: number): Distances {
+  const { connectionCosts, distances, pairs, coordinates } = input;
+  if (connectionCosts === undefined && pairs !== undefined) {
+    if (distances !== undefined) throw invalidInstance("expected distances or pairs, found both");
+    return copyPairs(pairs, facilities, input.clientNames?.length ?? input.demands?.length);
+  }
+  const matrix = connectionCosts ?? distances;
+  if (matrix === undefined && coordinates !== undefined) return checkedPlaces(coordinates, facilities);
+  return { kind: "matrix", cells: flatCosts(matrix, facilities, input.copy !== false) };
+}
+
+export function checkedWeights({ demands, costPerDistance, round }: Partial<InstanceInput>): Weights {
+  checkOptions({ costPerDistance, round });
+  const isDemand = (demand: unknown): boolean => typeof demand === "number" && demand >= 0 && demand <= MAX_COST;
+  if (demands !== undefined && !(isList(demands) && Array.from(demands).every(isDemand))) {
+    throw invalidInstance("demands: expected a list of numbers from 0");
+  }
+  return { demands: demands && Float64Array.from(demands), rate: costPerDistance ?? 1, round: round ?? "none" };
+}
+
+/** Checks a matrix, pairs or places, and copies them into an instance. */
 export function createInstance(input: InstanceInput): Instance {
   if (typeof input !== "object" || input === null) {
     throw invalidInstance(`expected { openingCosts, connectionCosts }, found ${quote(input)}`);
   }
   const openingCosts = copyOpeningCosts(input.openingCosts);
-  const costs = flatCosts(input.connectionCosts, openingCosts.length, input.copy !== false);
-  const { name, facilityNames, clientNames, coordinates } = input;
-  return assembleInstance(openingCosts, costs, structuredClone({ name, facilityNames, clientNames, coordinates }));
+  const distances = copyDistances(input, openingCosts.length);
+  const { name, facilityNames, clientNames, coordinates, maxCells } = input;
+  const labels = structuredClone({ name, facilityNames, clientNames, coordinates });
+  checkOptions({ maxCells });
+  const weights = input.connectionCosts === undefined ? checkedWeights(input) : UNWEIGHTED;
+  return assembleInstance(openingCosts, distances, labels, weights, { maxCells });
 }
 
-/** The same instance with other opening costs. The matrix is shared, not copied or checked again. */
+/** The same instance with other opening costs. The connection costs are shared, not copied or checked again. */
 export function withOpeningCosts(instance: Instance, openingCosts: InstanceInput["openingCosts"]): Instance {
   checkIsInstance(instance);
   const copied = copyOpeningCosts(openingCosts);
   if (copied.length !== instance.facilities) {
     throw invalidInstance(`openingCosts: expected ${counted(instance.facilities, "cost")}, found ${copied.length}`);
   }
-  return assembleInstance(copied, instance.costs, instance, instance.matrix);
+  checkOpeningCosts(copied, instance);
+  return withViews({ ...dataOf(instance), openingCosts: copied }, () => instance.costs);
 }

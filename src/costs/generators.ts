@@ -1,11 +1,15 @@
 import { DualocError, quote } from "../model/errors.js";
-import { assembleInstance, type Instance } from "../model/instance.js";
+import type { Coordinates, Instance } from "../model/instance.js";
 import { Random } from "../model/random.js";
+import { assembleInstance, placesAt } from "./assemble.js";
+import { sparseExcess } from "./create-store.js";
 
-export const GENERATOR_KINDS = ["euclidean", "uniform", "koerkel-ghosh"] as const;
+export const GENERATOR_KINDS = ["euclidean", "uniform", "koerkel-ghosh", "places"] as const;
 export type GeneratorKind = (typeof GENERATOR_KINDS)[number];
 
 const SQUARE_SIDE = 10_000;
+/** Places have three decimals, which keeps their files short. */
+const STEPS_PER_UNIT = 1000;
 const LEAST_OPENING_COST = { a: 100, b: 1000, c: 10_000 };
 
 export interface GenerateOptions {
@@ -27,9 +31,9 @@ function randomWholeNumbers(length: number, least: number, greatest: number, ran
 }
 
 function euclidean({ facilities, clients, openingCosts }: GenerateOptions, random: Random): Instance {
-  const places = (count: number): number[] => Array.from({ length: 2 * count }, () => SQUARE_SIDE * random.unit());
-  const sites = places(facilities);
-  const homes = places(clients);
+  const draw = (count: number): number[] => Array.from({ length: 2 * count }, () => SQUARE_SIDE * random.unit());
+  const sites = draw(facilities);
+  const homes = draw(clients);
   const costs = new Float64Array(facilities * clients);
   for (let v = 0; v < clients; v++) {
     for (let u = 0; u < facilities; u++) {
@@ -40,6 +44,22 @@ function euclidean({ facilities, clients, openingCosts }: GenerateOptions, rando
   }
   const opening = new Float64Array(facilities).fill(openingCosts ?? 1000 * Math.sqrt(clients));
   return assembleInstance(opening, costs, { coordinates: { kind: "planar", facilities: sites, clients: homes } });
+}
+
+/** With as many facilities as clients, each place is both. */
+function places({ facilities, clients, openingCosts }: GenerateOptions, random: Random): Instance {
+  const excess = sparseExcess(facilities, clients, 0, Infinity);
+  if (excess !== undefined) throw new DualocError("LIMIT_EXCEEDED", excess);
+  const draw = (count: number): number[] =>
+    Array.from({ length: 2 * count }, () => random.below(SQUARE_SIDE * STEPS_PER_UNIT) / STEPS_PER_UNIT);
+  const sites = draw(facilities);
+  const coordinates: Coordinates = {
+    kind: "planar",
+    facilities: sites,
+    clients: clients === facilities ? sites : draw(clients),
+  };
+  const opening = new Float64Array(facilities).fill(openingCosts ?? Math.round(1000 * Math.sqrt(clients)));
+  return assembleInstance(opening, placesAt(coordinates), { coordinates });
 }
 
 function uniform({ facilities, clients, openingCosts }: GenerateOptions, random: Random): Instance {
@@ -81,6 +101,6 @@ function findFault(kind: GeneratorKind, options: GenerateOptions): string | unde
 export function generate(kind: GeneratorKind, options: GenerateOptions): Instance {
   const fault = findFault(kind, options);
   if (fault !== undefined) throw new DualocError("INVALID_OPTION", fault);
-  const make = { euclidean, uniform, "koerkel-ghosh": koerkelGhosh }[kind];
+  const make = { euclidean, uniform, places, "koerkel-ghosh": koerkelGhosh }[kind];
   return make(options, new Random(options.seed ?? 1));
 }

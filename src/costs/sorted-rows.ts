@@ -1,9 +1,12 @@
 import type { InstanceData } from "../model/instance.js";
 import { type Allocate, allocatePrivately } from "../model/memory.js";
+import type { Finder } from "./finder.js";
 import { type FacilityList, RowSorter } from "./row-sorter.js";
+import type { Scope } from "./scope.js";
+import { finderOf } from "./scope.js";
 
 /**
- * For each client, a prefix of its facilities in order of cost, ties by facility.
+ * For each client, a prefix of its facilities in order of cost.
  *
  * Client v's entries stand at `first[v] .. end[v]`, and are exactly those that cost less than `limit[v]`.
  * `cost[end[v]]` is Infinity, so that a walk needs no test for the end.
@@ -16,11 +19,12 @@ export interface Rows {
   facility: FacilityList;
 }
 
+const MOST_ENTRIES = 2 ** 29;
 const BYTES_PER_CLIENT = 16;
 /** A buffer is recycled only up to this many times the size needed, so that one large instance is not kept for ever. */
 const MOST_OVERSIZE = 16;
 
-function bytesPerEntry(facilities: number): number {
+export function bytesPerEntry(facilities: number): number {
   return facilities <= 2 ** 16 ? 10 : 12;
 }
 
@@ -44,7 +48,11 @@ export function allocateRows(
 }
 
 /** Empty rows in all the memory of `spent`, if that has room for `capacity` entries. */
-export function recycleRows(instance: InstanceData, capacity: number, spent: Rows): Rows | undefined {
+export function recycleRows(
+  instance: Pick<InstanceData, "facilities" | "clients">,
+  capacity: number,
+  spent: Rows,
+): Rows | undefined {
   const { buffer } = spent.cost;
   const room = Math.floor(
     (buffer.byteLength - BYTES_PER_CLIENT * instance.clients) / bytesPerEntry(instance.facilities),
@@ -76,11 +84,6 @@ function packedSize({ first, end }: Rows): number {
   return size;
 }
 
-/** Sorting this many entries takes about as long as the scan of the row that finds them. */
-export function leastExtension(facilities: number): number {
-  return 10 + Math.floor(facilities / 20);
-}
-
 /**
  * Rows that are sorted only as far as someone reads them. No result depends on how far that is.
  *
@@ -88,18 +91,25 @@ export function leastExtension(facilities: number): number {
  */
 export class SortedRows {
   rows: Rows;
-  private instance: InstanceData | undefined;
-  private used: number;
-  private readonly sorter: RowSorter;
-  private readonly hidden: Uint8Array | undefined;
+  /** Positions that are taken. */
+  used = 1;
+  /** Told the bytes that the rows take, whenever they outgrow their buffer. */
+  onGrowth: ((bytes: number) => void) | undefined;
+  private source: Finder | undefined;
+  private readonly sorter = new RowSorter();
+  private readonly facilities: number;
+  private readonly firstClient: number;
 
-  /** `hidden` marks facilities to leave out. */
-  constructor(instance: InstanceData, rows: Rows, hidden?: Uint8Array) {
-    this.instance = instance;
+  /** Row i is that of client `firstClient + i`. */
+  constructor(scope: Scope, rows: Rows, firstClient = 0) {
+    this.source = finderOf(scope);
     this.rows = rows;
-    this.hidden = hidden;
-    this.sorter = new RowSorter(instance.facilities);
-    this.used = 1;
+    this.facilities = scope.store.facilities;
+    this.firstClient = firstClient;
+  }
+
+  get finder(): Finder {
+    return this.source as Finder;
   }
 
   /** Treats the rows as full, so that growing them makes a private copy and other threads see no change. */
@@ -108,37 +118,55 @@ export class SortedRows {
     return this;
   }
 
-  /** Lets go of the matrix, or takes up one with the same costs. */
-  attach(instance: InstanceData | undefined): this {
-    this.instance = instance;
+  /** Lets go of the store, or takes up one with the same costs. */
+  attach(scope: Scope | undefined): this {
+    this.source = scope && finderOf(scope);
     return this;
   }
 
   /** More than doubles client v's prefix, but adds no cost at or above `ceiling`. */
   lengthen(v: number, ceiling: number): void {
-    const length = this.rows.end[v] - this.rows.first[v];
-    this.extend(v, length + leastExtension((this.instance as InstanceData).facilities), ceiling);
+    this.extend(v, this.rows.end[v] - this.rows.first[v] + this.finder.leastExtension, ceiling);
   }
 
   /** Adds about `wanted` entries that cost less than `ceiling`; the limit always rises, if it is below that. */
   extend(v: number, wanted: number, ceiling: number): void {
-    const { costs, facilities } = this.instance as InstanceData;
     const floor = this.rows.limit[v];
-    if (floor >= ceiling) return;
-    const row = v * facilities;
-    const threshold = Math.min(ceiling, this.sorter.estimateThreshold(costs, row, floor, wanted));
-    const count = this.sorter.select(costs, row, floor, threshold, this.hidden);
-    const needed = this.rows.end[v] - this.rows.first[v] + count + 1;
-    if (this.used + needed > this.rows.cost.length) this.repack(needed);
+    if (floor < ceiling) this.extendTo(v, this.finder.estimate(this.firstClient + v, floor, wanted, ceiling));
+  }
+
+  /** Raises the limit, and returns how many entries that added. */
+  extendTo(v: number, limit: number): number {
+    const count = this.finder.select(this.firstClient + v, this.rows.limit[v], limit);
+    if (count === 0) {
+      this.rows.limit[v] = limit;
+      return 0;
+    }
+    this.reserve(this.rows.end[v] - this.rows.first[v] + count + 1);
     const rows = this.rows;
     const at = copyRow(rows, rows, v, this.used);
-    this.sorter.sortInto(costs, row, count, rows.cost, rows.facility, at);
-    this.close(v, at + count, threshold);
+    this.sorter.sortInto(this.finder, count, rows.cost, rows.facility, at);
+    this.close(v, at + count, limit);
+    return count;
+  }
+
+  /** Takes over other rows, as those of the clients from `from` on, which must be empty. */
+  append(some: Rows, from: number): void {
+    this.reserve(some.cost.length);
+    const { rows, used } = this;
+    rows.cost.set(some.cost, used);
+    rows.facility.set(some.facility, used);
+    rows.limit.set(some.limit, from);
+    for (let i = 0; i < some.first.length; i++) {
+      rows.first[from + i] = used + some.first[i];
+      rows.end[from + i] = used + some.end[i];
+    }
+    this.used += some.cost.length;
   }
 
   /** Gives an empty row at most `length` entries, so that a whole set fits a size known in advance. */
   fill(v: number, length: number, ceiling: number): void {
-    const { facilities } = this.instance as InstanceData;
+    const { facilities } = this;
     this.extend(v, length >= facilities ? facilities : Math.ceil(0.8 * length), ceiling);
     const { first, end, cost } = this.rows;
     if (end[v] - first[v] <= length) return;
@@ -154,11 +182,17 @@ export class SortedRows {
     this.used = end + 1;
   }
 
-  /** Moves to a larger buffer, leaving behind the gaps of rows that were moved when they grew. */
-  private repack(needed: number): void {
+  /** If there is no room, moves to a larger buffer, and leaves behind the gaps of rows that moved when they grew. */
+  private reserve(needed: number): void {
     const old = this.rows;
+    if (this.used + needed <= old.cost.length) return;
+    const size = packedSize(old);
+    this.onGrowth?.(bytesPerEntry(this.facilities) * (size + needed));
     // Pages that are never written cost no memory, so generous room is cheaper than frequent copies.
-    this.rows = allocateRows(this.instance as InstanceData, Math.min(3 * packedSize(old) + needed, 2 ** 29));
+    this.rows = allocateRows(
+      { facilities: this.facilities, clients: old.first.length },
+      Math.min(3 * size + needed, MOST_ENTRIES),
+    );
     this.used = 1;
     for (let v = 0; v < old.first.length; v++) this.used = copyRow(old, this.rows, v, this.used) + 1;
   }

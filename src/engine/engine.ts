@@ -6,7 +6,7 @@ import { isInstance } from "../model/instance.js";
 import type { BoundOptions, ReadOptions, SolveOptions } from "../model/options.js";
 import type { Result } from "../model/result.js";
 import type { AnyOptions, Goal } from "../model/settings.js";
-import { Finder, fileAt, inMemory } from "./batch/find.js";
+import { fileAt, InputFinder, inMemory } from "./batch/find.js";
 import type { Found, FoundStream } from "./batch/item.js";
 import type { EngineOptions, Input, Inputs } from "./options.js";
 import { briefOf, Runner } from "./runner.js";
@@ -55,7 +55,7 @@ async function* runMany(
 ): AsyncGenerator<Result> {
   const brief = briefOf(goal, options);
   const list = typeof inputs === "string" || inputs instanceof URL || isInstance(inputs) ? [inputs] : inputs;
-  const find = (signal: AbortSignal): FoundStream => new Finder(brief.read, signal).find(list);
+  const find = (signal: AbortSignal): FoundStream => new InputFinder(brief.read, signal).find(list);
   for await (const bundle of runner.run(find, brief, { ...options, ordered: options.ordered !== false })) {
     for (const finished of bundle) if (finished.kind === "done") yield finished.result;
   }

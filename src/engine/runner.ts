@@ -4,6 +4,7 @@ import { checkOptions } from "../model/check-options.js";
 import { DualocError } from "../model/errors.js";
 import type { ReadOptions } from "../model/options.js";
 import type { AnyOptions, Goal } from "../model/settings.js";
+import { READ_SETTINGS } from "../model/settings.js";
 import { Batch, type BatchOptions, type Executor } from "./batch/batch.js";
 import type { Brief, Found, FoundStream } from "./batch/item.js";
 import type { Finished } from "./batch/outbox.js";
@@ -12,8 +13,9 @@ import type { EngineOptions } from "./options.js";
 import { LocalExecutor, type LocalOptions } from "./threads/local.js";
 
 export function readOptionsOf(options: ReadOptions): ReadOptions {
-  const { openingCosts, inputFormat, maxCells, costPerDistance, decimal, encoding, sheet } = options;
-  return { openingCosts, inputFormat, maxCells, costPerDistance, decimal, encoding, sheet };
+  return Object.fromEntries(
+    (["openingCosts", "maxCells", ...READ_SETTINGS] as const).map((name) => [name, options[name]]),
+  );
 }
 
 export function briefOf(goal: Goal, options: AnyOptions): Brief {

@@ -23,7 +23,7 @@ export async function runStepsInSlices<Value>(steps: Steps<Value>, watch: () => 
   for (;;) {
     const step = steps.next();
     if (step.done) return step.value;
-    const pause = breathe();
+    const pause = step.value ?? breathe();
     if (pause !== undefined) await pause;
     watch();
   }

@@ -1,13 +1,15 @@
 // Pairs each record of a file with its instance, for `verify`.
+
 import { basename, resolve } from "node:path";
+import { fingerprintLike } from "../costs/lookup.js";
 import { readRecords } from "../formats/records/read-records.js";
 import { checkOptions } from "../model/check-options.js";
 import { messageOf } from "../model/errors.js";
-import { fingerprintOf, type Instance } from "../model/instance.js";
+import type { Instance } from "../model/instance.js";
 import type { ReadOptions } from "../model/options.js";
 import type { Result } from "../model/result.js";
 import { type Verdict, verify } from "../verify/verify.js";
-import { Finder, fileAt } from "./batch/find.js";
+import { fileAt, InputFinder } from "./batch/find.js";
 import type { Found } from "./batch/item.js";
 import { loadInstance } from "./batch/process-item.js";
 import { readOptionsOf } from "./runner.js";
@@ -50,7 +52,8 @@ class Instances {
   async matching(candidates: readonly Found[], record: Result): Promise<Found | undefined> {
     for (const found of candidates) {
       const instance = await this.load(found, record).catch(() => undefined);
-      if (instance && fingerprintOf(instance).split("-")[0] === String(record.fingerprint).split("-")[0]) return found;
+      const stated = String(record.fingerprint);
+      if (instance && fingerprintLike(instance, stated)?.split("-")[0] === stated.split("-")[0]) return found;
     }
     return undefined;
   }
@@ -87,7 +90,7 @@ export async function* verifyRecords(
 ): AsyncGenerator<Checked> {
   checkOptions(flags);
   const found: Found[] = [];
-  for await (const one of new Finder(flags, undefined, [path]).findEach(inputs)) found.push(one);
+  for await (const one of new InputFinder(flags, undefined, [path]).findEach(inputs)) found.push(one);
   const instances = new Instances(found, flags);
   let unmatched: Result | undefined;
   let matched = 0;

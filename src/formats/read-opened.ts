@@ -1,13 +1,14 @@
 // From an opened file, or a line of one, to a checked instance.
+import { assembleInstance, countClients } from "../costs/assemble.js";
 import { DualocError } from "../model/errors.js";
-import { assembleInstance, type Instance } from "../model/instance.js";
+import type { Instance } from "../model/instance.js";
 import { type Line, splitLines } from "./bytes/lines.js";
 import type { Opened } from "./detect.js";
 import { MAX_EMPTY_ROWS, MAX_JSON } from "./limits.js";
 import { chooseOpeningCosts, loadOpeningCosts } from "./opening-costs.js";
 import { readOrlib } from "./read/orlib.js";
 import { readSimple } from "./read/simple.js";
-import { type Draft, multiplyRows, type Reading } from "./reading.js";
+import type { Draft, Reading } from "./reading.js";
 
 /** Names that only count from 1 say nothing, and are what an instance without names is written with. */
 function meaningful(names: readonly string[] | undefined, count: number): readonly string[] | undefined {
@@ -15,22 +16,22 @@ function meaningful(names: readonly string[] | undefined, count: number): readon
 }
 
 function complete(draft: Draft, name: string, reading: Reading, line?: number): Instance {
-  const { costs, facilities, coordinates } = draft;
+  const { costs, facilities, coordinates, demands } = draft;
+  const { options, warnings, maxCells } = reading;
   const openingCosts = chooseOpeningCosts(draft, reading);
-  const { costPerDistance = 1 } = reading.options;
-  if (costPerDistance !== 1) multiplyRows(costs, [costPerDistance]);
-  const facilityNames = meaningful(draft.facilityNames, facilities);
-  const clientNames = meaningful(draft.clientNames, costs.length / facilities);
+  const weights = {
+    demands,
+    rate: (draft.rate ?? 1) * (options.costPerDistance ?? 1),
+    round: options.round ?? draft.round ?? "none",
+  };
   try {
-    return assembleInstance(openingCosts, costs, {
-      name,
-      facilityNames,
-      clientNames,
-      coordinates,
-      warnings: reading.warnings,
-    });
+    const facilityNames = meaningful(draft.facilityNames, facilities);
+    const clientNames = meaningful(draft.clientNames, countClients(costs, facilities));
+    const labels = { name, facilityNames, clientNames, coordinates, warnings };
+    return assembleInstance(openingCosts, costs, labels, weights, { maxCells, allocate: reading.hooks.allocate });
   } catch (error) {
-    throw error instanceof DualocError ? reading.fault(line, error.message) : error;
+    if (!(error instanceof DualocError)) throw error;
+    throw error.code === "LIMIT_EXCEEDED" ? reading.overLimit(line, error.message) : reading.fault(line, error.message);
   }
 }
 

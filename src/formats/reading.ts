@@ -1,7 +1,11 @@
 // What every reader is given, and what it gives back.
+
+import { sparseExcess, sparseSize } from "../costs/create-store.js";
+import type { Distances } from "../costs/store.js";
 import { counted, DualocError, messageOf } from "../model/errors.js";
 import type { Labels } from "../model/instance.js";
 import { type Allocate, allocateDoubles } from "../model/memory.js";
+import type { Rounding } from "../model/options.js";
 import { DEFAULT_MAX_CELLS, type ReadOptions } from "../model/options.js";
 import type { ByteHints } from "./bytes/byte-stream.js";
 import { interruption } from "./system-errors.js";
@@ -23,7 +27,12 @@ export interface GivenOpeningCosts {
 /** What a file held, before the options are applied and the instance is checked. */
 export interface Draft extends Omit<Labels, "name" | "warnings"> {
   facilities: number;
-  costs: Float64Array;
+  /** Before demand and rate. A bare array is a matrix. */
+  costs: Float64Array | Distances;
+  demands?: Float64Array;
+  /** A rate and a rounding that the file itself states. */
+  rate?: number;
+  round?: Rounding;
   openingCosts?: Float64Array;
 }
 
@@ -88,6 +97,13 @@ export class Reading {
     this.hooks.admit?.(facilities * clients);
   }
 
+  /** Like `checkSize`, for places or a list of pairs. */
+  checkSparseSize(line: number | undefined, facilities: number, clients: number, pairs = 0): void {
+    const excess = sparseExcess(facilities, clients, pairs, this.maxCells);
+    if (excess !== undefined) throw this.overLimit(line, excess);
+    this.hooks.admit?.(sparseSize(facilities, clients, pairs));
+  }
+
   /** Checks the size, and only then allocates. The reader must write every cell. */
   matrix(line: number | undefined, facilities: number, clients: number): Float64Array {
     this.checkSize(line, facilities, clients);
@@ -95,17 +111,6 @@ export class Reading {
       return allocateDoubles(facilities * clients, this.hooks.allocate);
     } catch (error) {
       throw this.overLimit(line, `${facilities} × ${clients} cells are over the limit of memory: ${messageOf(error)}`);
-    }
-  }
-}
-
-/** Multiplies each of as many equal rows as there are factors. A forbidden pair stays forbidden, even times 0. */
-export function multiplyRows(costs: Float64Array, factors: ArrayLike<number>): void {
-  const width = costs.length / factors.length;
-  for (let row = 0; row < factors.length; row++) {
-    for (let cell = row * width; cell < (row + 1) * width; cell++) {
-      // An overflow must fail the check of the instance, not pass for a forbidden pair.
-      if (costs[cell] < Infinity) costs[cell] = Math.min(Number.MAX_VALUE, costs[cell] * factors[row]);
     }
   }
 }

@@ -1,16 +1,45 @@
+import { storeOf } from "../costs/store.js";
 import { invalidOption } from "../model/check-options.js";
-import { quote } from "../model/errors.js";
+import { DualocError, quote } from "../model/errors.js";
 import { checkIsInstance, type Instance } from "../model/instance.js";
+import { DEFAULT_MAX_CELLS } from "../model/options.js";
 import { writeOrlib, writeSimple } from "./write/benchmark.js";
 import { inPieces, replaceFile } from "./write/files.js";
 import type { Formulation } from "./write/formulation.js";
 
-export const OUTPUT_FORMATS = ["orlib", "simple", "json", "csv", "lp", "mps"] as const;
+export const OUTPUT_FORMATS = ["orlib", "simple", "json", "csv", "lp", "mps", "points", "pairs"] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 export interface WriteOptions extends Formulation {
   /** Default: by the extension, else `orlib`. */
   format?: OutputFormat;
+  /** Refuse to spell out more costs than this from places or pairs. Default 250 million. */
+  maxCells?: number;
+}
+
+/** Up to this many cells, CSV and JSON hold the matrix, which any program can read. */
+const MOST_TABULATED = 2 ** 24;
+
+function checkLength(
+  { facilities, clients, store }: Instance,
+  format: OutputFormat,
+  maxCells = DEFAULT_MAX_CELLS,
+): void {
+  const listsPairs = store.kind === "pairs" && ["lp", "mps", "pairs"].includes(format);
+  if (store.kind === "matrix" || listsPairs || format === "points" || facilities * clients <= maxCells) return;
+  const cause = `as ${format} it would have ${facilities} × ${clients} costs, over the limit of ${maxCells}`;
+  throw new DualocError(
+    "LIMIT_EXCEEDED",
+    `${cause}; write CSV or JSON, which keep ${store.kind} as they are, or raise --max-cells`,
+  );
+}
+
+async function pointsText(instance: Instance): Promise<Iterable<string>> {
+  const { distances, weights } = storeOf(instance);
+  if (distances.kind !== "places") throw invalidOption("format: only an instance of places can be written as points");
+  if (weights.round !== "none")
+    throw invalidOption("a table of points cannot say that distances are rounded; write JSON");
+  return (await import("./write/csv.js")).writePoints(instance, distances, weights);
 }
 
 export function formatForPath(path: string): OutputFormat {
@@ -27,12 +56,21 @@ export function formatForPath(path: string): OutputFormat {
 export async function instanceText(
   instance: Instance,
   format: OutputFormat,
-  options: Formulation = {},
+  options: WriteOptions = {},
 ): Promise<Iterable<string>> {
   if (!["strong", "weak"].includes(options.formulation ?? "strong")) {
     throw invalidOption(`formulation: expected strong or weak, found ${quote(options.formulation)}`);
   }
+  const { kind } = instance.store;
+  const staysSparse = kind !== "matrix" && instance.facilities * instance.clients > MOST_TABULATED;
+  if (staysSparse && format === "json") return inPieces((await import("./write/json.js")).writeSparseJson(instance));
+  if (staysSparse && format === "csv") return instanceText(instance, kind === "pairs" ? "pairs" : "points", options);
+  checkLength(instance, format, options.maxCells);
   switch (format) {
+    case "points":
+      return inPieces(await pointsText(instance));
+    case "pairs":
+      return inPieces((await import("./write/csv.js")).writePairs(instance));
     case "orlib":
       return inPieces(writeOrlib(instance));
     case "simple":

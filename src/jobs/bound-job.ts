@@ -1,3 +1,4 @@
+import { Arrangement } from "../bounds/arrangement.js";
 import { type Certified, certify } from "../bounds/certificate.js";
 import { IndexAscent } from "../bounds/erlenkotter.js";
 import { defaultMaxSweeps, type LpStart } from "../bounds/lp/lp.js";
@@ -5,14 +6,16 @@ import { boundByLp, checkWarmStart, keepRows } from "../bounds/lp/start.js";
 import { densePass } from "../bounds/pass/dualoc.js";
 import { chooseOrder } from "../bounds/pass/orderings.js";
 import { betterCandidate, type Candidate, type ChainReport, chainCount, type Search } from "../bounds/pass/search.js";
-import { closedMask } from "../bounds/problem.js";
+import { openScope } from "../bounds/problem.js";
 import { sortFixedRows, sortGrowingRows } from "../bounds/sorting.js";
 import { weakBound } from "../bounds/weak.js";
-import { scratch } from "../model/memory.js";
+import type { RowSource } from "../costs/links.js";
+import { isHuge } from "../model/instance.js";
 import { relativeGap, roundingFloor, totalSize } from "../model/rounding.js";
 import type { Steps, StopReason } from "../model/steps.js";
-import { planFrom, planFromFractional, tightAfterOnePass, tightFacilities } from "../solve/find-plan.js";
-import { LocalSearch, type RowSource } from "../solve/local-search.js";
+import { planForLp, planFrom, planFromCells, tightAfterOnePass, tightFacilities } from "../solve/find-plan.js";
+import { planLocally } from "../solve/local-plan.js";
+import { LocalSearch } from "../solve/local-search.js";
 import type { Plan } from "../solve/plan.js";
 import { conclude, provesOptimal } from "./findings.js";
 import type { Findings, Job, JobContext, Part, Report } from "./job.js";
@@ -77,11 +80,12 @@ export class BoundJob implements Job {
   }
 
   absorb(_part: Part, report: Report): void {
-    const { best, evaluated, history } = report as ChainReport;
+    const { best, evaluated, history, isOutOfMemory } = report as ChainReport;
     const { progress } = this.context.control;
     if (history !== undefined) this.context.control.history?.chains.push(history);
     this.state.best = betterCandidate(this.state.best, best);
     this.state.evaluated += evaluated;
+    if (isOutOfMemory) this.context.control.stop ??= "memory";
     if (best) progress.bound = Math.max(progress.bound ?? -Infinity, best.value + this.context.problem.constant);
   }
 
@@ -102,19 +106,17 @@ export class BoundJob implements Job {
 
   /** The search's winner, or the one ordering that was asked for. */
   private *bestAscent(firstOrder: Int32Array): Steps<Ascent> {
-    const { instance, problem, settings, control } = this.context;
+    const { problem, settings, control } = this.context;
     const { best } = this.state;
     const order = best?.order ?? firstOrder;
     const stoppedBy = this.searchStop();
-    if (settings.method === "dualoc") {
-      // Replayed just as `order` would replay it, so that the two agree to the last bit.
-      control.onPhase?.("ascent");
-      const z = scratch(Float64Array, instance.clients);
-      densePass(problem, order, z);
-      return { order, z, stoppedBy };
-    }
     if (best !== undefined) return { order, z: best.z, stoppedBy };
-    const sorted = yield* sortGrowingRows(problem, control, { hidden: closedMask(problem) });
+    if (settings.method === "dualoc") {
+      control.onPhase?.("ascent");
+      const { z, isWhole } = yield* densePass(problem, order, control);
+      return { order, z, stoppedBy: isWhole ? stoppedBy : control.stop };
+    }
+    const sorted = yield* sortGrowingRows(problem, control, { scope: openScope(problem) });
     control.onPhase?.("ascent");
     const ascent = new IndexAscent(problem, sorted);
     yield* ascent.run(order, control);
@@ -134,17 +136,17 @@ export class BoundJob implements Job {
   private *finishWeak(): Steps<Findings> {
     const { instance, problem, settings, control } = this.context;
     control.onPhase?.("ascent");
-    const bound = weakBound(problem);
+    const bound = yield* weakBound(problem, control);
     control.onPhase?.("plan");
-    const plan = settings.upperBound ? yield* this.improve(tightAfterOnePass(problem)) : undefined;
+    const plan = settings.upperBound ? yield* this.findPlan() : undefined;
     return conclude(instance, { bound, plan, floor: this.floor(problem.cheapest, bound), stoppedBy: undefined });
   }
 
   private *finishAscent({ z, stoppedBy }: Ascent): Steps<Findings> {
     const { problem, settings, control } = this.context;
     control.onPhase?.("check");
-    const certified = certify(problem, z);
-    const plan = settings.upperBound ? yield* this.improve(tightFacilities(problem, certified.slack)) : undefined;
+    const certified = yield* certify(problem, z, control, this.slackMargin());
+    const plan = settings.upperBound ? yield* this.findPlan(certified.slack) : undefined;
     return this.withCertificate(z, certified, plan, stoppedBy);
   }
 
@@ -153,20 +155,22 @@ export class BoundJob implements Job {
     const { tolerance = 0, seed, timeLimit } = settings;
     const maxSweeps = settings.maxSweeps ?? (timeLimit === undefined ? defaultMaxSweeps(instance.clients) : Infinity);
     const from: LpStart | undefined = ascent ?? (start && checkWarmStart(instance, start));
-    const lp = yield* boundByLp(problem, from, { tolerance, maxSweeps, seed }, control);
+    const arrangement = new Arrangement(problem);
+    const lpSettings = { tolerance, maxSweeps, seed, slackMargin: this.slackMargin() };
+    const lp = yield* boundByLp(arrangement.problem, arrangement.startIn(from), lpSettings, control);
     const stoppedBy = lp.converged ? undefined : (control.stop ?? "work");
-    control.onPhase?.("check");
-    const certified = certify(problem, lp.z);
+    const { bound, slack } = lp.certified;
 
     let plan: Plan | undefined;
     if (settings.upperBound) {
       control.onPhase?.("plan");
-      const isBest = ({ cost }: Plan): boolean =>
-        relativeGap(certified.bound, cost) <= tolerance || provesOptimal(instance, certified.bound, cost);
-      plan = yield* planFromFractional(new LocalSearch(problem, lp.sorted), lp, isBest, seed, control);
+      const isBest = (cost: number): boolean =>
+        relativeGap(bound, cost) <= tolerance || provesOptimal(instance, bound, cost);
+      plan = arrangement.planOut(yield* planForLp(arrangement.problem, lp, isBest, seed, control));
     }
-    keepRows(instance, lp.sorted);
-    const findings = this.withCertificate(lp.z, certified, plan, stoppedBy);
+    keepRows(instance, lp);
+    const certified = { bound, slack: arrangement.facilityValuesOut(slack) };
+    const findings = this.withCertificate(arrangement.pricesOut(lp.z), certified, plan, stoppedBy);
     // A plan is a point of the relaxation too.
     findings.summary.lpGap = relativeGap(
       certified.bound,
@@ -174,15 +178,27 @@ export class BoundJob implements Job {
       2 * lp.roundingFloor,
     );
     findings.summary.sweeps = lp.sweeps;
-    findings.lists.x = lp.x;
+    findings.lists.x = arrangement.facilityValuesOut(lp.x);
     return findings;
   }
 
-  private *improve(open: readonly number[]): Steps<Plan> {
-    const { problem, control } = this.context;
+  /** From the facilities that `slack` shows to be tight, or else those of a single pass. */
+  private *findPlan(slack?: Float64Array): Steps<Plan> {
+    const { problem, control, instance } = this.context;
     control.onPhase?.("plan");
+    if (instance.store.kind === "places") {
+      const arrangement = new Arrangement(problem);
+      return arrangement.planOut(yield* planFromCells(arrangement.problem, control));
+    }
+    const open = slack ? tightFacilities(problem, slack) : yield* tightAfterOnePass(problem, control);
+    if (instance.store.kind === "pairs") return yield* planLocally(problem, { open }, control);
     const source = this.source ?? (yield* sortGrowingRows(problem, control));
     return yield* planFrom(new LocalSearch(problem, source), open, control);
+  }
+
+  /** Every slack is worked out where the result lists them, unless the instance is huge. */
+  private slackMargin(): number {
+    return this.context.summaryOnly || isHuge(this.context.instance) ? 0 : Infinity;
   }
 
   private withCertificate(z: Float64Array, { bound, slack }: Certified, plan?: Plan, stoppedBy?: StopReason): Findings {

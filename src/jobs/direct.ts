@@ -5,7 +5,7 @@ import { checkIsInstance, type Instance } from "../model/instance.js";
 import type { BoundOptions, SolveOptions } from "../model/options.js";
 import type { Result } from "../model/result.js";
 import { type AnyOptions, type Goal, resolveSettings } from "../model/settings.js";
-import { runSteps } from "./clock.js";
+import { runSteps } from "../model/steps.js";
 import type { Request } from "./job.js";
 import { Run } from "./run.js";
 import type { Watching } from "./watcher.js";

@@ -1,13 +1,17 @@
-import { type ChainReport, runChain, type Search } from "../bounds/pass/search.js";
+import { PRICING } from "../bounds/lp/pricing.js";
+import { runChain, type Search } from "../bounds/pass/search.js";
 import type { Problem } from "../bounds/problem.js";
+import { COVER } from "../costs/cover.js";
+import { LOADS } from "../costs/loads.js";
+import { MINIMA } from "../costs/minima.js";
 import type { InstanceData } from "../model/instance.js";
 import type { Allocate } from "../model/memory.js";
 import type { Settings, WarmStart } from "../model/options.js";
+import type { Piece, Work } from "../model/pieces.js";
 import type { Result } from "../model/result.js";
 import type { Control, Steps } from "../model/steps.js";
 import { type Polish, polishPlan } from "../solve/find-plan.js";
-import type { Plan } from "../solve/plan.js";
-import { type Exploration, explore, type TreeReport } from "../solve/tree.js";
+import { type Exploration, explore } from "../solve/tree.js";
 
 /** What to compute for each instance. */
 export interface Request {
@@ -23,9 +27,13 @@ export interface Request {
 export type Part =
   | { kind: "chain"; search: Search; chain: number }
   | { kind: "tree"; exploration: Exploration }
-  | { kind: "polish"; polish: Polish };
+  | { kind: "polish"; polish: Polish }
+  | { kind: "piece"; work: string; input: unknown; piece: Piece };
 
-export type Report = ChainReport | TreeReport | Plan;
+/** What a part gives back: a `ChainReport`, a `TreeReport`, a `Plan`, or the output of a piece of work. */
+export type Report = unknown;
+
+const WORKS: readonly Work<never, unknown>[] = [MINIMA, COVER, LOADS, PRICING];
 
 export const LIST_NAMES = ["z", "x", "slack", "order", "assignment"] as const;
 type ListName = (typeof LIST_NAMES)[number];
@@ -44,14 +52,18 @@ export interface JobContext extends Request {
   allocate?: Allocate;
 }
 
-/** The work on one instance: a beginning, any number of parts that may run side by side, and an end. */
-export interface Job {
-  /** `saved` is what `save` returned for the same instance and settings, perhaps on another thread. */
-  begin(saved?: unknown): Steps<void>;
+/** Parts that may run side by side. */
+export interface Parts {
   /** Whether a part is ready now. Absorbing a report may bring more. */
   hasParts(): boolean;
   nextPart(): Part;
   absorb(part: Part, report: Report): void;
+}
+
+/** The work on one instance: a beginning, any number of parts, and an end. */
+export interface Job extends Parts {
+  /** `saved` is what `save` returned for the same instance and settings, perhaps on another thread. */
+  begin(saved?: unknown): Steps<void>;
   /** The state between parts, while none is running. */
   save(): unknown;
   finish(): Steps<Findings>;
@@ -67,6 +79,12 @@ export function runPart(part: Part, control: Control): Steps<Report> {
       return explore(part.exploration, control);
     case "polish":
       return polishPlan(part.polish, control);
+    case "piece":
+      return (WORKS.find(({ name }) => name === part.work) as Work<unknown, unknown>).run(
+        part.input,
+        part.piece,
+        control,
+      );
   }
 }
 

@@ -1,10 +1,11 @@
-import { createProblem } from "../bounds/problem.js";
+import { poseProblem } from "../bounds/problem.js";
 import { DualocError } from "../model/errors.js";
 import { fingerprintOf, type InstanceData } from "../model/instance.js";
 import { type Allocate, toList } from "../model/memory.js";
 import { failedResult, RECORD_VERSION, type Result } from "../model/result.js";
 import { type Fixings, resolveFixings } from "../model/selection.js";
 import type { Control, Steps } from "../model/steps.js";
+import { memoryOf } from "../model/steps.js";
 import { BoundJob } from "./bound-job.js";
 import { now, secondsSince } from "./clock.js";
 import { type Findings, type Job, LIST_NAMES, type Request, runPart } from "./job.js";
@@ -22,6 +23,11 @@ export interface RunSetup {
   checkpoint?: Checkpoint;
   /** Hooks for the job's control. */
   hooks?: Partial<Control>;
+}
+
+function outOfMemory({ name }: InstanceData, control: Control): string {
+  const cause = `going on would take more than the ${Math.round(memoryOf(control) / 1e6)} MB of memory allowed`;
+  return `${name === undefined ? "" : `${name}: `}${cause}, so this is the best bound so far; raise it with --memory`;
 }
 
 /** One instance on its way to a result. It keeps the time, and whoever holds it decides where the parts run. */
@@ -63,10 +69,10 @@ export class Run {
 
   *begin(): Steps<void> {
     const { instance, control, setup } = this;
-    const { settings, start, share } = this.request;
+    const { settings, start, share, summaryOnly } = this.request;
     try {
-      const problem = createProblem(instance, this.fixings.open, this.fixings.closed);
-      const context = { settings, start, share, instance, problem, control, allocate: setup.allocate };
+      const problem = yield* poseProblem(instance, this.fixings, control);
+      const context = { settings, start, share, summaryOnly, instance, problem, control, allocate: setup.allocate };
       this.job = settings.method === "solve" ? new SolveJob(context) : new BoundJob(context);
     } catch (error) {
       if (!(error instanceof DualocError && error.code === "INFEASIBLE")) throw error;
@@ -132,6 +138,8 @@ export class Run {
     result.fingerprint = fingerprintOf(instance);
     result.seconds = { read: 0, compute: secondsSince(this.started) };
     if (instance.warnings?.length) result.warnings = [...instance.warnings];
+    if (summary.stoppedBy === "memory")
+      result.warnings = [...(result.warnings ?? []), outOfMemory(instance, this.control)];
     if (this.request.summaryOnly) return result;
     for (const name of LIST_NAMES) if (lists[name] !== undefined) result[name] = toList(lists[name]);
     return result;

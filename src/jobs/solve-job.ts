@@ -1,13 +1,16 @@
+import { Arrangement } from "../bounds/arrangement.js";
 import { certify } from "../bounds/certificate.js";
-import type { LpOutcome } from "../bounds/lp/lp.js";
+import type { LpBound, LpOutcome } from "../bounds/lp/lp.js";
 import { boundByLp, checkWarmStart, keepRows } from "../bounds/lp/start.js";
+import { columnsOf } from "../costs/links.js";
 import { hasIntegerCosts } from "../model/instance.js";
-import { positions } from "../model/memory.js";
+import { positions, relocate } from "../model/memory.js";
 import { relativeGap, roundingFloor, totalSize } from "../model/rounding.js";
 import type { Steps } from "../model/steps.js";
-import { planFromFractional } from "../solve/find-plan.js";
+import { memoryOf } from "../model/steps.js";
+import { planForLp } from "../solve/find-plan.js";
+
 import { Frontier, leastBound } from "../solve/frontier.js";
-import { LocalSearch } from "../solve/local-search.js";
 import { cheaperPlan, type Plan } from "../solve/plan.js";
 import { Pruner } from "../solve/pruning.js";
 import { type Root, ruleOut, type Subtree, sortRootRows, wholeTree } from "../solve/root.js";
@@ -17,6 +20,9 @@ import type { Findings, Job, JobContext, Part, Report } from "./job.js";
 
 const ROOT_TOLERANCE = 1e-9;
 const ROOT_SWEEPS = 60;
+/** A working set takes some rounds to find its facilities, and those that the root cannot rule out make long rows. */
+const ROOT_SWEEPS_ON_PLACES = 600;
+const FRONTIER_SHARE_OF_MEMORY = 0.25;
 /** About a twentieth of a second each. */
 const TREE_PART_WORK = 1_000_000;
 const POLISH_PART_WORK = 6_000_000;
@@ -34,14 +40,16 @@ interface TreeState {
 export class SolveJob implements Job {
   readonly partsShare = 1;
   private readonly context: JobContext;
+  private readonly arrangement: Arrangement;
   private readonly frontier: Frontier;
   private readonly pruner: Pruner;
   private readonly running = new Set<Part>();
   private root: Root | undefined;
   private candidates: Int32Array = new Int32Array(0);
-  private lp!: LpOutcome;
+  private lp!: Pick<LpOutcome, "z" | "x">;
   private rootBound = -Infinity;
   private plan!: Plan;
+  private areRowsCut = false;
   private nodes = 1;
   private subtreesPerPart = 1;
   /** Tree parts that used all their work, polish parts, and the last of those that helped. */
@@ -52,39 +60,58 @@ export class SolveJob implements Job {
   constructor(context: JobContext) {
     const { instance, settings } = context;
     this.context = context;
+    this.arrangement = new Arrangement(context.problem);
     this.frontier = new Frontier(instance.facilities, instance.clients);
     this.pruner = new Pruner(hasIntegerCosts(instance), settings.gap ?? 0, Infinity);
   }
 
   *begin(saved?: unknown): Steps<void> {
-    const { instance, problem, settings, start, control, allocate } = this.context;
-    const { seed, gap = 0 } = settings;
-    const from = start && checkWarmStart(instance, start);
-    const { sorted, ...lp } = yield* boundByLp(
-      problem,
-      from,
-      { tolerance: ROOT_TOLERANCE, maxSweeps: ROOT_SWEEPS, seed },
-      control,
-    );
-    const certified = certify(problem, lp.z);
-    this.lp = lp;
+    const { instance, settings, start, control } = this.context;
+    const { problem } = this.arrangement;
+    const { seed } = settings;
+    const from = this.arrangement.startIn(start && checkWarmStart(instance, start));
+    const maxSweeps = instance.store.kind === "places" ? ROOT_SWEEPS_ON_PLACES : ROOT_SWEEPS;
+    const lp = yield* boundByLp(problem, from, { tolerance: ROOT_TOLERANCE, maxSweeps, seed }, control);
+    const { certified } = lp;
+    this.lp = { z: lp.z, x: lp.x };
     this.rootBound = certified.bound;
     control.onPhase?.("plan");
-    const isBest = ({ cost }: Plan): boolean => cost <= this.pruner.sharpen(certified.bound);
-    this.plan = yield* planFromFractional(new LocalSearch(problem, sorted), lp, isBest, seed, control);
-    keepRows(instance, sorted);
+    const isBest = (cost: number): boolean => cost <= this.pruner.sharpen(certified.bound);
+    this.plan = yield* planForLp(problem, lp, isBest, seed, control);
+    keepRows(instance, lp);
     this.adopt(this.plan);
     const state = saved as TreeState | undefined;
     if (state !== undefined) this.restore(state);
-    if (this.pruner.drops(certified.bound)) return;
+    if (!this.pruner.drops(certified.bound)) yield* this.plantTree(lp, state?.waiting);
+  }
 
+  private *plantTree(lp: LpBound, waiting: Subtree[] | undefined): Steps<void> {
+    const { instance, settings, control, allocate } = this.context;
+    const { problem } = this.arrangement;
+    const { seed, gap = 0 } = settings;
+    const rootGap = this.plan.cost - this.rootBound;
+    // Ruling out needs each slack that is below the gap, of which the first certificate of places had only estimates.
+    const looksAgain = instance.store.kind === "places" && control.stop === undefined;
+    const certified = looksAgain ? yield* certify(problem, lp.z, control, rootGap) : lp.certified;
     const ruledOut = ruleOut(problem, certified, this.pruner);
-    this.frontier.add(state?.waiting ?? [wholeTree(ruledOut, lp, certified.bound)], this.pruner);
+    this.frontier.add(waiting ?? [wholeTree(ruledOut, lp, this.rootBound)], this.pruner);
     this.showProgress();
     if (control.stop !== undefined) return;
-    const rows = yield* sortRootRows(problem, ruledOut, control, allocate);
+    const { rows, areCut } = yield* sortRootRows(problem, ruledOut, { z: lp.z, gap: rootGap }, control, allocate);
     if (control.stop !== undefined) return;
-    this.root = { problem, rows, penalty: lp.penalty, rho: lp.rho, integral: hasIntegerCosts(instance), gap, seed };
+    const columns = instance.store.kind === "matrix" ? undefined : columnsOf(rows, instance.facilities);
+    const root = {
+      problem,
+      rows,
+      columns,
+      penalty: lp.penalty,
+      rho: lp.rho,
+      integral: hasIntegerCosts(instance),
+      gap,
+      seed,
+    };
+    this.root = allocate && columns ? relocate(root, allocate) : root;
+    this.areRowsCut = areCut;
     this.candidates = positions(instance.facilities).filter((u) => !ruledOut[u]);
     control.onPhase?.("tree");
   }
@@ -113,6 +140,9 @@ export class SolveJob implements Job {
       this.subtreesPerPart =
         left.length === 0 ? Math.min(64, 2 * this.subtreesPerPart) : Math.ceil(this.subtreesPerPart / 2);
       this.longParts += +(left.length > 0);
+      const { control, instance } = this.context;
+      const isFull = this.frontier.bytes > FRONTIER_SHARE_OF_MEMORY * memoryOf(control);
+      if (isFull && instance.store.kind !== "matrix") control.stop ??= "memory";
     }
     this.showProgress();
   }
@@ -129,15 +159,20 @@ export class SolveJob implements Job {
   // biome-ignore lint/correctness/useYield: the other job's end does pause
   *finish(): Steps<Findings> {
     const { instance, settings, control } = this.context;
-    const { plan, lp } = this;
+    const { arrangement, lp } = this;
+    const plan = arrangement.planOut(this.plan);
     this.frontier.add([], this.pruner);
     const bound = this.treeBound();
     const floor = 4 * roundingFloor(instance.facilities + instance.clients, totalSize(lp.z) + Math.abs(plan.cost));
     const isExhausted = this.frontier.waiting.length === 0;
     const isOptimal = isExhausted && relativeGap(bound, plan.cost, floor) === 0;
-    const stoppedBy = isExhausted ? (settings.gap ? "gap" : undefined) : control.stop;
+    const isShort = this.areRowsCut && relativeGap(bound, plan.cost) > (settings.gap ?? 0);
+    const stoppedBy = isExhausted ? (isShort ? "memory" : settings.gap ? "gap" : undefined) : control.stop;
     const { summary, lists } = conclude(instance, { bound, plan, floor, stoppedBy, isOptimal });
-    return { summary: { ...summary, nodes: this.nodes }, lists: { ...lists, z: lp.z, x: lp.x } };
+    return {
+      summary: { ...summary, nodes: this.nodes },
+      lists: { ...lists, z: arrangement.pricesOut(lp.z), x: arrangement.facilityValuesOut(lp.x) },
+    };
   }
 
   /** Polishing gets one part in three while it helps, and ever fewer once it does not. */
@@ -146,12 +181,13 @@ export class SolveJob implements Job {
     return this.candidates.length > 0 && this.longParts > 2 * this.polishes + idle * idle;
   }
 
-  private polishPart({ problem, rows, seed }: Root): Part {
+  private polishPart({ problem, rows, columns, seed }: Root): Part {
     const { candidates, plan } = this;
     const tolerated = TOLERATED_SHARE * (plan.cost - this.rootBound);
     const polish = {
       problem,
       rows,
+      columns,
       candidates,
       open: plan.open,
       seed: seed + ++this.polishes,

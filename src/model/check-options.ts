@@ -1,6 +1,6 @@
 import { DualocError, quote } from "./errors.js";
 import { MAX_COST } from "./instance.js";
-import { INPUT_FORMATS, METHODS, ORDER_RULES, SEARCHES } from "./options.js";
+import { INPUT_FORMATS, METHODS, ORDER_RULES, ROUNDINGS, SEARCHES } from "./options.js";
 
 interface Rule {
   expected: string;
@@ -64,6 +64,7 @@ const RULES: Record<string, Rule> = {
   inputFormat: oneOf(INPUT_FORMATS),
   maxCells: COUNT,
   costPerDistance: numeric("a number from 0", (value) => value >= 0 && value <= MAX_COST),
+  round: oneOf(ROUNDINGS),
   decimal: oneOf(["point", "comma"]),
   encoding: TEXT,
   sheet: TEXT,

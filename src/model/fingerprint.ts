@@ -21,13 +21,19 @@ function absorb(state: Int32Array, words: Int32Array, from: number, to: number):
   state[1] = right;
 }
 
-/** Hashes the bits of doubles. */
-export function digestOf(values: Float64Array, start: Digest): Digest {
-  const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+/** Hashes the bits of doubles that come in parts, as if they came at once. */
+export function digestOfParts(parts: Iterable<Float64Array>, start: Digest): Digest {
   const state = Int32Array.of(start[0], start[1]);
-  for (let at = 0; at < words.length; at += STRETCH) absorb(state, words, at, Math.min(words.length, at + STRETCH));
+  for (const values of parts) {
+    const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+    for (let at = 0; at < words.length; at += STRETCH) absorb(state, words, at, Math.min(words.length, at + STRETCH));
+  }
   const mixed = scramble(state[0]);
   return [mixed, scramble(state[1] + mixed)];
+}
+
+export function digestOf(values: Float64Array, start: Digest): Digest {
+  return digestOfParts([values], start);
 }
 
 const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));

@@ -1,6 +1,7 @@
-import ndarray, { type NdArray } from "ndarray";
+import type { NdArray } from "ndarray";
 import { counted, DualocError, quote } from "./errors.js";
 import { type Digest, digestOf, digestText, namesText } from "./fingerprint.js";
+import { DEFAULT_MAX_CELLS } from "./options.js";
 
 /** The largest magnitude of a finite cost. Below it no sum over an instance can overflow. */
 export const MAX_COST = 1e290;
@@ -26,20 +27,31 @@ export interface InstanceData extends Readonly<Labels> {
   readonly facilities: number;
   readonly clients: number;
   readonly openingCosts: Float64Array;
-  /** Client-major: serving v from u costs `costs[v * facilities + u]`. Infinity forbids the pair. */
-  readonly costs: Float64Array;
-  readonly matrix: MatrixFacts;
+  /** What each client's distances are multiplied by, if the instance has demands. */
+  readonly demands?: Float64Array;
+  readonly store: StoreFacts;
 }
 
 /** A checked instance. Do not write to its costs: make another instance instead. */
 export interface Instance extends InstanceData {
+  /**
+   * Client-major: serving v from u costs `costs[v * facilities + u]`. Infinity forbids the pair.
+   * Places and pairs build this matrix when it is first read, within `maxCells`.
+   */
+  readonly costs: Float64Array;
   /** A clients × facilities view of `costs`. */
   readonly connectionCosts: NdArray<Float64Array>;
 }
 
-/** What the check at the door learns about the matrix, so that no later call reads it for this. */
-export interface MatrixFacts {
+/** What anyone may know of the connection costs. How they are stored is known only in `costs/`. */
+export interface StoreFacts {
+  readonly kind: "matrix" | "pairs" | "places";
+  readonly facilities: number;
+  readonly clients: number;
+  /** About as many cells as a matrix that needs the same memory. */
+  readonly size: number;
   readonly digest: Digest;
+  /** True only if every cost is a whole number. */
   readonly integral: boolean;
 }
 
@@ -51,42 +63,32 @@ export function clientName(instance: Labels, client: number): string {
   return instance.clientNames?.[client] ?? String(client + 1);
 }
 
+/** Marks a fingerprint that hashes places or pairs as they are stored, and not the matrix of their costs. */
+export const STORED_FORM = "p";
+
 /** A hash of the shape and all costs, then, if there are names, a dash and a hash of those. */
-export function fingerprintOf({ openingCosts, matrix, facilityNames, clientNames }: InstanceData): string {
-  const ofCosts = digestText(digestOf(openingCosts, matrix.digest));
+export function fingerprintOf(instance: InstanceData, matrixDigest?: Digest): string {
+  const { openingCosts, store, facilityNames, clientNames } = instance;
+  const form = store.kind === "matrix" || matrixDigest ? "" : STORED_FORM;
+  const ofCosts = form + digestText(digestOf(openingCosts, matrixDigest ?? store.digest));
   return facilityNames || clientNames ? `${ofCosts}-${namesText([facilityNames, clientNames])}` : ofCosts;
 }
 
 export function hasIntegerCosts(instance: InstanceData): boolean {
-  return instance.matrix.integral && instance.openingCosts.every(Number.isInteger);
+  return instance.store.integral && instance.openingCosts.every(Number.isInteger);
 }
 
 export function invalidInstance(message: string): DualocError {
   return new DualocError("INVALID_INSTANCE", message);
 }
 
-function checkOpeningCosts(openingCosts: Float64Array, labels: Labels): void {
+export function checkOpeningCosts(openingCosts: Float64Array, labels: Labels): void {
   const bad = openingCosts.findIndex((cost) => !(Math.abs(cost) <= MAX_COST));
   if (bad < 0) return;
   throw invalidInstance(
     `the opening cost of facility ${quote(facilityName(labels, bad))} is ${openingCosts[bad]}; ` +
       `expected a finite number within ±${MAX_COST}`,
   );
-}
-
-function inspectMatrix(costs: Float64Array, facilities: number, labels: Labels): MatrixFacts {
-  let integral = true;
-  for (let cell = 0; cell < costs.length; cell++) {
-    const cost = costs[cell];
-    if (Math.floor(cost) !== cost) integral = false;
-    if (Math.abs(cost) <= MAX_COST || cost === Infinity) continue;
-    const client = quote(clientName(labels, Math.floor(cell / facilities)));
-    throw invalidInstance(
-      `the cost of client ${client} at facility ${quote(facilityName(labels, cell % facilities))} is ${cost}; ` +
-        `expected a number within ±${MAX_COST}, or Infinity to forbid the pair`,
-    );
-  }
-  return { digest: digestOf(costs, [facilities, costs.length / facilities]), integral };
 }
 
 function checkNames(names: readonly string[] | undefined, count: number, field: string): void {
@@ -103,7 +105,7 @@ function checkNames(names: readonly string[] | undefined, count: number, field: 
   }
 }
 
-function checkCoordinates(coordinates: Coordinates | undefined, facilities: number, clients: number): void {
+export function checkCoordinates(coordinates: Coordinates | undefined, facilities: number, clients: number): void {
   if (coordinates === undefined) return;
   const fits = (list: unknown, count: number): boolean =>
     Array.isArray(list) && list.length === 2 * count && list.every(Number.isFinite);
@@ -112,56 +114,38 @@ function checkCoordinates(coordinates: Coordinates | undefined, facilities: numb
   throw invalidInstance('coordinates: expected a kind ("planar" or "geographic") and two numbers for each place');
 }
 
-/** Checks arrays that the caller gives up, and makes them an instance without a copy. */
-export function assembleInstance(
-  openingCosts: Float64Array,
-  costs: Float64Array,
-  labels: Labels = {},
-  knownMatrix?: MatrixFacts,
-): Instance {
+/** Checks all of an instance but its connection costs. */
+export function checkLabels(openingCosts: Float64Array, clients: number, labels: Labels): void {
   const facilities = openingCosts.length;
   if (facilities === 0) throw invalidInstance("expected at least one facility, found none");
-  const clients = costs.length / facilities;
   if (clients === 0) throw invalidInstance("expected at least one client, found none");
-  if (!Number.isInteger(clients)) {
-    throw invalidInstance(`connectionCosts: expected a multiple of ${facilities} values, found ${costs.length}`);
-  }
-  const { name, facilityNames, clientNames, coordinates, warnings } = labels;
+  const { name, facilityNames, clientNames, coordinates } = labels;
   if (name !== undefined && typeof name !== "string")
     throw invalidInstance(`name: expected text, found ${quote(name)}`);
   checkNames(facilityNames, facilities, "facilityNames");
-  checkNames(clientNames, clients, "clientNames");
+  if (clientNames !== facilityNames || clients !== facilities) checkNames(clientNames, clients, "clientNames");
   checkCoordinates(coordinates, facilities, clients);
   checkOpeningCosts(openingCosts, labels);
-  const matrix = knownMatrix ?? inspectMatrix(costs, facilities, labels);
-  const connectionCosts = ndarray(costs, [clients, facilities]);
-  return {
-    name,
-    facilities,
-    clients,
-    openingCosts,
-    costs,
-    connectionCosts,
-    matrix,
-    facilityNames,
-    clientNames,
-    coordinates,
-    warnings,
-  };
 }
 
-/** The instance without its view, which cannot cross to another thread. */
+/** The instance without its views of the matrix, which cannot cross to another thread. */
 export function dataOf(instance: InstanceData): InstanceData {
-  const { connectionCosts: _view, ...data } = instance as Instance;
-  return data;
+  const { name, facilities, clients, openingCosts, demands, store } = instance;
+  const { facilityNames, clientNames, coordinates, warnings } = instance;
+  return { name, facilities, clients, openingCosts, demands, store, facilityNames, clientNames, coordinates, warnings };
 }
 
 export function isInstance(value: unknown): value is Instance {
   const candidate = value as Instance | null | undefined;
-  return candidate?.costs instanceof Float64Array && candidate.matrix !== undefined;
+  return candidate?.openingCosts instanceof Float64Array && candidate.store?.digest !== undefined;
 }
 
 export function checkIsInstance(value: unknown): void {
   if (isInstance(value)) return;
   throw invalidInstance(`expected an instance from createInstance or readInstance, found ${quote(value)}`);
+}
+
+/** Whether a matrix of it would be over the default limit. Only then may a stop cut a single pass short. */
+export function isHuge({ facilities, clients }: Pick<InstanceData, "facilities" | "clients">): boolean {
+  return facilities * clients > DEFAULT_MAX_CELLS;
 }

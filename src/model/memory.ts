@@ -39,8 +39,50 @@ export function scratchCopy(values: Float64Array): Float64Array {
   return copy;
 }
 
-export function isShared(array: ArrayBufferView): boolean {
-  return array.buffer instanceof SharedArrayBuffer;
+/** Smaller arrays travel in a message about as quickly as they are shared. */
+const LEAST_SHARED_BYTES = 2 ** 12;
+
+/** Plain data, with its large arrays copied to where `allocate` puts them unless threads share them already. */
+export function relocate<Data>(data: Data, allocate: Allocate, copies = new Map<unknown, unknown>()): Data {
+  if (typeof data !== "object" || data === null || Array.isArray(data)) return data;
+  if (copies.has(data)) return copies.get(data) as Data;
+  if (!ArrayBuffer.isView(data)) {
+    const fields = Object.entries(data).map(([name, value]) => [name, relocate(value, allocate, copies)]);
+    return Object.fromEntries(fields);
+  }
+  if (data.byteLength < LEAST_SHARED_BYTES || !(data.buffer instanceof ArrayBuffer)) return data;
+  const values = data as unknown as Float64Array;
+  const copy = new (values.constructor as ArrayKind<Float64Array>)(
+    allocate(data.byteLength) as ArrayBuffer,
+    0,
+    values.length,
+  );
+  copy.set(values);
+  copies.set(data, copy);
+  return copy as Data;
+}
+
+/** `values` if it is long enough, or else a longer array that begins with the same. */
+export function withRoom<Values extends Int32Array | Float64Array>(values: Values, length: number): Values {
+  if (values.length >= length) return values;
+  const longer = new (values.constructor as ArrayKind<Values>)(2 * length);
+  longer.set(values);
+  return longer;
+}
+
+/** The values at these positions. */
+export function pick<Values extends Uint8Array | Int32Array | Float64Array>(values: Values, at: Int32Array): Values {
+  const picked = new (values.constructor as ArrayKind<Values>)(at.length);
+  for (let i = 0; i < at.length; i++) picked[i] = values[at[i]];
+  return picked;
+}
+
+/** The positions below `count` that pass the test. */
+export function positionsWhere(count: number, passes: (position: number) => boolean): Int32Array {
+  const list = scratch(Int32Array, count);
+  let kept = 0;
+  for (let i = 0; i < count; i++) if (passes(i)) list[kept++] = i;
+  return list.subarray(0, kept);
 }
 
 /** Copies numbers into a plain array, several times faster than `Array.from`. */

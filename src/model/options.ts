@@ -22,7 +22,13 @@ export const INPUT_FORMATS = [
 ] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
 
+export const ROUNDINGS = ["none", "down", "nearest", "up"] as const;
+export type Rounding = (typeof ROUNDINGS)[number];
+
 export const DEFAULT_MAX_CELLS = 250_000_000;
+/** The most clients, and the most facilities, of places or pairs. */
+export const MAX_PLACES = 5_000_000;
+export const MAX_PAIRS = 50_000_000;
 
 /** Facilities or clients: a number is a position from 0, a string is a name. */
 export type Selection = readonly (number | string)[] | Int32Array | Uint32Array;
@@ -39,10 +45,12 @@ export interface ReadOptions {
   openingCosts?: number | string | ArrayLike<number>;
   /** Told from the content unless given. */
   inputFormat?: InputFormat;
-  /** Refuse an instance of more facilities × clients. Default 250 million. */
+  /** Refuse a matrix of more cells, or places or pairs that need as much memory. Default 250 million. */
   maxCells?: number;
   /** Multiplies the distances of a list of points or pairs. Default 1. */
   costPerDistance?: number;
+  /** Of each distance, before demand and rate. Default `none`, or what the file says. */
+  round?: Rounding;
   /** The decimal mark of a table whose numbers do not show it. */
   decimal?: "point" | "comma";
   /** The encoding of a text that is not Unicode. Default Windows-1252. */

@@ -12,6 +12,10 @@ export function justBelow(value: number): number {
   return value - (0.75 * Number.EPSILON * Math.abs(value) + Number.MIN_VALUE);
 }
 
+export function justAbove(value: number): number {
+  return -justBelow(-value);
+}
+
 /** A sum that brackets its exact value. Where that is a double, both ends are nearly always equal to it. */
 export class BracketedSum {
   private sum = 0;

@@ -1,4 +1,4 @@
-export type StopReason = "time" | "work" | "gap" | "interrupt";
+export type StopReason = "time" | "work" | "gap" | "interrupt" | "memory";
 
 export type Phase = "sort" | "ascent" | "check" | "plan" | "tree";
 
@@ -13,9 +13,18 @@ export interface Progress {
 
 /**
  * A computation that pauses often. Whoever drives it owns the clock, and may set `Control.stop` at a pause;
- * the computation then hurries to return the best that it has.
+ * the computation then hurries to return the best that it has. It yields a promise only while it waits for a crew.
  */
-export type Steps<Value> = Generator<void, Value, void>;
+export type Steps<Value> = Generator<Promise<void> | undefined, Value, void>;
+
+/** Runs to the end, and calls `watch` at every pause. */
+export function runSteps<Value>(steps: Steps<Value>, watch?: () => void): Value {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+    watch?.();
+  }
+}
 
 /** The bounds that one chain of a search met. */
 export interface ChainHistory {
@@ -40,9 +49,17 @@ export interface SharedCost {
   lowerTo(cost: number): void;
 }
 
+/** Other threads, which run the pieces of some work that they know by its name. Outputs are absorbed in order. */
+export interface Crew {
+  run(work: string, input: unknown, pieces: number, absorb: (output: unknown, piece: number) => void): Promise<void>;
+}
+
 export interface Control {
   stop?: StopReason;
   sharedCost?: SharedCost;
+  crew?: Crew;
+  /** Bytes that the work on places or pairs may take, beyond which it stops. */
+  memory?: number;
   readonly progress: Progress;
   /** Told when a phase begins. Only the profiler and reports set it. */
   onPhase?: (phase: Phase) => void;
@@ -56,4 +73,16 @@ export const CELLS_PER_STEP = 100_000;
 /** How many items of `cells` cells each to take between pauses. */
 export function itemsPerStep(cells: number): number {
   return Math.ceil(CELLS_PER_STEP / cells);
+}
+
+/** The control of work that nobody watches or stops. */
+export function unwatched(): Control {
+  return { progress: {} };
+}
+
+const DEFAULT_MEMORY = 2 ** 32;
+const LEAST_MEMORY = 2 ** 25;
+
+export function memoryOf({ memory = DEFAULT_MEMORY }: Control): number {
+  return Math.max(memory, LEAST_MEMORY);
 }

@@ -1,11 +1,12 @@
 import type { Trace } from "../bounds/pass/trace.js";
+import { costAt } from "../costs/lookup.js";
 import { clientName, facilityName, type InstanceData } from "../model/instance.js";
 import { amount, grid, lowerAmount, printable } from "./text.js";
 
 function sharesTable(instance: InstanceData, { z, slack }: Trace, names: readonly string[]): string {
   const rows = z.map((level, v) => [
     printable(clientName(instance, v)),
-    ...names.map((_, u) => amount(Math.max(0, level - instance.costs[v * instance.facilities + u]))),
+    ...names.map((_, u) => amount(Math.max(0, level - costAt(instance, v, u)))),
   ]);
   return grid([
     ["w", ...names],

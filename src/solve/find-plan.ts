@@ -1,22 +1,32 @@
 // Plans to go with a bound: a start that the dual or the fractional solution suggests, then local search.
 
-import type { LpOutcome } from "../bounds/lp/lp.js";
+import type { LpBound, LpOutcome } from "../bounds/lp/lp.js";
 import { densePass } from "../bounds/pass/dualoc.js";
 import type { Problem } from "../bounds/problem.js";
-import type { Rows } from "../costs/sorted-rows.js";
-import { positions } from "../model/memory.js";
+import { findSeeds, findWorth } from "../bounds/seeds.js";
+import type { RowSource } from "../costs/links.js";
+import { NONE } from "../costs/links.js";
+import type { SortedRows } from "../costs/sorted-rows.js";
+import { isHuge } from "../model/instance.js";
+import { positions, toList } from "../model/memory.js";
 import { Random } from "../model/random.js";
 import { relativeGap } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
+import { planLocally } from "./local-plan.js";
 import { LocalSearch } from "./local-search.js";
-import { cheaperPlan, type Plan } from "./plan.js";
-import { NONE, type Service } from "./service.js";
+import { cheaperPlan, lonePlan, type Plan } from "./plan.js";
+import type { Service } from "./service.js";
 
 /** One more start for this many sweeps of the bound keeps the plan the cheaper of the two. */
 const SWEEPS_PER_START = 30;
 const MOST_STARTS = 6;
 /** Beyond this gap x says little about good plans, and the greed of a single pass may do better. */
 const WIDE_GAP = 0.2;
+/** With fewer sweeps on a working set, x is no plan yet. */
+const LEAST_TELLING_SWEEPS = 5;
+/** The share of a facility that a cell is worth, for the sites to begin with and for those to choose among. */
+const OPEN_CELL = 2;
+const CANDIDATE_CELL = 1 / 30;
 
 /** The facilities whose slack is used up. */
 export function tightFacilities({ opening }: Problem, slack: Float64Array): number[] {
@@ -25,9 +35,8 @@ export function tightFacilities({ opening }: Problem, slack: Float64Array): numb
   return tight;
 }
 
-export function tightAfterOnePass(problem: Problem): number[] {
-  const { clients } = problem.instance;
-  return tightFacilities(problem, densePass(problem, positions(clients), new Float64Array(clients)));
+export function* tightAfterOnePass(problem: Problem, control: Control): Steps<number[]> {
+  return tightFacilities(problem, (yield* densePass(problem, positions(problem.instance.clients), control)).slack);
 }
 
 /** As many facilities as x opens in all, those with the greatest x first. */
@@ -50,27 +59,61 @@ function sampledFacilities(x: Float64Array, random: Random): number[] {
 export function* planFrom(search: LocalSearch, open: readonly number[], control: Control): Steps<Plan> {
   search.service.reset(open);
   yield* search.descend(control);
-  return search.service.toPlan();
+  return yield* search.service.toPlan(control);
 }
 
 /** Rounds x, and while the gap stays open, samples from it. */
-export function* planFromFractional(
+function* planFromFractional(
   search: LocalSearch,
   { x, sweeps, primal }: Pick<LpOutcome, "x" | "sweeps" | "primal">,
-  isGoodEnough: (plan: Plan) => boolean,
+  isGoodEnough: (cost: number) => boolean,
   seed: number,
   control: Control,
 ): Steps<Plan> {
   let plan = yield* planFrom(search, roundedFacilities(x), control);
   if (control.stop === undefined && relativeGap(primal, plan.cost) > WIDE_GAP) {
-    plan = cheaperPlan(plan, yield* planFrom(search, tightAfterOnePass(search.service.problem), control));
+    plan = cheaperPlan(
+      plan,
+      yield* planFrom(search, yield* tightAfterOnePass(search.service.problem, control), control),
+    );
   }
   const random = new Random(seed);
   const starts = Math.min(MOST_STARTS, sweeps / SWEEPS_PER_START);
-  for (let start = 1; start < starts && control.stop === undefined && !isGoodEnough(plan); start++) {
+  for (let start = 1; start < starts && control.stop === undefined && !isGoodEnough(plan.cost); start++) {
     plan = cheaperPlan(plan, yield* planFrom(search, sampledFacilities(x, random), control));
   }
   return plan;
+}
+
+/** The plan that goes with a bound of `lp`. */
+export function* planForLp(
+  problem: Problem,
+  lp: LpBound,
+  isGoodEnough: (cost: number) => boolean,
+  seed: number,
+  control: Control,
+): Steps<Plan> {
+  const { sorted, x } = lp;
+  if (problem.instance.store.kind === "matrix")
+    return yield* planFromFractional(new LocalSearch(problem, sorted as SortedRows), lp, isGoodEnough, seed, control);
+  if (sorted === undefined && lp.sweeps < LEAST_TELLING_SWEEPS && !lp.converged)
+    return yield* planFromCells(problem, control);
+  const start = { open: roundedFacilities(x), x, candidates: lp.members, sorted };
+  return yield* planLocally(problem, start, control, {
+    sweeps: lp.sweeps,
+    bound: lp.certified.bound,
+    isGoodEnough,
+    seed,
+  });
+}
+
+/** For arranged places, where no x tells of good sites. */
+export function* planFromCells(problem: Problem, control: Control): Steps<Plan> {
+  if (control.stop === "interrupt" && isHuge(problem.instance)) return lonePlan(problem);
+  const worth = yield* findWorth(problem, control);
+  const { sites } = yield* findSeeds(problem, worth, OPEN_CELL, control);
+  const candidates = (yield* findSeeds(problem, worth, CANDIDATE_CELL, control)).sites;
+  return yield* planLocally(problem, { open: toList(sites), candidates }, control);
 }
 
 /** A few random moves among the candidates, enough to leave a local optimum. */
@@ -83,9 +126,8 @@ function kick(service: Service, candidates: Int32Array, random: Random): void {
   }
 }
 
-export interface Polish {
+export interface Polish extends RowSource {
   problem: Problem;
-  rows: Rows;
   /** Optional facilities that are worth opening at random. */
   candidates: Int32Array;
   open: readonly number[];
@@ -109,7 +151,7 @@ export function* polishPlan(polish: Polish, control: Control): Steps<Plan> {
     yield* search.descend(control);
     search.work += service.best.length;
     const newCost = service.cost();
-    if (newCost < plan.cost) plan = cheaperPlan(plan, service.toPlan());
+    if (newCost < plan.cost) plan = cheaperPlan(plan, yield* service.toPlan(control));
     if (newCost <= cost + polish.tolerated * random.unit()) {
       cost = newCost;
       open = service.open.slice();

@@ -11,9 +11,15 @@ const MOST_SUBTREES = 2000;
 export class Frontier {
   waiting: Subtree[] = [];
   private readonly capacity: number;
+  private readonly bytesEach: number;
 
   constructor(facilities: number, clients: number) {
-    this.capacity = Math.min(MOST_SUBTREES, FRONTIER_BYTES / (8 * clients + 9 * facilities));
+    this.bytesEach = 8 * clients + 9 * facilities;
+    this.capacity = Math.min(MOST_SUBTREES, FRONTIER_BYTES / this.bytesEach);
+  }
+
+  get bytes(): number {
+    return this.waiting.length * this.bytesEach;
   }
 
   add(subtrees: readonly Subtree[], pruner: Pruner): void {

@@ -1,20 +1,17 @@
 import type { Problem } from "../bounds/problem.js";
-import type { Rows } from "../costs/sorted-rows.js";
+import type { Finder } from "../costs/finder.js";
+import type { RowSource } from "../costs/links.js";
+import { NONE } from "../costs/links.js";
+import { finderOf } from "../costs/scope.js";
 import { scratch } from "../model/memory.js";
 import { roundingFloor, totalSize } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
-import { NONE, Service } from "./service.js";
+import { Service } from "./service.js";
 
-/** A round's later moves were priced before its earlier ones were made; give up on them after this many misses. */
+/** A round's later moves were priced before its earlier ones were made; give up once misses have cost this many passes. */
 const MISSES_PER_ROUND = 4;
 /** Cells that may still be read once stopped: a bound cut short deserves a fair plan, but promptly. */
 const CELLS_AFTER_STOP = 20_000_000;
-
-/** Sorted rows, and a way to sort more of them unless other threads read them too. */
-export interface RowSource {
-  rows: Rows;
-  lengthen?(v: number, ceiling: number): void;
-}
 
 interface Move {
   added: number;
@@ -31,6 +28,8 @@ export class LocalSearch {
   /** Cells read so far. */
   work = 0;
   private readonly source: RowSource;
+  /** For what a row lacks. Absent where the rows are all that counts. */
+  private readonly finder: Finder | undefined;
   private readonly gain: Float64Array;
   private readonly recovered: Float64Array;
   private readonly touched: Int32Array;
@@ -38,10 +37,11 @@ export class LocalSearch {
   private readonly firstServed: Int32Array;
   private readonly nextServed: Int32Array;
 
-  /** Where a row is too short and cannot be lengthened, the matrix is read instead, with the same result. */
+  /** Where a row of a matrix is too short and cannot be lengthened, the matrix is read instead, with the same result. */
   constructor(problem: Problem, source: RowSource) {
     const { facilities, clients } = problem.instance;
-    this.service = new Service(problem);
+    this.service = new Service(problem, source);
+    this.finder = source.columns === undefined ? finderOf(problem.instance) : undefined;
     this.source = source;
     this.gain = scratch(Float64Array, facilities);
     this.recovered = scratch(Float64Array, facilities);
@@ -53,7 +53,7 @@ export class LocalSearch {
   /** Moves until no move saves anything. */
   *descend(control: Control): Steps<void> {
     // A round may have to read the whole matrix, so an interrupt leaves a huge one no round at all.
-    const affordable = Math.round(CELLS_AFTER_STOP / this.service.problem.instance.costs.length);
+    const affordable = Math.round(CELLS_AFTER_STOP / this.service.problem.instance.store.size);
     for (let late = 0; late < (control.stop === "interrupt" ? affordable : affordable + 2) && this.improve(); ) {
       yield;
       if (control.stop !== undefined) late++;
@@ -71,13 +71,15 @@ export class LocalSearch {
     let misses = 0;
     for (const { added, dropped } of moves) {
       if ((added !== NONE && service.isOpen[added]) || (dropped !== NONE && !service.isOpen[dropped])) continue;
-      this.work += clients;
+      const saving = service.saving(added, dropped);
+      this.work += service.looked;
       // A saving within rounding could be made for ever, back and forth.
-      if (service.saving(added, dropped) > floor + roundingFloor(clients, dropped === NONE ? 0 : opening[dropped])) {
+      if (saving > floor + roundingFloor(clients, dropped === NONE ? 0 : opening[dropped])) {
         service.move(added, dropped);
         made++;
-      } else if (++misses >= MISSES_PER_ROUND) {
-        break;
+      } else {
+        misses += service.looked;
+        if (misses >= MISSES_PER_ROUND * clients) break;
       }
     }
     return made > 0;
@@ -95,7 +97,10 @@ export class LocalSearch {
     }
     const moves: Move[] = [];
     for (const dropped of service.open) {
+      // Where moves are local, a facility whose clients are as they were has no new move either, or hardly ever.
+      if (this.finder === undefined && !service.isStirred[dropped]) continue;
       const move = this.bestMoveDropping(dropped);
+      service.isStirred[dropped] = +(move.saving > 0);
       if (move.saving > 0) moves.push(move);
     }
     for (let u = 0; u < gain.length; u++) if (gain[u] > 0) moves.push({ added: u, dropped: NONE, saving: gain[u] });
@@ -117,40 +122,40 @@ export class LocalSearch {
 
   /** gain_u = Σ_v max(0, best_v − c_vu) − f_u. */
   private sumGains(): void {
-    const { gain } = this;
+    const { gain, finder } = this;
     const { bestCost, problem } = this.service;
-    const { costs, facilities } = problem.instance;
+    const { facilities } = problem.instance;
     const { first, limit, cost, facility } = this.source.rows;
     for (let u = 0; u < facilities; u++) gain[u] = -problem.opening[u];
     for (let v = 0; v < bestCost.length; v++) {
       const paid = bestCost[v];
-      if (paid <= limit[v]) {
+      if (paid <= limit[v] || finder === undefined) {
         for (let k = first[v]; cost[k] < paid; k++) gain[facility[k]] += paid - cost[k];
         continue;
       }
-      const row = v * facilities;
-      for (let u = 0; u < facilities; u++) if (costs[row + u] < paid) gain[u] += paid - costs[row + u];
+      const count = finder.select(v, -Infinity, paid);
+      for (let i = 0; i < count; i++) gain[finder.facility[i]] += paid - finder.cost[i];
     }
   }
 
   /** Adds what each facility would win back for client v, and lists those that had nothing yet from `count` on. */
   private sumRecovery(v: number, count: number): number {
-    const { recovered, touched } = this;
-    const { costs, facilities } = this.service.problem.instance;
-    const { first, limit, cost, facility } = this.source.rows;
+    const { recovered, touched, finder } = this;
+    const { rows } = this.source;
     const paid = this.service.bestCost[v];
     const fallback = this.service.secondCost[v];
-    const isSorted = fallback <= limit[v];
-    let k = isSorted ? first[v] : 0;
-    for (; isSorted ? cost[k] < fallback : k < facilities; k++) {
-      const offered = isSorted ? cost[k] : costs[v * facilities + k];
-      if (offered >= fallback) continue;
-      const u = isSorted ? facility[k] : k;
+    const isSorted = fallback <= rows.limit[v] || finder === undefined;
+    const from = isSorted ? rows.first[v] : 0;
+    const end = isSorted ? rows.end[v] : finder.select(v, -Infinity, fallback);
+    const { cost, facility } = isSorted ? rows : finder;
+    let k = from;
+    for (; k < end && cost[k] < fallback; k++) {
+      const u = facility[k];
       touched[count] = u;
       count += +(recovered[u] === 0);
-      recovered[u] += fallback - (offered > paid ? offered : paid);
+      recovered[u] += fallback - (cost[k] > paid ? cost[k] : paid);
     }
-    this.work += isSorted ? k - first[v] : facilities;
+    this.work += isSorted ? k - from : finder.cellsPerRow;
     return count;
   }
 

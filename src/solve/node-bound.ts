@@ -3,6 +3,7 @@ import { SoftAscent } from "../bounds/lp/soft-ascent.js";
 import { CLOSED, OPEN } from "../bounds/problem.js";
 import { Random } from "../model/random.js";
 import { roundingFloor } from "../model/rounding.js";
+import type { Control, Steps } from "../model/steps.js";
 import type { NodeRows } from "./node-rows.js";
 import type { Pruner } from "./pruning.js";
 import type { Root, Subtree } from "./root.js";
@@ -14,6 +15,8 @@ const SWEEPS_PER_LOOK = 3;
 const PATIENCE = 5;
 /** After a branching x has far to go in few sweeps, which a stiffer penalty than the root's hastens. */
 const STIFFENING = 4;
+/** With more clients, a node takes too long to go without a pause. */
+const LARGE_NODE = 5000;
 
 /** Bounds one node after another with the soft ascent, each from its parent's z and x. */
 export class NodeBounder {
@@ -41,7 +44,7 @@ export class NodeBounder {
   }
 
   /** Returns a proved bound, and leaves in `ascent.load` the loads that prove it. */
-  bound(node: NodeRows, start: Subtree): number {
+  *bound(node: NodeRows, start: Subtree, control: Control): Steps<number> {
     const { ascent, bestZ, pruner } = this;
     this.load(node, start);
     let best = ascent.refresh();
@@ -54,6 +57,10 @@ export class NodeBounder {
       if (value > best) {
         best = value;
         bestZ.set(ascent.z);
+      }
+      if (node.clients.length > LARGE_NODE) {
+        yield;
+        if (control.stop !== undefined) break;
       }
       if (++sweeps % SWEEPS_PER_LOOK > 0) continue;
       if (sweeps >= LEAST_SWEEPS && best + PATIENCE * (best - lastLook) < pruner.cutoff) break;

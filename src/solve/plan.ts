@@ -1,7 +1,10 @@
 import type { Problem } from "../bounds/problem.js";
 import { CLOSED, OPEN } from "../bounds/problem.js";
-import { scratch } from "../model/memory.js";
+import { costAt } from "../costs/lookup.js";
+import { nearestOpen } from "../costs/minima.js";
+import { positionsWhere, scratch, toList } from "../model/memory.js";
 import { BracketedSum } from "../model/rounding.js";
+import type { Control, Steps } from "../model/steps.js";
 
 export interface Plan {
   /** In rising order. */
@@ -17,42 +20,41 @@ export function cheaperPlan(one: Plan, other: Plan | undefined): Plan {
   return other !== undefined && other.cost < one.cost ? other : one;
 }
 
-function assignClients({ instance }: Problem, open: readonly number[], assignment: Int32Array): void {
-  const { facilities, clients, costs } = instance;
-  for (let v = 0; v < clients; v++) {
-    let least = Infinity;
-    for (let i = 0; i < open.length; i++) {
-      const cost = costs[v * facilities + open[i]];
-      if (cost >= least) continue;
-      least = cost;
-      assignment[v] = open[i];
-    }
-  }
-}
-
 /**
  * Serves each client from its cheapest chosen facility, which it must have, and prices the result.
  * Facilities that are fixed open or pay for themselves are added; others that serve nobody are left out.
  */
-export function pricePlan(problem: Problem, chosen: Uint8Array): Plan {
-  const { facilities, clients, costs, openingCosts } = problem.instance;
-  const isForced = (u: number): boolean =>
-    problem.fixing[u] === OPEN || (openingCosts[u] < 0 && problem.fixing[u] !== CLOSED);
-  const candidates: number[] = [];
-  for (let u = 0; u < facilities; u++) if (chosen[u] || isForced(u)) candidates.push(u);
-  const assignment = scratch(Int32Array, clients);
-  assignClients(problem, candidates, assignment);
+export function* pricePlan(problem: Problem, chosen: Uint8Array, control: Control): Steps<Plan> {
+  const candidates = toList(positionsWhere(chosen.length, (u) => chosen[u] === 1 || isForced(problem, u)));
+  const { best, least } = yield* nearestOpen(problem.instance, candidates, control);
+  return planOf(problem, best, least);
+}
 
+/** Each client by itself, at its ceiling. A poor plan, but it takes no search. */
+export function lonePlan(problem: Problem): Plan {
+  return planOf(
+    problem,
+    problem.lone,
+    Float64Array.from(problem.lone, (u, v) => costAt(problem.instance, v, u)),
+  );
+}
+
+function isForced({ fixing, instance }: Problem, u: number): boolean {
+  return fixing[u] === OPEN || (instance.openingCosts[u] < 0 && fixing[u] !== CLOSED);
+}
+
+function planOf(problem: Problem, assignment: Int32Array, payments: Float64Array): Plan {
+  const { facilities, clients, openingCosts } = problem.instance;
   const total = new BracketedSum();
   const serving = new BracketedSum();
   const isUsed = scratch(Uint8Array, facilities);
   for (let v = 0; v < clients; v++) {
     isUsed[assignment[v]] = 1;
-    serving.add(costs[v * facilities + assignment[v]]);
-    total.add(costs[v * facilities + assignment[v]]);
+    serving.add(payments[v]);
+    total.add(payments[v]);
   }
   const opening = new BracketedSum();
-  const open = candidates.filter((u) => isUsed[u] || isForced(u));
+  const open = toList(positionsWhere(facilities, (u) => isUsed[u] === 1 || isForced(problem, u)));
   for (const u of open) {
     opening.add(openingCosts[u]);
     total.add(openingCosts[u]);

@@ -2,10 +2,14 @@ import type { Certified } from "../bounds/certificate.js";
 import type { LpOutcome } from "../bounds/lp/lp.js";
 import { CLOSED, FREE, type Problem } from "../bounds/problem.js";
 import { forEachClient } from "../bounds/sorting.js";
-import { allocateRows, type Rows, SortedRows } from "../costs/sorted-rows.js";
-import { type Allocate, positions } from "../model/memory.js";
+import type { RowSource } from "../costs/links.js";
+import type { Scope } from "../costs/scope.js";
+import { finderOf, scopeOf } from "../costs/scope.js";
+import { allocateRows, bytesPerEntry, capacityFor, type Rows, SortedRows } from "../costs/sorted-rows.js";
+import type { Allocate } from "../model/memory.js";
 import { roundingFloor } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
+import { memoryOf } from "../model/steps.js";
 import type { Pruner } from "./pruning.js";
 
 /** A part of the tree that is yet to be searched, with the point to warm-start from. */
@@ -19,9 +23,9 @@ export interface Subtree {
 }
 
 /** What every subtree starts from. Threads share it, and nobody writes to it. */
-export interface Root {
+export interface Root extends RowSource {
   problem: Problem;
-  /** Whole up to each ceiling, but without the facilities that the root has ruled out. */
+  /** Without the facilities that the root has ruled out. The tree takes each row's limit for the client's ceiling. */
   rows: Rows;
   penalty: Float64Array;
   rho: number;
@@ -39,28 +43,56 @@ export function ruleOut({ opening, instance }: Problem, { bound, slack }: Certif
   });
 }
 
-function countEntries({ instance, ceiling }: Problem, ruledOut: Uint8Array): number {
-  const { facilities, clients, costs } = instance;
-  const kept = positions(facilities).filter((u) => !ruledOut[u]);
-  let count = 0;
-  for (let v = 0; v < clients; v++) {
-    for (let i = 0; i < kept.length; i++) count += +(costs[v * facilities + kept[i]] < ceiling[v]);
-  }
-  return count;
+/** Rows of places may take this share of the memory, since each level of the tree and the columns hold a copy. */
+const ROWS_SHARE_OF_MEMORY = 1 / 40;
+
+function countEntries(scope: Scope, ceiling: Float64Array): number {
+  const finder = finderOf(scope);
+  return ceiling.reduce((count, top, v) => count + finder.select(v, -Infinity, top), 0);
+}
+
+/**
+ * A lower ceiling keeps every bound valid. A client that pays z_v and twice the root's `gap` lifts the bound past
+ * the best plan, so a row that ends there loses nothing. One that is cut shorter, for lack of memory, may.
+ */
+function* sortPlaceRows(
+  problem: Problem,
+  scope: Scope,
+  z: Float64Array,
+  gap: number,
+  control: Control,
+): Steps<RootRows> {
+  const { instance } = problem;
+  const needed = problem.ceiling.map((ceiling, v) => Math.min(ceiling, z[v] + 2 * gap));
+  const affordable = (ROWS_SHARE_OF_MEMORY * memoryOf(control)) / bytesPerEntry(instance.facilities);
+  const length = Math.max(8, Math.floor(affordable / instance.clients));
+  const sorted = new SortedRows(scope, allocateRows(instance, capacityFor(instance, length)));
+  yield* forEachClient(sorted, control, (v) => sorted.fill(v, length, needed[v]));
+  const { rows, used } = sorted;
+  const areCut = needed.some((limit, v) => rows.limit[v] < limit);
+  return { rows: { ...rows, cost: rows.cost.subarray(0, used), facility: rows.facility.subarray(0, used) }, areCut };
+}
+
+export interface RootRows {
+  rows: Rows;
+  areCut: boolean;
 }
 
 export function* sortRootRows(
   problem: Problem,
   ruledOut: Uint8Array,
+  { z, gap }: { z: Float64Array; gap: number },
   control: Control,
   allocate?: Allocate,
-): Steps<Rows> {
+): Steps<RootRows> {
   const { instance, ceiling } = problem;
   control.onPhase?.("sort");
-  const capacity = countEntries(problem, ruledOut) + instance.clients + 1;
-  const sorted = new SortedRows(instance, allocateRows(instance, capacity, allocate), ruledOut);
-  yield* forEachClient(instance, control, (v) => sorted.extend(v, instance.facilities, ceiling[v]));
-  return sorted.rows;
+  const scope = scopeOf(instance, ruledOut);
+  if (instance.store.kind === "places") return yield* sortPlaceRows(problem, scope, z, gap, control);
+  const capacity = countEntries(scope, ceiling) + instance.clients + 1;
+  const sorted = new SortedRows(scope, allocateRows(instance, capacity, allocate));
+  yield* forEachClient(sorted, control, (v) => sorted.extend(v, instance.facilities, ceiling[v]));
+  return { rows: sorted.rows, areCut: false };
 }
 
 export function wholeTree(ruledOut: Uint8Array, { z, x }: LpOutcome, bound: number): Subtree {

@@ -1,9 +1,10 @@
 import type { Problem } from "../bounds/problem.js";
+import { isOptional } from "../bounds/problem.js";
+import type { Bidder, RowSource } from "../costs/links.js";
+import { Links, NONE } from "../costs/links.js";
 import { scratch } from "../model/memory.js";
+import type { Control, Steps } from "../model/steps.js";
 import { type Plan, pricePlan } from "./plan.js";
-
-/** In place of a facility: no move on that side, or a client that is served at its ceiling. */
-export const NONE = -1;
 
 /**
  * A set of open facilities, with each client's best and second-best among them.
@@ -11,18 +12,31 @@ export const NONE = -1;
  * A client can always be served at its ceiling, by opening a facility for it alone. That makes every set feasible
  * and every cost finite, and it stands in for the facilities that are free to open.
  */
-export class Service {
+export class Service implements Bidder {
   readonly problem: Problem;
   readonly isOpen: Uint8Array;
   open: number[] = [];
   readonly best: Int32Array;
   readonly bestCost: Float64Array;
   readonly secondCost: Float64Array;
+  /** Marks the open facilities some of whose clients have had a change, until someone clears it. */
+  readonly isStirred: Uint8Array;
+  /** The clients that the last `saving` looked at. */
+  looked = 0;
   private readonly second: Int32Array;
+  private readonly placeInOpen: Int32Array;
+  private readonly links: Links;
+  /** The last trial in which each client was counted. */
+  private readonly countedIn: Int32Array;
+  private trial = 0;
 
-  constructor(problem: Problem) {
+  constructor(problem: Problem, source: RowSource) {
     const { facilities, clients } = problem.instance;
     this.problem = problem;
+    this.links = new Links(problem.instance, source);
+    this.countedIn = scratch(Int32Array, clients);
+    this.placeInOpen = scratch(Int32Array, facilities);
+    this.isStirred = scratch(Uint8Array, facilities);
     this.isOpen = scratch(Uint8Array, facilities);
     this.best = scratch(Int32Array, clients);
     this.second = scratch(Int32Array, clients);
@@ -30,15 +44,13 @@ export class Service {
     this.secondCost = scratch(Float64Array, clients);
   }
 
-  /** Whether opening this facility is a choice at all. */
-  isOptional(u: number): boolean {
-    return this.problem.opening[u] > 0 && this.problem.opening[u] < Infinity;
-  }
-
   reset(open: readonly number[]): void {
-    this.open = open.filter((u) => this.isOptional(u));
+    this.open = open.filter((u) => isOptional(this.problem, u));
     this.isOpen.fill(0);
-    for (const u of this.open) this.isOpen[u] = 1;
+    this.open.forEach((u, place) => {
+      this.isOpen[u] = 1;
+      this.placeInOpen[u] = place;
+    });
     for (let v = 0; v < this.best.length; v++) this.reassign(v);
   }
 
@@ -52,61 +64,85 @@ export class Service {
 
   /** What opening `added` and closing `dropped` would save. Either may be NONE. */
   saving(added: number, dropped: number): number {
-    const { best, bestCost, secondCost } = this;
-    const { opening, instance } = this.problem;
-    const { costs, facilities } = instance;
+    const { best, bestCost, secondCost, countedIn, links } = this;
+    const { client, cost, stride } = links;
+    const { opening } = this.problem;
+    const trial = ++this.trial;
     let saving = (dropped === NONE ? 0 : opening[dropped]) - (added === NONE ? 0 : opening[added]);
-    for (let v = 0; v < best.length; v++) {
-      const kept = best[v] === dropped ? secondCost[v] : bestCost[v];
-      const offered = added === NONE ? Infinity : costs[v * facilities + added];
-      saving += bestCost[v] - (offered < kept ? offered : kept);
+    this.looked = 0;
+    if (added !== NONE) {
+      const { from, at, count } = links.seek(added);
+      for (let i = 0; i < count; i++) {
+        const v = client[from + i];
+        const kept = best[v] === dropped ? secondCost[v] : bestCost[v];
+        const offered = cost[at + i * stride];
+        saving += bestCost[v] - (offered < kept ? offered : kept);
+        countedIn[v] = trial;
+      }
+      this.looked = count;
     }
+    if (dropped === NONE || this.looked === best.length) return saving;
+    const { from, count } = links.seek(dropped);
+    for (let i = from; i < from + count; i++) {
+      const v = client[i];
+      if (best[v] === dropped && countedIn[v] !== trial) saving += bestCost[v] - secondCost[v];
+    }
+    this.looked += count;
     return saving;
   }
 
   move(added: number, dropped: number): void {
-    const { best, second, secondCost } = this;
-    const { costs, facilities } = this.problem.instance;
+    const { best, second, secondCost, links, open } = this;
+    const { client, cost, stride } = links;
     if (added !== NONE) {
       this.isOpen[added] = 1;
-      this.open.push(added);
-      for (let v = 0; v < best.length; v++) {
-        if (costs[v * facilities + added] < secondCost[v]) this.offer(v, added, costs[v * facilities + added]);
+      this.placeInOpen[added] = open.push(added) - 1;
+      const { from, at, count } = links.seek(added);
+      for (let i = 0; i < count; i++) {
+        const v = client[from + i];
+        if (cost[at + i * stride] < secondCost[v]) this.offer(v, added, cost[at + i * stride]);
       }
     }
     if (dropped !== NONE) {
+      const last = open.pop() as number;
       this.isOpen[dropped] = 0;
-      this.open.splice(this.open.indexOf(dropped), 1);
-      for (let v = 0; v < best.length; v++) if (best[v] === dropped || second[v] === dropped) this.reassign(v);
+      this.placeInOpen[last] = this.placeInOpen[dropped];
+      if (last !== dropped) open[this.placeInOpen[last]] = last;
+      const { from, count } = links.seek(dropped);
+      for (let i = from; i < from + count; i++) {
+        if (best[client[i]] === dropped || second[client[i]] === dropped) this.reassign(client[i]);
+      }
     }
+  }
+
+  toggle(u: number): void {
+    if (this.isOpen[u]) this.move(NONE, u);
+    else this.move(u, NONE);
   }
 
   /** The real plan, which costs no more than `cost()`. */
-  toPlan(): Plan {
+  toPlan(control: Control): Steps<Plan> {
     const chosen = this.isOpen.slice();
     for (let v = 0; v < this.best.length; v++) if (this.best[v] === NONE) chosen[this.problem.lone[v]] = 1;
-    return pricePlan(this.problem, chosen);
+    return pricePlan(this.problem, chosen, control);
   }
 
   private reassign(v: number): void {
-    const { open, secondCost } = this;
-    const { costs, facilities } = this.problem.instance;
     this.best[v] = NONE;
     this.second[v] = NONE;
     this.bestCost[v] = this.problem.ceiling[v];
-    secondCost[v] = this.problem.ceiling[v];
-    for (let i = 0; i < open.length; i++) {
-      const cost = costs[v * facilities + open[i]];
-      if (cost < secondCost[v]) this.offer(v, open[i], cost);
-    }
+    this.secondCost[v] = this.problem.ceiling[v];
+    this.links.offerOpen(v, this);
   }
 
   /** Takes in a facility that beats client v's second-best. */
-  private offer(v: number, u: number, cost: number): void {
+  offer(v: number, u: number, cost: number): void {
     const isBest = cost < this.bestCost[v];
     this.second[v] = isBest ? this.best[v] : u;
     this.secondCost[v] = isBest ? this.bestCost[v] : cost;
+    if (this.best[v] !== NONE) this.isStirred[this.best[v]] = 1;
     if (!isBest) return;
+    this.isStirred[u] = 1;
     this.best[v] = u;
     this.bestCost[v] = cost;
   }

@@ -15,6 +15,8 @@ const BRANCHING_TARGET = 0.75;
 /** Local search may read this many cells for each unit of the bounds' work. */
 const PLAN_SHARE = 0.1;
 const LEAST_NODES = 16;
+/** Each level of a dive copies the rows, so a part on long rows dives less deep. */
+const LEVEL_ENTRIES = 32_000_000;
 
 export interface Exploration {
   root: Root;
@@ -74,7 +76,7 @@ class Explorer {
     this.nodes++;
     const node = this.level(level);
     node.derive(parent, subtree.state, this.root.problem.constant);
-    const ownBound = bounder.bound(node, subtree);
+    const ownBound = yield* bounder.bound(node, subtree, this.control);
     const bound = Math.max(subtree.bound, ownBound);
     if (pruner.drops(bound)) return;
 
@@ -141,10 +143,10 @@ class Explorer {
     const open = roundedFacilities(this.bounder.ascent.x, node.clients.length > 0 ? node.facilities : []);
     for (let u = 0; u < state.length; u++) if (state[u] === OPEN) open.push(u);
     search.service.reset(open);
-    search.work += open.length * search.service.best.length;
+    search.work += Math.min(open.length * search.service.best.length, this.root.columns?.client.length ?? Infinity);
     yield* search.descend(this.control);
     if (search.service.cost() >= pruner.incumbent) return;
-    const plan = search.service.toPlan();
+    const plan = yield* search.service.toPlan(this.control);
     if (plan.cost >= pruner.incumbent) return;
     this.plan = plan;
     pruner.learn(plan.cost);
@@ -156,10 +158,11 @@ class Explorer {
 export function* explore(exploration: Exploration, control: Control): Steps<TreeReport> {
   const explorer = new Explorer(exploration, control);
   const { stack, bounder, pruner } = explorer;
+  const leastNodes = Math.min(LEAST_NODES, LEVEL_ENTRIES / exploration.root.rows.cost.length);
   while (
     stack.length > 0 &&
     control.stop === undefined &&
-    (bounder.work < exploration.work || explorer.nodes < LEAST_NODES)
+    (bounder.work < exploration.work || explorer.nodes < leastNodes)
   ) {
     yield* explorer.visit();
     yield;

@@ -1,5 +1,12 @@
 // The quantities of docs/methods.md, straight from their definitions and without rounding.
+// Floating point serves only to pass over what is clearly of no account.
+
+import type { Places } from "../costs/lookup.js";
+import { costAt, placesOf, visitAllowed } from "../costs/lookup.js";
 import type { InstanceData } from "../model/instance.js";
+import { positions, withRoom } from "../model/memory.js";
+import type { Box } from "./boxes.js";
+import { Boxes } from "./boxes.js";
 import { Exact } from "./exact.js";
 
 export interface Fixed {
@@ -7,60 +14,166 @@ export interface Fixed {
   closed: ReadonlySet<number>;
 }
 
-/** L(z) under the fixings. */
-export function exactDual(
-  { facilities, clients, costs, openingCosts }: InstanceData,
-  z: ArrayLike<number>,
-  fixed: Fixed,
-): Exact {
-  const slacks = Array.from(openingCosts, Exact.of);
-  let total = Exact.ZERO;
-  for (let v = 0; v < clients; v++) {
+/** Places are looked through for a fraction up to this many pairs, which is more than any matrix had by default. */
+const MOST_SCANNED = 2 ** 29;
+
+/** With fewer clients, the closer look at a box costs more than it saves. */
+const MANY_CLIENTS = 400;
+
+/** What is paid whatever the plan, and what opening each facility still costs: Infinity if it is closed. */
+function splitOpeningCosts({ openingCosts }: InstanceData, fixed: Fixed): { paid: Exact; owed: Float64Array } {
+  const isPaid = (u: number): boolean => !fixed.closed.has(u) && (fixed.open.has(u) || openingCosts[u] < 0);
+  const owed = openingCosts.map((cost, u) => (fixed.closed.has(u) ? Infinity : isPaid(u) ? 0 : cost));
+  return { paid: exactSum(openingCosts.filter((_, u) => isPaid(u))), owed };
+}
+
+type LoadVisitor = (u: number, load: Exact) => void;
+
+function visitLoadsByRow(instance: InstanceData, z: ArrayLike<number>, visit: LoadVisitor): void {
+  const loads = new Array<Exact>(instance.facilities).fill(Exact.ZERO);
+  for (let v = 0; v < instance.clients; v++) {
     const price = Exact.of(z[v]);
-    total = total.plus(price);
-    for (let u = 0; u < facilities; u++) {
-      const cost = costs[v * facilities + u];
-      if (cost < z[v]) slacks[u] = slacks[u].plus(Exact.of(cost)).minus(price);
-    }
+    visitAllowed(instance, v, (u, cost) => {
+      if (cost < z[v]) loads[u] = loads[u].plus(price).plus(Exact.of(-cost));
+    });
   }
-  return slacks.reduce(
-    (sum, slack, u) =>
-      !fixed.closed.has(u) && (fixed.open.has(u) || slack.isBelow(Exact.ZERO)) ? sum.plus(slack) : sum,
-    total,
-  );
+  loads.forEach((load, u) => void visit(u, load));
+}
+
+/** Visits at least every facility whose load passes what it owes. */
+function visitLoadsByBox(
+  instance: InstanceData,
+  places: Places,
+  z: Float64Array,
+  owed: Float64Array,
+  visit: LoadVisitor,
+): void {
+  const boxes = new Boxes(places, owed);
+  /** The clients that reach each box on the way down, one list after another. */
+  let list = positions(instance.clients);
+  /** Lists from `to` on those of `from .. to` that may pay into the box. Returns their end, or −1 if it can bear them. */
+  const narrow = (from: number, to: number, corners: number[], least: number): number => {
+    list = withRoom(list, 2 * to - from);
+    let end = to;
+    let most = 0;
+    for (let i = from; i < to; i++) {
+      const share = z[list[i]] - boxes.costAtLeast(list[i], corners);
+      if (share <= 0) continue;
+      most += share;
+      list[end++] = list[i];
+    }
+    // Each subtraction and addition is off by at most ε/2 of the sum.
+    return most * (1 + (end - to + 2) * Number.EPSILON) <= least ? -1 : end;
+  };
+  const loadAt = (u: number, from: number, to: number): Exact => {
+    const terms: number[] = [];
+    for (const v of list.subarray(from, to)) {
+      const cost = costAt(instance, v, u);
+      if (cost < z[v]) terms.push(z[v], -cost);
+    }
+    return exactSum(terms);
+  };
+  const enter = ({ corners, least, halves = [], spots = [] }: Box, from: number, to: number): void => {
+    const end = least < Infinity ? narrow(from, to, corners, least) : -1;
+    if (end < 0) return;
+    if (end - to > MANY_CLIENTS && boxes.loadAtMost(list.subarray(to, end), z, corners) <= least) return;
+    for (const half of halves) enter(half, to, end);
+    for (const spot of spots) {
+      const last = narrow(to, end, boxes.cornersOf(spot), owed[spot[0]]);
+      if (last < 0) continue;
+      const load = loadAt(spot[0], end, last);
+      for (const u of spot) visit(u, load);
+    }
+  };
+  enter(boxes.root, 0, instance.clients);
+}
+
+/** L(z) under the fixings. */
+export function exactDual(instance: InstanceData, z: ArrayLike<number>, fixed: Fixed): Exact {
+  const { paid, owed } = splitOpeningCosts(instance, fixed);
+  const prices = Float64Array.from(z);
+  let total = paid.plus(exactSum(prices));
+  const subtractOverload: LoadVisitor = (u, load) => {
+    if (owed[u] < Infinity && Exact.of(owed[u]).isBelow(load)) total = total.plus(Exact.of(owed[u])).minus(load);
+  };
+  const places = placesOf(instance);
+  if (places === undefined) visitLoadsByRow(instance, z, subtractOverload);
+  else visitLoadsByBox(instance, places, prices, owed, subtractOverload);
+  return total;
+}
+
+/** For each client the facility of least `times` × cost + owed, as those two numbers; Infinity if it has none. */
+export function bestChoices(
+  instance: InstanceData,
+  owed: Float64Array,
+  times: number,
+): { cost: Float64Array; owed: Float64Array } {
+  const best = { cost: new Float64Array(instance.clients).fill(Infinity), owed: new Float64Array(instance.clients) };
+  const exactly = (cost: number, extra: number): Exact => Exact.of(cost).times(times).plus(Exact.of(extra));
+  const isBetter = (v: number, cost: number, extra: number): boolean => {
+    if (extra === Infinity || (cost >= best.cost[v] && extra >= best.owed[v])) return false;
+    if (best.cost[v] === Infinity || (cost <= best.cost[v] && extra <= best.owed[v])) return true;
+    const [gain, loss] = [times * (best.cost[v] - cost), extra - best.owed[v]];
+    if (Math.abs(gain - loss) > 1e-12 * Math.abs(loss)) return gain > loss;
+    return exactly(cost, extra).isBelow(exactly(best.cost[v], best.owed[v]));
+  };
+  const offer = (v: number, u: number, cost: number): void => {
+    if (!isBetter(v, cost, owed[u])) return;
+    best.cost[v] = cost;
+    best.owed[v] = owed[u];
+  };
+  const places = placesOf(instance);
+  const boxes = places && new Boxes(places, owed);
+  const search = (tree: Boxes, v: number, { halves, spots }: Box): void => {
+    for (const spot of spots ?? []) offer(v, spot[0], costAt(instance, v, spot[0]));
+    if (halves === undefined) return;
+    const [one, other] = halves;
+    const oneCost = tree.costAtLeast(v, one.corners);
+    const otherCost = tree.costAtLeast(v, other.corners);
+    const isOneFirst = times * oneCost + one.least <= times * otherCost + other.least;
+    if (isOneFirst && isBetter(v, oneCost, one.least)) search(tree, v, one);
+    if (isBetter(v, otherCost, other.least)) search(tree, v, other);
+    if (!isOneFirst && isBetter(v, oneCost, one.least)) search(tree, v, one);
+  };
+  for (let v = 0; v < instance.clients; v++) {
+    if (boxes === undefined) visitAllowed(instance, v, (u, cost) => offer(v, u, cost));
+    else search(boxes, v, boxes.root);
+  }
+  return best;
+}
+
+/** What each client pays at the cheapest of the facilities that `isOpen` accepts. */
+export function cheapestCosts(instance: InstanceData, isOpen: (u: number) => boolean): Float64Array {
+  return bestChoices(
+    instance,
+    instance.openingCosts.map((_, u) => (isOpen(u) ? 0 : Infinity)),
+    1,
+  ).cost;
 }
 
 /** The weak bound times the number of clients, which needs no division. Undefined if some client cannot be served. */
-export function exactWeakTimesClients(
-  { facilities, clients, costs, openingCosts }: InstanceData,
-  fixed: Fixed,
-): Exact | undefined {
-  const isPaid = (u: number): boolean => !fixed.closed.has(u) && (fixed.open.has(u) || openingCosts[u] < 0);
-  const owed = openingCosts.map((cost, u) => (isPaid(u) ? 0 : cost));
-  let total = openingCosts.reduce(
-    (sum, cost, u) => (isPaid(u) ? sum.plus(Exact.of(cost).times(clients)) : sum),
-    Exact.ZERO,
-  );
-  for (let v = 0; v < clients; v++) {
-    let least: { term: Exact; cost: number; owed: number } | undefined;
-    for (let u = 0; u < facilities; u++) {
-      const cost = costs[v * facilities + u];
-      if (cost === Infinity || fixed.closed.has(u) || (least && cost >= least.cost && owed[u] >= least.owed)) continue;
-      const term = Exact.of(cost).times(clients).plus(Exact.of(owed[u]));
-      if (least === undefined || term.isBelow(least.term)) least = { term, cost, owed: owed[u] };
-    }
-    if (least === undefined) return undefined;
-    total = total.plus(least.term);
-  }
-  return total;
+export function exactWeakTimesClients(instance: InstanceData, fixed: Fixed): Exact | undefined {
+  const { paid, owed } = splitOpeningCosts(instance, fixed);
+  const best = bestChoices(instance, owed, instance.clients);
+  if (best.cost.includes(Infinity)) return undefined;
+  return paid.plus(exactSum(best.cost)).times(instance.clients).plus(exactSum(best.owed));
 }
 
 export function exactSum(values: Iterable<number>): Exact {
   let sum = Exact.ZERO;
-  for (const value of values) sum = sum.plus(Exact.of(value));
+  for (const value of values) if (value !== 0) sum = sum.plus(Exact.of(value));
   return sum;
 }
 
-export function allCostsAreWhole({ costs, openingCosts }: InstanceData): boolean {
-  return openingCosts.every(Number.isInteger) && costs.every((cost) => cost === Infinity || Number.isInteger(cost));
+export function allCostsAreWhole(instance: InstanceData): boolean {
+  const { facilities, clients, openingCosts, store } = instance;
+  let areWhole = openingCosts.every(Number.isInteger);
+  if (store.kind === "places" && (store.integral || facilities * clients > MOST_SCANNED))
+    return areWhole && store.integral;
+  for (let v = 0; v < clients && areWhole; v++) {
+    visitAllowed(instance, v, (_, cost) => {
+      areWhole &&= Number.isInteger(cost);
+    });
+  }
+  return areWhole;
 }

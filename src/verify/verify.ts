@@ -1,8 +1,10 @@
 // Checks a result against its instance. It imports no kernel, so that no fault of theirs can vouch for itself.
+
+import { costAt, fingerprintLike } from "../costs/lookup.js";
 import { quote } from "../model/errors.js";
-import { checkIsInstance, clientName, facilityName, fingerprintOf, type Instance } from "../model/instance.js";
+import { checkIsInstance, clientName, facilityName, type Instance } from "../model/instance.js";
 import { asResult, type Result } from "../model/result.js";
-import { allCostsAreWhole, exactDual, exactSum, exactWeakTimesClients, type Fixed } from "./evaluate.js";
+import { allCostsAreWhole, cheapestCosts, exactDual, exactSum, exactWeakTimesClients, type Fixed } from "./evaluate.js";
 import { Exact } from "./exact.js";
 
 /** `optimal`, and a plan's stated cost, hold to one part in this many. */
@@ -26,6 +28,8 @@ class Check {
   readonly verdict: Verdict = { ok: true, proved: [], failures: [], unproved: [] };
   private readonly instance: Instance;
   private readonly record: Result;
+  /** The instance's, in the form of the record's. */
+  private fingerprint: string | undefined;
   private fixed: Fixed = { open: new Set(), closed: new Set() };
 
   constructor(instance: Instance, record: Result) {
@@ -76,12 +80,18 @@ class Check {
       const sizes = `${record.facilities} × ${record.clients}, and this one is ${instance.facilities} × ${instance.clients}`;
       return this.fail(`wrong instance: the record is of one with facilities × clients ${sizes}`);
     }
+    if (record.fingerprint === undefined) return true;
+    this.fingerprint = fingerprintLike(instance, String(record.fingerprint));
+    if (this.fingerprint === undefined) {
+      this.verdict.unproved.push(
+        "the record's fingerprint is of places or pairs, and cannot be compared with this matrix's",
+      );
+      return true;
+    }
     // Names do not enter a proof, so only the costs' half of the fingerprint is compared.
-    const [stated, actual] = [record.fingerprint, fingerprintOf(instance)].map((text) => String(text).split("-")[0]);
+    const [stated, actual] = [record.fingerprint, this.fingerprint].map((text) => String(text).split("-")[0]);
     return (
-      record.fingerprint === undefined ||
-      stated === actual ||
-      this.fail(`wrong instance: the record's fingerprint is ${stated}, and this one's ${actual}`)
+      stated === actual || this.fail(`wrong instance: the record's fingerprint is ${stated}, and this one's ${actual}`)
     );
   }
 
@@ -94,14 +104,9 @@ class Check {
   }
 
   private checkInfeasible(): void {
-    const { clients, facilities, costs } = this.instance;
-    for (let v = 0; v < clients; v++) {
-      const row = costs.subarray(v * facilities, (v + 1) * facilities);
-      if (!row.every((cost, u) => cost === Infinity || this.fixed.closed.has(u))) continue;
-      this.prove(`no plan exists: nothing can serve client ${quote(clientName(this.instance, v))}`);
-      return;
-    }
-    this.fail("the record says infeasible, but every client can be served");
+    const v = cheapestCosts(this.instance, (u) => !this.fixed.closed.has(u)).indexOf(Infinity);
+    if (v >= 0) this.prove(`no plan exists: nothing can serve client ${quote(clientName(this.instance, v))}`);
+    else this.fail("the record says infeasible, but every client can be served");
   }
 
   private checkWeak(claimed: Exact): boolean {
@@ -136,7 +141,7 @@ class Check {
   }
 
   /** What each client pays, or undefined after a failure. */
-  private payments(open: readonly number[]): number[] | undefined {
+  private payments(open: readonly number[]): Float64Array | undefined {
     const { instance } = this;
     const { assignment } = this.record;
     const isOpen = new Set(open);
@@ -147,12 +152,9 @@ class Check {
       this.fail("the assignment does not give each client an open facility");
       return undefined;
     }
-    const payments = Array.from({ length: instance.clients }, (_, v) =>
-      (assignment ? [assignment[v]] : open).reduce(
-        (least, u) => Math.min(least, instance.costs[v * instance.facilities + u]),
-        Infinity,
-      ),
-    );
+    const payments = assignment
+      ? Float64Array.from(assignment, (u, v) => costAt(instance, v, u))
+      : cheapestCosts(instance, (u) => isOpen.has(u));
     const unserved = payments.indexOf(Infinity);
     if (unserved < 0) return payments;
     this.fail(`the plan does not serve client ${quote(clientName(instance, unserved))}`);
@@ -168,7 +170,8 @@ class Check {
     const isOpen = new Set(open);
     const broken = [...fixed.open].find((u) => !isOpen.has(u)) ?? open.find((u) => fixed.closed.has(u));
     if (broken !== undefined) return `the plan breaks the fixing of facility ${quote(facilityName(instance, broken))}`;
-    const hasSameNames = record.openNames !== undefined && record.fingerprint === fingerprintOf(instance);
+    const hasSameNames =
+      record.openNames !== undefined && record.fingerprint !== undefined && record.fingerprint === this.fingerprint;
     const namesDiffer =
       hasSameNames && JSON.stringify(record.openNames) !== JSON.stringify(open.map((u) => facilityName(instance, u)));
     return namesDiffer ? "openNames does not name the plan's open facilities" : undefined;

@@ -8,6 +8,9 @@ export class Bracket {
   upper = Infinity;
   readonly z: Float64Array;
   readonly x: Float64Array;
+  /** The share that each client buys at its ceiling, under `x`. */
+  lack: Float64Array;
+  private trialLack: Float64Array;
   private readonly relaxation: Relaxation;
   private readonly trial: Float64Array;
   private readonly lastRounded: Uint8Array;
@@ -16,6 +19,8 @@ export class Bracket {
     this.relaxation = relaxation;
     this.z = scratch(Float64Array, relaxation.ceiling.length);
     this.x = scratch(Float64Array, relaxation.opening.length);
+    this.lack = scratch(Float64Array, this.z.length);
+    this.trialLack = scratch(Float64Array, this.z.length);
     this.trial = scratch(Float64Array, this.x.length);
     this.lastRounded = scratch(Uint8Array, this.x.length);
   }
@@ -57,15 +62,16 @@ export class Bracket {
     return roundingFloor(this.z.length + this.x.length, Math.abs(this.relaxation.constant) + totalSize(this.z));
   }
 
-  isWithin(tolerance: number): boolean {
-    return this.upper - this.lower <= tolerance * Math.abs(this.lower) + this.roundingFloor();
+  isWithin(tolerance: number, lower = this.lower): boolean {
+    return this.upper - lower < Infinity && this.upper - lower <= tolerance * Math.abs(lower) + this.roundingFloor();
   }
 
   private offerTrial(): number {
-    const value = primalValue(this.relaxation, this.trial);
+    const value = primalValue(this.relaxation, this.trial, this.trialLack);
     if (value < this.upper) {
       this.upper = value;
       this.x.set(this.trial);
+      [this.lack, this.trialLack] = [this.trialLack, this.lack];
     }
     return value;
   }

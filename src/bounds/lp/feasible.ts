@@ -4,7 +4,7 @@ import { dualValue, type Relaxation } from "./relaxation.js";
  * Lowers clients until no facility is overloaded. Each unit given up removes a unit of overload, so afterwards
  * Σ z_v is at least the L(z) of before. `load` must match z, and still does.
  */
-function removeOverloads(relaxation: Relaxation, z: Float64Array, load: Float64Array): void {
+export function removeOverloads(relaxation: Relaxation, z: Float64Array, load: Float64Array): void {
   const { opening } = relaxation;
   const { first, cost, facility } = relaxation.rows;
   for (let v = 0; v < z.length; v++) {

@@ -1,24 +1,25 @@
 import type { SortedRows } from "../../costs/sorted-rows.js";
 import { hasIntegerCosts } from "../../model/instance.js";
 import { positions, scratch } from "../../model/memory.js";
-import { Random } from "../../model/random.js";
+import { relativeGap } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
+import type { Certified } from "../certificate.js";
 import { CLOSED, type Problem } from "../problem.js";
 import { Bracket } from "./bracket.js";
 import { makeFeasible } from "./feasible.js";
-import { primalValue, type Relaxation } from "./relaxation.js";
-import { Restarts } from "./restarts.js";
+import type { Relaxation } from "./relaxation.js";
 import { SoftAscent } from "./soft-ascent.js";
+import { Sweeper } from "./sweeper.js";
 
-const SWEEPS_PER_REVIEW = 5;
-const MOST_RUNS = 2048;
 /** Leaves room for the rounding of the final steps, so that the reported gap is within the tolerance. */
-const TOLERANCE_MARGIN = 0.99;
+export const TOLERANCE_MARGIN = 0.99;
 
 export interface LpSettings {
   tolerance: number;
   maxSweeps: number;
   seed: number;
+  /** For the certificate. */
+  slackMargin?: number;
 }
 
 export interface LpStart {
@@ -38,6 +39,13 @@ export interface LpOutcome {
   /** The penalties at the end, for branch-and-bound to go on with. */
   penalty: Float64Array;
   rho: number;
+}
+
+export interface LpBound extends LpOutcome {
+  certified: Certified;
+  /** The rows that it swept, if they hold all facilities; or else the working set at the end. */
+  sorted?: SortedRows;
+  members?: Int32Array;
 }
 
 /** The default work limit: about 10⁸ client steps, within limits that keep tiny and tall instances sensible. */
@@ -65,7 +73,7 @@ function relaxationOf(problem: Problem, sorted: SortedRows): Relaxation {
 }
 
 /** How far a client can rise, on average. Once none can rise further, the loads sum to at least this. */
-function meanHeadroom({ ceiling, cheapest }: Problem): number {
+export function meanHeadroom({ ceiling, cheapest }: Problem): number {
   let total = 0;
   for (let v = 0; v < ceiling.length; v++) total += ceiling[v] - cheapest[v];
   return total / ceiling.length;
@@ -83,59 +91,28 @@ function loadStart(problem: Problem, ascent: SoftAscent, start: LpStart): void {
 }
 
 /** Opens what is free, and for each client that bought at its ceiling, as much more of the facility behind that. */
-function completeFractionalPlan(problem: Problem, relaxation: Relaxation, x: Float64Array): void {
-  const lack = scratch(Float64Array, problem.instance.clients);
+function completeFractionalPlan(problem: Problem, { x, lack }: Bracket): Float64Array {
   const extra = scratch(Float64Array, x.length);
-  primalValue(relaxation, x, lack);
   for (let v = 0; v < lack.length; v++) extra[problem.lone[v]] = Math.max(extra[problem.lone[v]], lack[v]);
   for (let u = 0; u < x.length; u++) x[u] = problem.opening[u] === 0 ? 1 : Math.min(1, x[u] + extra[u]);
+  return x;
 }
 
-/** A fresh order of the clients. On a tall instance neighbours stay together, so that memory is read in runs. */
-function shuffleInRuns(clients: Int32Array, runs: Int32Array, random: Random): void {
-  if (runs.length === clients.length) {
-    random.shuffle(clients);
-    return;
-  }
-  random.shuffle(runs);
-  const length = Math.ceil(clients.length / runs.length);
-  let place = 0;
-  for (const run of runs) {
-    const end = Math.min(clients.length, (run + 1) * length);
-    for (let v = run * length; v < end; v++) clients[place++] = v;
-  }
+export function showProgress({ progress }: Control, lower: number, upper: number): void {
+  progress.bound = lower;
+  if (upper < Infinity) progress.lpGap = relativeGap(lower, upper);
 }
 
-/** A review costs a few sweeps, and a late one wastes some; the square root balances the two. */
-function sweepsUntilReview(sweeps: number): number {
-  return Math.floor(Math.max(SWEEPS_PER_REVIEW, Math.sqrt(sweeps), sweeps / 16));
-}
-
-function* closeBracket(ascent: SoftAscent, bracket: Bracket, settings: LpSettings, control: Control): Steps<number> {
-  const tolerance = TOLERANCE_MARGIN * settings.tolerance;
-  const random = new Random(settings.seed);
-  const restarts = new Restarts(ascent, bracket);
-  const { clients } = ascent.relaxation;
-  const runs = positions(Math.min(clients.length, MOST_RUNS));
-  let sweeps = 0;
-  let nextReview = SWEEPS_PER_REVIEW;
-  for (let done = bracket.isWithin(tolerance); !done && sweeps < settings.maxSweeps && control.stop === undefined; ) {
-    shuffleInRuns(clients, runs, random);
-    const value = ascent.sweep();
-    bracket.offerDual(ascent.z, value);
-    restarts.record();
-    if (++sweeps >= nextReview) {
-      nextReview += sweepsUntilReview(sweeps);
-      const primal = bracket.offerPrimal(ascent.x);
-      bracket.offerRounded(ascent.x);
-      if (!bracket.isWithin(tolerance)) restarts.review(primal - value, sweeps);
-      control.progress.bound = bracket.lower;
-      control.progress.lpGap = (bracket.upper - bracket.lower) / Math.abs(bracket.upper);
-    }
-    done = bracket.upper < Infinity && bracket.isWithin(tolerance);
-    yield;
-  }
-  return sweeps;
+export function outcomeOf(
+  problem: Problem,
+  ascent: SoftAscent,
+  bracket: Bracket,
+  end: Pick<LpOutcome, "z" | "sweeps" | "converged">,
+): LpOutcome {
+  const { z, sweeps, converged } = end;
+  const { penalty, rho } = ascent;
+  const x = completeFractionalPlan(problem, bracket);
+  return { z, x, primal: bracket.upper, roundingFloor: bracket.roundingFloor(), sweeps, converged, penalty, rho };
 }
 
 /** The soft ascent, from `start` until L(z) ≤ LP ≤ P(x) proves the tolerance or the work runs out. */
@@ -155,8 +132,10 @@ export function* solveLp(
   ascent.resetPressures();
   if (start.x !== undefined) bracket.offerPrimal(ascent.x);
 
-  const sweeps = yield* closeBracket(ascent, bracket, settings, control);
-  const { z, x } = bracket;
+  const sweeper = new Sweeper(ascent, bracket, settings.seed);
+  const onReview = (): void => showProgress(control, bracket.lower, bracket.upper);
+  yield* sweeper.close(TOLERANCE_MARGIN * settings.tolerance, settings.maxSweeps, control, onReview);
+  const { z } = bracket;
   const total = makeFeasible(relaxation, z, ascent.load);
   if (bracket.upper === Infinity) {
     // Stopped before the first review. Every client now reaches a tight facility, so those make a plan.
@@ -167,16 +146,9 @@ export function* solveLp(
     const whole = z.map((level) => Math.floor(level + 0.5));
     if (makeFeasible(relaxation, whole, ascent.load) >= total - bracket.roundingFloor()) z.set(whole);
   }
-  completeFractionalPlan(problem, relaxation, x);
-  const converged = bracket.isWithin(settings.tolerance);
-  return {
+  return outcomeOf(problem, ascent, bracket, {
     z,
-    x,
-    primal: bracket.upper,
-    roundingFloor: bracket.roundingFloor(),
-    sweeps,
-    converged,
-    penalty: ascent.penalty,
-    rho: ascent.rho,
-  };
+    sweeps: sweeper.sweeps,
+    converged: bracket.isWithin(settings.tolerance),
+  });
 }

@@ -8,6 +8,12 @@ export interface Relaxation {
   rows: Rows;
   /** Sorts more of client v's row. Needed only where a row's limit is below its ceiling. */
   lengthen(v: number): void;
+  /** Asked before P(x) lengthens a row. Refused, the client buys what it lacks at its ceiling. */
+  mayLengthen?(): boolean;
+  /** How far a sweep may raise each client, if not to its ceiling. */
+  top?: Float64Array;
+  /** Told after each sweep where z stands. */
+  raiseTops?(z: Float64Array): void;
   clients: Int32Array;
   facilities: Int32Array;
   opening: Float64Array;
@@ -62,7 +68,7 @@ export function primalValue(relaxation: Relaxation, x: Float64Array, lack?: Floa
       paid += share * cost[k];
       missing -= share;
     }
-    if (missing > 0 && limit[v] < price) {
+    if (missing > 0 && limit[v] < price && relaxation.mayLengthen?.() !== false) {
       relaxation.lengthen(v);
       ({ first, limit, cost, facility } = relaxation.rows);
       i--;

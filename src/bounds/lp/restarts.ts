@@ -7,8 +7,6 @@ import type { SoftAscent } from "./soft-ascent.js";
 const SUFFICIENT_FALL = 0.2;
 /** or once this share of all sweeps has passed without one. */
 const LONGEST_SHARE = 0.25;
-/** ρ aims a little below ‖Δx‖/‖Δz‖, which measured best where the gap is slow to close. */
-const BALANCE = 0.7;
 
 /**
  * The soft ascent circles its optimum, and on degenerate instances the circles shrink slowly. Their average is
@@ -22,10 +20,12 @@ export class Restarts {
   private readonly anchorZ: Float64Array;
   private readonly anchorX: Float64Array;
   private readonly load: Float64Array;
+  private readonly balance: number;
   private count = 0;
   private anchorGap = Infinity;
 
-  constructor(ascent: SoftAscent, bracket: Bracket) {
+  constructor(ascent: SoftAscent, bracket: Bracket, balance: number) {
+    this.balance = balance;
     this.ascent = ascent;
     this.bracket = bracket;
     this.anchorZ = scratchCopy(ascent.z);
@@ -71,7 +71,7 @@ export class Restarts {
     for (const u of this.ascent.relaxation.facilities) xTravel += square(x[u] - this.anchorX[u]) * (rho / penalty[u]);
     for (let v = 0; v < z.length; v++) zTravel += square(rho * (z[v] - this.anchorZ[v]));
     if (!(xTravel > 0 && zTravel > 0)) return;
-    const ratio = BALANCE * Math.sqrt(xTravel / zTravel);
+    const ratio = this.balance * Math.sqrt(xTravel / zTravel);
     this.ascent.scalePenalties(Math.sqrt(Math.min(100, Math.max(0.01, ratio))));
   }
 }

@@ -56,7 +56,7 @@ export class SoftAscent {
     total = Math.max(total, leastTotal);
     const meanLoad = total > 1e-250 ? total / facilities.length : 1;
     this.rho = FIRST_STIFFNESS / meanLoad;
-    for (const u of facilities) {
+    for (let u = 0; u < opening.length; u++) {
       this.penalty[u] = this.rho * clamp(meanLoad / (opening[u] || meanLoad), 1 / WEIGHT_RANGE, WEIGHT_RANGE);
     }
   }
@@ -91,6 +91,7 @@ export class SoftAscent {
     for (let next = this.stepClients(0); next < clients.length; next = this.stepClients(next)) {
       this.relaxation.lengthen(clients[next]);
     }
+    this.relaxation.raiseTops?.(this.z);
     let value = this.relaxation.constant;
     for (let i = 0; i < clients.length; i++) value += this.z[clients[i]];
     return value - this.moveMultipliers();
@@ -118,7 +119,7 @@ export class SoftAscent {
    */
   private stepClients(from: number): number {
     const { z, reach, pressure, penalty, rho } = this;
-    const { clients, ceiling } = this.relaxation;
+    const { clients, ceiling, top: tops = ceiling } = this.relaxation;
     const { first, limit, cost, facility } = this.relaxation.rows;
 
     for (let i = from; i < clients.length; i++) {
@@ -149,7 +150,7 @@ export class SoftAscent {
       let level = oldLevel;
       let end = oldEnd;
       if (height < 1) {
-        const top = ceiling[v];
+        const top = tops[v];
         for (slope += rho; ; end++) {
           const next = cost[end] < top ? cost[end] : top;
           const heightAtNext = height + slope * (next - level);

@@ -7,10 +7,14 @@ import type { InstanceData } from "../../model/instance.js";
 import { positions } from "../../model/memory.js";
 import type { WarmStart } from "../../model/options.js";
 import type { Control, Steps } from "../../model/steps.js";
+import { Spare } from "../../model/workspace.js";
+import { certify } from "../certificate.js";
 import { IndexAscent } from "../erlenkotter.js";
 import type { Problem } from "../problem.js";
 import { sortGrowingRows } from "../sorting.js";
-import { type LpOutcome, type LpSettings, type LpStart, solveLp } from "./lp.js";
+import type { LpBound } from "./lp.js";
+import { type LpSettings, type LpStart, solveLp } from "./lp.js";
+import { boundOnWorkingSet } from "./rounds.js";
 
 /** Each step of the starting ascent doubles a client's index. */
 const START_STRIDE = 1;
@@ -21,20 +25,19 @@ const MOST_KEPT_ENTRIES = 8_000_000;
  * Any other start sorts afresh, into their memory.
  * One slot, rather than rows on every result, keeps memory bounded. It changes the time, never the result.
  */
-let lastRows: { matrix: string; sorted: SortedRows } | undefined;
+const lastRows = new Spare<{ matrix: string; sorted: SortedRows }>();
 
 function* rowsFor(problem: Problem, isWarm: boolean, control: Control): Steps<SortedRows> {
-  const last = lastRows;
-  lastRows = undefined;
+  const last = lastRows.take();
   const { instance } = problem;
-  if (isWarm && last?.matrix === digestText(instance.matrix.digest)) return last.sorted.attach(instance);
+  if (isWarm && last?.matrix === digestText(instance.store.digest)) return last.sorted.attach(instance);
   return yield* sortGrowingRows(problem, control, { spent: last?.sorted.rows });
 }
 
 /** Gives up rows that `boundByLp` returned, for a later warm start to use. */
-export function keepRows(instance: InstanceData, sorted: SortedRows): void {
-  const fits = sorted.rows.cost.length <= MOST_KEPT_ENTRIES;
-  lastRows = fits ? { matrix: digestText(instance.matrix.digest), sorted: sorted.attach(undefined) } : undefined;
+export function keepRows({ store }: InstanceData, { sorted }: LpBound): void {
+  if (store.kind !== "matrix" || sorted === undefined || sorted.rows.cost.length > MOST_KEPT_ENTRIES) return;
+  lastRows.leave({ matrix: digestText(store.digest), sorted: sorted.attach(undefined) });
 }
 
 function checkVector(values: unknown, field: string, length: number): void {
@@ -53,14 +56,15 @@ export function checkWarmStart(instance: InstanceData, { z, x }: WarmStart): LpS
   return { z: z as ArrayLike<number>, x };
 }
 
-/** Sorts, starts and runs the soft ascent. */
+/** Sorts, starts, runs the soft ascent, and certifies its z. */
 export function* boundByLp(
   problem: Problem,
   given: LpStart | undefined,
   settings: LpSettings,
   control: Control,
-): Steps<LpOutcome & { sorted: SortedRows }> {
+): Steps<LpBound> {
   const { instance } = problem;
+  if (instance.store.kind === "places") return yield* boundOnWorkingSet(problem, given, settings, control);
   const sorted = yield* rowsFor(problem, given !== undefined, control);
   control.onPhase?.("ascent");
   let start = given;
@@ -70,5 +74,6 @@ export function* boundByLp(
     start = { z: ascent.z };
   }
   const outcome = yield* solveLp(problem, sorted, start, settings, control);
-  return Object.assign(outcome, { sorted });
+  control.onPhase?.("check");
+  return Object.assign(outcome, { certified: yield* certify(problem, outcome.z, control), sorted });
 }

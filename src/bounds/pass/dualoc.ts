@@ -1,4 +1,10 @@
+import type { Finder } from "../../costs/finder.js";
+import { finderOf } from "../../costs/scope.js";
 import type { Rows } from "../../costs/sorted-rows.js";
+import { isHuge } from "../../model/instance.js";
+import { scratchCopy } from "../../model/memory.js";
+import type { Control, Steps } from "../../model/steps.js";
+import { itemsPerStep } from "../../model/steps.js";
 import type { Problem } from "../problem.js";
 
 /** Rounding may charge a hair more than there is. A slack below 0 would make z depend on how far a kernel reads. */
@@ -6,33 +12,40 @@ function charged(slack: number, share: number): number {
   return slack < share ? 0 : slack - share;
 }
 
-/**
- * Raises the client whose costs begin at `row` to min_u (c_vu + slack_u), and charges the slacks.
- * The client must hold no load yet, as at its cheapest cost.
- */
-export function raiseDensely(costs: Float64Array, row: number, slack: Float64Array): number {
-  const facilities = slack.length;
-  let level = Infinity;
-  for (let u = 0; u < facilities; u++) {
-    const term = costs[row + u] + slack[u];
-    if (term < level) level = term;
-  }
-  for (let u = 0; u < facilities; u++) {
-    const cost = costs[row + u];
-    if (cost < level) slack[u] = charged(slack[u], level - cost);
-  }
+/** Raises client v to min_u (c_vu + slack_u), and charges the slacks. It must hold no load yet, as at its cheapest cost. */
+export function raiseDensely(finder: Finder, v: number, slack: Float64Array): number {
+  const level = finder.least(v, slack);
+  const count = finder.select(v, -Infinity, level);
+  const { facility, cost } = finder;
+  for (let i = 0; i < count; i++) slack[facility[i]] = charged(slack[facility[i]], level - cost[i]);
   return level;
 }
 
-/** One pass on the matrix itself. For a single ordering this beats sorting. Fills `z`, and returns the slacks. */
-export function densePass({ instance, opening }: Problem, order: Int32Array, z: Float64Array): Float64Array {
-  const slack = opening.slice();
-  for (const v of order) z[v] = raiseDensely(instance.costs, v * instance.facilities, slack);
-  return slack;
+export interface Pass {
+  z: Float64Array;
+  slack: Float64Array;
+  isWhole: boolean;
+}
+
+/** One pass on the store itself. For a single ordering this beats sorting. */
+export function* densePass({ instance, opening, cheapest }: Problem, order: Int32Array, control: Control): Steps<Pass> {
+  const finder = finderOf(instance);
+  const slack = scratchCopy(opening);
+  const z = scratchCopy(cheapest);
+  const perStep = itemsPerStep(finder.cellsPerRow);
+  const raise = (v: number): void => {
+    z[v] = raiseDensely(finder, v, slack);
+  };
+  for (let from = 0; from < order.length; from += perStep) {
+    if (from > 0) yield;
+    if (control.stop !== undefined && isHuge(instance)) return { z, slack, isWhole: false };
+    order.subarray(from, from + perStep).forEach(raise);
+  }
+  return { z, slack, isWhole: true };
 }
 
 /** As `raiseDensely`, to the last bit, but reading only the start of client v's sorted row if that is long enough. */
-export function raiseSorted(problem: Problem, rows: Rows, v: number, slack: Float64Array): number {
+export function raiseSorted(problem: Problem, rows: Rows, finder: Finder, v: number, slack: Float64Array): number {
   const { cost, facility } = rows;
   const first = rows.first[v];
   let level = problem.ceiling[v];
@@ -42,7 +55,7 @@ export function raiseSorted(problem: Problem, rows: Rows, v: number, slack: Floa
     const term = cost[end] + slack[facility[end]];
     if (term < level) level = term;
   }
-  if (level > rows.limit[v]) return raiseDensely(problem.instance.costs, v * slack.length, slack);
+  if (level > rows.limit[v]) return raiseDensely(finder, v, slack);
   for (let k = first; k < end; k++) slack[facility[k]] = charged(slack[facility[k]], level - cost[k]);
   return level;
 }
@@ -60,12 +73,13 @@ export interface Passes {
 export function sortedPasses(problem: Problem, rows: Rows): Passes {
   const z = new Float64Array(problem.instance.clients);
   const slack = new Float64Array(problem.instance.facilities);
+  const finder = finderOf(problem.instance);
   const run = (order: Int32Array): number => {
     slack.set(problem.opening);
     let sum = 0;
     for (let step = 0; step < order.length; step++) {
       const v = order[step];
-      z[v] = raiseSorted(problem, rows, v, slack);
+      z[v] = raiseSorted(problem, rows, finder, v, slack);
       sum += z[v];
     }
     return sum;

@@ -1,27 +1,24 @@
+import { finderOf } from "../../costs/scope.js";
 import type { InstanceData } from "../../model/instance.js";
 import { positions } from "../../model/memory.js";
 import type { OrderRule, Selection } from "../../model/options.js";
 import { Random } from "../../model/random.js";
 import { resolveOrder } from "../../model/selection.js";
 import type { Problem } from "../problem.js";
+import { openScope } from "../problem.js";
 
 /** A stream that no search chain uses. */
 const RULE_STREAM = -2;
 
 /** Each client's index at the start, and its regret: the second-cheapest cost less the cheapest. */
-function describeClients({ instance, opening, cheapest }: Problem): { index: Int32Array; regret: Float64Array } {
-  const { facilities, clients, costs } = instance;
-  const index = new Int32Array(clients);
-  const regret = new Float64Array(clients);
-  for (let v = 0; v < clients; v++) {
-    let next = Infinity;
-    for (let u = 0; u < facilities; u++) {
-      const cost = costs[v * facilities + u];
-      if (cost >= next || opening[u] === Infinity) continue;
-      if (cost === cheapest[v]) index[v]++;
-      else next = cost;
-    }
-    regret[v] = index[v] > 1 ? 0 : Math.min(next - cheapest[v], Number.MAX_VALUE);
+function describeClients(problem: Problem): { index: Int32Array; regret: Float64Array } {
+  const { cheapest } = problem;
+  const finder = finderOf(openScope(problem));
+  const index = new Int32Array(cheapest.length);
+  const regret = new Float64Array(cheapest.length);
+  for (let v = 0; v < cheapest.length; v++) {
+    index[v] = finder.countTies(v, cheapest[v]);
+    regret[v] = index[v] > 1 ? 0 : Math.min(finder.next - cheapest[v], Number.MAX_VALUE);
   }
   return { index, regret };
 }

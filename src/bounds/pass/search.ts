@@ -1,11 +1,13 @@
 // A search over orderings is cut into independent chains, so that its result does not depend on who runs which.
 
+import { guarded } from "../../costs/cover.js";
 import { type Rows, SortedRows } from "../../costs/sorted-rows.js";
 import type { OrderRule, SearchKind } from "../../model/options.js";
 import { Random } from "../../model/random.js";
 import { type ChainHistory, type Control, itemsPerStep, type Steps } from "../../model/steps.js";
 import { IndexAscent } from "../erlenkotter.js";
-import { closedMask, type Problem } from "../problem.js";
+import type { Problem } from "../problem.js";
+import { openScope } from "../problem.js";
 import { type Passes, sortedPasses } from "./dualoc.js";
 import { orderByRule } from "./orderings.js";
 import { simdPasses } from "./simd-pass.js";
@@ -42,6 +44,7 @@ export interface ChainReport {
   best?: Candidate;
   evaluated: number;
   history?: ChainHistory;
+  isOutOfMemory?: boolean;
 }
 
 /** Eight chains as soon as each has something to do, and more only when they stay long enough to climb. */
@@ -127,9 +130,10 @@ function observe(history: ChainHistory, bound: number, length: number): void {
   if (bound > (history.records.at(-1)?.[1] ?? -Infinity)) history.records.push([step, bound]);
 }
 
-function kernelFor({ method, problem, rows }: Search, length: number): IndexAscent | Passes {
+function kernelFor({ method, problem, rows }: Search, length: number, control: Control): IndexAscent | Passes {
   if (method === "dualoc") return simdPasses(problem, rows, length) ?? sortedPasses(problem, rows);
-  return new IndexAscent(problem, new SortedRows(problem.instance, rows, closedMask(problem)).freeze());
+  const scope = openScope(problem);
+  return new IndexAscent(problem, guarded(new SortedRows(scope, rows).freeze(), scope, control));
 }
 
 /** Runs one chain. Only the search's very first ordering is evaluated even when stopped, as far as it gets. */
@@ -138,11 +142,11 @@ export function* runChain(search: Search, chainIndex: number, control: Control):
   const { instance } = problem;
   const length = chainLength(search.orderings, chainIndex);
   const chain = new Chain(search, chainIndex, length);
-  const kernel = kernelFor(search, length);
+  const kernel = kernelFor(search, length, control);
   const { z } = kernel;
   const isStepwise = kernel instanceof IndexAscent;
   const best: Candidate = { chain: chainIndex, value: -Infinity, order: chain.order.slice(), z: z.slice() };
-  const perStep = isStepwise ? 1 : itemsPerStep(instance.costs.length / 8);
+  const perStep = isStepwise ? 1 : itemsPerStep(instance.store.size / 8);
   const { progress } = control;
   const history: ChainHistory | undefined = search.observed
     ? { chain: chainIndex, evaluated: 0, samples: [], records: [] }
@@ -165,5 +169,5 @@ export function* runChain(search: Search, chainIndex: number, control: Control):
     if (step % perStep === 0) yield;
   }
   if (!isStepwise) kernel.release?.();
-  return { best: step > 0 ? best : undefined, evaluated: step, history };
+  return { best: step > 0 ? best : undefined, evaluated: step, history, isOutOfMemory: control.stop === "memory" };
 }

@@ -1,5 +1,9 @@
 // Many dualoc passes on one problem, in WebAssembly SIMD. They equal the passes in JavaScript to the last bit.
+
+import type { Finder } from "../../costs/finder.js";
+import { finderOf } from "../../costs/scope.js";
 import type { Rows } from "../../costs/sorted-rows.js";
+import { Spare } from "../../model/workspace.js";
 import type { Problem } from "../problem.js";
 import { type Passes, raiseSorted } from "./dualoc.js";
 import binary from "./simd-pass.wat";
@@ -35,14 +39,20 @@ function layoutFor({ facilities, clients }: Problem["instance"], passes: number)
 
 let compiled: WebAssembly.Module | undefined;
 /** Kept for the next chain, since making a memory takes longer than a short chain does. */
-let spare: SimdPasses | undefined;
+const spare = new Spare<SimdPasses>();
 let isUsable = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1; // WebAssembly's memory is little-endian.
+
+interface Source {
+  problem: Problem;
+  rows: Rows;
+  finder: Finder;
+}
 
 class SimdPasses implements Passes {
   z!: Float64Array;
   private slack!: Float64Array;
   private layout!: Layout;
-  private source: { problem: Problem; rows: Rows } | undefined;
+  private source: Source | undefined;
   private readonly doubles: Float64Array;
   private readonly words: Int32Array;
   private readonly pass: (step: number, lastStep: number, records: number, z: number) => number;
@@ -50,8 +60,8 @@ class SimdPasses implements Passes {
   constructor() {
     const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
     const raiseBeyondHead = (v: number): number => {
-      const { problem, rows } = this.source as { problem: Problem; rows: Rows };
-      return raiseSorted(problem, rows, v, this.slack);
+      const { problem, rows, finder } = this.source as Source;
+      return raiseSorted(problem, rows, finder, v, this.slack);
     };
     compiled ??= new WebAssembly.Module(binary);
     const { exports } = new WebAssembly.Instance(compiled, { host: { memory, raiseBeyondHead } });
@@ -63,7 +73,7 @@ class SimdPasses implements Passes {
   load(problem: Problem, rows: Rows, layout: Layout): this {
     const { facilities, clients } = problem.instance;
     const { doubles, words } = this;
-    this.source = { problem, rows };
+    this.source = { problem, rows, finder: finderOf(problem.instance) };
     this.layout = layout;
     this.slack = doubles.subarray(0, facilities);
     this.z = doubles.subarray(layout.z / 8, layout.z / 8 + clients);
@@ -81,14 +91,14 @@ class SimdPasses implements Passes {
 
   run(order: Int32Array): number {
     const { layout } = this;
-    this.slack.set((this.source as { problem: Problem }).problem.opening);
+    this.slack.set((this.source as Source).problem.opening);
     this.words.set(order, layout.order / 4);
     return this.pass(layout.order, layout.order + 4 * (order.length - 1), layout.records, layout.z);
   }
 
   release(): void {
     this.source = undefined;
-    spare = this;
+    spare.leave(this);
   }
 
   /** Writes the entries from `first` to `end` as blocks at `address`, at least one, and returns the address after. */
@@ -113,8 +123,7 @@ class SimdPasses implements Passes {
 export function simdPasses(problem: Problem, rows: Rows, passes: number): Passes | undefined {
   const layout = layoutFor(problem.instance, passes);
   if (!isUsable || layout.headLength < LEAST_HEAD) return undefined;
-  let taken = spare;
-  spare = undefined;
+  let taken = spare.take();
   try {
     taken ??= new SimdPasses();
   } catch {

@@ -1,4 +1,10 @@
+import type { Finder } from "../../costs/finder.js";
+import { costAt } from "../../costs/lookup.js";
+import { finderOf } from "../../costs/scope.js";
+import { DualocError } from "../../model/errors.js";
 import { toList } from "../../model/memory.js";
+import { justAbove } from "../../model/rounding.js";
+import { runSteps, unwatched } from "../../model/steps.js";
 import { certify } from "../certificate.js";
 import type { Problem } from "../problem.js";
 import { raiseDensely } from "./dualoc.js";
@@ -25,27 +31,36 @@ export interface Trace {
   bound: number;
 }
 
+const MOST_TERMS = 20_000_000;
+
+function firstLimiting(finder: Finder, v: number, slack: Float64Array): number {
+  const level = finder.least(v, slack);
+  const count = finder.select(v, -Infinity, justAbove(level));
+  let first = Infinity;
+  for (let i = 0; i < count; i++) {
+    if (finder.cost[i] + slack[finder.facility[i]] === level) first = Math.min(first, finder.facility[i]);
+  }
+  return first;
+}
+
 /** One dualoc pass, with every step written down. */
 export function tracePass(problem: Problem, order: Int32Array, withTerms: boolean): Trace {
-  const { costs, facilities } = problem.instance;
+  const { instance } = problem;
+  if (withTerms && instance.facilities * instance.clients > MOST_TERMS)
+    throw new DualocError("LIMIT_EXCEEDED", `--terms shows every pair, and these are over the limit of ${MOST_TERMS}`);
+  const finder = finderOf(instance);
   const z = problem.cheapest.slice();
   const slack = problem.opening.slice();
   const startBound = z.reduce((sum, level) => sum + level, problem.constant);
   let bound = startBound;
   const steps = Array.from(order, (client): TraceStep => {
-    const terms = slack.map((room, u) => costs[client * facilities + u] + room);
+    const terms = withTerms ? toList(slack.map((room, u) => costAt(instance, client, u) + room)) : undefined;
+    const limiting = firstLimiting(finder, client, slack);
     const before = z[client];
-    const after = raiseDensely(costs, client * facilities, slack);
+    const after = raiseDensely(finder, client, slack);
     z[client] = after;
     bound += after - before;
-    return {
-      client,
-      before,
-      after,
-      limiting: terms.indexOf(after),
-      bound,
-      terms: withTerms ? toList(terms) : undefined,
-    };
+    return { client, before, after, limiting, bound, terms };
   });
   return {
     start: toList(problem.cheapest),
@@ -53,6 +68,6 @@ export function tracePass(problem: Problem, order: Int32Array, withTerms: boolea
     steps,
     z: toList(z),
     slack: toList(slack),
-    bound: certify(problem, z).bound,
+    bound: runSteps(certify(problem, z, unwatched())).bound,
   };
 }

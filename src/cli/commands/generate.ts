@@ -5,7 +5,8 @@ import { GENERATOR_KINDS, type GenerateOptions, type GeneratorKind, generate } f
 import { Reading } from "../../formats/reading.js";
 import { writeFailure } from "../../formats/system-errors.js";
 import { refuseToOverwrite } from "../../formats/write/files.js";
-import { instanceText, writeInstance } from "../../formats/write-instance.js";
+import type { OutputFormat } from "../../formats/write-instance.js";
+import { formatForPath, instanceText, writeInstance } from "../../formats/write-instance.js";
 import { invalidOption } from "../../model/check-options.js";
 import { choice, toCount, toNumber } from "../flags.js";
 import { print } from "../terminal.js";
@@ -30,29 +31,39 @@ function pathsInFolder(
   // Named by seed, and padded so that the files sort in the order in which they were made.
   const digits = String(seed + count - 1).length;
   return Array.from({ length: count }, (_, i) =>
-    join(folder, `${kind}-${facilities}x${clients}-${String(seed + i).padStart(digits, "0")}.txt`),
+    join(
+      folder,
+      `${kind}-${facilities}x${clients}-${String(seed + i).padStart(digits, "0")}.${kind === "places" ? "csv" : "txt"}`,
+    ),
   );
 }
 
 async function generateFiles(kind: GeneratorKind, flags: Flags): Promise<void> {
   const { count = 1, output, seed = 1, maxCells } = flags;
-  new Reading("generate", { maxCells }).checkSize(undefined, flags.facilities, flags.clients);
+  const limits = new Reading("generate", { maxCells });
+  if (kind === "places") limits.checkSparseSize(undefined, flags.facilities, flags.clients);
+  else limits.checkSize(undefined, flags.facilities, flags.clients);
+  const formatFor = (path: string): OutputFormat => {
+    const format = formatForPath(path);
+    return kind === "places" && (format === "orlib" || format === "csv") ? "points" : format;
+  };
   if (output === undefined || output === "-") {
     if (count > 1) throw invalidOption("--count needs --output, the folder to write to");
-    for (const piece of await instanceText(generate(kind, flags), "orlib")) await print(piece);
+    for (const piece of await instanceText(generate(kind, flags), formatFor("-"))) await print(piece);
     return;
   }
   const isCounted = count > 1 || (flags.count !== undefined && extname(output) === "");
   const isFolder = isCounted || /[/\\]$/.test(output) || statSync(output, { throwIfNoEntry: false })?.isDirectory();
   const paths = isFolder ? pathsInFolder(output, kind, flags) : [output];
   if (!flags.force) for (const path of paths) refuseToOverwrite(path);
-  for (const [i, path] of paths.entries()) await writeInstance(path, generate(kind, { ...flags, seed: seed + i }));
+  for (const [i, path] of paths.entries())
+    await writeInstance(path, generate(kind, { ...flags, seed: seed + i }), { format: formatFor(path), maxCells });
 }
 
 export function defineGenerate(program: Command): void {
   program
     .command("generate")
-    .description("random instances, in OR-Library format unless the output's extension says otherwise")
+    .description("random instances, in OR-Library format (places as CSV) unless the output's extension says otherwise")
     .addArgument(new Argument("<kind>", "how costs are drawn").choices(GENERATOR_KINDS))
     .requiredOption("--facilities <count>", "how many facilities", toCount)
     .requiredOption("--clients <count>", "how many clients", toCount)

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError } from "commander";
-import { Finder } from "../../engine/batch/find.js";
+import { InputFinder } from "../../engine/batch/find.js";
 import { NoInstance } from "../../engine/batch/process-item.js";
 import type { ProfileOptions, Profiler } from "../../engine/profile/profiler.js";
 import { readOptionsOf } from "../../engine/runner.js";
@@ -43,7 +43,7 @@ async function* measureAll(inputs: string[], flags: Flags, signal: AbortSignal):
   const threads = flags.threads ?? availableParallelism();
   const profiler = new Profiler({ ...flags, methods: flags.method, threads, read, signal, nodeFlags: cpu?.nodeFlags });
   try {
-    for await (const found of new Finder(read, signal, [flags.output, flags.html]).findEach(inputs)) {
+    for await (const found of new InputFinder(read, signal, [flags.output, flags.html]).findEach(inputs)) {
       const measured = await profiler.measure(found).catch((error) => {
         if (error instanceof NoInstance) return;
         if (!signal.aborted) tell(`dualoc: error: ${messageOf(error)}`);

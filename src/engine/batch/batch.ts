@@ -15,6 +15,8 @@ export interface BatchView extends Watching {
   signal: AbortSignal;
   /** The memory that an item may use without having claimed it. */
   allowance: number;
+  /** Beyond this much, the work on one instance stops. */
+  memory: number;
   /** Items that are running or waiting, as far as they have been found. */
   unfinished(): number;
 }
@@ -130,6 +132,7 @@ export class Batch {
       brief,
       signal,
       allowance: Infinity,
+      memory: options.memory,
       unfinished: () => queue.waiting + queue.running,
       // One instance reports its own progress; several report how many are done.
       onProgress: options.onProgress && ((progress): unknown => queue.found < 2 && options.onProgress?.(progress)),

@@ -32,7 +32,7 @@ function failed(name: string | undefined, error: unknown): Found {
 }
 
 /** Turns what the user named into instances to read, lazily and in a fixed order. */
-export class Finder {
+export class InputFinder {
   /** Files in folders and globs whose name or kind shows that they are no instances. */
   skipped = 0;
   /** Whether any input stood for more than itself. */
@@ -185,6 +185,6 @@ export function inMemory(instance: Instance): Found {
   return {
     name: instance.name,
     source: { kind: "instance", instance: dataOf(instance) },
-    bytes: BYTES_PER_CELL * instance.costs.length,
+    bytes: BYTES_PER_CELL * instance.store.size,
   };
 }

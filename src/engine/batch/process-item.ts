@@ -1,4 +1,5 @@
 // The one way from an item to its outcome, on the calling thread, on a pool thread or through a cluster.
+import { costAt, fingerprintLike } from "../../costs/lookup.js";
 import { openInput } from "../../formats/detect.js";
 import { readLine, readOpened } from "../../formats/read-opened.js";
 import { type ReadHooks, Reading } from "../../formats/reading.js";
@@ -6,7 +7,7 @@ import { JSON_CODEC } from "../../formats/records/codec.js";
 import { now, secondsSince } from "../../jobs/clock.js";
 import type { Request } from "../../jobs/job.js";
 import { DualocError } from "../../model/errors.js";
-import { fingerprintOf, type InstanceData } from "../../model/instance.js";
+import type { InstanceData } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
 import { failedResult, type Result } from "../../model/result.js";
 import type { History } from "../../model/steps.js";
@@ -78,8 +79,8 @@ export function wantsDetails({ details }: Brief, item: Item): boolean {
 }
 
 function detailsOf(instance: InstanceData, { assignment }: Result, history?: History): Details {
-  const { facilityNames, clientNames, coordinates, costs, facilities } = instance;
-  const payments = assignment?.map((u, v) => costs[v * facilities + u]);
+  const { facilityNames, clientNames, coordinates } = instance;
+  const payments = assignment?.map((u, v) => costAt(instance, v, u));
   return { facilityNames, clientNames, coordinates, assignment, payments, history };
 }
 
@@ -89,7 +90,7 @@ export function failure(item: Item, brief: Brief, cause: unknown): Outcome {
 
 /**
  * Reads an item and computes its result, wherever `host` is. A fault of the instance becomes its record.
- * A file whose matrix proves larger than `allowance` bytes is handed back, to wait until there is room.
+ * A file that proves larger than `allowance` bytes is handed back, to wait until there is room.
  */
 export async function processItem(item: Item, brief: Brief, host: Host, allowance = Infinity): Promise<Outcome> {
   const admit = (cells: number): void => {
@@ -105,8 +106,8 @@ export async function processItem(item: Item, brief: Brief, host: Host, allowanc
       item.source.kind === "stream" ? host.hooks : { signal: host.hooks.signal, allocate: host.hooks.allocate, admit },
     );
     const readSeconds = item.source.kind === "instance" ? 0 : secondsSince(started);
-    const fingerprint = item.known && fingerprintOf(instance);
-    if (fingerprint && item.known?.includes(fingerprint)) return { kind: "unchanged", fingerprint };
+    const fingerprint = item.known?.find((known) => known === fingerprintLike(instance, known));
+    if (fingerprint !== undefined) return { kind: "unchanged", fingerprint };
 
     const computed = await host.compute(instance, item);
     if (computed.kind !== "done") return computed;

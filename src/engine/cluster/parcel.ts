@@ -1,8 +1,10 @@
 // An instance in Redis: binary chunks, because JSON has no Infinity and one Redis string ends at 512 MB.
+
 import { createHash } from "node:crypto";
 import type { Redis } from "ioredis";
+import { arrayLengths, flatten, unflatten } from "../../costs/flat.js";
 import { DualocError } from "../../model/errors.js";
-import { assembleInstance, type Instance, type InstanceData } from "../../model/instance.js";
+import type { Instance, InstanceData } from "../../model/instance.js";
 import { type Allocate, allocateDoubles } from "../../model/memory.js";
 import { KEY_SECONDS } from "./protocol.js";
 
@@ -14,7 +16,7 @@ const CELL_KINDS = [Uint16Array, Float32Array, Float64Array];
 
 export interface Parcel {
   hash: string;
-  /** The shape and names as JSON, then the opening costs and the matrix. */
+  /** The shape and names as JSON, then the opening costs and the arrays of the store. */
   chunks: Buffer[];
 }
 
@@ -50,9 +52,11 @@ function widenInto(values: Float64Array, chunk: Buffer): void {
   values.set(new kind(aligned.buffer as ArrayBuffer, aligned.byteOffset, values.length));
 }
 
-export function pack({ facilities, clients, facilityNames, clientNames, openingCosts, costs }: InstanceData): Parcel {
-  const header = Buffer.from(JSON.stringify({ facilities, clients, facilityNames, clientNames }));
-  const chunks = [header, ...Array.from(stretchesOf(openingCosts, costs), narrowed)];
+export function pack(instance: InstanceData): Parcel {
+  const { facilityNames, clientNames, openingCosts } = instance;
+  const { outline, arrays } = flatten(instance);
+  const header = Buffer.from(JSON.stringify({ ...outline, facilityNames, clientNames }));
+  const chunks = [header, ...Array.from(stretchesOf(openingCosts, ...arrays), narrowed)];
   return { hash: chunks.reduce((hash, chunk) => hash.update(chunk), createHash("sha256")).digest("hex"), chunks };
 }
 
@@ -78,22 +82,17 @@ export async function download(
 ): Promise<Instance | undefined> {
   const header = await redis.getBuffer(`${key}:0`);
   if (header === null) return undefined;
-  const { facilities, clients, facilityNames, clientNames } = JSON.parse(header.toString());
-  const isShape = [facilities, clients].every((count) => Number.isInteger(count) && count > 0);
-  if (!isShape || facilities * clients > maxCells) {
-    const cause = `${facilities} × ${clients} cells are over this worker's limit of ${maxCells}`;
-    throw new DualocError("LIMIT_EXCEEDED", `${cause}; raise it with --max-cells`);
-  }
-  const openingCosts = new Float64Array(facilities);
-  const costs = allocateDoubles(facilities * clients, allocate);
+  const { facilityNames, clientNames, ...outline } = JSON.parse(header.toString());
+  const arrays = arrayLengths(outline, maxCells).map((length) => allocateDoubles(length, allocate));
+  const openingCosts = new Float64Array(outline.facilities);
   const found = createHash("sha256").update(header);
   let index = 0;
-  for (const stretch of stretchesOf(openingCosts, costs)) {
+  for (const stretch of stretchesOf(openingCosts, ...arrays)) {
     const chunk = await redis.getBuffer(`${key}:${++index}`);
     if (chunk === null) return undefined;
     found.update(chunk);
     widenInto(stretch, chunk);
   }
   if (found.digest("hex") !== hash) throw new DualocError("BAD_INPUT", "the instance in Redis does not match its hash");
-  return assembleInstance(openingCosts, costs, { facilityNames, clientNames });
+  return unflatten(outline, arrays, openingCosts, { facilityNames, clientNames });
 }

@@ -3,16 +3,19 @@ import { Recorder } from "../../jobs/recorder.js";
 import { Run } from "../../jobs/run.js";
 import { watcherOf } from "../../jobs/watcher.js";
 import type { InstanceData } from "../../model/instance.js";
+import { dataOf } from "../../model/instance.js";
 import type { Allocate } from "../../model/memory.js";
+import { relocate } from "../../model/memory.js";
 import type { BatchView, Executor, Session } from "../batch/batch.js";
 import type { Computed, Item, Outcome } from "../batch/item.js";
 import { failure, processItem, requestFor } from "../batch/process-item.js";
 import { breathe, runStepsInSlices } from "../slices.js";
+import { PoolCrew } from "./crew.js";
 import { Lanes } from "./lanes.js";
 import { Pool } from "./pool.js";
 import { Signals } from "./signals.js";
-import { type Crew, spreadParts } from "./spread.js";
-import { withSharedMatrix } from "./store.js";
+import type { Lead, Workforce } from "./spread.js";
+import { spreadParts } from "./spread.js";
 
 export interface LocalOptions {
   threads: number;
@@ -22,7 +25,7 @@ export interface LocalOptions {
 }
 
 /** Runs items on this machine: on the calling thread while work is short, and on the pool once it proves long. */
-export class LocalExecutor implements Executor, Crew {
+export class LocalExecutor implements Executor, Workforce {
   readonly threads: number;
   readonly alwaysPool: boolean;
   readonly pool: Pool;
@@ -52,22 +55,26 @@ export class LocalExecutor implements Executor, Crew {
   /** Computes one instance from this thread, with the pool's help if `allocate` gives shared memory. */
   async lead(instance: InstanceData, item: Item, batch: BatchView, allocate?: Allocate): Promise<Computed> {
     const request = requestFor(batch.brief, item);
-    const signals = allocate && new Signals();
+    const hasCrew = this.hasPool && instance.store.kind === "places";
+    const signals = allocate || hasCrew ? new Signals() : undefined;
+    const crew = hasCrew ? new PoolCrew(() => lead as Lead, this) : undefined;
     const recorder = batch.brief.observe && item.index === 0 ? new Recorder() : undefined;
-    const hooks = { sharedCost: signals, ...recorder?.hooks };
-    const run = new Run(allocate ? withSharedMatrix(instance, allocate) : instance, request, {
-      allocate,
-      checkpoint: item.checkpoint,
-      hooks,
-    });
+    const hooks = { sharedCost: signals, crew, memory: batch.memory, ...recorder?.hooks };
+    const shared = allocate ? { ...dataOf(instance), store: relocate(instance.store, allocate) } : instance;
+    const run: Run = new Run(shared, request, { allocate, checkpoint: item.checkpoint, hooks });
     const watch = watcherOf(run, batch, () => signals?.orderings ?? 0);
-    watch();
-    await runStepsInSlices(run.begin(), watch);
-    if (signals && run.job?.hasParts()) await spreadParts(run, this, signals, watch);
-    else await runStepsInSlices(run.runParts(), watch);
-    if (request.share !== undefined) return { kind: "share", checkpoint: run.checkpoint() };
-    const result = await runStepsInSlices(run.finish(), watch);
-    return { kind: "done", result, history: recorder?.end() };
+    const lead: Lead | undefined = signals && { run, signals, watch };
+    try {
+      watch();
+      await runStepsInSlices(run.begin(), watch);
+      if (allocate && run.job?.hasParts()) await spreadParts(run.job, lead as Lead, this);
+      else await runStepsInSlices(run.runParts(), watch);
+      if (request.share !== undefined) return { kind: "share", checkpoint: run.checkpoint() };
+      const result = await runStepsInSlices(run.finish(), watch);
+      return { kind: "done", result, history: recorder?.end() };
+    } finally {
+      crew?.end();
+    }
   }
 }
 
@@ -136,13 +143,14 @@ class LocalSession implements Session {
   }
 
   private async sendToPool(items: Item[]): Promise<Outcome[]> {
-    const { brief, allowance } = this.batch;
+    const { brief, allowance, memory } = this.batch;
     try {
       return await this.local.pool.run({
         kind: "items",
         items,
         brief,
         allowance,
+        memory,
         signals: this.sharedSignals().buffer,
       });
     } catch (error) {

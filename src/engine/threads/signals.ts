@@ -1,6 +1,6 @@
 import type { SharedCost, StopReason } from "../../model/steps.js";
 
-const STOPS: readonly (StopReason | undefined)[] = [undefined, "time", "interrupt"];
+const STOPS: readonly (StopReason | undefined)[] = [undefined, "time", "interrupt", "memory"];
 const STOP = 0;
 const IDLE = 1;
 const ORDERINGS = 1;

@@ -1,4 +1,5 @@
-import { type Job, type Part, type Report, runPart } from "../../jobs/job.js";
+import type { Parts } from "../../jobs/job.js";
+import { type Part, type Report, runPart } from "../../jobs/job.js";
 import type { Run } from "../../jobs/run.js";
 import { Bell } from "../batch/queue.js";
 import { runStepsInSlices } from "../slices.js";
@@ -8,33 +9,46 @@ import type { Signals } from "./signals.js";
 
 const TICK_MS = 20;
 
-export interface Crew {
+export interface Workforce {
   lanes: Lanes;
   pool: Pool;
   /** Whether parts stay off the calling thread even while the pool is cold. */
   alwaysPool: boolean;
 }
 
+/** What the parts of one run need from the thread that leads it. */
+export interface Lead {
+  run: Run;
+  signals: Signals;
+  watch(): void;
+}
+
 /**
- * Runs a job's parts on the caller's lane and on every other that is free. If the pool is cold, the caller's lane
- * works inline: a short job then never waits for threads, and a long one has the kernels compiled once less.
+ * Runs parts on the caller's lane and on every other that is free. If the pool is cold, the caller's lane works
+ * inline: a short job then never waits for threads, and a long one has the kernels compiled once less.
+ * `arePieces` says that every part must be run even after a stop, and is cheaper where its output need not travel.
  */
 export async function spreadParts(
-  run: Run,
-  { lanes, pool, alwaysPool }: Crew,
-  signals: Signals,
-  watch: () => void,
+  job: Parts,
+  { run, signals, watch }: Lead,
+  { lanes, pool, alwaysPool }: Workforce,
+  arePieces = false,
 ): Promise<void> {
-  const job = run.job as Job;
   const { control } = run;
   const bell = new Bell();
-  const worksInline = !alwaysPool && !pool.isStarted;
+  const worksInline = !alwaysPool && (arePieces || !pool.isStarted);
   let ownLaneBusy = false;
   let running = 0;
   let failure: { error: unknown } | undefined;
 
   const onPool = (part: Part): Promise<Report> => {
-    const task = { kind: "part", part, deadline: run.deadline, signals: signals.buffer } as const;
+    const task = {
+      kind: "part",
+      part,
+      deadline: run.deadline,
+      memory: control.memory,
+      signals: signals.buffer,
+    } as const;
     return pool.run(task).catch(() => pool.run(task));
   };
   const fail = (error: unknown): void => {
@@ -65,8 +79,8 @@ export async function spreadParts(
       fail(error);
     }
     signals.stop = control.stop;
-    while (control.stop === undefined && job.hasParts() && (!ownLaneBusy || lanes.tryAcquire()))
-      void start(!ownLaneBusy);
+    const mayGoOn = arePieces ? failure === undefined : control.stop === undefined;
+    while (mayGoOn && job.hasParts() && (!ownLaneBusy || lanes.tryAcquire())) void start(!ownLaneBusy);
     if (running === 0) break;
     await bell.wait();
   }

@@ -1,5 +1,4 @@
-import type { InstanceData } from "../../model/instance.js";
-import { type Allocate, allocateDoubles, isShared } from "../../model/memory.js";
+import type { Allocate } from "../../model/memory.js";
 
 /** Memory for one job, all of which goes back when the job ends. */
 export interface Loan {
@@ -37,12 +36,4 @@ export class SharedStore {
   clear(): void {
     this.free = [];
   }
-}
-
-/** The instance with its matrix where threads can share it, copied only if it is not there already. */
-export function withSharedMatrix(instance: InstanceData, allocate: Allocate): InstanceData {
-  if (isShared(instance.costs)) return instance;
-  const costs = allocateDoubles(instance.costs.length, allocate);
-  costs.set(instance.costs);
-  return { ...instance, costs };
 }

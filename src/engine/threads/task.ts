@@ -1,10 +1,11 @@
 // What a pool thread is sent, and how it runs it.
 
-import { now, runSteps } from "../../jobs/clock.js";
+import { now } from "../../jobs/clock.js";
 import { type Part, type Report, runPart } from "../../jobs/job.js";
 import { Run } from "../../jobs/run.js";
 import type { InstanceData } from "../../model/instance.js";
 import type { Control } from "../../model/steps.js";
+import { runSteps } from "../../model/steps.js";
 import type { Brief, Computed, Item, Outcome } from "../batch/item.js";
 import { processItem, requestFor } from "../batch/process-item.js";
 import { Signals } from "./signals.js";
@@ -22,6 +23,7 @@ export interface ItemsTask {
   items: Item[];
   brief: Brief;
   allowance: number;
+  memory: number;
   signals: SharedArrayBuffer;
 }
 
@@ -29,15 +31,16 @@ export interface PartTask {
   kind: "part";
   part: Part;
   deadline: number;
+  memory?: number;
   signals: SharedArrayBuffer;
 }
 
 export type Task = ItemsTask | PartTask;
 
-function runSharedPart({ part, deadline }: PartTask, signals: Signals): Report {
-  const control: Control = { stop: undefined, progress: {}, sharedCost: signals };
+function runSharedPart({ part, deadline, memory }: PartTask, signals: Signals): Report {
+  const control: Control = { stop: undefined, progress: {}, sharedCost: signals, memory };
   const watch = (): void => {
-    control.stop = signals.stop ?? (now() >= deadline ? "time" : undefined);
+    control.stop = signals.stop ?? control.stop ?? (now() >= deadline ? "time" : undefined);
     if (!control.progress.orderings) return;
     signals.addOrderings(control.progress.orderings);
     control.progress.orderings = 0;
@@ -48,8 +51,13 @@ function runSharedPart({ part, deadline }: PartTask, signals: Signals): Report {
   return report;
 }
 
-function computeWhole(instance: InstanceData, item: Item, { brief, items }: ItemsTask, signals: Signals): Computed {
-  const run = new Run(instance, requestFor(brief, item));
+function computeWhole(
+  instance: InstanceData,
+  item: Item,
+  { brief, items, memory }: ItemsTask,
+  signals: Signals,
+): Computed {
+  const run = new Run(instance, requestFor(brief, item), { hooks: { memory } });
   const slowAt = now() + SLOW_MS;
   let holdsUpOthers = false;
   let pauses = 0;

@@ -1,8 +1,11 @@
-import { counted, quote } from "../../model/errors.js";
+import { countClients } from "../../costs/assemble.js";
+import type { InstanceInput } from "../../costs/create-instance.js";
+import { checkedWeights, copyDistances } from "../../costs/create-instance.js";
+import { counted, DualocError, quote } from "../../model/errors.js";
 import type { Coordinates } from "../../model/instance.js";
 import type { ByteStream } from "../bytes/byte-stream.js";
 import { MAX_JSON, MAX_TOKEN, megabytes } from "../limits.js";
-import { type Draft, multiplyRows, type Reading } from "../reading.js";
+import type { Draft, Reading } from "../reading.js";
 import { parseJson } from "./json-text.js";
 
 export const JSON_VERSION = 1;
@@ -16,6 +19,9 @@ const FIELDS = {
   clientNames: ["clientnames", "customernames"],
   coordinates: ["coordinates"],
   version: ["version"],
+  pairs: ["pairs"],
+  costPerDistance: ["costperdistance"],
+  round: ["round"],
 };
 type Fields = Partial<Record<keyof typeof FIELDS, unknown>>;
 
@@ -36,15 +42,17 @@ class JsonInstance {
         `it has version ${fields.version}, and this dualoc reads version ${JSON_VERSION}; upgrade dualoc`,
       );
     }
-    const rows = this.list(fields.connectionCosts, "connectionCosts");
     const opening = fields.openingCosts ?? undefined;
     const openingCosts = opening === undefined ? undefined : this.numbers(opening, "openingCosts");
-    const facilities = openingCosts?.length ?? this.list(rows[0], "connectionCosts[0]").length;
-    const costs = this.readCosts(rows, facilities);
-    if (fields.demands != null) this.applyDemands(costs, facilities, this.numbers(fields.demands, "demands"));
+    const demands = fields.demands == null ? undefined : this.numbers(fields.demands, "demands");
+    const isSparse = fields.connectionCosts === undefined && (fields.pairs ?? fields.coordinates) != null;
+    const stored = isSparse ? this.readSparse(fields, openingCosts) : this.readMatrix(fields, openingCosts);
+    const clients = countClients(stored.costs, stored.facilities);
+    if (demands !== undefined && (demands.length !== clients || demands.some((demand) => demand < 0)))
+      throw this.fault(`demands: expected ${counted(clients, "number")} from 0, one for each client`);
     return {
-      facilities,
-      costs,
+      ...stored,
+      demands,
       openingCosts,
       facilityNames: this.names(fields.facilityNames, "facilityNames"),
       clientNames: this.names(fields.clientNames, "clientNames"),
@@ -88,6 +96,32 @@ class JsonInstance {
     throw this.fault(`${field}: expected a list, found ${found}`);
   }
 
+  private readMatrix(fields: Fields, openingCosts: Float64Array | undefined): Draft {
+    const rows = this.list(fields.connectionCosts, "connectionCosts");
+    const facilities = openingCosts?.length ?? this.list(rows[0], "connectionCosts[0]").length;
+    for (const name of ["pairs", "costPerDistance", "round"] as const) {
+      if (fields[name] != null) this.reading.warn(this.line, `${quote(name)} is ignored beside connectionCosts`);
+    }
+    return { facilities, costs: this.readCosts(rows, facilities) };
+  }
+
+  /** Pairs, or else places, with the fields that `createInstance` takes. */
+  private readSparse(fields: Fields, openingCosts: Float64Array | undefined): Draft {
+    const input = Object.fromEntries(
+      Object.entries(fields).filter(([, value]) => value !== null),
+    ) as Partial<InstanceInput>;
+    const facilities =
+      openingCosts?.length ?? input.facilityNames?.length ?? (input.coordinates?.facilities?.length ?? 0) / 2;
+    if (!(facilities >= 1))
+      throw this.fault("expected openingCosts or facilityNames, which tell how many facilities there are");
+    try {
+      const { rate, round } = checkedWeights(input);
+      return { facilities, costs: copyDistances(input, facilities), rate, round };
+    } catch (error) {
+      throw error instanceof DualocError ? this.fault(error.message) : error;
+    }
+  }
+
   private readCosts(rows: unknown[], facilities: number): Float64Array {
     const costs = this.reading.matrix(this.line, facilities, rows.length);
     rows.forEach((item, v) => {
@@ -111,13 +145,6 @@ class JsonInstance {
     throw this.fault(
       `connectionCosts[${v}][${u}]: expected a number, or null to forbid the pair, found ${quote(cost)}`,
     );
-  }
-
-  private applyDemands(costs: Float64Array, facilities: number, demands: Float64Array): void {
-    if (demands.length * facilities !== costs.length || demands.some((demand) => demand < 0)) {
-      throw this.fault(`demands: expected ${counted(costs.length / facilities, "number")} from 0, one for each client`);
-    }
-    multiplyRows(costs, demands);
   }
 
   private names(value: unknown, field: string): string[] | undefined {

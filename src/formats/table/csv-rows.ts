@@ -38,7 +38,54 @@ function describe(error: CsvError, line: number, reading: Reading): Error {
 }
 
 function clean(cell: string): string {
-  return cell.replaceAll("\u200b", "").trim();
+  return (cell.includes("\u200b") ? cell.replaceAll("\u200b", "") : cell).trim();
+}
+
+/**
+ * Lines whose quotes, if any, simply enclose whole cells. Splitting those here is several times quicker than the
+ * parser, which takes over from the first line that is not so plain.
+ */
+class PlainLines {
+  /** Text that has not been split. */
+  rest = "";
+  line = 0;
+  isPlain = true;
+  private readonly delimiter: string;
+  private readonly cell: RegExp;
+
+  constructor(delimiter: string) {
+    const escaped = `\\u${delimiter.charCodeAt(0).toString(16).padStart(4, "0")}`;
+    this.delimiter = delimiter;
+    this.cell = new RegExp(`(?:"([^"]*)"|([^"${escaped}]*))(${escaped}|$)`, "y");
+  }
+
+  /** The rows that `piece` completes. */
+  split(piece: string): Row[] {
+    const text = this.rest + piece;
+    const rows: Row[] = [];
+    let from = 0;
+    for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", from)) {
+      const cells = this.cellsOf(text.slice(from, text[end - 1] === "\r" && end > from ? end - 1 : end));
+      if (cells === undefined) break;
+      rows.push({ line: ++this.line, cells });
+      from = end + 1;
+    }
+    this.rest = text.slice(from);
+    this.isPlain = this.rest.length < PIECE && !this.rest.includes("\n");
+    return rows;
+  }
+
+  private cellsOf(line: string): string[] | undefined {
+    if (line.includes("\r")) return undefined;
+    if (!line.includes('"')) return line.split(this.delimiter).map(clean);
+    const cells: string[] = [];
+    this.cell.lastIndex = 0;
+    for (let found = this.cell.exec(line); found !== null; found = this.cell.exec(line)) {
+      cells.push(clean(found[1] ?? found[2]));
+      if (found[3] === "") return cells;
+    }
+    return undefined;
+  }
 }
 
 async function* separatedRows(
@@ -48,6 +95,7 @@ async function* separatedRows(
   reading: Reading,
 ): AsyncGenerator<Row[]> {
   const rows: Row[] = [];
+  const plain = new PlainLines(delimiter);
   let lastLine = 0;
   let rowSize = 0;
   const parser = parse({
@@ -57,8 +105,8 @@ async function* separatedRows(
     relax_quotes: true,
     trim: true,
     on_record: (cells: string[], { lines }: { lines: number }): null => {
-      if (lastLine >= skipped) rows.push({ line: lastLine + 1, cells: cells.map(clean) });
-      lastLine = lines;
+      rows.push({ line: lastLine + 1, cells: cells.map(clean) });
+      lastLine = plain.line + lines;
       rowSize = 0;
       return null;
     },
@@ -75,6 +123,16 @@ async function* separatedRows(
       else parser.write(text, done);
     });
 
+  const take = async (piece: string): Promise<Row[]> => {
+    if (!plain.isPlain) return feed(piece).then(() => rows.splice(0));
+    const split = plain.split(piece);
+    lastLine = plain.line;
+    rowSize = plain.rest.length;
+    await feed(plain.isPlain ? "" : plain.rest);
+    return split.concat(rows.splice(0));
+  };
+  const unskipped = (some: Row[]): Row[] => (skipped > 0 ? some.filter(({ line }) => line > skipped) : some);
+
   for await (const text of decodeText(stream, reading)) {
     if (text.includes("\0")) throw reading.fault(undefined, "expected text, found zero bytes");
     for (let at = 0; at < text.length; ) {
@@ -85,13 +143,13 @@ async function* separatedRows(
       if (rowSize > MAX_LINE)
         throw reading.overLimit(lastLine + 1, `the row is longer than the limit of ${megabytes(MAX_LINE)}`);
       reading.checkInterrupt();
-      await feed(text.slice(at, end));
+      yield unskipped(await take(text.slice(at, end)));
       at = end;
-      yield rows.splice(0);
     }
   }
+  if (plain.isPlain) await feed(plain.rest);
   await feed();
-  yield rows;
+  yield unskipped(rows);
 }
 
 async function* utf8(stream: ByteStream, reading: Reading): AsyncGenerator<Buffer> {

@@ -53,6 +53,13 @@ export function roleOf(label: string | number | undefined): Role | undefined {
   return measured !== undefined && MEASURES.includes(measured) && word.length > 5 ? measured : undefined;
 }
 
+/** Every word for a total has one of these in it, which spares most cells of a long table the full look-up. */
+const HINT_OF_TOTAL = /tota|s[uo]m|gesamt|av(era)?g/i;
+
+export function isTotal(cell: string | number | undefined): boolean {
+  return typeof cell === "string" && HINT_OF_TOTAL.test(cell) && roleOf(cell) === "total";
+}
+
 const MEASURES: readonly Role[] = ["opening", "demand", "cost", "distance", "time", "latitude", "longitude"];
 
 /** Whether a spreadsheet would run this text as a formula. */

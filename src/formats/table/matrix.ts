@@ -1,6 +1,6 @@
 import { quote } from "../../model/errors.js";
 import { NumberList } from "../number-list.js";
-import { type Draft, multiplyRows, type Reading } from "../reading.js";
+import type { Draft, Reading } from "../reading.js";
 import { type Role, roleOf } from "./labels.js";
 import { findMatrixLayout, holdsOnlyWords, type MatrixLayout } from "./matrix-layout.js";
 import type { NumberReader } from "./numbers.js";
@@ -160,11 +160,11 @@ export async function readMatrix(table: Table, numbers: NumberReader): Promise<D
       costs[row * rowStride + column * columnStride] = values.get(cell++);
   }
   reading.forbidMissing(costs, numbers.firstMissing);
-  if (clients.demand) multiplyRows(costs, clients.demand.toArray());
   const namesOf = ({ names }: Side): string[] | undefined => (names.names.length > 0 ? names.names : undefined);
   return {
     facilities: facilities.count,
     costs,
+    demands: clients.demand?.toArray(),
     openingCosts: facilities.opening?.toArray(),
     facilityNames: namesOf(facilities),
     clientNames: namesOf(clients),

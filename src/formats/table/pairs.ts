@@ -1,8 +1,11 @@
+import type { LoosePairs } from "../../costs/pair-list.js";
+import { intoRows } from "../../costs/pair-list.js";
+import type { PairDistances } from "../../costs/store.js";
 import { quote } from "../../model/errors.js";
 import { NumberList } from "../number-list.js";
-import { type Draft, multiplyRows, type Reading } from "../reading.js";
+import type { Draft, Reading } from "../reading.js";
 import type { Columns } from "./columns.js";
-import { roleOf } from "./labels.js";
+import { isTotal } from "./labels.js";
 import type { NumberReader } from "./numbers.js";
 import { isEmpty, NameList, type Row, type Table } from "./rows.js";
 
@@ -53,10 +56,7 @@ class PairList {
 
   add(row: Row, layout: Layout, table: Table, numbers: NumberReader): void {
     const ends = [row.cells[layout.client], row.cells[layout.facility]];
-    if (
-      row.cells.some((cell) => roleOf(cell) === "total") &&
-      ends.some((cell) => isEmpty(cell) || roleOf(cell) === "total")
-    ) {
+    if (ends.some((cell) => isEmpty(cell) || isTotal(cell)) && row.cells.some(isTotal)) {
       table.reading.warn(row.line, "left out a total row");
       return;
     }
@@ -64,7 +64,7 @@ class PairList {
     this.keys.push(this.clients.place(table.nameAt(row, layout.client, "a client")));
     this.keys.push(this.facilities.place(table.nameAt(row, layout.facility, "a facility")));
     this.keys.push(row.line);
-    table.reading.checkSize(row.line, this.facilities.names.length, this.clients.names.length);
+    table.reading.checkSparseSize(row.line, this.facilities.names.length, this.clients.names.length, this.costs.length);
     numbers.readCost(row, layout.cost, this.costs);
     if (layout.demand >= 0) numbers.readOptional(row, layout.demand, this.demands, "a demand from 0", 0);
     if (layout.opening >= 0) numbers.readOptional(row, layout.opening, this.openings, "an opening cost");
@@ -88,24 +88,21 @@ class PairList {
     return gathered;
   }
 
-  toMatrix(reading: Reading): Float64Array {
-    const facilities = this.facilities.names.length;
-    // No cost can be −Infinity, so that marks the pairs that have not been given.
-    const costs = reading.matrix(undefined, facilities, this.clients.names.length).fill(-Infinity);
-    for (let i = 0; i < this.costs.length; i++) {
-      const [v, u, cost] = [this.keys.get(3 * i), this.keys.get(3 * i + 1), this.costs.get(i)];
-      const earlier = costs[v * facilities + u];
-      if (earlier !== -Infinity && earlier !== cost && !Object.is(earlier, cost)) {
-        const pair = `${quote(this.clients.names[v])}, ${quote(this.facilities.names[u])}`;
-        throw reading.fault(
-          this.keys.get(3 * i + 2),
-          `the pair ${pair} is given twice, with the costs ${earlier} and ${cost}; keep one`,
-        );
-      }
-      costs[v * facilities + u] = cost;
-    }
-    for (let cell = 0; cell < costs.length; cell++) if (costs[cell] === -Infinity) costs[cell] = Infinity;
-    return costs;
+  toRows(reading: Reading, firstMissing: number | undefined): PairDistances {
+    const { keys, clients, facilities } = this;
+    const costs = this.costs.toArray();
+    reading.forbidMissing(costs, firstMissing);
+    const loose: LoosePairs = {
+      count: costs.length,
+      client: (i) => keys.get(3 * i),
+      facility: (i) => keys.get(3 * i + 1),
+      distance: (i) => costs[i],
+    };
+    return intoRows(loose, facilities.names.length, clients.names.length, (earlier, later) => {
+      const pair = `${quote(clients.names[loose.client(later)])}, ${quote(facilities.names[loose.facility(later)])}`;
+      const cause = `the pair ${pair} is given twice, with the costs ${costs[earlier]} and ${costs[later]}; keep one`;
+      return reading.fault(keys.get(3 * later + 2), cause);
+    });
   }
 }
 
@@ -127,9 +124,15 @@ export async function readPairs(table: Table, numbers: NumberReader, columns?: C
       );
   }
   const facilityNames = pairs.facilities.names;
-  const costs = pairs.toMatrix(reading);
-  reading.forbidMissing(costs, numbers.firstMissing);
-  if (layout.demand >= 0) multiplyRows(costs, pairs.gather(pairs.demands, 0, "demand", reading));
+  const costs = pairs.toRows(reading, numbers.firstMissing);
+  const demands = layout.demand >= 0 ? pairs.gather(pairs.demands, 0, "demand", reading) : undefined;
   const openingCosts = layout.opening >= 0 ? pairs.gather(pairs.openings, 1, "opening cost", reading) : undefined;
-  return { facilities: facilityNames.length, costs, openingCosts, facilityNames, clientNames: pairs.clients.names };
+  return {
+    facilities: facilityNames.length,
+    costs,
+    demands,
+    openingCosts,
+    facilityNames,
+    clientNames: pairs.clients.names,
+  };
 }

@@ -1,16 +1,13 @@
+import { placesAt } from "../../costs/assemble.js";
 import { counted, quote } from "../../model/errors.js";
 import type { Coordinates } from "../../model/instance.js";
 import { NumberList } from "../number-list.js";
-import { type Draft, multiplyRows, type Reading } from "../reading.js";
+import type { Draft } from "../reading.js";
 import type { Columns } from "./columns.js";
-import { roleOf } from "./labels.js";
+import { isTotal, roleOf } from "./labels.js";
 import { isValue } from "./number-text.js";
 import type { NumberReader } from "./numbers.js";
 import { isEmpty, NameList, type Row, type Table } from "./rows.js";
-
-/** The Earth's mean radius, in kilometres. */
-const EARTH_RADIUS = 6371.0088;
-const RADIANS = Math.PI / 180;
 
 export function isPointHeader(columns: Columns): boolean {
   return (columns.has("x") && columns.has("y")) || (columns.has("latitude") && columns.has("longitude"));
@@ -88,17 +85,20 @@ class PointList {
       this.facilityNames.addNew(name, row.line, reading);
     }
     if (!isClient && !isFacility) this.idle.push(row.line);
-    reading.checkSize(row.line, this.facilities.length, this.clients.length);
+    reading.checkSparseSize(row.line, this.facilities.length, this.clients.length);
   }
 
   /** x and y of each of these points. */
   placesOf(points: readonly number[]): number[] {
-    return points.flatMap((point) => {
+    const places: number[] = [];
+    for (const point of points) {
       const [x, y] = [this.x.get(point), this.y.get(point)];
-      if (!this.layout.isGeographic || (Math.abs(y) <= 90 && Math.abs(x) <= 360)) return [x, y];
+      places.push(x, y);
+      if (!this.layout.isGeographic || (Math.abs(y) <= 90 && Math.abs(x) <= 360)) continue;
       const cause = `the latitude ${y} and longitude ${x} are no place on Earth; expected degrees, and a latitude within ±90`;
       throw this.table.reading.fault(this.lines[point], cause);
-    });
+    }
+    return places;
   }
 
   private kindOf(row: Row): "client" | "facility" | undefined {
@@ -110,39 +110,13 @@ class PointList {
   }
 }
 
-function planarDistance(x1: number, y1: number, x2: number, y2: number): number {
-  return Math.sqrt((x1 - x2) ** 2 + (y1 - y2) ** 2);
-}
-
-/** The haversine formula. */
-function greatCircleDistance(x1: number, y1: number, x2: number, y2: number): number {
-  const along = Math.sin(((y1 - y2) * RADIANS) / 2) ** 2;
-  const across = Math.cos(y1 * RADIANS) * Math.cos(y2 * RADIANS) * Math.sin(((x1 - x2) * RADIANS) / 2) ** 2;
-  return 2 * EARTH_RADIUS * Math.asin(Math.min(1, Math.sqrt(along + across)));
-}
-
-function distances({ kind, facilities, clients }: Coordinates, reading: Reading): Float64Array {
-  const distance = kind === "planar" ? planarDistance : greatCircleDistance;
-  const costs = reading.matrix(undefined, facilities.length / 2, clients.length / 2);
-  let cell = 0;
-  for (let v = 0; v < clients.length; v += 2) {
-    for (let u = 0; u < facilities.length; u += 2) {
-      costs[cell++] = Math.min(
-        Number.MAX_VALUE,
-        distance(clients[v], clients[v + 1], facilities[u], facilities[u + 1]),
-      );
-    }
-  }
-  return costs;
-}
-
 /** One row a place. A row with an opening cost is a facility, and one with a demand a client. */
 export async function readPoints(table: Table, numbers: NumberReader, columns: Columns): Promise<Draft> {
   const { reading } = table;
   const layout = findLayout(table, columns);
   const points = new PointList(layout, table, numbers);
   await table.visitRows((row) => {
-    if (row.cells.some((cell) => roleOf(cell) === "total")) return reading.warn(row.line, "left out a total row");
+    if (row.cells.some(isTotal)) return reading.warn(row.line, "left out a total row");
     table.checkWidth(row, columns.width);
     points.add(row);
   });
@@ -155,15 +129,10 @@ export async function readPoints(table: Table, numbers: NumberReader, columns: C
 
   const kind = layout.isGeographic ? "geographic" : "planar";
   const coordinates: Coordinates = { kind, facilities: points.placesOf(facilities), clients: points.placesOf(clients) };
-  const costs = distances(coordinates, reading);
-  if (layout.demand >= 0)
-    multiplyRows(
-      costs,
-      clients.map((point) => points.demands.get(point)),
-    );
   return {
     facilities: facilities.length,
-    costs,
+    costs: placesAt(coordinates),
+    demands: layout.demand >= 0 ? Float64Array.from(clients, (point) => points.demands.get(point)) : undefined,
     openingCosts:
       layout.opening >= 0 ? Float64Array.from(facilities, (point) => points.openings.get(point)) : undefined,
     facilityNames: points.facilityNames.names,

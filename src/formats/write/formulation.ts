@@ -1,4 +1,5 @@
 // What the LP and MPS writers share. Variables are named by position from 1, so a user's name is only ever a comment.
+import { costAt, visitAllowed } from "../../costs/lookup.js";
 import { unicodeEscape } from "../../model/errors.js";
 import type { InstanceData } from "../../model/instance.js";
 
@@ -16,17 +17,15 @@ export const pairRow = (v: number, u: number): string => `link${v + 1}_${u + 1}`
 export const facilityRow = (u: number): string => `link${u + 1}`;
 
 /** The facilities that may serve client v. */
-export function* allowedFacilities({ costs, facilities }: InstanceData, v: number): Generator<number> {
-  for (let u = 0; u < facilities; u++) if (costs[v * facilities + u] < Infinity) yield u;
-}
-
-export function* allowedClients({ costs, facilities, clients }: InstanceData, u: number): Generator<number> {
-  for (let v = 0; v < clients; v++) if (costs[v * facilities + u] < Infinity) yield v;
+export function allowedFacilities(instance: InstanceData, v: number): number[] {
+  const allowed: number[] = [];
+  visitAllowed(instance, v, (u) => allowed.push(u));
+  return allowed;
 }
 
 export function* allowedPairs(instance: InstanceData): Generator<[v: number, u: number, cost: number]> {
   for (let v = 0; v < instance.clients; v++) {
-    for (const u of allowedFacilities(instance, v)) yield [v, u, instance.costs[v * instance.facilities + u]];
+    for (const u of allowedFacilities(instance, v)) yield [v, u, costAt(instance, v, u)];
   }
 }
 

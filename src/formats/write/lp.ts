@@ -1,6 +1,6 @@
+import { allowedClientsOf } from "../../costs/lookup.js";
 import type { InstanceData } from "../../model/instance.js";
 import {
-  allowedClients,
   allowedFacilities,
   allowedPairs,
   type Formulation,
@@ -18,7 +18,7 @@ function term(coefficient: number, variable: string): string {
 
 function* constraints(instance: InstanceData, isWeak: boolean): Generator<string> {
   for (let v = 0; v < instance.clients; v++) {
-    const allowed = [...allowedFacilities(instance, v)];
+    const allowed = allowedFacilities(instance, v);
     const terms = allowed.length > 0 ? allowed.map((u) => term(1, serves(v, u))).join("") : term(0, opens(0));
     yield ` ${serveRow(v)}:${terms} = 1\n`;
   }
@@ -26,9 +26,10 @@ function* constraints(instance: InstanceData, isWeak: boolean): Generator<string
     for (const [v, u] of allowedPairs(instance)) yield ` ${pairRow(v, u)}: ${serves(v, u)} - ${opens(u)} <= 0\n`;
     return;
   }
+  const allowedClients = allowedClientsOf(instance);
   for (let u = 0; u < instance.facilities; u++) {
     yield ` ${facilityRow(u)}:`;
-    for (const v of allowedClients(instance, u)) yield term(1, serves(v, u));
+    for (const v of allowedClients(u)) yield term(1, serves(v, u));
     yield `${term(-instance.clients, opens(u))} <= 0\n`;
   }
 }

@@ -1,6 +1,6 @@
+import { allowedClientsOf } from "../../costs/lookup.js";
 import type { InstanceData } from "../../model/instance.js";
 import {
-  allowedClients,
   allowedPairs,
   type Formulation,
   facilityRow,
@@ -19,10 +19,11 @@ function* rows(instance: InstanceData, isWeak: boolean): Generator<string> {
 }
 
 function* columns(instance: InstanceData, isWeak: boolean): Generator<string> {
+  const allowedClients = allowedClientsOf(instance);
   for (const [u, cost] of instance.openingCosts.entries()) {
     yield ` ${opens(u)} cost ${cost}\n`;
     if (isWeak) yield ` ${opens(u)} ${facilityRow(u)} ${-instance.clients}\n`;
-    else for (const v of allowedClients(instance, u)) yield ` ${opens(u)} ${pairRow(v, u)} -1\n`;
+    else for (const v of allowedClients(u)) yield ` ${opens(u)} ${pairRow(v, u)} -1\n`;
   }
   for (const [v, u, cost] of allowedPairs(instance)) {
     yield ` ${serves(v, u)} cost ${cost} ${serveRow(v)} 1\n ${serves(v, u)} ${isWeak ? facilityRow(u) : pairRow(v, u)} 1\n`;

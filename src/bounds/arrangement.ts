@@ -1,0 +1,61 @@
+import type { Rearranged } from "../costs/places/cells.js";
+import { inIndexOrder } from "../costs/places/cells.js";
+import { pick, positions } from "../model/memory.js";
+import type { LpStart } from "./lp/lp.js";
+import type { Problem } from "./problem.js";
+
+/** A problem in the order in which it is quickest to work on, and the way back. Only places are moved. */
+export class Arrangement {
+  readonly problem: Problem;
+  private readonly original: Problem;
+  private readonly moved: Rearranged | undefined;
+
+  constructor(original: Problem) {
+    this.original = original;
+    this.moved = original.instance.store.kind === "places" ? inIndexOrder(original.instance) : undefined;
+    this.problem = this.moved === undefined ? original : rearranged(original, this.moved);
+  }
+
+  startIn(start: LpStart | undefined): LpStart | undefined {
+    const { moved } = this;
+    if (moved === undefined || start === undefined) return start;
+    const { z, x } = start;
+    return { z: pick(Float64Array.from(z), moved.clients), x: x && pick(Float64Array.from(x), moved.facilities) };
+  }
+
+  /** A client that was left out has no demand, and its price is 0. */
+  pricesOut(z: Float64Array): Float64Array {
+    return this.moved ? scatter(z, this.moved.clients, new Float64Array(this.original.instance.clients)) : z;
+  }
+
+  facilityValuesOut(values: Float64Array): Float64Array {
+    return this.moved ? scatter(values, this.moved.facilities, new Float64Array(values.length)) : values;
+  }
+
+  planOut<Plan extends { open: number[]; assignment: Int32Array }>(plan: Plan): Plan {
+    if (this.moved === undefined) return plan;
+    const { clients, facilities } = this.moved;
+    const open = plan.open.map((u) => facilities[u]).sort((a, b) => a - b);
+    const assignment = new Int32Array(this.original.instance.clients).fill(open[0]);
+    return { ...plan, open, assignment: scatter(pick(facilities, plan.assignment), clients, assignment) };
+  }
+}
+
+function scatter<Values extends Int32Array | Float64Array>(values: Values, to: Int32Array, target: Values): Values {
+  for (let i = 0; i < to.length; i++) target[to[i]] = values[i];
+  return target;
+}
+
+function rearranged(problem: Problem, { store, clients, facilities }: Rearranged): Problem {
+  const newPosition = scatter(positions(facilities.length), facilities, new Int32Array(facilities.length));
+  const openingCosts = pick(problem.instance.openingCosts, facilities);
+  return {
+    instance: { facilities: facilities.length, clients: clients.length, openingCosts, store },
+    fixing: pick(problem.fixing, facilities),
+    opening: pick(problem.opening, facilities),
+    constant: problem.constant,
+    cheapest: pick(problem.cheapest, clients),
+    ceiling: pick(problem.ceiling, clients),
+    lone: pick(newPosition, pick(problem.lone, clients)),
+  };
+}

@@ -1,0 +1,80 @@
+import { positions } from "../../model/memory.js";
+import { Random } from "../../model/random.js";
+import type { Control, Steps } from "../../model/steps.js";
+import type { Bracket } from "./bracket.js";
+import { Restarts } from "./restarts.js";
+import type { SoftAscent } from "./soft-ascent.js";
+
+export interface Pace {
+  leastBetweenReviews: number;
+  /** Sweeps that `close` makes even within the tolerance. */
+  leastSweeps: number;
+  /** ρ aims at this share of ‖Δx‖/‖Δz‖. */
+  balance: number;
+}
+
+/** A balance a little below 1 measured best where the gap is slow to close. */
+const USUAL_PACE: Pace = { leastBetweenReviews: 5, leastSweeps: 0, balance: 0.7 };
+const MOST_RUNS = 2048;
+
+/** A fresh order of the clients. On a tall instance neighbours stay together, so that memory is read in runs. */
+function shuffleInRuns(clients: Int32Array, runs: Int32Array, random: Random): void {
+  if (runs.length === clients.length) {
+    random.shuffle(clients);
+    return;
+  }
+  random.shuffle(runs);
+  const length = Math.ceil(clients.length / runs.length);
+  let place = 0;
+  for (const run of runs) {
+    const end = Math.min(clients.length, (run + 1) * length);
+    for (let v = run * length; v < end; v++) clients[place++] = v;
+  }
+}
+
+/** A review costs a few sweeps, and a late one wastes some; the square root balances the two. */
+function sweepsUntilReview(sweeps: number, least: number): number {
+  return Math.floor(Math.max(least, Math.sqrt(sweeps), sweeps / 16));
+}
+
+/** Sweeps, reviews and restarts, to close a bracket. */
+export class Sweeper {
+  sweeps = 0;
+  private readonly ascent: SoftAscent;
+  private readonly bracket: Bracket;
+  private readonly random: Random;
+  private readonly pace: Pace;
+  private readonly runs: Int32Array;
+
+  constructor(ascent: SoftAscent, bracket: Bracket, seed: number, pace = USUAL_PACE) {
+    this.pace = pace;
+    this.ascent = ascent;
+    this.bracket = bracket;
+    this.random = new Random(seed);
+    this.runs = positions(Math.min(ascent.relaxation.clients.length, MOST_RUNS));
+  }
+
+  /** Until the bracket is within the tolerance, or the count of all sweeps has reached `last`. */
+  *close(tolerance: number, last: number, control: Control, onReview: () => void): Steps<void> {
+    const { ascent, bracket } = this;
+    const { leastBetweenReviews, leastSweeps, balance } = this.pace;
+    const restarts = new Restarts(ascent, bracket, balance);
+    const first = this.sweeps;
+    let nextReview = leastBetweenReviews;
+    const isDone = (): boolean => this.sweeps >= first + leastSweeps && bracket.isWithin(tolerance);
+    while (!isDone() && this.sweeps < last && control.stop === undefined) {
+      shuffleInRuns(ascent.relaxation.clients, this.runs, this.random);
+      const value = ascent.sweep();
+      bracket.offerDual(ascent.z, value);
+      restarts.record();
+      const made = ++this.sweeps - first;
+      yield;
+      if (made < nextReview || control.stop !== undefined) continue;
+      nextReview += sweepsUntilReview(made, leastBetweenReviews);
+      const primal = bracket.offerPrimal(ascent.x);
+      bracket.offerRounded(ascent.x);
+      if (!bracket.isWithin(tolerance)) restarts.review(primal - value, made);
+      onReview();
+    }
+  }
+}

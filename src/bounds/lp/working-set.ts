@@ -1,0 +1,86 @@
+import { coverRows } from "../../costs/cover.js";
+import { scopeWith } from "../../costs/scope.js";
+import type { Rows, SortedRows } from "../../costs/sorted-rows.js";
+import { positions, positionsWhere } from "../../model/memory.js";
+import type { Control, Steps } from "../../model/steps.js";
+import { isOptional, type Problem } from "../problem.js";
+import type { Relaxation } from "./relaxation.js";
+
+/** A client rises by at most this factor in a sweep. Else the first ones would reach across the whole map. */
+const RISE = 1.15;
+/** Row entries that one sweep allows P(x) to add for each client. An x that opens too little would take whole rows. */
+const PRIMAL_ENTRIES = 4;
+
+/** The relaxation on a few of the facilities. Its P(x) holds for the whole problem, and its L(z) only for the few. */
+export class WorkingSet implements Relaxation {
+  rows!: Rows;
+  facilities: Int32Array = new Int32Array(0);
+  readonly clients: Int32Array;
+  readonly opening: Float64Array;
+  readonly ceiling: Float64Array;
+  readonly constant: number;
+  readonly top: Float64Array;
+  private readonly problem: Problem;
+  private sorted!: SortedRows;
+  private entriesLeft = 0;
+
+  constructor(problem: Problem) {
+    this.problem = problem;
+    this.clients = positions(problem.instance.clients);
+    this.opening = problem.opening;
+    this.ceiling = problem.ceiling;
+    this.constant = problem.constant;
+    this.top = new Float64Array(this.clients.length);
+  }
+
+  /** Takes the marked facilities as the set, with rows a little beyond z. Returns false if it was stopped. */
+  *become(isMember: Uint8Array, z: Float64Array, control: Control): Steps<boolean> {
+    const { problem, top, ceiling } = this;
+    const expected = this.sorted === undefined ? 8 : Math.ceil(entriesBelow(this.rows, top) / top.length);
+    this.facilities = positionsWhere(isMember.length, (u) => isMember[u] === 1 && isOptional(problem, u));
+    top.set(z.map((level, v) => Math.min(ceiling[v], RISE * level)));
+    const scope = scopeWith(problem.instance, this.facilities);
+    const sorted = yield* coverRows({ scope, limit: top, expected }, control, this.rows);
+    if (sorted === undefined) return false;
+    this.sorted = sorted;
+    this.rows = sorted.rows;
+    this.entriesLeft = 4 * PRIMAL_ENTRIES * top.length;
+    return true;
+  }
+
+  lengthen(v: number): void {
+    const length = this.rows.end[v] - this.rows.first[v];
+    this.sorted.extend(v, 4 + (length >> 1), this.ceiling[v]);
+    this.rows = this.sorted.rows;
+    this.entriesLeft -= this.rows.end[v] - this.rows.first[v] - length;
+  }
+
+  mayLengthen(): boolean {
+    return this.entriesLeft > 0;
+  }
+
+  raiseTops(z: Float64Array): void {
+    const { top, ceiling } = this;
+    for (let v = 0; v < z.length; v++) if (z[v] >= top[v] && top[v] < ceiling[v]) this.raiseTop(v, z[v]);
+    this.entriesLeft = Math.max(this.entriesLeft, PRIMAL_ENTRIES * z.length);
+  }
+
+  /** By the usual factor, or as far as the next facility if that is farther. */
+  private raiseTop(v: number, level: number): void {
+    const { sorted } = this;
+    const wanted = Math.min(this.ceiling[v], RISE * level);
+    if (sorted.rows.limit[v] <= wanted) sorted.extendTo(v, Math.min(this.ceiling[v], RISE * wanted));
+    const { first, end, cost } = sorted.rows;
+    if (end[v] === first[v] || cost[end[v] - 1] <= level) sorted.extend(v, 2, this.ceiling[v]);
+    this.rows = sorted.rows;
+    let next = this.rows.first[v];
+    while (this.rows.cost[next] <= level) next++;
+    this.top[v] = Math.min(this.rows.limit[v], Math.max(wanted, this.rows.cost[next]));
+  }
+}
+
+function entriesBelow({ first, cost }: Rows, levels: Float64Array): number {
+  let count = 0;
+  for (let v = 0; v < levels.length; v++) for (let k = first[v]; cost[k] < levels[v]; k++) count++;
+  return count;
+}

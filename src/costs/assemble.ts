@@ -1,0 +1,73 @@
+import ndarray, { type NdArray } from "ndarray";
+import { counted } from "../model/errors.js";
+import {
+  type Coordinates,
+  checkLabels,
+  dataOf,
+  type Instance,
+  type InstanceData,
+  invalidInstance,
+  type Labels,
+} from "../model/instance.js";
+import { buildMatrix, createStore, type StoreOptions } from "./create-store.js";
+import { type Distances, type PlaceDistances, type Store, storeOf, UNWEIGHTED, type Weights } from "./store.js";
+
+export function placesAt({ kind, facilities, clients }: Coordinates): PlaceDistances {
+  const sites = new Float64Array(facilities);
+  const areSame = clients.length === sites.length && clients.every((value, i) => value === sites[i]);
+  const homes = areSame ? sites : new Float64Array(clients);
+  return { kind: "places", isGeographic: kind === "geographic", facilities: sites, clients: homes };
+}
+
+function asDistances(given: Float64Array | Distances): Distances {
+  return given instanceof Float64Array ? { kind: "matrix", cells: given } : given;
+}
+
+export function countClients(given: Float64Array | Distances, facilities: number): number {
+  const distances = asDistances(given);
+  if (distances.kind === "pairs") return distances.first.length - 1;
+  if (distances.kind === "places") return distances.clients.length / 2;
+  const { length } = distances.cells;
+  if (facilities === 0 || length % facilities === 0) return length / facilities;
+  throw invalidInstance(`connectionCosts: expected a multiple of ${facilities} values, found ${length}`);
+}
+
+/** Adds the public views of the matrix. Of places and pairs they are built on demand, and no copy or log asks. */
+export function withViews(data: InstanceData, matrix: () => Float64Array): Instance {
+  const viewOf = (costs: Float64Array): NdArray<Float64Array> => ndarray(costs, [data.clients, data.facilities]);
+  const store = storeOf(data);
+  if (store.kind === "matrix")
+    return Object.assign(dataOf(data), { costs: store.cells, connectionCosts: viewOf(store.cells) });
+  let view: NdArray<Float64Array> | undefined;
+  const built = (): NdArray<Float64Array> => {
+    view ??= viewOf(matrix());
+    return view;
+  };
+  const views = { costs: { get: () => built().data }, connectionCosts: { get: built } };
+  return Object.defineProperties(dataOf(data), views) as Instance;
+}
+
+/** Checks arrays that the caller gives up, and makes them an instance without a copy. */
+export function assembleInstance(
+  openingCosts: Float64Array,
+  given: Float64Array | Distances,
+  labels: Labels = {},
+  weights: Weights = UNWEIGHTED,
+  options: StoreOptions = {},
+): Instance {
+  const distances = asDistances(given);
+  const facilities = openingCosts.length;
+  const clients = countClients(distances, facilities);
+  checkLabels(openingCosts, clients, labels);
+  if (weights.demands !== undefined && weights.demands.length !== clients) {
+    throw invalidInstance(`demands: expected ${counted(clients, "number")} from 0, one for each client`);
+  }
+  const store: Store = createStore({ facilities, clients, distances, weights }, labels, options);
+  const { name, facilityNames, clientNames, coordinates, warnings } = labels;
+  const { demands } = weights;
+  const { maxCells } = options;
+  return withViews(
+    { name, facilities, clients, openingCosts, demands, store, facilityNames, clientNames, coordinates, warnings },
+    () => buildMatrix(store, { maxCells }),
+  );
+}

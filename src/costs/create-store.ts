@@ -1,0 +1,149 @@
+// The check at the door: from distances and weights to a store, with what later calls need to know of it.
+import { DualocError, messageOf, quote } from "../model/errors.js";
+import { type Digest, digestOf, digestOfParts } from "../model/fingerprint.js";
+import { clientName, facilityName, invalidInstance, type Labels, MAX_COST } from "../model/instance.js";
+import { type Allocate, allocateDoubles } from "../model/memory.js";
+import { DEFAULT_MAX_CELLS, MAX_PAIRS, MAX_PLACES, ROUNDINGS } from "../model/options.js";
+import { type Priced, writeRow } from "./lookup.js";
+import { greatestDistance, pointsOf } from "./places/geometry.js";
+import { buildIndex } from "./places/place-index.js";
+import {
+  demandOf,
+  isUnweighted,
+  type MatrixStore,
+  type PairDistances,
+  type PairStore,
+  type PlaceDistances,
+  type PlaceStore,
+  type Store,
+  weigh,
+} from "./store.js";
+
+/** Up to this many cells, or this many rows or columns, a matrix is quicker than an index and not much larger. */
+const SMALL_MATRIX = 2 ** 18;
+const NARROW_MATRIX = 32;
+/** With its name and its share of the index, a place takes the memory of so many cells. */
+export const CELLS_PER_PLACE = 16;
+export const CELLS_PER_PAIR = 2;
+
+export interface StoreOptions {
+  maxCells?: number;
+  /** For a matrix. */
+  allocate?: Allocate;
+  /** Keep places or pairs as they are, however few. */
+  staysSparse?: boolean;
+}
+
+/** Why so many places or pairs are too many, if they are. */
+export function sparseExcess(facilities: number, clients: number, pairs: number, maxCells: number): string | undefined {
+  if (Math.max(facilities, clients) > MAX_PLACES)
+    return `there are more ${clients > MAX_PLACES ? "clients" : "facilities"} than the limit of ${MAX_PLACES}`;
+  if (pairs > MAX_PAIRS) return `there are more pairs than the limit of ${MAX_PAIRS}`;
+  if (sparseSize(facilities, clients, pairs) <= maxCells) return undefined;
+  return `${facilities} facilities and ${clients} clients are over the limit of ${maxCells} cells; raise it with --max-cells`;
+}
+
+export function sparseSize(facilities: number, clients: number, pairs: number): number {
+  return Math.min(facilities * clients, CELLS_PER_PLACE * (facilities + clients) + CELLS_PER_PAIR * pairs);
+}
+
+/** The whole matrix, in memory of its own. */
+export function buildMatrix(priced: Priced, { maxCells = DEFAULT_MAX_CELLS, allocate }: StoreOptions): Float64Array {
+  const { facilities, clients } = priced;
+  const size = `a matrix of ${facilities} × ${clients} cells is over the limit of`;
+  if (facilities * clients > maxCells) throw new DualocError("LIMIT_EXCEEDED", `${size} ${maxCells}; raise maxCells`);
+  let cells: Float64Array;
+  try {
+    cells = allocateDoubles(facilities * clients, allocate);
+  } catch (error) {
+    throw new DualocError("LIMIT_EXCEEDED", `${size} memory: ${messageOf(error)}`);
+  }
+  for (let v = 0; v < clients; v++) writeRow(priced, v, cells, v * facilities);
+  return cells;
+}
+
+/** Returns whether all costs are whole. `pairAt` tells whose a faulty one is. */
+function checkCosts(costs: Float64Array, labels: Labels, pairAt: (k: number) => [v: number, u: number]): boolean {
+  let integral = true;
+  for (let k = 0; k < costs.length; k++) {
+    const cost = costs[k];
+    if (Math.floor(cost) !== cost) integral = false;
+    if (Math.abs(cost) <= MAX_COST || cost === Infinity) continue;
+    const [v, u] = pairAt(k);
+    throw invalidInstance(
+      `the cost of client ${quote(clientName(labels, v))} at facility ${quote(facilityName(labels, u))} is ${cost}; ` +
+        `expected a number within ±${MAX_COST}, or Infinity to forbid the pair`,
+    );
+  }
+  return integral;
+}
+
+function matrixStore(priced: Priced, labels: Labels, options: StoreOptions): MatrixStore {
+  const { facilities, clients, distances, weights } = priced;
+  const isGiven = distances.kind === "matrix" && isUnweighted(weights);
+  const cells = isGiven ? distances.cells : buildMatrix(priced, { maxCells: Infinity, allocate: options.allocate });
+  const integral = checkCosts(cells, labels, (cell) => [Math.floor(cell / facilities), cell % facilities]);
+  const digest = digestOf(cells, [facilities, clients]);
+  return { kind: "matrix", facilities, clients, size: cells.length, digest, integral, distances, weights, cells };
+}
+
+function pairStore({ facilities, clients, weights }: Priced, distances: PairDistances, labels: Labels): PairStore {
+  const { first, facility, distance } = distances;
+  const cost = isUnweighted(weights) ? distance : new Float64Array(distance.length);
+  for (let v = 0; cost !== distance && v < clients; v++) {
+    for (let k = first[v]; k < first[v + 1]; k++) cost[k] = weigh(distance[k], demandOf(weights, v), weights);
+  }
+  const integral = checkCosts(cost, labels, (k) => [first.findIndex((at) => at > k) - 1, facility[k]]);
+  const digest = digestOfParts([new Float64Array(first), new Float64Array(facility), cost], [facilities, clients]);
+  const size = sparseSize(facilities, clients, cost.length);
+  return { kind: "pairs", facilities, clients, size, digest, integral, distances, weights, cost };
+}
+
+function placeDigest({ facilities, clients, weights }: Priced, distances: PlaceDistances): Digest {
+  const { demands = new Float64Array(clients).fill(1), rate, round } = weights;
+  const rules = Float64Array.of(+distances.isGeographic, rate, ROUNDINGS.indexOf(round));
+  return digestOfParts([rules, distances.facilities, distances.clients, demands], [facilities, clients]);
+}
+
+function placeStore(priced: Priced, distances: PlaceDistances): PlaceStore {
+  const { facilities, clients, weights } = priced;
+  const facilityPoints = pointsOf(distances.facilities, distances.isGeographic);
+  const areSame = distances.clients === distances.facilities;
+  const { demands, rate, round } = weights;
+  return {
+    kind: "places",
+    facilities,
+    clients,
+    size: sparseSize(facilities, clients, 0),
+    digest: placeDigest(priced, distances),
+    integral: round !== "none" && Number.isInteger(rate) && (demands?.every(Number.isInteger) ?? true),
+    distances,
+    weights,
+    facilityPoints,
+    clientPoints: areSame ? facilityPoints : pointsOf(distances.clients, distances.isGeographic),
+    index: buildIndex(distances.facilities, facilityPoints),
+  };
+}
+
+function checkPlaceCosts({ weights }: Priced, distances: PlaceDistances): void {
+  const demand = weights.demands?.reduce((most, one) => Math.max(most, one), 0) ?? 1;
+  const distance = greatestDistance(distances);
+  if (distance <= MAX_COST && weigh(distance, demand, weights) <= MAX_COST) return;
+  throw invalidInstance(`distance × demand × rate can pass ${MAX_COST}; use larger units`);
+}
+
+export function createStore(priced: Priced, labels: Labels, options: StoreOptions = {}): Store {
+  const { facilities, clients, distances } = priced;
+  const { maxCells = DEFAULT_MAX_CELLS, staysSparse = false } = options;
+  if (distances.kind === "matrix") return matrixStore(priced, labels, options);
+  const cells = facilities * clients;
+  const pairs = distances.kind === "pairs" ? distances.distance.length : 0;
+  const isSmall =
+    cells <= Math.max(SMALL_MATRIX, CELLS_PER_PAIR * pairs) || Math.min(facilities, clients) <= NARROW_MATRIX;
+  if (isSmall && cells <= maxCells && !staysSparse) return matrixStore(priced, labels, options);
+  const excess = sparseExcess(facilities, clients, pairs, maxCells);
+  if (excess !== undefined) throw new DualocError("LIMIT_EXCEEDED", excess);
+  if (distances.kind === "pairs") return pairStore(priced, distances, labels);
+  checkPlaceCosts(priced, distances);
+  return placeStore(priced, distances);
+}

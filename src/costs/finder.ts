@@ -1,0 +1,94 @@
+import { scratch } from "../model/memory.js";
+import { additionError } from "../model/rounding.js";
+
+/** A cost for each facility that is added to every pair's, at least 0, and Infinity to leave the facility out. */
+export interface Surcharge {
+  values: Float64Array;
+  /** Of places: the least in each box. */
+  boxMinima?: Float64Array;
+  /** Of places: whether all that are not left out have the same. */
+  isEven?: boolean;
+}
+
+/**
+ * The seam between the stores and the kernels: it answers questions about one client's whole row, among the
+ * facilities that are in its scope. What it finds, it leaves in its fields until the next question.
+ */
+export abstract class Finder {
+  /** What `select` picked, in no particular order. */
+  facility: Int32Array;
+  cost: Float64Array;
+  /** From `minimum`: the facility of the least sum, and the least cost of any facility that is not left out. */
+  best = 0;
+  cheapest = Infinity;
+  /** From `countTies`: the least cost above the level. */
+  next = Infinity;
+  /** Sorting this many more entries takes about as long as finding them. */
+  abstract readonly leastExtension: number;
+  /** A question takes about as long as reading so many cells. */
+  abstract readonly cellsPerRow: number;
+
+  constructor(room: number) {
+    this.facility = scratch(Int32Array, room + 1);
+    this.cost = scratch(Float64Array, room + 1);
+  }
+
+  /** Picks the facilities whose cost lies in [floor, threshold), and returns their count. */
+  abstract select(v: number, floor: number, threshold: number): number;
+
+  /** A cost above `floor`, and at most `ceiling`, such that about `wanted` costs of the row lie between the two. */
+  abstract estimate(v: number, floor: number, wanted: number, ceiling: number): number;
+
+  /** min_u (c_vu + slack_u), for slacks from 0 that may change between calls. */
+  least(v: number, slack: Float64Array): number {
+    const count = this.select(v, -Infinity, Infinity);
+    let least = Infinity;
+    for (let i = 0; i < count; i++) least = Math.min(least, this.cost[i] + slack[this.facility[i]]);
+    return least;
+  }
+
+  /** min_u (c_vu + surcharge_u), where sums that round alike are told apart exactly. */
+  minimum(v: number, { values }: Surcharge): number {
+    const count = this.select(v, -Infinity, Infinity);
+    return this.minimumOf(this.cost, 0, count, values, this.facility);
+  }
+
+  /** How many facilities cost at most `level`. */
+  countTies(v: number, level: number): number {
+    const count = this.select(v, -Infinity, Infinity);
+    let ties = 0;
+    this.next = Infinity;
+    for (let i = 0; i < count; i++) {
+      if (this.cost[i] <= level) ties++;
+      else if (this.cost[i] < this.next) this.next = this.cost[i];
+    }
+    return ties;
+  }
+
+  /** `minimum` over a run of costs. They are those of the listed facilities, or else of all in turn. */
+  protected minimumOf(
+    costs: Float64Array,
+    from: number,
+    count: number,
+    added: Float64Array,
+    listed?: Int32Array,
+  ): number {
+    let least = Infinity;
+    let leastError = 0;
+    let cheapest = Infinity;
+    for (let i = 0; i < count; i++) {
+      const u = listed === undefined ? i : listed[i];
+      const cost = costs[from + i];
+      const sum = cost + added[u];
+      if (cost < cheapest && added[u] < Infinity) cheapest = cost;
+      if (sum > least) continue;
+      const error = additionError(cost, added[u], sum);
+      if (!(sum < least || error < leastError)) continue;
+      least = sum;
+      leastError = error;
+      this.best = u;
+    }
+    this.cheapest = cheapest;
+    return least;
+  }
+}

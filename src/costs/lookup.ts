@@ -1,0 +1,135 @@
+// One pair, or one whole row, of any store. For reports, writers and checks; a kernel uses a `Finder`.
+
+import { digestOfParts } from "../model/fingerprint.js";
+import { fingerprintOf, type InstanceData, STORED_FORM } from "../model/instance.js";
+import { pick, positionsWhere } from "../model/memory.js";
+import { clientsOfPairs, sortByKey } from "./pair-list.js";
+import { placeDistance } from "./places/geometry.js";
+import type { PlaceDistances } from "./store.js";
+import {
+  type Distances,
+  demandOf,
+  type PairDistances,
+  ROUNDING_LOSS,
+  rounded,
+  type Store,
+  storeOf,
+  type Weights,
+  weigh,
+} from "./store.js";
+
+/** All that a cost follows from. */
+export interface Priced {
+  facilities: number;
+  clients: number;
+  distances: Distances;
+  weights: Weights;
+}
+
+function pairDistance({ first, facility, distance }: PairDistances, v: number, u: number): number {
+  let low = first[v];
+  for (let high = first[v + 1]; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (facility[middle] < u) low = middle + 1;
+    else high = middle;
+  }
+  return low < first[v + 1] && facility[low] === u ? distance[low] : Infinity;
+}
+
+function givenDistance({ distances, facilities }: Priced, v: number, u: number): number {
+  if (distances.kind === "matrix") return distances.cells[v * facilities + u];
+  return distances.kind === "pairs" ? pairDistance(distances, v, u) : placeDistance(distances, v, u);
+}
+
+/** Before demand and rate. */
+export function distanceAt(instance: InstanceData, v: number, u: number): number {
+  const store = storeOf(instance);
+  return rounded(givenDistance(store, v, u), store.weights.round);
+}
+
+export function costAt(instance: Pick<InstanceData, "store">, v: number, u: number): number {
+  const store = storeOf(instance);
+  if (store.kind === "matrix") return store.cells[v * store.facilities + u];
+  return weigh(givenDistance(store, v, u), demandOf(store.weights, v), store.weights);
+}
+
+/** Writes all of client v's costs to `cells`, from `at` on. */
+export function writeRow(priced: Priced, v: number, cells: Float64Array, at: number): void {
+  const { distances, weights, facilities } = priced;
+  const demand = demandOf(weights, v);
+  if (distances.kind !== "pairs") {
+    for (let u = 0; u < facilities; u++) cells[at + u] = weigh(givenDistance(priced, v, u), demand, weights);
+    return;
+  }
+  cells.fill(Infinity, at, at + facilities);
+  for (let k = distances.first[v]; k < distances.first[v + 1]; k++) {
+    cells[at + distances.facility[k]] = weigh(distances.distance[k], demand, weights);
+  }
+}
+
+/** Each client's costs in turn. A row is good only until the next is asked for. */
+export function* rowsOf(instance: InstanceData): Generator<Float64Array> {
+  const store: Store = storeOf(instance);
+  const { facilities, clients } = store;
+  const row = new Float64Array(store.kind === "matrix" ? 0 : facilities);
+  for (let v = 0; v < clients; v++) {
+    if (store.kind !== "matrix") writeRow(store, v, row, 0);
+    yield store.kind === "matrix" ? store.cells.subarray(v * facilities, (v + 1) * facilities) : row;
+  }
+}
+
+/** Visits the pairs of client v that are not forbidden, by rising facility. */
+export function visitAllowed(instance: InstanceData, v: number, visit: (u: number, cost: number) => void): void {
+  const store = storeOf(instance);
+  const [from, to] = store.kind === "pairs" ? store.distances.first.subarray(v, v + 2) : [0, store.facilities];
+  for (let k = from; k < to; k++) {
+    const cost = store.kind === "pairs" ? store.cost[k] : costAt(instance, v, k);
+    if (cost < Infinity) visit(store.kind === "pairs" ? store.distances.facility[k] : k, cost);
+  }
+}
+
+/** No release has made a larger matrix, so no record can bear the hash of one. */
+const LARGEST_MATRIX = 2 ** 32;
+
+/**
+ * The instance's fingerprint in the form of `stated`, which may be the hash of a matrix where places or pairs are
+ * stored. Undefined where that form cannot be had.
+ */
+export function fingerprintLike(instance: InstanceData, stated: string): string | undefined {
+  const { facilities, clients, store } = instance;
+  if (stated.startsWith(STORED_FORM)) return store.kind === "matrix" ? undefined : fingerprintOf(instance);
+  if (store.kind === "matrix" || facilities * clients > LARGEST_MATRIX) return fingerprintOf(instance);
+  return fingerprintOf(instance, digestOfParts(rowsOf(instance), [facilities, clients]));
+}
+
+/** Places as they were given, and how their distances become costs. */
+export interface Places extends PlaceDistances {
+  costOf(distance: number, v: number): number;
+  /** Demand times rate. */
+  weightOf(v: number): number;
+  /** The most that rounding takes off a distance. */
+  roundingLoss: number;
+}
+
+/** Undefined for the other stores. */
+export function placesOf(instance: InstanceData): Places | undefined {
+  const store = storeOf(instance);
+  if (store.kind !== "places") return undefined;
+  const { weights } = store;
+  return {
+    ...store.distances,
+    costOf: (distance, v) => weigh(distance, demandOf(weights, v), weights),
+    weightOf: (v) => demandOf(weights, v) * weights.rate,
+    roundingLoss: ROUNDING_LOSS[weights.round],
+  };
+}
+
+/** A function that gives the clients whom a facility may serve, in rising order. */
+export function allowedClientsOf(instance: InstanceData): (u: number) => Int32Array {
+  const store = storeOf(instance);
+  if (store.kind !== "pairs") return (u) => positionsWhere(store.clients, (v) => costAt(instance, v, u) < Infinity);
+  const { facility } = store.distances;
+  const client = clientsOfPairs(store.distances);
+  const { sorted, first } = sortByKey(facility.length, store.facilities, (k) => facility[k]);
+  return (u) => pick(client, sorted.subarray(first[u], first[u + 1]));
+}
