@@ -1,4 +1,4 @@
-// npm run bench -- [FOLDER] [--only a,b] [--write]
+// npm run bench -- [FOLDER] [--places FOLDER] [--against COMMIT] [--only a,b] [--write]
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir, totalmem, type } from "node:os";
 import { join, resolve } from "node:path";
@@ -7,9 +7,11 @@ import { openCorpus } from "./lib/corpus.js";
 import { pathOf } from "./lib/measure.js";
 import { bulk, cluster } from "./sections/bulk.js";
 import { cold, simd } from "./sections/commands.js";
+import { matrices } from "./sections/commit.js";
 import { families } from "./sections/families.js";
 import { lp, tall, warm } from "./sections/lp.js";
 import { memory, reuse } from "./sections/memory.js";
+import { large, towns } from "./sections/places.js";
 import { huge, parsing, readers } from "./sections/reading.js";
 import { guided, orderings } from "./sections/search.js";
 import { mip, plans, proofs } from "./sections/solve.js";
@@ -40,6 +42,9 @@ const SECTIONS = {
   mip,
   plans,
   proofs,
+  towns,
+  large,
+  matrices,
 };
 const PAGE = pathOf("../docs/benchmarks.md");
 
@@ -54,7 +59,12 @@ function writeToPage(name, text) {
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { only: { type: "string" }, write: { type: "boolean" } },
+  options: {
+    only: { type: "string" },
+    write: { type: "boolean" },
+    places: { type: "string" },
+    against: { type: "string", default: "bbab0a6" },
+  },
 });
 const names = values.only?.split(",") ?? Object.keys(SECTIONS);
 if (!names.every((name) => name in SECTIONS)) {
@@ -62,11 +72,12 @@ if (!names.every((name) => name in SECTIONS)) {
   process.exit(2);
 }
 
+const fromCaller = (path) => path && resolve(process.env.INIT_CWD ?? ".", path);
 const scratch = mkdtempSync(join(tmpdir(), "dualoc-bench-"));
 try {
-  const corpus = await openCorpus(positionals[0] && resolve(process.env.INIT_CWD ?? ".", positionals[0]), scratch);
+  const corpus = await openCorpus(fromCaller(positionals[0]), scratch);
   for (const name of names) {
-    const text = await SECTIONS[name]({ corpus, scratch });
+    const text = await SECTIONS[name]({ corpus, scratch, places: fromCaller(values.places), against: values.against });
     console.log(`## ${name}\n\n${text}\n`);
     if (values.write) writeToPage(name, text);
   }

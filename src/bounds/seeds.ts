@@ -28,6 +28,7 @@ export function* findWorth(problem: Problem, control: Control): Steps<Float64Arr
 export function* findSeeds(problem: Problem, worth: Float64Array, share: number, control: Control): Steps<Seeds> {
   const { instance, opening } = problem;
   const { centres, weights, reach } = findCells(instance, worth, share);
+  yield;
   const merged = { store: withClients(instance, centres, weights) };
   const { best } = yield* findMinima(
     merged,

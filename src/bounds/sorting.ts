@@ -12,8 +12,12 @@ import { openScope } from "./problem.js";
 /** Fixed-size rows hold at most this many entries, or a sixth of the store's size if that is more. */
 const ENTRY_BUDGET = 4_000_000;
 
-export function* forEachClient(sorted: SortedRows, control: Control, visit: (v: number) => void): Steps<void> {
-  const perStep = itemsPerStep(sorted.finder.cellsPerRow);
+export function* forEachClient(
+  sorted: SortedRows,
+  control: Control,
+  visit: (v: number) => void,
+  perStep = itemsPerStep(sorted.finder.cellsPerRow),
+): Steps<void> {
   const clients = sorted.rows.first.length;
   for (let from = 0; from < clients && control.stop === undefined; from += perStep) {
     const to = Math.min(clients, from + perStep);

@@ -28,6 +28,9 @@ export abstract class Finder {
   /** A question takes about as long as reading so many cells. */
   abstract readonly cellsPerRow: number;
 
+  /** What rounding took off the least sum. */
+  private leastError = 0.5;
+
   constructor(room: number) {
     this.facility = scratch(Int32Array, room + 1);
     this.cost = scratch(Float64Array, room + 1);
@@ -50,7 +53,15 @@ export abstract class Finder {
   /** min_u (c_vu + surcharge_u), where sums that round alike are told apart exactly. */
   minimum(v: number, { values }: Surcharge): number {
     const count = this.select(v, -Infinity, Infinity);
-    return this.minimumOf(this.cost, 0, count, values, this.facility);
+    let least = Infinity;
+    this.cheapest = Infinity;
+    for (let i = 0; i < count; i++) {
+      const u = this.facility[i];
+      if (values[u] === Infinity) continue;
+      this.cheapest = Math.min(this.cheapest, this.cost[i]);
+      least = this.offerSum(least, u, this.cost[i], values[u]);
+    }
+    return least;
   }
 
   /** How many facilities cost at most `level`. */
@@ -65,30 +76,17 @@ export abstract class Finder {
     return ties;
   }
 
-  /** `minimum` over a run of costs. They are those of the listed facilities, or else of all in turn. */
-  protected minimumOf(
-    costs: Float64Array,
-    from: number,
-    count: number,
-    added: Float64Array,
-    listed?: Int32Array,
-  ): number {
-    let least = Infinity;
-    let leastError = 0;
-    let cheapest = Infinity;
-    for (let i = 0; i < count; i++) {
-      const u = listed === undefined ? i : listed[i];
-      const cost = costs[from + i];
-      const sum = cost + added[u];
-      if (cost < cheapest && added[u] < Infinity) cheapest = cost;
-      if (sum > least) continue;
-      const error = additionError(cost, added[u], sum);
-      if (!(sum < least || error < leastError)) continue;
-      least = sum;
-      leastError = error;
-      this.best = u;
-    }
-    this.cheapest = cheapest;
-    return least;
+  /** Whether cost + added is below the `least` sum so far, in exact arithmetic. */
+  protected beats(least: number, cost: number, added: number): boolean {
+    const sum = cost + added;
+    return sum < least || (sum === least && additionError(cost, added, sum) < this.leastError);
+  }
+
+  /** Takes facility u as the best if it beats the `least` sum so far, and returns the new least. */
+  protected offerSum(least: number, u: number, cost: number, added: number): number {
+    if (!this.beats(least, cost, added)) return least;
+    this.leastError = additionError(cost, added, cost + added);
+    this.best = u;
+    return cost + added;
   }
 }

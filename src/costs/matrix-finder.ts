@@ -1,4 +1,4 @@
-import { scratch } from "../model/memory.js";
+import { positionsWhere, scratch } from "../model/memory.js";
 import { Finder, type Surcharge } from "./finder.js";
 import type { MatrixStore } from "./store.js";
 
@@ -11,6 +11,8 @@ export class MatrixFinder extends Finder {
   readonly cellsPerRow: number;
   private readonly cells: Float64Array;
   private readonly hidden: Uint8Array | undefined;
+  /** The facilities that are not hidden, if any are. */
+  private readonly members: Int32Array | undefined;
   private readonly smallest = scratch(Float64Array, SAMPLE_RANK);
 
   constructor({ facilities, cells }: MatrixStore, hidden?: Uint8Array) {
@@ -19,25 +21,38 @@ export class MatrixFinder extends Finder {
     this.cellsPerRow = facilities;
     this.cells = cells;
     this.hidden = hidden;
+    this.members = hidden && positionsWhere(facilities, (u) => !hidden[u]);
   }
 
   select(v: number, floor: number, threshold: number): number {
-    const { cellsPerRow: facilities, cells, facility, cost, hidden } = this;
-    const row = v * facilities;
-    let below = 0;
-    for (let u = 0; u < facilities; u++) {
-      // Always write, and advance only on a hit: a branch here would be unpredictable.
-      facility[below] = u;
-      below += +(cells[row + u] < threshold);
-    }
+    const { cells, facility, cost, members } = this;
+    const row = v * this.cellsPerRow;
+    const below = members === undefined ? this.listBelow(row, threshold) : members.length;
+    const listed = members ?? facility;
     let count = 0;
     for (let i = 0; i < below; i++) {
-      const u = facility[i];
+      const u = listed[i];
       const value = cells[row + u];
+      // Always write, and advance only on a hit: a branch here would be unpredictable.
       facility[count] = u;
       cost[count] = value;
-      count += +(value >= floor) & (hidden === undefined ? 1 : 1 - hidden[u]);
+      count += +(value >= floor) & +(value < threshold);
     }
+    return count;
+  }
+
+  /** A quicker first look at a whole row. */
+  private listBelow(row: number, threshold: number): number {
+    const { cellsPerRow: facilities, cells, facility } = this;
+    let count = 0;
+    let u = 0;
+    for (; u + 1 < facilities; u += 2) {
+      facility[count] = u;
+      count += +(cells[row + u] < threshold);
+      facility[count] = u + 1;
+      count += +(cells[row + u + 1] < threshold);
+    }
+    if (u < facilities) facility[count++] = u;
     return count;
   }
 
@@ -61,14 +76,43 @@ export class MatrixFinder extends Finder {
     const { cellsPerRow: facilities, cells } = this;
     const row = v * facilities;
     let least = Infinity;
-    for (let u = 0; u < facilities; u++) {
-      const sum = cells[row + u] + slack[u];
-      if (sum < least) least = sum;
+    let u = 0;
+    // Two at a time halves the loop's own work.
+    for (; u + 1 < facilities; u += 2) {
+      const one = cells[row + u] + slack[u];
+      const other = cells[row + u + 1] + slack[u + 1];
+      if (one < least) least = one;
+      if (other < least) least = other;
     }
+    if (u < facilities) least = Math.min(least, cells[row + u] + slack[u]);
     return least;
   }
 
+  override countTies(v: number, level: number): number {
+    const { cellsPerRow: facilities, cells, hidden } = this;
+    let ties = 0;
+    let next = Infinity;
+    for (let u = 0; u < facilities; u++) {
+      const cost = cells[v * facilities + u];
+      if (cost >= next || hidden?.[u]) continue;
+      if (cost <= level) ties++;
+      else next = cost;
+    }
+    this.next = next;
+    return ties;
+  }
+
   override minimum(v: number, { values }: Surcharge): number {
-    return this.minimumOf(this.cells, v * this.cellsPerRow, this.cellsPerRow, values);
+    const { cellsPerRow: facilities, cells } = this;
+    const row = v * facilities;
+    let least = Infinity;
+    let cheapest = Infinity;
+    for (let u = 0; u < facilities; u++) {
+      const cost = cells[row + u];
+      if (cost < cheapest && values[u] < Infinity) cheapest = cost;
+      if (cost + values[u] <= least) least = this.offerSum(least, u, cost, values[u]);
+    }
+    this.cheapest = cheapest;
+    return least;
   }
 }

@@ -1,6 +1,7 @@
 // Each client's best facility.
+
 import type { InstanceData } from "../model/instance.js";
-import { scratch } from "../model/memory.js";
+import { marksWhere, scratch } from "../model/memory.js";
 import { divide, type Piece, pieceCount, rangeOf, type Work } from "../model/pieces.js";
 import { type Control, itemsPerStep, type Steps } from "../model/steps.js";
 import type { Surcharge } from "./finder.js";
@@ -58,7 +59,7 @@ export function* findMinima(
   control: Control,
 ): Steps<Minima> {
   const hides = instance.store.kind === "places" && surcharges.includes(Infinity);
-  const scope = scopeOf(instance, hides ? Uint8Array.from(surcharges, (value) => +(value === Infinity)) : undefined);
+  const scope = scopeOf(instance, hides ? marksWhere(surcharges, Infinity) : undefined);
   const pieces = clientPieces(instance);
   let all = emptyMinima(pieces > 1 ? instance.store.clients : 0);
   let at = 0;

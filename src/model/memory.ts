@@ -98,3 +98,10 @@ export function positions(count: number): Int32Array {
   for (let i = 0; i < count; i++) list[i] = i;
   return list;
 }
+
+/** 1 where the value is `wanted`, and else 0. */
+export function marksWhere(values: Float64Array, wanted: number): Uint8Array {
+  const marks = new Uint8Array(values.length);
+  for (let i = 0; i < values.length; i++) marks[i] = +(values[i] === wanted);
+  return marks;
+}

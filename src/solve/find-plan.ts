@@ -50,6 +50,22 @@ export function roundedFacilities(x: Float64Array, candidates: Iterable<number> 
   return support.sort((a, b) => x[b] - x[a]).slice(0, Math.ceil(total - 0.25));
 }
 
+/** For arranged places, where neighbours follow each other: of each stretch that x opens one in all, its greatest. */
+function spreadFacilities(x: Float64Array): number[] {
+  const open: number[] = [];
+  let total = 0;
+  let greatest = NONE;
+  for (let u = 0; u < x.length; u++) {
+    if (x[u] > (x[greatest] ?? 0) && x[u] <= 0.5) greatest = u;
+    total += x[u];
+    if (x[u] > 0.5) open.push(u);
+    else if (total > open.length + 0.75 && greatest !== NONE) open.push(greatest);
+    else continue;
+    greatest = NONE;
+  }
+  return open;
+}
+
 function sampledFacilities(x: Float64Array, random: Random): number[] {
   const sample: number[] = [];
   for (let u = 0; u < x.length; u++) if (random.unit() < x[u]) sample.push(u);
@@ -98,7 +114,7 @@ export function* planForLp(
     return yield* planFromFractional(new LocalSearch(problem, sorted as SortedRows), lp, isGoodEnough, seed, control);
   if (sorted === undefined && lp.sweeps < LEAST_TELLING_SWEEPS && !lp.converged)
     return yield* planFromCells(problem, control);
-  const start = { open: roundedFacilities(x), x, candidates: lp.members, sorted };
+  const start = { open: sorted ? roundedFacilities(x) : spreadFacilities(x), x, candidates: lp.members, sorted };
   return yield* planLocally(problem, start, control, {
     sweeps: lp.sweeps,
     bound: lp.certified.bound,

@@ -7,7 +7,7 @@ import { columnsOf } from "../costs/links.js";
 import { scopeWith } from "../costs/scope.js";
 import type { Rows, SortedRows } from "../costs/sorted-rows.js";
 import { isHuge } from "../model/instance.js";
-import { positionsWhere } from "../model/memory.js";
+import { marksWhere, positionsWhere } from "../model/memory.js";
 import { Random } from "../model/random.js";
 import type { Control, Steps } from "../model/steps.js";
 import { unwatched } from "../model/steps.js";
@@ -50,6 +50,7 @@ function* nearbyRows(
   control: Control,
 ): Steps<Rows | undefined> {
   const { instance, ceiling } = problem;
+  if (control.stop !== undefined) return undefined;
   const chosen = open.filter((u) => isOptional(problem, u));
   const perSite = Math.max(2, ENTRY_BUDGET / instance.clients / Math.min(OPEN_PER_ROW, chosen.length + 1));
   const likeliest = x === undefined ? thinned(candidates) : candidates.toSorted((a, b) => x[b] - x[a] || a - b);
@@ -91,12 +92,12 @@ function* shake(
 
 export function* planLocally(problem: Problem, start: LocalStart, control: Control, effort?: Effort): Steps<Plan> {
   const { instance, opening } = problem;
-  // Rows are short work unless the instance is huge, and a bound that was cut short deserves a fair plan.
+  // A bound that was cut short deserves a fair plan. Only on a huge instance must an interrupt go without.
   const rows = yield* instance.store.kind === "places"
-    ? nearbyRows(problem, start, isHuge(instance) ? control : unwatched())
+    ? nearbyRows(problem, start, isHuge(instance) && control.stop !== "time" ? control : unwatched())
     : wholeRows(problem, start.sorted);
   if (rows === undefined) {
-    const chosen = Uint8Array.from(opening, (cost) => +(cost === 0));
+    const chosen = marksWhere(opening, 0);
     for (const u of start.open.length > 0 ? start.open : [problem.lone[0]]) chosen[u] = 1;
     return yield* pricePlan(problem, chosen, control);
   }

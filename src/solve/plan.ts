@@ -35,7 +35,7 @@ export function lonePlan(problem: Problem): Plan {
   return planOf(
     problem,
     problem.lone,
-    Float64Array.from(problem.lone, (u, v) => costAt(problem.instance, v, u)),
+    problem.ceiling.map((_, v) => costAt(problem.instance, v, problem.lone[v])),
   );
 }
 

@@ -5,8 +5,8 @@ import { positionsWhere, toList } from "../model/memory.js";
 
 const LEAF_SIZE = 6;
 const DIAMETER = 12_742.0176;
-/** In kilometres, and as a share: a thousand times what the sines of any JavaScript engine may be off. */
-const LEEWAY = 1e-8;
+/** In kilometres, and as a share: hundreds of times what the sines of any JavaScript engine may be off. */
+const LEEWAY = 1e-9;
 const SHRINK = 1 - 1e-12;
 
 export interface Box {

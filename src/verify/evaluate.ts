@@ -7,7 +7,7 @@ import type { InstanceData } from "../model/instance.js";
 import { positions, withRoom } from "../model/memory.js";
 import type { Box } from "./boxes.js";
 import { Boxes } from "./boxes.js";
-import { Exact } from "./exact.js";
+import { Exact, exactSum } from "./exact.js";
 
 export interface Fixed {
   open: ReadonlySet<number>;
@@ -157,12 +157,6 @@ export function exactWeakTimesClients(instance: InstanceData, fixed: Fixed): Exa
   const best = bestChoices(instance, owed, instance.clients);
   if (best.cost.includes(Infinity)) return undefined;
   return paid.plus(exactSum(best.cost)).times(instance.clients).plus(exactSum(best.owed));
-}
-
-export function exactSum(values: Iterable<number>): Exact {
-  let sum = Exact.ZERO;
-  for (const value of values) if (value !== 0) sum = sum.plus(Exact.of(value));
-  return sum;
 }
 
 export function allCostsAreWhole(instance: InstanceData): boolean {

@@ -61,3 +61,31 @@ export class Exact {
     return exponent === this.exponent ? this.mantissa : this.mantissa << BigInt(this.exponent - exponent);
   }
 }
+
+/** Below this size, no sum of the doubles that fit in memory can overflow. */
+const SAFE_SIZE = 1e295;
+
+/** Keeps the running sum as a few doubles, each addition's exact error among them, and so spares most big integers. */
+export function exactSum(values: ArrayLike<number>): Exact {
+  const parts: number[] = [];
+  let count = 0;
+  let sum = Exact.ZERO;
+  for (let at = 0; at < values.length; at++) {
+    let carried = values[at];
+    if (Math.abs(carried) > SAFE_SIZE) {
+      sum = sum.plus(Exact.of(carried));
+      continue;
+    }
+    let kept = 0;
+    for (let i = 0; i < count; i++) {
+      const rounded = carried + parts[i];
+      const lost =
+        Math.abs(carried) > Math.abs(parts[i]) ? parts[i] - (rounded - carried) : carried - (rounded - parts[i]);
+      if (lost !== 0) parts[kept++] = lost;
+      carried = rounded;
+    }
+    parts[kept] = carried;
+    count = kept + 1;
+  }
+  return parts.slice(0, count).reduce((total, part) => total.plus(Exact.of(part)), sum);
+}

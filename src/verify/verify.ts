@@ -4,8 +4,8 @@ import { costAt, fingerprintLike } from "../costs/lookup.js";
 import { quote } from "../model/errors.js";
 import { checkIsInstance, clientName, facilityName, type Instance } from "../model/instance.js";
 import { asResult, type Result } from "../model/result.js";
-import { allCostsAreWhole, cheapestCosts, exactDual, exactSum, exactWeakTimesClients, type Fixed } from "./evaluate.js";
-import { Exact } from "./exact.js";
+import { allCostsAreWhole, cheapestCosts, exactDual, exactWeakTimesClients, type Fixed } from "./evaluate.js";
+import { Exact, exactSum } from "./exact.js";
 
 /** `optimal`, and a plan's stated cost, hold to one part in this many. */
 const PARTS = 1e9;

@@ -12,6 +12,8 @@ import type { Problem } from "../problem.js";
 
 /** A box stands for all its facilities once one of them shows this share of the box's overload. */
 const SHOWN_SHARE = 0.5;
+/** Facilities are left this share of a slight overload as slack, so that a check can pass over them by the box. */
+const ROOM = 0.25;
 
 interface PricingInput extends SurveyInput {
   /** An overload of this share of the opening cost is not worth a closer look. At 0 the look is closest. */
@@ -35,9 +37,8 @@ function emptyCuts(clients: Int32Array): Cuts {
  * If each client gives up the share θ = overload ÷ load of what it may pay towards the group, no facility of the
  * group is overloaded. The few ε cover the rounding of the shares, of θ and of their product.
  */
-function askForCuts(survey: Survey, owner: number, cuts: Cuts): void {
+function askForCuts(survey: Survey, owner: number, overload: number, cuts: Cuts): void {
   const { list, share, start, count, load } = survey;
-  const overload = load - survey.leastOpening;
   const theta = overload / load + 8 * Number.EPSILON;
   for (let i = 0; i < count; i++) {
     const client = list[start + i];
@@ -56,7 +57,7 @@ export const PRICING: Work<PricingInput, Cuts | undefined> = {
     const survey = new Survey(input, piece);
     const cuts = emptyCuts(survey.clients);
     const visit = (): void => {
-      const { leastOpening } = survey;
+      const leastOpening = (1 - ROOM * input.slight) * survey.leastOpening;
       if (survey.count === 0 || survey.load <= leastOpening) return;
       if (survey.isOneSpot && input.slight === 0) survey.sharpen();
       const position = survey.representative();
@@ -64,7 +65,7 @@ export const PRICING: Work<PricingInput, Cuts | undefined> = {
       const overload = survey.load - leastOpening;
       if (overload <= 0) return;
       const isSettled = survey.isOneSpot || overload <= input.slight * leastOpening || shown >= SHOWN_SHARE * overload;
-      if (isSettled) askForCuts(survey, survey.order[position], cuts);
+      if (isSettled) askForCuts(survey, survey.order[position], overload, cuts);
       else survey.enter();
     };
     while (survey.advance(visit)) {

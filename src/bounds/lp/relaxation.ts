@@ -1,4 +1,5 @@
 import type { Rows } from "../../costs/sorted-rows.js";
+import type { Control, Steps } from "../../model/steps.js";
 
 /**
  * A strong relaxation on sorted rows: a whole problem, or what is left of it at a node of the tree.
@@ -13,7 +14,7 @@ export interface Relaxation {
   /** How far a sweep may raise each client, if not to its ceiling. */
   top?: Float64Array;
   /** Told after each sweep where z stands. */
-  raiseTops?(z: Float64Array): void;
+  raiseTops?(z: Float64Array, control: Control): Steps<void>;
   clients: Int32Array;
   facilities: Int32Array;
   opening: Float64Array;

@@ -71,6 +71,8 @@ class Rounds {
     const { problem, control, ascent, isMember } = this;
     if (control.stop !== undefined) return false;
     const worth = yield* findWorth(problem, control);
+    yield;
+    if (control.stop !== undefined) return false;
     const z =
       given?.z ?? (yield* findSeeds(problem, worth, 1, control)).reach.map((reach, v) => problem.cheapest[v] + reach);
     if (control.stop !== undefined) return false;

@@ -91,7 +91,6 @@ export class SoftAscent {
     for (let next = this.stepClients(0); next < clients.length; next = this.stepClients(next)) {
       this.relaxation.lengthen(clients[next]);
     }
-    this.relaxation.raiseTops?.(this.z);
     let value = this.relaxation.constant;
     for (let i = 0; i < clients.length; i++) value += this.z[clients[i]];
     return value - this.moveMultipliers();

@@ -1,6 +1,7 @@
 import { positions } from "../../model/memory.js";
 import { Random } from "../../model/random.js";
 import type { Control, Steps } from "../../model/steps.js";
+import { CELLS_PER_STEP } from "../../model/steps.js";
 import type { Bracket } from "./bracket.js";
 import { Restarts } from "./restarts.js";
 import type { SoftAscent } from "./soft-ascent.js";
@@ -68,12 +69,14 @@ export class Sweeper {
       bracket.offerDual(ascent.z, value);
       restarts.record();
       const made = ++this.sweeps - first;
-      yield;
+      if (ascent.relaxation.raiseTops) yield* ascent.relaxation.raiseTops(ascent.z, control);
+      else yield;
       if (made < nextReview || control.stop !== undefined) continue;
       nextReview += sweepsUntilReview(made, leastBetweenReviews);
       const primal = bracket.offerPrimal(ascent.x);
       bracket.offerRounded(ascent.x);
-      if (!bracket.isWithin(tolerance)) restarts.review(primal - value, made);
+      if (ascent.z.length > CELLS_PER_STEP) yield;
+      if (!bracket.isWithin(tolerance) && control.stop === undefined) restarts.review(primal - value, made);
       onReview();
     }
   }

@@ -4,12 +4,17 @@ import type { Rows, SortedRows } from "../../costs/sorted-rows.js";
 import { positions, positionsWhere } from "../../model/memory.js";
 import type { Control, Steps } from "../../model/steps.js";
 import { isOptional, type Problem } from "../problem.js";
+import { forEachClient } from "../sorting.js";
 import type { Relaxation } from "./relaxation.js";
 
 /** A client rises by at most this factor in a sweep. Else the first ones would reach across the whole map. */
 const RISE = 1.15;
 /** Row entries that one sweep allows P(x) to add for each client. An x that opens too little would take whole rows. */
 const PRIMAL_ENTRIES = 4;
+/** About the length of the first rows. Room that is not used costs no memory. */
+const FIRST_ENTRIES = 40;
+/** Few clients need more of their row after any one sweep. */
+const CLIENTS_PER_STEP = 10_000;
 
 /** The relaxation on a few of the facilities. Its P(x) holds for the whole problem, and its L(z) only for the few. */
 export class WorkingSet implements Relaxation {
@@ -36,7 +41,8 @@ export class WorkingSet implements Relaxation {
   /** Takes the marked facilities as the set, with rows a little beyond z. Returns false if it was stopped. */
   *become(isMember: Uint8Array, z: Float64Array, control: Control): Steps<boolean> {
     const { problem, top, ceiling } = this;
-    const expected = this.sorted === undefined ? 8 : Math.ceil(entriesBelow(this.rows, top) / top.length);
+    if (control.stop !== undefined) return false;
+    const expected = this.sorted === undefined ? FIRST_ENTRIES : Math.ceil(entriesBelow(this.rows, top) / top.length);
     this.facilities = positionsWhere(isMember.length, (u) => isMember[u] === 1 && isOptional(problem, u));
     top.set(z.map((level, v) => Math.min(ceiling[v], RISE * level)));
     const scope = scopeWith(problem.instance, this.facilities);
@@ -44,7 +50,7 @@ export class WorkingSet implements Relaxation {
     if (sorted === undefined) return false;
     this.sorted = sorted;
     this.rows = sorted.rows;
-    this.entriesLeft = 4 * PRIMAL_ENTRIES * top.length;
+    this.entriesLeft = PRIMAL_ENTRIES * top.length;
     return true;
   }
 
@@ -59,10 +65,17 @@ export class WorkingSet implements Relaxation {
     return this.entriesLeft > 0;
   }
 
-  raiseTops(z: Float64Array): void {
+  *raiseTops(z: Float64Array, control: Control): Steps<void> {
     const { top, ceiling } = this;
-    for (let v = 0; v < z.length; v++) if (z[v] >= top[v] && top[v] < ceiling[v]) this.raiseTop(v, z[v]);
-    this.entriesLeft = Math.max(this.entriesLeft, PRIMAL_ENTRIES * z.length);
+    this.entriesLeft = PRIMAL_ENTRIES * z.length;
+    yield* forEachClient(
+      this.sorted,
+      control,
+      (v) => {
+        if (z[v] >= top[v] && top[v] < ceiling[v]) this.raiseTop(v, z[v]);
+      },
+      CLIENTS_PER_STEP,
+    );
   }
 
   /** By the usual factor, or as far as the next facility if that is farther. */

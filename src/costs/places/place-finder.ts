@@ -1,5 +1,4 @@
 import { withRoom } from "../../model/memory.js";
-import { additionError } from "../../model/rounding.js";
 import { Finder, type Surcharge } from "../finder.js";
 import { demandOf, type PlaceStore, weigh } from "../store.js";
 import { AXES, distanceAtLeast, placeDistance } from "./geometry.js";
@@ -19,7 +18,6 @@ export class PlaceFinder extends Finder {
   private demand = 0.5;
   private floor = 0.5;
   private bound = 0.5;
-  private boundError = 0.5;
   private count = 0;
 
   constructor(store: PlaceStore, index: PlaceIndex) {
@@ -56,8 +54,9 @@ export class PlaceFinder extends Finder {
 
   override minimum(v: number, { values, boxMinima, isEven }: Surcharge): number {
     this.begin(v, -Infinity, Infinity);
-    // Where each client is a site too, its own mostly ends the search at once.
+    // Where each client is a site too, its own mostly ends the search at once. Else the last answer is a good start.
     if (this.store.distances.clients === this.store.distances.facilities) this.offer(v, 0, values[v]);
+    if (this.bound === Infinity) this.offer(this.best, this.costOf(this.best), values[this.best]);
     if (this.bound !== boxMinima?.[1]) this.lower(1, 0, this.index.order.length, values, boxMinima);
     const least = this.bound;
     const cost = least < Infinity ? this.costOf(this.best) : Infinity;
@@ -82,7 +81,6 @@ export class PlaceFinder extends Finder {
     this.demand = demandOf(weights, v);
     this.floor = floor;
     this.bound = bound;
-    this.boundError = 0;
     this.count = 0;
   }
 
@@ -174,17 +172,8 @@ export class PlaceFinder extends Finder {
     this.bound = heap[0];
   }
 
-  /** Whether cost + added is below the bound, in exact arithmetic. */
-  private beats(cost: number, added: number): boolean {
-    const sum = cost + added;
-    return sum < this.bound || (sum === this.bound && additionError(cost, added, sum) < this.boundError);
-  }
-
   private offer(u: number, cost: number, added: number): void {
-    if (!this.beats(cost, added)) return;
-    this.bound = cost + added;
-    this.boundError = additionError(cost, added, this.bound);
-    this.best = u;
+    this.bound = this.offerSum(this.bound, u, cost, added);
   }
 
   /** Lowers the bound to the least of cost + added in a box. `minima` are those of `added`, which is else from 0. */
@@ -199,15 +188,16 @@ export class PlaceFinder extends Finder {
       return;
     }
     // On the Earth a box's cost is shaded, so a crowd at one spot would never be ruled out by it.
-    if (minima !== undefined && this.isLevel(node) && !this.beats(this.costOf(order[from]), minima[node])) return;
+    if (minima !== undefined && this.isLevel(node) && !this.beats(this.bound, this.costOf(order[from]), minima[node]))
+      return;
     const middle = middleOf(from, to);
     const left = this.boxCost(2 * node);
     const right = this.boxCost(2 * node + 1);
     const leftAdded = minima === undefined ? 0 : minima[2 * node];
     const rightAdded = minima === undefined ? 0 : minima[2 * node + 1];
     const isLeftFirst = left + leftAdded <= right + rightAdded;
-    if (isLeftFirst && this.beats(left, leftAdded)) this.lower(2 * node, from, middle, added, minima);
-    if (this.beats(right, rightAdded)) this.lower(2 * node + 1, middle, to, added, minima);
-    if (!isLeftFirst && this.beats(left, leftAdded)) this.lower(2 * node, from, middle, added, minima);
+    if (isLeftFirst && this.beats(this.bound, left, leftAdded)) this.lower(2 * node, from, middle, added, minima);
+    if (this.beats(this.bound, right, rightAdded)) this.lower(2 * node + 1, middle, to, added, minima);
+    if (!isLeftFirst && this.beats(this.bound, left, leftAdded)) this.lower(2 * node, from, middle, added, minima);
   }
 }

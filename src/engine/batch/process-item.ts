@@ -1,4 +1,6 @@
 // The one way from an item to its outcome, on the calling thread, on a pool thread or through a cluster.
+
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { costAt, fingerprintLike } from "../../costs/lookup.js";
 import { openInput } from "../../formats/detect.js";
 import { readLine, readOpened } from "../../formats/read-opened.js";
@@ -8,6 +10,7 @@ import { now, secondsSince } from "../../jobs/clock.js";
 import type { Request } from "../../jobs/job.js";
 import { DualocError } from "../../model/errors.js";
 import type { InstanceData } from "../../model/instance.js";
+import { isHuge } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
 import { failedResult, type Result } from "../../model/result.js";
 import type { History } from "../../model/steps.js";
@@ -84,6 +87,13 @@ function detailsOf(instance: InstanceData, { assignment }: Result, history?: His
   return { facilityNames, clientNames, coordinates, assignment, payments, history };
 }
 
+/** Two turns of the event loop, since a signal that came during a long computation is seen only after the first. */
+async function isAborted(signal: AbortSignal | undefined): Promise<boolean> {
+  await nextTurn();
+  await nextTurn();
+  return signal?.aborted === true;
+}
+
 export function failure(item: Item, brief: Brief, cause: unknown): Outcome {
   return { kind: "done", result: failedResult(item.name, brief.request.settings, cause) };
 }
@@ -109,6 +119,9 @@ export async function processItem(item: Item, brief: Brief, host: Host, allowanc
     const fingerprint = item.known?.find((known) => known === fingerprintLike(instance, known));
     if (fingerprint !== undefined) return { kind: "unchanged", fingerprint };
 
+    // Even the first look at a huge instance would keep an interrupt waiting.
+    if (item.source.kind !== "instance" && isHuge(instance) && (await isAborted(host.hooks.signal)))
+      return { kind: "dropped" };
     const computed = await host.compute(instance, item);
     if (computed.kind !== "done") return computed;
     computed.result.seconds.read = readSeconds;
