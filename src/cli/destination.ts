@@ -1,8 +1,10 @@
 // Where records go: standard output, or a file that loses nothing.
+
 import { statSync } from "node:fs";
 import type { Finished } from "../engine/batch/outbox.js";
 import type { EarlierRecords } from "../engine/output/earlier.js";
 import type { ResultFile } from "../engine/output/result-file.js";
+import { readStart } from "../formats/bytes/byte-stream.js";
 import { type Codec, JSON_CODEC, type Outline } from "../formats/records/codec.js";
 import { refuseToOverwrite } from "../formats/write/files.js";
 import { invalidOption } from "../model/check-options.js";
@@ -10,6 +12,8 @@ import type { Settings } from "../model/options.js";
 import { tableCodec } from "../report/table.js";
 import type { BatchFlags } from "./flags.js";
 import { print } from "./terminal.js";
+
+const HEADER_BYTES = 1024;
 
 export type Done = Extract<Finished, { kind: "done" }>;
 
@@ -31,9 +35,16 @@ export function formatOf({ format, output = "" }: BatchFlags): NonNullable<Batch
   return format ?? (/\.(json|jsonl|ndjson)$/i.test(output) ? "json" : /\.csv$/i.test(output) ? "csv" : "table");
 }
 
+/** The first line of the file to resume, if it has a whole one. */
+function resumedHeader({ output, resume }: BatchFlags): string | undefined {
+  if (!resume || output === undefined || !statSync(output, { throwIfNoEntry: false })?.isFile()) return undefined;
+  return /^.*(?=\n)/.exec(readStart(output, Buffer.alloc(HEADER_BYTES)).toString())?.[0];
+}
+
 async function codecFor(flags: BatchFlags, settings: Settings, isLone: () => boolean): Promise<Codec> {
   const format = formatOf(flags);
-  if (format === "csv") return (await import("../formats/records/csv.js")).csvCodec(flags.certificate === true);
+  if (format === "csv")
+    return (await import("../formats/records/csv.js")).csvCodec(flags.certificate === true, resumedHeader(flags));
   return format === "json" ? JSON_CODEC : tableCodec(settings, isLone);
 }
 

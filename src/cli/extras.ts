@@ -1,4 +1,5 @@
 // The files that `bound` and `solve` may write beside their records.
+
 import { accessSync, constants, existsSync, realpathSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { ResultFile } from "../engine/output/result-file.js";
@@ -6,6 +7,7 @@ import type { Outline } from "../formats/records/codec.js";
 import { writeFailure } from "../formats/system-errors.js";
 import { refuseToOverwrite, replaceFile } from "../formats/write/files.js";
 import { invalidOption } from "../model/check-options.js";
+import { sideFilesOf } from "../model/options.js";
 import type { Listed } from "../report/html/record-table.js";
 import type { Done } from "./destination.js";
 import type { BatchFlags } from "./flags.js";
@@ -90,8 +92,8 @@ export async function openExtras(
   title: string,
   isLone: () => boolean,
 ): Promise<Extra[]> {
-  const { output, html, assignment, openingCosts } = flags;
-  checkOutputs([output, html, assignment], [...inputs, openingCosts]);
+  const { output, html, assignment } = flags;
+  checkOutputs([output, html, assignment], [...inputs, ...sideFilesOf(flags)]);
   const extras = html === undefined ? [] : [htmlReport(html, title)];
   if (assignment === undefined) return extras;
   if (/\.(opt|bub)$/i.test(assignment) && inputs.length > 1)

@@ -1,7 +1,7 @@
 // The flags that several commands share, and how their text becomes values.
 
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { INPUT_FORMATS, ORDER_RULES, type ReadOptions, ROUNDINGS } from "../model/options.js";
+import { COLUMN_ROLES, INPUT_FORMATS, ORDER_RULES, type ReadOptions, ROUNDINGS } from "../model/options.js";
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
@@ -24,6 +24,10 @@ export function toNames(text: string, earlier: string[] = []): string[] {
   return earlier.concat(names.map((name) => (/^".*"$/s.test(name) ? name.slice(1, -1).replaceAll('""', '"') : name)));
 }
 
+function toJoined(text: string, earlier?: string): string {
+  return earlier === undefined ? text : `${earlier},${text}`;
+}
+
 export function choice(flags: string, description: string, choices: readonly string[]): Option {
   return new Option(flags, description).choices(choices);
 }
@@ -34,6 +38,15 @@ export function addReadFlags(command: Command): Command {
     .option("--opening-costs <number|file>", "opening costs, in place of the file's own", (text) =>
       NUMBER.test(text) ? Number(text) : text,
     )
+    .option(
+      "--facilities <file>",
+      "the candidate sites, with their places or opening costs; the input is then the clients",
+    )
+    .option("--facilities-sheet <name>", "the sheet that holds the candidate sites")
+    .option("--demands <file>", "demands by name")
+    .option("--columns <role=label,...>", `which column is which; the roles are ${COLUMN_ROLES.join(", ")}`, toJoined)
+    .option("--facility-columns <role=label,...>", "the same for the candidate sites", toJoined)
+    .addOption(choice("--rows <side>", "which way round a matrix is", ["clients", "facilities"]))
     .option("--cost-per-distance <number>", "multiply every serving cost", toNumber)
     .addOption(choice("--round <way>", "round each distance, before demand and rate (default: none)", ROUNDINGS))
     .addOption(choice("--input-format <name>", "the format, if the content does not tell", INPUT_FORMATS))

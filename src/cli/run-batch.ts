@@ -13,7 +13,7 @@ import { type Destination, type Done, type Fresh, formatOf, openDestination } fr
 import type { Extra } from "./extras.js";
 import type { BatchFlags } from "./flags.js";
 import { ProgressBar } from "./progress.js";
-import { EXIT, interruptSignal, tell, tellWarnings } from "./terminal.js";
+import { EXIT, interruptSignal, tell, tellReading, tellWarnings } from "./terminal.js";
 
 function briefFor(goal: Goal, flags: BatchFlags & AnyOptions): Brief {
   const { format: _format, output: _output, resume: _resume, force: _force, html, assignment, ...options } = flags;
@@ -94,6 +94,10 @@ class BatchCommand {
 
   private async take(bundle: readonly Finished[]): Promise<void> {
     const fresh = bundle.filter((finished): finished is Fresh => finished.kind === "done" || finished.kind === "line");
+    // Other formats have it in the record, and a program that reads them may take any message for a fault.
+    if (formatOf(this.flags) === "table" || (process.stderr.isTTY && this.isLone())) {
+      for (const one of fresh) tellReading(one.name, one.kind === "line" ? one.readAs : one.result.readAs);
+    }
     if (fresh.length > 0) await this.destination.write(fresh);
     for (const finished of bundle) {
       if (finished.kind === "skipped") this.summary.skipped++;

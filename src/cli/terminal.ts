@@ -34,6 +34,10 @@ export function tell(message: string): void {
   stderr.write(`${stderr.isTTY ? "\r\x1b[K" : ""}${printable(withoutPasswords(message))}\n`);
 }
 
+export function tellReading(name: string | undefined, readAs: string | undefined): void {
+  if (readAs !== undefined) tell(`dualoc: read ${name} as ${readAs}`);
+}
+
 export function tellWarnings(warnings: readonly string[] | undefined): void {
   for (const warning of warnings ?? []) tell(`dualoc: warning: ${warning}`);
 }

@@ -19,7 +19,7 @@ export function placesAt({ kind, facilities, clients }: Coordinates): PlaceDista
   return { kind: "places", isGeographic: kind === "geographic", facilities: sites, clients: homes };
 }
 
-function asDistances(given: Float64Array | Distances): Distances {
+export function asDistances(given: Float64Array | Distances): Distances {
   return given instanceof Float64Array ? { kind: "matrix", cells: given } : given;
 }
 
@@ -63,11 +63,23 @@ export function assembleInstance(
     throw invalidInstance(`demands: expected ${counted(clients, "number")} from 0, one for each client`);
   }
   const store: Store = createStore({ facilities, clients, distances, weights }, labels, options);
-  const { name, facilityNames, clientNames, coordinates, warnings } = labels;
+  const { name, facilityNames, clientNames, coordinates, warnings, readAs } = labels;
   const { demands } = weights;
   const { maxCells } = options;
   return withViews(
-    { name, facilities, clients, openingCosts, demands, store, facilityNames, clientNames, coordinates, warnings },
+    {
+      name,
+      facilities,
+      clients,
+      openingCosts,
+      demands,
+      store,
+      facilityNames,
+      clientNames,
+      coordinates,
+      warnings,
+      readAs,
+    },
     () => buildMatrix(store, { maxCells }),
   );
 }

@@ -31,7 +31,7 @@ export type Pairs =
   | { clients: ArrayLike<number>; facilities: ArrayLike<number>; costs: ArrayLike<number> };
 
 /** Give one of `connectionCosts`, `distances` and `pairs`; with none, distances are measured between `coordinates`. */
-export interface InstanceInput extends Omit<Labels, "warnings"> {
+export interface InstanceInput extends Omit<Labels, "warnings" | "readAs"> {
   openingCosts: ArrayLike<number> | NumberView;
   /** Clients are rows. A flat array is client-major. Infinity or null forbids a pair. No demand or rate is applied. */
   connectionCosts?: Matrix;

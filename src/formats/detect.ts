@@ -1,11 +1,13 @@
 // Which format a file has, told from its content.
+
 import { ByteStream, openBytes, STANDARD_INPUT } from "./bytes/byte-stream.js";
 import { decodeDeclared, startsWith } from "./bytes/decode.js";
+import { foreignBinary, foreignText, MAGIC_BYTES } from "./foreign.js";
 import { MAX_JSON } from "./limits.js";
 import { orlibLength } from "./read/orlib.js";
 import type { Reading } from "./reading.js";
 
-export type Format = "orlib" | "simple" | "json" | "jsonl" | "npy" | "xlsx" | "table";
+export type Format = "orlib" | "holmberg" | "simple" | "tsplib" | "json" | "jsonl" | "npy" | "xlsx" | "table";
 
 export interface Opened {
   format: Format;
@@ -17,19 +19,24 @@ const SAMPLE_BYTES = 2 ** 16;
 const GZIP = [0x1f, 0x8b];
 const ZIP = [0x50, 0x4b, 3, 4];
 const NPY = [0x93, 0x4e, 0x55, 0x4d];
-const OLD_OFFICE = [0xd0, 0xcf, 0x11, 0xe0];
+const OWN_FORMATS = ["orlib", "holmberg", "simple", "tsplib", "json", "jsonl"] as const;
 
 const JSON_LIST = /^\[\s*[[{\d-]/;
 /** `FILE: name`, unless that is the title of a table with separators. */
 const SIMPLE_HEADER = /^FILE\s*:[^\r\n]*([\r\n]\s*[^\s,;][^\r\n,;]*([\r\n]|$)|\s*$)/i;
+const TSPLIB_HEADER = /^(NAME|TYPE|COMMENT|DIMENSION)\s*:[\s\S]*\b(EDGE_WEIGHT_TYPE|NODE_COORD_SECTION)\b/;
 /** On a line that has no table's separator. */
 const TWO_WHOLE_NUMBERS = /^[+-]?\d+\.?0*\s+[+-]?\d+\.?0*(?=\s|$)[^,;|\r\n]*([\r\n]|$)/;
 const FAULTY_ORLIB_HEADER = /^[+-]?\d[^\s,;|]* +[^\s,;|]+ *[\r\n]\s*(capacity|\d)/i;
 
+function hasOpeningCosts({ options }: Reading): boolean {
+  return (options.openingCosts ?? options.facilities) !== undefined;
+}
+
 /** Whether a text that begins with two whole numbers is a bare matrix rather than an OR-Library file. */
 function isBareMatrix(sample: string, isWhole: boolean, reading: Reading): boolean {
   const isTabular = /\.[ct]sv(\.gz)?$/i.test(reading.name) || sample.includes("\t");
-  if (!(isTabular || reading.options.openingCosts !== undefined) || /capacity/i.test(sample)) return false;
+  if (!(isTabular || hasOpeningCosts(reading)) || /capacity/i.test(sample)) return false;
   const lines = sample.split(/[\r\n]+/).filter((line) => line.trim() !== "");
   if (!isWhole && lines.length > 1) lines.pop();
   const tokens = sample.trim().split(/\s+/);
@@ -40,7 +47,7 @@ function isBareMatrix(sample: string, isWhole: boolean, reading: Reading): boole
   const isRectangular = (separator: RegExp): boolean =>
     new Set(lines.map((line) => line.split(separator).length)).size === 1;
   const hasEqualRows = isRectangular(/(?<=\S)\s+(?=\S)/) || (lines[0].includes("\t") && isRectangular(/\t/));
-  return hasEqualRows && !isComplete && (lines.length > 1 || isWhole || reading.options.openingCosts !== undefined);
+  return hasEqualRows && !isComplete && (lines.length > 1 || isWhole || hasOpeningCosts(reading));
 }
 
 /** Whether each line is a JSON document of its own. On a pipe this waits for no more than the first line. */
@@ -71,7 +78,11 @@ async function detectText(stream: ByteStream, reading: Reading): Promise<Format>
   if (start === "") return "orlib";
   if (JSON_LIST.test(start)) return "json";
   if (SIMPLE_HEADER.test(start)) return "simple";
+  if (TSPLIB_HEADER.test(start)) return "tsplib";
+  const foreign = foreignText(start);
+  if (foreign !== undefined) throw reading.fault(undefined, foreign);
   if (TWO_WHOLE_NUMBERS.test(start)) {
+    if ((reading.options.rows ?? reading.options.columns) !== undefined) return "table";
     return isBareMatrix(start, stream.ended && head.length <= SAMPLE_BYTES, reading) ? "table" : "orlib";
   }
   if (start.includes("\0")) {
@@ -79,12 +90,12 @@ async function detectText(stream: ByteStream, reading: Reading): Promise<Format>
   }
   // A faulty start is best explained by the reader of the format that it resembles.
   if (/\.json(\.gz)?$/i.test(reading.name) && start.includes("{")) return "json";
-  return FAULTY_ORLIB_HEADER.test(start) && reading.options.openingCosts === undefined ? "orlib" : "table";
+  return FAULTY_ORLIB_HEADER.test(start) && !hasOpeningCosts(reading) ? "orlib" : "table";
 }
 
 /** Opens a file, unpacks and decodes it, and tells its format. The caller closes the stream. */
 export async function openInput(reading: Reading): Promise<Opened> {
-  let stream = openBytes(reading.name, reading.hooks);
+  let stream = openBytes(reading.name, reading.hooks, reading.options.piped);
   try {
     if (startsWith(await stream.peek(4), GZIP))
       stream = new ByteStream((await import("./bytes/gzip.js")).gunzip(stream, reading));
@@ -92,13 +103,11 @@ export async function openInput(reading: Reading): Promise<Opened> {
     const stated = reading.options.inputFormat;
     if (stated === "npy" || startsWith(head, NPY)) return { format: "npy", stream };
     if (stated === "xlsx" || startsWith(head, ZIP)) return { format: "xlsx", stream };
-    if (startsWith(head, OLD_OFFICE)) {
-      throw reading.fault(undefined, "it is an old .xls workbook, or one with a password; save it as xlsx or CSV");
-    }
+    const foreign = foreignBinary(head.subarray(0, MAGIC_BYTES), reading.name);
+    if (foreign !== undefined) throw reading.fault(undefined, foreign);
     stream = await decodeDeclared(stream, reading);
     if (stated === undefined) return { format: await detectText(stream, reading), stream };
-    const isOwnFormat = stated === "orlib" || stated === "simple" || stated === "json" || stated === "jsonl";
-    return { format: isOwnFormat ? stated : "table", stream };
+    return { format: OWN_FORMATS.find((format) => format === stated) ?? "table", stream };
   } catch (error) {
     await stream.close();
     throw error;

@@ -1,24 +1,40 @@
 // From an opened file, or a line of one, to a checked instance.
+
 import { assembleInstance, countClients } from "../costs/assemble.js";
-import { DualocError } from "../model/errors.js";
+import { counted, DualocError } from "../model/errors.js";
 import type { Instance } from "../model/instance.js";
 import { type Line, splitLines } from "./bytes/lines.js";
 import type { Opened } from "./detect.js";
+import { joinLists } from "./join.js";
 import { MAX_EMPTY_ROWS, MAX_JSON } from "./limits.js";
-import { chooseOpeningCosts, loadOpeningCosts } from "./opening-costs.js";
-import { readOrlib } from "./read/orlib.js";
+import { readHolmberg, readOrlib } from "./read/orlib.js";
 import { readSimple } from "./read/simple.js";
 import type { Draft, Reading } from "./reading.js";
+import { loadSideFiles } from "./side-files.js";
 
 /** Names that only count from 1 say nothing, and are what an instance without names is written with. */
 function meaningful(names: readonly string[] | undefined, count: number): readonly string[] | undefined {
   return names?.length === count && names.every((name, i) => name === String(i + 1)) ? undefined : names;
 }
 
-function complete(draft: Draft, name: string, reading: Reading, line?: number): Instance {
-  const { costs, facilities, coordinates, demands } = draft;
+function describeReading({ shape, facilities }: Draft, clients: number, { notes }: Reading): string | undefined {
+  if (shape === undefined) return undefined;
+  const counts = `${counted(facilities, "facility", "facilities")} and ${counted(clients, "client")}`;
+  return `${shape} with ${counts}${notes.length > 0 ? `: ${notes.join("; ")}` : ""}`;
+}
+
+/** An option that a format has no use for would leave the user believing that it had been obeyed. */
+function refuseUnused({ shape }: Draft, reading: Reading): void {
+  const name = (["columns", "rows"] as const).find((one) => reading.options[one] !== undefined);
+  if (shape === undefined && name !== undefined)
+    throw reading.fault(undefined, `--${name} does not apply to this file, whose format says what is what`);
+}
+
+function complete(read: Draft, name: string, reading: Reading, line?: number): Instance {
+  refuseUnused(read, reading);
+  const draft = joinLists(read, reading);
+  const { costs, facilities, coordinates, demands, openingCosts } = draft;
   const { options, warnings, maxCells } = reading;
-  const openingCosts = chooseOpeningCosts(draft, reading);
   const weights = {
     demands,
     rate: (draft.rate ?? 1) * (options.costPerDistance ?? 1),
@@ -26,8 +42,16 @@ function complete(draft: Draft, name: string, reading: Reading, line?: number): 
   };
   try {
     const facilityNames = meaningful(draft.facilityNames, facilities);
-    const clientNames = meaningful(draft.clientNames, countClients(costs, facilities));
-    const labels = { name, facilityNames, clientNames, coordinates, warnings };
+    const clients = countClients(costs, facilities);
+    const clientNames = meaningful(draft.clientNames, clients);
+    const labels = {
+      name,
+      facilityNames,
+      clientNames,
+      coordinates,
+      warnings,
+      readAs: describeReading(draft, clients, reading),
+    };
     return assembleInstance(openingCosts, costs, labels, weights, { maxCells, allocate: reading.hooks.allocate });
   } catch (error) {
     if (!(error instanceof DualocError)) throw error;
@@ -68,7 +92,7 @@ export function nameOfLine({ number, bytes }: Line, path: string): string {
 }
 
 export async function readLine(line: Line, reading: Reading): Promise<Instance> {
-  await loadOpeningCosts(reading);
+  await loadSideFiles(reading);
   const draft = await (await import("./read/json.js")).readJsonLine(line.bytes, line.number, reading);
   return complete(draft, nameOfLine(line, reading.name), reading, line.number);
 }
@@ -85,17 +109,20 @@ async function readOnlyLine(opened: Opened, reading: Reading): Promise<Instance>
 /** Only the benchmark formats' readers are loaded in advance. */
 async function readDraft({ format, stream }: Opened, reading: Reading): Promise<Draft> {
   if (format === "orlib") return readOrlib(stream, reading);
+  if (format === "holmberg") return readHolmberg(stream, reading);
   if (format === "simple") return readSimple(stream, reading);
   if (format === "json") return (await import("./read/json.js")).readJson(stream, reading);
   if (format === "npy") return (await import("./read/npy.js")).readNpy(stream, reading);
-  return (await import("./table/read-table.js")).readTable(stream, format === "xlsx", reading);
+  if (format === "tsplib") return (await import("./read/tsplib.js")).readTsplib(stream, reading);
+  const { openTable, readTable } = await import("./table/read-table.js");
+  return readTable(await openTable(stream, format === "xlsx", reading));
 }
 
 /** Reads the one instance of an opened file, and closes it. */
 export async function readOpened(opened: Opened, reading: Reading): Promise<Instance> {
   try {
     if (opened.format === "jsonl") return await readOnlyLine(opened, reading);
-    if (reading.options.openingCosts !== undefined) await loadOpeningCosts(reading);
+    await loadSideFiles(reading);
     return complete(await readDraft(opened, reading), reading.name, reading);
   } finally {
     await opened.stream.close();

@@ -3,7 +3,7 @@
 import { sparseExcess, sparseSize } from "../costs/create-store.js";
 import type { Distances } from "../costs/store.js";
 import { counted, DualocError, messageOf } from "../model/errors.js";
-import type { Labels } from "../model/instance.js";
+import type { Coordinates, Labels } from "../model/instance.js";
 import { type Allocate, allocateDoubles } from "../model/memory.js";
 import type { Rounding } from "../model/options.js";
 import { DEFAULT_MAX_CELLS, type ReadOptions } from "../model/options.js";
@@ -17,15 +17,21 @@ export interface ReadHooks extends ByteHints {
   admit?: (cells: number) => void;
 }
 
-/** Opening costs from outside the instance's file, with the names that they belong to if any were given. */
-export interface GivenOpeningCosts {
+/** Sites, opening costs or demands from outside the instance's file. */
+export interface SideList {
   source: string;
-  costs: ArrayLike<number>;
-  names?: readonly string[];
+  count: number;
+  /** The opening costs or the demands, if it has them. */
+  values?: ArrayLike<number>;
+  /** Each column that could name its rows, the likeliest first. */
+  names: (readonly string[])[];
+  places?: { kind: Coordinates["kind"]; at: number[] };
 }
 
 /** What a file held, before the options are applied and the instance is checked. */
-export interface Draft extends Omit<Labels, "name" | "warnings"> {
+export interface Draft extends Omit<Labels, "name" | "warnings" | "readAs"> {
+  /** Of a table or the like: "a matrix", "places" and so on. */
+  shape?: string;
   facilities: number;
   /** Before demand and rate. A bare array is a matrix. */
   costs: Float64Array | Distances;
@@ -43,7 +49,13 @@ export class Reading {
   readonly hooks: ReadHooks;
   readonly maxCells: number;
   readonly warnings: string[] = [];
-  given: number | GivenOpeningCosts | undefined;
+  /** For the line that says what was read: which column played which role, and what was guessed. */
+  readonly notes: string[] = [];
+  given: number | SideList | undefined;
+  sites: SideList | undefined;
+  demands: SideList | undefined;
+  /** The flag that says which column is which in this file. */
+  columnsFlag = "--columns";
   /** What places are counted in: "line", or "row" in a workbook. */
   unit = "line";
 
@@ -70,8 +82,15 @@ export class Reading {
     this.warnings.push(`${this.place(line)}: ${text}`);
   }
 
+  /** Names that other files give to facilities, or to clients. They can show which side of a table is which. */
+  namesOf(side: "facilities" | "clients"): Set<string> {
+    const lists = side === "clients" ? [this.demands] : [this.sites, this.given];
+    const names = lists.flatMap((list) => (typeof list === "object" ? list.names.flat() : []));
+    return new Set(names.map((name) => name.normalize("NFC")));
+  }
+
   /** Readers leave NaN where a cost is missing. That forbids the pair, but may be an oversight. */
-  forbidMissing(costs: Float64Array, firstLine?: number): void {
+  forbidMissing(costs: Float64Array, firstLine?: number, hasDashes = false): void {
     let count = 0;
     for (let cell = 0; cell < costs.length; cell++) {
       if (!Number.isNaN(costs[cell])) continue;
@@ -81,7 +100,7 @@ export class Reading {
     if (count === 0) return;
     this.warn(
       firstLine,
-      `${counted(count, "cost is", "costs are")} empty, NA or NaN, which forbids the pair; write inf to say so`,
+      `${counted(count, "cost is", "costs are")} empty, NA or NaN${hasDashes ? ", or a dash" : ""}, which forbids the pair; write inf to say so`,
     );
   }
 

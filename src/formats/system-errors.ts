@@ -1,3 +1,4 @@
+import { getSystemErrorMap } from "node:util";
 import { DualocError, messageOf } from "../model/errors.js";
 
 const CAUSES: Record<string, string> = {
@@ -14,7 +15,8 @@ const CAUSES: Record<string, string> = {
 };
 
 function describe(error: unknown): string {
-  return CAUSES[(error as NodeJS.ErrnoException)?.code ?? ""] ?? messageOf(error);
+  const { code = "", errno = 0 } = (error ?? {}) as NodeJS.ErrnoException;
+  return CAUSES[code] ?? getSystemErrorMap().get(errno)?.[1] ?? messageOf(error);
 }
 
 export function readFailure(path: string, error: unknown): DualocError {

@@ -20,6 +20,10 @@ export function requestOf(goal: Goal, options: AnyOptions): Request {
 
 /** Options for reading would be ignored on an instance that is already in memory. */
 export function refuseReadOptions(options: AnyOptions): void {
+  const name = (
+    ["round", "columns", "rows", "facilities", "facilitiesSheet", "facilityColumns", "demands"] as const
+  ).find((one) => options[one] !== undefined);
+  if (name !== undefined) throw invalidOption(`${name} applies to reading a file, and not to an instance`);
   if (options.openingCosts === undefined) return;
   throw invalidOption("openingCosts applies to reading a file; for an instance, use withOpeningCosts");
 }

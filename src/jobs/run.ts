@@ -137,6 +137,7 @@ export class Run {
     result.options = settings;
     result.fingerprint = fingerprintOf(instance);
     result.seconds = { read: 0, compute: secondsSince(this.started) };
+    if (instance.readAs !== undefined) result.readAs = instance.readAs;
     if (instance.warnings?.length) result.warnings = [...instance.warnings];
     if (summary.stoppedBy === "memory")
       result.warnings = [...(result.warnings ?? []), outOfMemory(instance, this.control)];

@@ -1,6 +1,7 @@
+import { parseColumnChoice } from "./column-choice.js";
 import { DualocError, quote } from "./errors.js";
 import { MAX_COST } from "./instance.js";
-import { INPUT_FORMATS, METHODS, ORDER_RULES, ROUNDINGS, SEARCHES } from "./options.js";
+import { COLUMN_ROLES, INPUT_FORMATS, METHODS, ORDER_RULES, ROUNDINGS, SEARCHES } from "./options.js";
 
 interface Rule {
   expected: string;
@@ -37,6 +38,11 @@ const SELECTION: Rule = { expected: "a list of positions or names", accepts: isS
 const FLAG = ofType("boolean", "true or false");
 const TEXT = ofType("string", "text");
 
+const COLUMNS: Rule = {
+  expected: `ROLE=LABEL,… with each role once, from ${COLUMN_ROLES.join(", ")}`,
+  accepts: (value) => parseColumnChoice(value) !== undefined,
+};
+
 const RULES: Record<string, Rule> = {
   method: oneOf(METHODS),
   order: {
@@ -68,6 +74,12 @@ const RULES: Record<string, Rule> = {
   decimal: oneOf(["point", "comma"]),
   encoding: TEXT,
   sheet: TEXT,
+  columns: COLUMNS,
+  rows: oneOf(["clients", "facilities"]),
+  facilities: ofType("string", "a path"),
+  facilitiesSheet: TEXT,
+  facilityColumns: COLUMNS,
+  demands: ofType("string", "a path"),
   threads: numeric("a whole number from 1 to 1024", (value) => Number.isInteger(value) && value >= 1 && value <= 1024),
   memory: COUNT,
   redis: TEXT,

@@ -20,6 +20,8 @@ export interface Labels {
   coordinates?: Coordinates;
   /** What a reader wants the user to know. They go into each result. */
   warnings?: readonly string[];
+  /** How a table was understood, in one line. It goes into each result. */
+  readAs?: string;
 }
 
 /** An instance as threads receive it: buffers, shapes and labels. */
@@ -131,8 +133,20 @@ export function checkLabels(openingCosts: Float64Array, clients: number, labels:
 /** The instance without its views of the matrix, which cannot cross to another thread. */
 export function dataOf(instance: InstanceData): InstanceData {
   const { name, facilities, clients, openingCosts, demands, store } = instance;
-  const { facilityNames, clientNames, coordinates, warnings } = instance;
-  return { name, facilities, clients, openingCosts, demands, store, facilityNames, clientNames, coordinates, warnings };
+  const { facilityNames, clientNames, coordinates, warnings, readAs } = instance;
+  return {
+    name,
+    facilities,
+    clients,
+    openingCosts,
+    demands,
+    store,
+    facilityNames,
+    clientNames,
+    coordinates,
+    warnings,
+    readAs,
+  };
 }
 
 export function isInstance(value: unknown): value is Instance {

@@ -19,11 +19,30 @@ export const INPUT_FORMATS = [
   "matrix",
   "pairs",
   "points",
+  "holmberg",
+  "tsplib",
 ] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
 
 export const ROUNDINGS = ["none", "down", "nearest", "up"] as const;
 export type Rounding = (typeof ROUNDINGS)[number];
+
+export const COLUMN_ROLES = [
+  "name",
+  "client",
+  "facility",
+  "cost",
+  "demand",
+  "opening-cost",
+  "x",
+  "y",
+  "latitude",
+  "longitude",
+] as const;
+export type ColumnRole = (typeof COLUMN_ROLES)[number];
+
+/** Which column is which: `"client=Town,cost=km"`, or the same as an object. A number from 1 counts columns. */
+export type ColumnChoice = string | Partial<Record<ColumnRole | "openingCost", string | number>>;
 
 export const DEFAULT_MAX_CELLS = 250_000_000;
 /** The most clients, and the most facilities, of places or pairs. */
@@ -57,6 +76,18 @@ export interface ReadOptions {
   encoding?: string;
   /** The sheet of a workbook, by name. */
   sheet?: string;
+  columns?: ColumnChoice;
+  /** Which way round a matrix is. */
+  rows?: "clients" | "facilities";
+  /** The path of the candidate sites, with their places or opening costs. The input is then the clients. */
+  facilities?: string;
+  /** The sheet that holds them; without `facilities`, in the input's own workbook. */
+  facilitiesSheet?: string;
+  facilityColumns?: ColumnChoice;
+  /** The path of demands by name. */
+  demands?: string;
+  /** @internal The bytes of those of these files that could be read only once, by path. */
+  piped?: Record<string, Uint8Array>;
 }
 
 export interface CommonOptions {
@@ -106,4 +137,9 @@ export interface Settings extends Omit<ReadOptions, "maxCells" | "openingCosts">
   open?: (number | string)[];
   closed?: (number | string)[];
   openingCosts?: number | string | number[];
+}
+
+/** The files that are read beside an instance's own. */
+export function sideFilesOf({ openingCosts, facilities, demands }: ReadOptions): string[] {
+  return [openingCosts, facilities, demands].filter((path) => typeof path === "string");
 }

@@ -36,6 +36,8 @@ export interface Result {
   options: Settings;
   fingerprint?: string;
   seconds: { read: number; compute: number };
+  /** How a table was understood: its shape, its counts, the role of each column, and any guess. */
+  readAs?: string;
   warnings?: string[];
   error?: ErrorInfo;
   /** The certificate: a price for each client, whose L(z) is at least the bound. */

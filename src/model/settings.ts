@@ -9,7 +9,20 @@ const DEFAULT_TOLERANCE = 1e-6;
 const DEFAULT_ORDERINGS = 1000;
 
 const ORDER_OPTIONS = ["order", "orderings", "search"] as const;
-export const READ_SETTINGS = ["inputFormat", "costPerDistance", "round", "decimal", "encoding", "sheet"] as const;
+export const READ_SETTINGS = [
+  "inputFormat",
+  "costPerDistance",
+  "round",
+  "decimal",
+  "encoding",
+  "sheet",
+  "columns",
+  "rows",
+  "facilities",
+  "facilitiesSheet",
+  "facilityColumns",
+  "demands",
+] as const;
 
 function refuse(options: AnyOptions, names: readonly (keyof AnyOptions)[], where: string): void {
   const given = names.find((name) => options[name] !== undefined);

@@ -12,7 +12,7 @@ import {
 import { invalidOption } from "../../model/check-options.js";
 import type { ReadOptions } from "../../model/options.js";
 import { addReadFlags, choice } from "../flags.js";
-import { print, tellWarnings } from "../terminal.js";
+import { print, tellReading, tellWarnings } from "../terminal.js";
 
 type Flags = ReadOptions & WriteOptions & { force?: boolean };
 
@@ -23,6 +23,7 @@ async function convert(from: string, to: string, flags: Flags): Promise<void> {
   }
   if (to !== "-" && !flags.force) refuseToOverwrite(to);
   const instance = await readInstance(from, readOptionsOf(flags));
+  tellReading(instance.name, instance.readAs);
   tellWarnings(instance.warnings);
   if ((format === "orlib" || format === "simple") && (instance.facilityNames || instance.clientNames)) {
     tellWarnings([`${to}: the ${format} format has no names, so only the order is kept; JSON and CSV keep them`]);

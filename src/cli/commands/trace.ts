@@ -10,7 +10,7 @@ import { resolveSettings } from "../../model/settings.js";
 import { traceText } from "../../report/trace.js";
 import { addFixingFlags, addOrderFlag, addReadFlags } from "../flags.js";
 import { readOrder } from "../order.js";
-import { EXIT, print, tell, tellWarnings } from "../terminal.js";
+import { EXIT, print, tell, tellReading, tellWarnings } from "../terminal.js";
 
 type Flags = ReadOptions & Pick<BoundOptions, "open" | "closed" | "seed"> & { order?: string; terms?: boolean };
 
@@ -18,6 +18,7 @@ async function trace(path: string, { terms = false, order: orderText, ...options
   const { order } = await readOrder(orderText);
   const settings = resolveSettings("bound", { ...options, method: "dualoc", order });
   const instance = await readInstance(path, options);
+  tellReading(instance.name, instance.readAs);
   tellWarnings(instance.warnings);
   let text: string;
   try {

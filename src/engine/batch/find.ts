@@ -9,6 +9,7 @@ import { readFailure } from "../../formats/system-errors.js";
 import { DualocError, errorInfo } from "../../model/errors.js";
 import { checkIsInstance, dataOf, type Instance } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
+import { sideFilesOf } from "../../model/options.js";
 import type { Inputs } from "../options.js";
 import { breathe } from "../slices.js";
 import { BYTES_PER_CELL, type Found, MEMORY_PER_TEXT_BYTE } from "./item.js";
@@ -46,7 +47,7 @@ export class InputFinder {
   constructor(options: ReadOptions, signal?: AbortSignal, excluded: readonly (string | undefined)[] = []) {
     this.options = options;
     this.signal = signal;
-    const paths = [...excluded, options.openingCosts].filter((path) => typeof path === "string");
+    const paths = [...excluded, ...sideFilesOf(options)].filter((path) => typeof path === "string");
     this.excluded = paths.map((path) => ({ name: basename(path), full: resolve(path) }));
   }
 

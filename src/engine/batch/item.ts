@@ -66,7 +66,7 @@ export interface Details extends Labels {
 export type Settled =
   | { kind: "done"; result: Result; details?: Details }
   /** A record without warnings or an error, already as its line of JSON. */
-  | { kind: "line"; text: string; status: Status; gap: number | undefined }
+  | { kind: "line"; text: string; status: Status; gap: number | undefined; readAs: string | undefined }
   /** It is no instance. */
   | { kind: "skipped" }
   /** Its record from an earlier run still holds. */

@@ -127,7 +127,13 @@ export async function processItem(item: Item, brief: Brief, host: Host, allowanc
     computed.result.seconds.read = readSeconds;
     const result = trimmed(computed.result, brief.keep);
     if (brief.lines && !result.warnings && !result.error) {
-      return { kind: "line", text: JSON_CODEC.write(result), status: result.status, gap: result.gap };
+      return {
+        kind: "line",
+        text: JSON_CODEC.write(result),
+        status: result.status,
+        gap: result.gap,
+        readAs: result.readAs,
+      };
     }
     return wantsDetails(brief, item)
       ? { kind: "done", result, details: detailsOf(instance, computed.result, computed.history) }

@@ -180,7 +180,7 @@ class ClusterSession implements Session {
   }
 
   /** Adds what only the submitter knows. */
-  private labelled({ version, ...result }: Result, { name, warnings }: InstanceData): Result {
+  private labelled({ version, ...result }: Result, { name, warnings, readAs }: InstanceData): Result {
     const { settings } = this.batch.brief.request;
     const labelled: Result = {
       version,
@@ -190,7 +190,8 @@ class ClusterSession implements Session {
     };
     if (result.error)
       labelled.error = failedResult(name, settings, new DualocError(result.error.code, result.error.message)).error;
-    if (warnings?.length) labelled.warnings = [...warnings];
+    if (readAs !== undefined) labelled.readAs = readAs;
+    if (warnings?.length) labelled.warnings = [...warnings, ...(result.warnings ?? [])];
     return labelled;
   }
 }

@@ -107,7 +107,12 @@ function readIfTiny(path: string): Buffer | undefined {
 }
 
 /** A file or standard input. A small file is read at once, which is several times faster than a stream. */
-export function openBytes(path: string, { signal, isRegularFile }: ByteHints = {}): ByteStream {
+export function openBytes(
+  path: string,
+  { signal, isRegularFile }: ByteHints = {},
+  piped?: Record<string, Uint8Array>,
+): ByteStream {
+  if (piped !== undefined && Object.hasOwn(piped, path)) return new ByteStream([Buffer.from(piped[path])]);
   try {
     const tiny = isRegularFile ? readIfTiny(path) : undefined;
     if (tiny !== undefined) return new ByteStream([tiny]);

@@ -1,11 +1,16 @@
 import { countClients } from "../../costs/assemble.js";
 import type { InstanceInput } from "../../costs/create-instance.js";
 import { checkedWeights, copyDistances } from "../../costs/create-instance.js";
+import { parseColumnChoice } from "../../model/column-choice.js";
 import { counted, DualocError, quote } from "../../model/errors.js";
 import type { Coordinates } from "../../model/instance.js";
 import type { ByteStream } from "../bytes/byte-stream.js";
 import { MAX_JSON, MAX_TOKEN, megabytes } from "../limits.js";
-import type { Draft, Reading } from "../reading.js";
+import { orientBare } from "../orientation.js";
+import type { Draft, Reading, SideList } from "../reading.js";
+import type { SideKind } from "../side-files.js";
+import type { Table } from "../table/rows.js";
+import type { FeatureCollection } from "./geojson.js";
 import { parseJson } from "./json-text.js";
 
 export const JSON_VERSION = 1;
@@ -25,6 +30,37 @@ const FIELDS = {
 };
 type Fields = Partial<Record<keyof typeof FIELDS, unknown>>;
 
+type Waypoint = { location?: number[] } | null;
+
+interface RoutingTable {
+  code?: unknown;
+  durations?: unknown;
+  distances?: unknown;
+  sources?: Waypoint[];
+  destinations?: Waypoint[];
+}
+
+/** Told from an instance by having none of its fields. */
+function isRoutingTable(value: unknown): value is RoutingTable {
+  const table = (value ?? {}) as RoutingTable;
+  const spellings = Object.values(FIELDS).flat();
+  const isInstance = (): boolean => Object.keys(table).some((key) => spellings.includes(spellingOf(key)));
+  return (table.durations ?? table.distances ?? table.code) !== undefined && !isInstance();
+}
+
+function spellingOf(key: string): string {
+  return key.toLowerCase().replace(/[\s_-]/g, "");
+}
+
+function isGeoJson(value: unknown): value is FeatureCollection {
+  return (value as FeatureCollection | null)?.type === "FeatureCollection";
+}
+
+async function tableOfFeatures(collection: FeatureCollection, reading: Reading): Promise<Table> {
+  const [{ featureRows }, { Table }] = await Promise.all([import("./geojson.js"), import("../table/rows.js")]);
+  return Table.open(featureRows(collection, reading), reading);
+}
+
 class JsonInstance {
   private readonly reading: Reading;
   /** Of a JSON Lines file. */
@@ -36,6 +72,9 @@ class JsonInstance {
   }
 
   read(value: unknown): Draft {
+    if (isRoutingTable(value)) return this.readRoutingTable(value);
+    if (Array.isArray(value) && Array.isArray(value[0]))
+      return this.readRows(value, "connectionCosts", undefined, "rows");
     const fields = this.findFields(value);
     if (typeof fields.version === "number" && fields.version > JSON_VERSION) {
       throw this.fault(
@@ -47,16 +86,42 @@ class JsonInstance {
     const demands = fields.demands == null ? undefined : this.numbers(fields.demands, "demands");
     const isSparse = fields.connectionCosts === undefined && (fields.pairs ?? fields.coordinates) != null;
     const stored = isSparse ? this.readSparse(fields, openingCosts) : this.readMatrix(fields, openingCosts);
+    if (openingCosts !== undefined && openingCosts.length !== stored.facilities)
+      throw this.fault(`openingCosts: expected ${counted(stored.facilities, "cost")}, found ${openingCosts.length}`);
     const clients = countClients(stored.costs, stored.facilities);
     if (demands !== undefined && (demands.length !== clients || demands.some((demand) => demand < 0)))
       throw this.fault(`demands: expected ${counted(clients, "number")} from 0, one for each client`);
     return {
+      coordinates: (fields.coordinates ?? undefined) as Coordinates | undefined,
       ...stored,
       demands,
       openingCosts,
       facilityNames: this.names(fields.facilityNames, "facilityNames"),
       clientNames: this.names(fields.clientNames, "clientNames"),
-      coordinates: (fields.coordinates ?? undefined) as Coordinates | undefined,
+    };
+  }
+
+  /** The answer of OSRM's table service, or of another that follows it. */
+  private readRoutingTable(table: RoutingTable): Draft {
+    if (table.code !== undefined && table.code !== "Ok")
+      throw this.fault(`the routing service answered ${quote(table.code)}, not "Ok"`);
+    const held = (["durations", "distances"] as const).filter((name) => table[name] !== undefined);
+    const told = parseColumnChoice(this.reading.options.columns ?? {})?.get("cost");
+    const name = told === undefined && held.length === 1 ? held[0] : held.find((one) => one === told);
+    if (name === undefined)
+      throw this.fault(`say which table is the cost: ${held.map((one) => `--columns cost=${one}`).join(", or ")}`);
+    const draft = this.readRows(table[name], name, undefined, "sources");
+    const placesOf = (ends: Waypoint[] | undefined): number[] =>
+      Array.isArray(ends) ? ends.flatMap((end) => end?.location ?? []) : [];
+    const [rows, columns] = [placesOf(table.sources), placesOf(table.destinations)];
+    const [clients, facilities] = this.reading.options.rows === "facilities" ? [columns, rows] : [rows, columns];
+    const isMapped =
+      facilities.length === 2 * draft.facilities && clients.length === 2 * countClients(draft.costs, draft.facilities);
+    this.reading.notes.push(`cost ${quote(name)}`);
+    return {
+      ...draft,
+      shape: "a routing table",
+      coordinates: isMapped ? { kind: "geographic", facilities, clients } : undefined,
     };
   }
 
@@ -72,14 +137,13 @@ class JsonInstance {
   }
 
   private findFields(value: unknown): Fields {
-    if (Array.isArray(value) && Array.isArray(value[0])) return { connectionCosts: value };
     if (typeof value !== "object" || value === null || Array.isArray(value)) {
       const hint = Array.isArray(value) ? "; for many instances, write one object a line (JSON Lines)" : "";
       throw this.fault(`expected an object with openingCosts and connectionCosts, found ${quote(value)}${hint}`);
     }
     const fields: Fields = {};
     for (const [key, content] of Object.entries(value)) {
-      const spelling = key.toLowerCase().replace(/[\s_-]/g, "");
+      const spelling = spellingOf(key);
       const field = (Object.keys(FIELDS) as (keyof Fields)[]).find((name) => FIELDS[name].includes(spelling));
       if (field !== undefined && field in fields)
         throw this.fault(`${field} is given twice, the second time as ${quote(key)}`);
@@ -97,12 +161,20 @@ class JsonInstance {
   }
 
   private readMatrix(fields: Fields, openingCosts: Float64Array | undefined): Draft {
-    const rows = this.list(fields.connectionCosts, "connectionCosts");
-    const facilities = openingCosts?.length ?? this.list(rows[0], "connectionCosts[0]").length;
     for (const name of ["pairs", "costPerDistance", "round"] as const) {
       if (fields[name] != null) this.reading.warn(this.line, `${quote(name)} is ignored beside connectionCosts`);
     }
-    return { facilities, costs: this.readCosts(rows, facilities) };
+    return this.readRows(fields.connectionCosts, "connectionCosts", openingCosts?.length);
+  }
+
+  /** `called` is given where the format does not say which way round the matrix is. */
+  private readRows(value: unknown, field: string, facilities: number | undefined, called?: string): Draft {
+    const rows = this.list(value, field);
+    const isTold = this.reading.options.rows !== undefined;
+    const width =
+      (this.reading.options.rows === "facilities" ? undefined : facilities) ?? this.list(rows[0], `${field}[0]`).length;
+    const costs = this.readCosts(rows, field, width);
+    return called || isTold ? orientBare(costs, width, this.reading, called) : { facilities: width, costs };
   }
 
   /** Pairs, or else places, with the fields that `createInstance` takes. */
@@ -122,29 +194,27 @@ class JsonInstance {
     }
   }
 
-  private readCosts(rows: unknown[], facilities: number): Float64Array {
+  private readCosts(rows: unknown[], field: string, facilities: number): Float64Array {
     const costs = this.reading.matrix(this.line, facilities, rows.length);
     rows.forEach((item, v) => {
-      const row = this.list(item, `connectionCosts[${v}]`);
+      const row = this.list(item, `${field}[${v}]`);
       if (row.length !== facilities) {
         const expected = `${counted(facilities, "cost")}, one for each facility (clients are rows)`;
-        throw this.fault(`connectionCosts[${v}]: expected ${expected}, found ${row.length}`);
+        throw this.fault(`${field}[${v}]: expected ${expected}, found ${row.length}`);
       }
       for (let u = 0; u < facilities; u++) {
         const cost = row[u];
-        costs[v * facilities + u] = typeof cost === "number" ? cost : this.unusualCost(cost, v, u);
+        costs[v * facilities + u] = typeof cost === "number" ? cost : this.unusualCost(cost, `${field}[${v}][${u}]`);
       }
     });
     this.reading.forbidMissing(costs, this.line);
     return costs;
   }
 
-  private unusualCost(cost: unknown, v: number, u: number): number {
+  private unusualCost(cost: unknown, place: string): number {
     if (cost === null || (typeof cost === "string" && /^inf(inity)?$/i.test(cost))) return Infinity;
     if (cost === "NaN" || cost === "NA") return Number.NaN;
-    throw this.fault(
-      `connectionCosts[${v}][${u}]: expected a number, or null to forbid the pair, found ${quote(cost)}`,
-    );
+    throw this.fault(`${place}: expected a number, or null to forbid the pair, found ${quote(cost)}`);
   }
 
   private names(value: unknown, field: string): string[] | undefined {
@@ -169,21 +239,29 @@ async function parseDocument(stream: ByteStream, reading: Reading): Promise<unkn
   );
 }
 
+async function draftOf(value: unknown, reading: Reading, line?: number): Promise<Draft> {
+  if (!isGeoJson(value)) return new JsonInstance(reading, line).read(value);
+  return (await import("../table/read-table.js")).readTable(await tableOfFeatures(value, reading));
+}
+
 export async function readJson(stream: ByteStream, reading: Reading): Promise<Draft> {
-  return new JsonInstance(reading).read(await parseDocument(stream, reading));
+  return draftOf(await parseDocument(stream, reading), reading);
 }
 
 export async function readJsonLine(bytes: Buffer, line: number, reading: Reading): Promise<Draft> {
-  return new JsonInstance(reading, line).read(await parseJson(bytes, line, reading));
+  return draftOf(await parseJson(bytes, line, reading), reading, line);
 }
 
-/** A list of numbers, or an object of numbers by name. */
-export async function readJsonVector(
-  stream: ByteStream,
-  reading: Reading,
-): Promise<{ costs: Float64Array; names?: string[] }> {
+/** A list of numbers, an object of numbers by name, or GeoJSON. */
+export async function readJsonList(stream: ByteStream, kind: SideKind, reading: Reading): Promise<SideList> {
   const value = await parseDocument(stream, reading);
+  if (isGeoJson(value))
+    return (await import("../table/read-table.js")).readSideTable(await tableOfFeatures(value, reading), kind);
   const isNamed = typeof value === "object" && value !== null && !Array.isArray(value);
-  const costs = new JsonInstance(reading).numbers(isNamed ? Object.values(value) : value, "the opening costs");
-  return { costs, names: isNamed ? Object.keys(value) : undefined };
+  const json = new JsonInstance(reading);
+  const values = json.numbers(
+    isNamed ? Object.values(value) : value,
+    kind === "demand" ? "the demands" : "the opening costs",
+  );
+  return { source: reading.name, count: values.length, values, names: isNamed ? [Object.keys(value)] : [] };
 }

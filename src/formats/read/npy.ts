@@ -1,5 +1,6 @@
 import { quote } from "../../model/errors.js";
 import type { ByteStream } from "../bytes/byte-stream.js";
+import { orientBare } from "../orientation.js";
 import type { Draft, Reading } from "../reading.js";
 
 const MAX_HEADER = 65_536;
@@ -102,7 +103,7 @@ export async function readNpy(stream: ByteStream, reading: Reading): Promise<Dra
   const costs = reading.matrix(undefined, facilities, clients);
   await readValues(stream, header, costs, reading);
   reading.forbidMissing(costs);
-  return { facilities, costs };
+  return orientBare(costs, facilities, reading);
 }
 
 export async function readNpyVector(stream: ByteStream, reading: Reading): Promise<Float64Array> {

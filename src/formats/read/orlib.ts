@@ -2,13 +2,21 @@ import { counted } from "../../model/errors.js";
 import { scratch } from "../../model/memory.js";
 import type { ByteStream } from "../bytes/byte-stream.js";
 import type { Draft, Reading } from "../reading.js";
+import type { Shape } from "./number-scanner.js";
 import { NumberScanner, readShape, type Scan } from "./number-scanner.js";
 
 export function orlibLength(facilities: number, clients: number): number {
   return 2 + 2 * facilities + clients * (1 + facilities);
 }
 
-function* scanOrlib(scanner: NumberScanner, reading: Reading): Scan<Draft> {
+interface Head extends Shape {
+  costs: Float64Array;
+  openingCosts: Float64Array;
+  capacities: Float64Array;
+}
+
+/** What OR-Library's layout and Holmberg's have in common. */
+function* scanHead(scanner: NumberScanner, reading: Reading): Scan<Head> {
   const { facilities, clients, description } = yield* readShape(scanner, reading, orlibLength);
   const costs = reading.matrix(scanner.line, facilities, clients);
   const openingCosts = new Float64Array(facilities);
@@ -17,21 +25,81 @@ function* scanOrlib(scanner: NumberScanner, reading: Reading): Scan<Draft> {
     while (!scanner.read("capacity", capacities, u, 1)) yield;
     while (!scanner.read("number", openingCosts, u, 1)) yield;
   }
-  let totalDemand = 0;
-  for (let v = 0; v < clients; v++) {
-    // The costs already include the demand.
-    while (!scanner.readOne()) yield;
-    totalDemand += scanner.value;
-    while (!scanner.read("cost", costs, v * facilities, facilities)) yield;
-  }
-  yield* scanner.expectEnd(description);
+  return { facilities, clients, description, costs, openingCosts, capacities };
+}
 
+function draftOf({ facilities, costs, openingCosts, capacities }: Head, totalDemand: number, reading: Reading): Draft {
   const binding = capacities.filter((capacity) => capacity > 0 && capacity < totalDemand).length;
   if (binding > 0) {
     const cause = `${counted(binding, "capacity is", "capacities are")} below the total demand of ${totalDemand}`;
     reading.warn(undefined, `${cause}; capacities are ignored, so a plan may exceed them`);
   }
   return { facilities, costs, openingCosts };
+}
+
+/** Whether a line begins wherever a row of so many numbers does. Told of each number that may begin one. */
+class RowStarts {
+  fits = true;
+  readonly length: number;
+
+  constructor(length: number) {
+    this.length = length;
+  }
+
+  note(position: number, beginsLine: boolean): void {
+    if (position % this.length === 0 && !beginsLine) this.fits = false;
+  }
+}
+
+function* scanOrlib(scanner: NumberScanner, reading: Reading): Scan<Draft> {
+  const head = yield* scanHead(scanner, reading);
+  const { facilities, clients, costs } = head;
+  const own = new RowStarts(facilities + 1);
+  const holmberg = new RowStarts(clients);
+  holmberg.fits = reading.options.inputFormat === undefined && !head.capacities.includes(Infinity);
+  let totalDemand = 0;
+  for (let at = 0; at < clients * (facilities + 1); ) {
+    // Each stretch begins with one number that may begin a row of either layout, and ends before the next such.
+    const column = at % own.length;
+    const line = scanner.line;
+    const cell = at - Math.ceil(at / own.length);
+    if (column > 0) while (!scanner.read("cost", costs, cell, 1)) yield;
+    else while (!scanner.readOne()) yield;
+    // The costs already include the demand.
+    if (column === 0) totalDemand += scanner.value;
+    own.note(at, scanner.line > line);
+    holmberg.note(at, scanner.line > line);
+    const rest = Math.min(facilities - column, holmberg.fits ? clients - 1 - (at % clients) : Infinity);
+    while (!scanner.read("cost", costs, column > 0 ? cell + 1 : cell, rest)) yield;
+    at += 1 + rest;
+  }
+  yield* scanner.expectEnd(head.description);
+  if (holmberg.fits && !own.fits) {
+    const cause =
+      "its lines fit Holmberg's layout, with all demands and then a row for each facility, and not OR-Library's";
+    throw reading.fault(undefined, `${cause}; give --input-format holmberg, or --input-format orlib`);
+  }
+  return draftOf(head, totalDemand, reading);
+}
+
+function* scanHolmberg(scanner: NumberScanner, reading: Reading): Scan<Draft> {
+  const head = yield* scanHead(scanner, reading);
+  const { facilities, clients, costs } = head;
+  const demands = new Float64Array(clients);
+  while (!scanner.read("number", demands, 0, clients)) yield;
+  for (let u = 0; u < facilities; u++) while (!scanner.read("cost", costs, u, clients, facilities)) yield;
+  yield* scanner.expectEnd(head.description);
+  return draftOf(
+    head,
+    demands.reduce((sum, demand) => sum + demand, 0),
+    reading,
+  );
+}
+
+/** Begins as OR-Library's layout; then come all demands, and for each facility all its costs. */
+export function readHolmberg(stream: ByteStream, reading: Reading): Promise<Draft> {
+  const scanner = new NumberScanner(reading);
+  return scanner.drive(scanHolmberg(scanner, reading), stream);
 }
 
 /** `facilities clients`; `capacity openingCost` for each facility; `demand` and all its costs for each client. */

@@ -45,6 +45,11 @@ const CERTIFICATE_COLUMNS: Record<string, Column> = {
   assignment: (result, labels) => list(result.assignment?.map((u) => facilityName(labels, u))),
 };
 
+/** These come last, so that no column of a release moves. */
+const LATER_COLUMNS: Record<string, Column> = {
+  readAs: (result) => result.readAs,
+};
+
 const needsApostrophe = (text: string): boolean => looksLikeFormula(text.replace(/^'+/, ""));
 
 /** A cell that a spreadsheet shows as it is. */
@@ -52,8 +57,10 @@ export function asText(cell: string | number | undefined): string | number | und
   return typeof cell === "string" && needsApostrophe(cell) ? `'${cell}` : cell;
 }
 
-export function csvCodec(withCertificate: boolean): Codec {
-  const columns = Object.entries(withCertificate ? { ...COLUMNS, ...CERTIFICATE_COLUMNS } : COLUMNS);
+/** A file that is resumed keeps the columns of its `header`, which may be from before the later ones were added. */
+export function csvCodec(withCertificate: boolean, header?: string): Codec {
+  const later = Object.entries(LATER_COLUMNS).filter(([name]) => header?.split(",").includes(name) ?? true);
+  const columns = [...Object.entries(withCertificate ? { ...COLUMNS, ...CERTIFICATE_COLUMNS } : COLUMNS), ...later];
   const names = columns.map(([name]) => name);
   return {
     quotesLines: true,

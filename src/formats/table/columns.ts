@@ -1,52 +1,171 @@
+import { parseColumnChoice } from "../../model/column-choice.js";
 import { quote } from "../../model/errors.js";
-import { type Role, roleOf } from "./labels.js";
+import { someNames } from "../join.js";
+import type { Cell, Row } from "./cells.js";
+import { filledCount, isEmpty, widthOf } from "./cells.js";
+import type { Role } from "./labels.js";
+import { roleOf } from "./labels.js";
 import { isValue } from "./number-text.js";
-import { isEmpty, type Row, type Table, widthOf } from "./rows.js";
+import { pointInCell } from "./place-cell.js";
+import type { Table } from "./rows.js";
+import { hasWord, isKeyLabel, roleByWords } from "./words.js";
 
-/** A header whose cells say what each column holds, as lists of pairs and of points have. */
+const NAMING: readonly Role[] = ["name", "client", "facility", "origin", "destination"];
+const OPTION_NAMES: Partial<Record<Role, string>> = { opening: "opening-cost", distance: "cost", time: "cost" };
+
+/** Roles with their labels, as a shell takes them. */
+export function optionText(flag: string, labels: readonly [role: string, label: Cell][]): string {
+  const text = labels.map(([role, label]) => `${role}=${label}`).join(",");
+  return `${flag} ${/^[\p{L}\p{N}_=,.:+-]+$/u.test(text) ? text : `"${text.replace(/["$`\\]/g, "\\$&")}"`}`;
+}
+
+/**
+ * A header whose cells say what each column holds. What the user told counts first, then a label that is known as a
+ * whole, and then one that is known by its words.
+ */
 export class Columns {
   readonly header: Row;
   readonly width: number;
-  private readonly roles: (Role | undefined)[];
+  readonly told: ReadonlyMap<Role, number>;
+  /** Whether every column taken so far had a label that is known as a whole. */
+  arePlain = true;
+  private readonly byLabel: (Role | undefined)[];
+  private readonly byWords: (Role | undefined)[];
   private readonly used = new Set<number>();
 
-  constructor(header: Row) {
+  constructor(header: Row, told: ReadonlyMap<Role, number> = new Map()) {
     this.header = header;
     this.width = widthOf(header);
-    this.roles = header.cells.slice(0, this.width).map(roleOf);
+    this.told = told;
+    const labels = header.cells.slice(0, this.width);
+    const natural = labels.map((label) => roleOf(label));
+    // Another column for the same end of a pair, such as its ID beside its name, goes with the one that was told.
+    const ends = [...told.values()].map((column) => natural[column] ?? roleByWords(labels[column]));
+    const isOverruled = (role: Role | undefined, column: number): boolean =>
+      [...told.values()].includes(column) || (role !== "name" && NAMING.includes(role as Role) && ends.includes(role));
+    const unlessOverruled = (role: Role | undefined, column: number): Role | undefined =>
+      isOverruled(role, column) ? undefined : role;
+    this.byLabel = natural.map(unlessOverruled);
+    this.byWords = labels
+      .map((label, column) => (natural[column] && natural[column] !== "total" ? undefined : roleByWords(label)))
+      .map(unlessOverruled);
   }
 
   has(...roles: Role[]): boolean {
-    return roles.some((role) => this.roles.includes(role));
+    return roles.some((role) => this.told.has(role) || this.byLabel.includes(role) || this.byWords.includes(role));
   }
 
-  /** The column of the first of these roles that the header has, or −1. Only names may come in several. */
+  hasPlainly(role: Role): boolean {
+    return this.byLabel.includes(role);
+  }
+
+  roleAt(column: number): Role | undefined {
+    return this.byWords[column] ?? this.byLabel[column];
+  }
+
+  /** A column without a label goes by its number. */
+  labelOf(column: number): Cell {
+    return isEmpty(this.header.cells[column]) ? column + 1 : this.header.cells[column];
+  }
+
+  /** The free columns of these roles, the likeliest first. */
+  candidates(roles: readonly Role[], byWords = true): number[] {
+    const told = roles.flatMap((role) => this.told.get(role) ?? []);
+    const withRole = (list: (Role | undefined)[]): number[] =>
+      roles.flatMap((role) => [...list.keys()].filter((column) => list[column] === role && !this.used.has(column)));
+    return told.length > 0 ? told.slice(0, 1) : [...withRole(this.byLabel), ...(byWords ? withRole(this.byWords) : [])];
+  }
+
+  /** The column of the first of these roles that the header has, or −1. It must have no rival. */
   take(table: Table, ...roles: Role[]): number {
-    const role = roles.find((candidate) => this.has(candidate));
-    if (role === undefined) return -1;
-    const column = this.roles.indexOf(role);
-    const twin = this.roles.lastIndexOf(role);
-    if (twin !== column && !["name", "client", "facility", "origin", "destination"].includes(role)) {
-      const both = `${quote(this.header.cells[column])} and ${quote(this.header.cells[twin])}`;
-      throw table.reading.fault(this.header.line, `the columns ${both} mean the same; keep one`);
-    }
+    const found = this.candidates(roles);
+    const isPlain = roles.includes(this.byLabel[found[0]] as Role);
+    let rivals = isPlain ? found.filter((column) => this.byLabel[column] === this.byLabel[found[0]]) : found;
+    const wholes = rivals.filter((column) => hasWord(this.header.cells[column], "whole"));
+    const isOneMeasure = new Set(rivals.map((column) => this.roleAt(column))).size === 1;
+    if (!isPlain && isOneMeasure && wholes.length === 1) rivals = wholes;
+    const name = OPTION_NAMES[roles[0]] ?? roles[0];
+    if (rivals.length <= 1) return this.use(table, name, rivals[0] ?? -1);
+    const labels = rivals.slice(0, 4).map((column) => this.labelOf(column));
+    const fix =
+      table.reading.columnsFlag &&
+      `, or give ${labels.map((label) => optionText(table.reading.columnsFlag, [[name, label]])).join(" or ")}`;
+    throw table.reading.fault(
+      this.header.line,
+      `the columns ${labels.map(quote).join(" and ")} mean the same; keep one${fix}`,
+    );
+  }
+
+  /** Marks a column as taken, and notes its role for the user. */
+  use(table: Table, role: string, column: number): number {
+    if (column < 0) return column;
+    this.arePlain &&= this.byLabel[column] !== undefined && this.byWords[column] === undefined;
     this.used.add(column);
+    table.noteRole(role, this.labelOf(column));
     return column;
   }
 
   /** The columns that nobody took. */
   untaken(): number[] {
-    return [...this.roles.keys()].filter((column) => !this.used.has(column));
+    return [...this.byLabel.keys()].filter((column) => !this.used.has(column));
   }
 
   /** A column of numbers that is passed over may be a demand or a cost under a label that we do not know. */
   warnOfIgnored(table: Table): void {
-    const holdsNumbers = (column: number): boolean =>
-      this.roles[column] !== "name" &&
-      table.preview.some(({ cells }) => !isEmpty(cells[column]) && isValue(cells[column]));
-    const ignored = this.untaken().filter((column) => !isEmpty(this.header.cells[column]) && holdsNumbers(column));
+    const { cells, line } = this.header;
+    const mayCount = (column: number): boolean =>
+      !isEmpty(cells[column]) &&
+      !NAMING.includes(this.roleAt(column) as Role) &&
+      !isKeyLabel(cells[column]) &&
+      table.preview.some(
+        (row) => !isEmpty(row.cells[column]) && (isValue(row.cells[column]) || pointInCell(row.cells[column])),
+      );
+    const ignored = this.untaken()
+      .filter(mayCount)
+      .map((column) => cells[column]);
     if (ignored.length === 0) return;
-    const labels = ignored.map((column) => quote(this.header.cells[column])).join(", ");
-    table.reading.warn(this.header.line, `ignored the column ${labels}; the labels that count are in docs/formats.md`);
+    const { columnsFlag } = table.reading;
+    const fix = columnsFlag
+      ? `if it counts, give ${optionText(columnsFlag, [["ROLE", ignored[0]]])}`
+      : "the labels that count are in docs/formats.md";
+    table.reading.warn(line, `ignored the column ${ignored.map(quote).join(", ")}; ${fix}`);
   }
+}
+
+const sameLabel = (cell: Cell, label: string): boolean =>
+  String(cell).normalize("NFC").toLowerCase() === label.normalize("NFC").toLowerCase();
+
+function columnOf({ cells }: Row, label: string): number {
+  const exact = cells.findIndex((cell) => String(cell) === label);
+  return exact >= 0 ? exact : cells.findIndex((cell) => sameLabel(cell, label));
+}
+
+/** The header with the labels that the user named, if any were. It leaves the preview, as do the titles above it. */
+export function takeToldHeader(table: Table): Columns | undefined {
+  const { preview, reading } = table;
+  const labels = [...(parseColumnChoice(reading.options.columns ?? {}) ?? [])];
+  if (labels.length === 0) return undefined;
+  const words = labels.map(([, label]) => label).filter((label) => !/^\d+$/.test(label));
+  const widest = Math.max(...preview.map(widthOf));
+  const first = preview.findIndex((row) => 2 * filledCount(row) > widest);
+  const at = words.length > 0 ? preview.findIndex((row) => words.every((label) => columnOf(row, label) >= 0)) : first;
+  const top = preview[at < 0 ? Math.max(0, first) : at];
+  // Columns that are told by number may have no header, which shows by a first row like the second.
+  const isHeader =
+    words.length > 0 ||
+    top.cells.some((cell, column) => isValue(cell) !== isValue(preview[at + 1]?.cells[column] ?? cell));
+  const header = isHeader ? top : { line: top.line, cells: Array.from({ length: widest }, (_, column) => column + 1) };
+  const told = labels.map(([role, label]): [Role, number] => {
+    const found = columnOf(header, label);
+    const column = found < 0 && /^\d+$/.test(label) ? Number(label) - 1 : found;
+    if (column >= 0 && column < widest) return [role === "opening-cost" ? "opening" : role, column];
+    const known = someNames(top.cells.filter((cell) => !isEmpty(cell)).map(String), 20);
+    throw reading.fault(
+      top.line,
+      `${reading.columnsFlag} names the column ${quote(label)}, but the columns are ${known}`,
+    );
+  });
+  preview.splice(0, at + +isHeader);
+  table.hasHeader = isHeader;
+  return new Columns(header, new Map(told));
 }

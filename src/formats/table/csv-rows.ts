@@ -4,7 +4,8 @@ import { decodeText } from "../bytes/decode.js";
 import { splitLines } from "../bytes/lines.js";
 import { MAX_LINE, megabytes } from "../limits.js";
 import type { Reading } from "../reading.js";
-import type { Row, RowSource } from "./rows.js";
+import type { Row } from "./cells.js";
+import type { RowSource } from "./rows.js";
 
 const SAMPLE_BYTES = 2 ** 16;
 /** Small enough that parsing one piece never holds up an interrupt. */
@@ -34,7 +35,7 @@ function findSeparator(sample: string): string | undefined {
 
 function describe(error: CsvError, line: number, reading: Reading): Error {
   if (error.code === "CSV_QUOTE_NOT_CLOSED") return reading.fault(line, "a quote opens here and never closes");
-  return reading.fault(line, `a quoted cell has text outside its quotes (${error.code})`);
+  return reading.fault(line, "a quoted cell has text outside its quotes; quote all of it, and double any quote inside");
 }
 
 function clean(cell: string): string {

@@ -1,6 +1,6 @@
 // The words that people put over columns and before rows.
 
-const SYNONYMS = {
+export const SYNONYMS = {
   opening:
     "opening cost|opening|open cost|cost to open|cost of opening|fixed cost|fixed|fixed charge|fix cost|setup cost|set up cost|setup|" +
     "facility cost|site cost|installation cost|fixed opening cost|annual fixed cost|costo fisso|costi fissi|costo di apertura|" +

@@ -1,15 +1,25 @@
 // Where a cost matrix has its names: which rows are titles, whether there is a header, and a column of labels.
+
 import { quote } from "../../model/errors.js";
+import type { Cell, Row } from "./cells.js";
+import { filledCount, isEmpty, widthOf } from "./cells.js";
+import type { Columns } from "./columns.js";
 import { type Role, roleOf } from "./labels.js";
 import { isValue } from "./number-text.js";
-import { type Cell, filledCount, isEmpty, type Row, type Table, widthOf } from "./rows.js";
+import type { Table } from "./rows.js";
+import { isKeyLabel } from "./words.js";
 
 export interface MatrixLayout {
   header: Row | undefined;
   hasLabels: boolean;
   /** Cells in a row, the label included. */
   width: number;
+  /** Whether the user named some columns. */
+  isTold: boolean;
 }
+
+/** In place of the label of a column that the user called a name, beside the one that names the rows. */
+export const LEFT_OUT = "\0";
 
 const CORNER_ROLES: readonly (Role | undefined)[] = [
   "client",
@@ -25,13 +35,13 @@ const isText = (cell: Cell | undefined): boolean => !isValue(cell);
 const isOpeningOrDemand = (cell: Cell | undefined): boolean => roleOf(cell) === "opening" || roleOf(cell) === "demand";
 
 /** "client", or "from \ to", or pandas' name for its index. */
-function isCornerWord(cell: Cell): boolean {
+export function isCornerWord(cell: Cell): boolean {
   const text = String(cell);
   return /^unnamed: 0$/i.test(text) || text.split(/[/\\]/).every((part) => CORNER_ROLES.includes(roleOf(part)));
 }
 
 /** Whole numbers that rise, as identifiers do; by 1 each from 0 or 1 if `strictly`. */
-function areIdentifiers(cells: readonly Cell[], strictly: boolean): boolean {
+export function areIdentifiers(cells: readonly Cell[], strictly: boolean): boolean {
   if (cells.length < 2 || !cells.every((cell) => /^\d+$/.test(String(cell)))) return false;
   const values = cells.map(Number);
   return values.every((value, i) =>
@@ -96,8 +106,7 @@ function bringNamesFirst(table: Table, header: Row): void {
   header.cells.unshift(...header.cells.splice(column, 1));
 }
 
-function hasLabelColumn(table: Table, header: Row | undefined): boolean {
-  const { preview, reading } = table;
+function hasLabelColumn({ preview }: Table, header: Row | undefined): boolean {
   const labels = preview.map(({ cells }) => cells[0]);
   const areNames =
     labels.some((cell) => roleOf(cell) === "opening") || 2 * labels.filter(isText).length > labels.length;
@@ -106,11 +115,22 @@ function hasLabelColumn(table: Table, header: Row | undefined): boolean {
   if (isOpeningOrDemand(corner)) return false;
   if (areNames || isEmpty(corner) || isCornerWord(corner) || isOpeningOrDemand(next)) return true;
   if (isText(corner) && areIdentifiers(header.cells.slice(1, widthOf(header)), false)) return true;
-  if (labels.length > 2 && areIdentifiers(labels, false)) {
-    const mend = 'if it holds names, label it "client"';
-    reading.warn(header.line, `read the column ${quote(corner)} as costs, though it looks like a numbering; ${mend}`);
-  }
-  return false;
+  return isKeyLabel(corner);
+}
+
+/** pandas heads its columns 0, 1, 2. Those are costs only in a square table with zeros down its diagonal. */
+function takeNumbering({ preview, reading }: Table): Row | undefined {
+  const [first, ...below] = preview;
+  const cells = first.cells.slice(0, widthOf(first));
+  if (below.length === 0 || !areIdentifiers(cells, true)) return undefined;
+  const hasFractions = below.some((row) => row.cells.some((cell) => /\d[.,]\d/.test(String(cell))));
+  const isDiagonal = below.every((row, i) => (i + 1 < cells.length ? Number(row.cells[i + 1]) === 0 : false));
+  const isCertain = hasFractions && Number(cells[0]) === 0 && !isDiagonal;
+  if (!isCertain && (isDiagonal || Number(cells[0]) !== 0 || reading.options.inputFormat === "matrix"))
+    return undefined;
+  const text = `took this row for a header, since it looks like a numbering; ${isCertain ? "if it is costs, put a header above it" : "if it is costs, give --input-format matrix"}`;
+  reading.warn(first.line, text);
+  return preview.shift();
 }
 
 /** A first row of numbers is taken for costs. Say so where it may well be names. */
@@ -132,18 +152,45 @@ function lacksCorner({ cells: header }: Row, rows: readonly Row[]): boolean {
   return rows.every(hasNameInFront) && rows.some((row) => widthOf(row) > header.length);
 }
 
-/** Leaves only rows of data in the table's preview. */
-export function findMatrixLayout(table: Table): MatrixLayout {
-  const { preview, reading } = table;
-  dropTitles(table);
-  const header = isHeader(preview[0], preview.slice(1)) ? preview.shift() : undefined;
-  if (preview.length === 0) {
-    throw reading.fault(header?.line, `expected an instance, found only the text ${quote(header?.cells.join(" "))}`);
+/** Puts known labels on the columns that were told, and the names first. */
+function layoutAsTold(table: Table, { header, told, width }: Columns): MatrixLayout {
+  const cells = header.cells.slice();
+  const names = told.get("client") ?? told.get("facility") ?? told.get("name");
+  for (const [role, column] of told) {
+    if (
+      !["name", "client", "facility", "demand", "opening"].includes(role) ||
+      (role === "facility" && told.has("client"))
+    )
+      throw table.reading.fault(
+        header.line,
+        `it is read as a matrix, which has no column for the ${role}; for pairs, name the client, the facility and the cost`,
+      );
+    table.noteRole(role === "opening" ? "opening-cost" : role, cells[column]);
+    cells[column] = column === names ? role : role === "name" ? LEFT_OUT : role;
   }
+  if (names !== undefined) {
+    table.moveToFront(names);
+    cells.unshift(...cells.splice(names, 1));
+  }
+  const known = { line: header.line, cells };
+  return { header: known, hasLabels: names !== undefined || hasLabelColumn(table, known), width, isTold: true };
+}
+
+/** Leaves only rows of data in the table's preview. */
+export function findMatrixLayout(table: Table, told?: Columns): MatrixLayout {
+  const { preview, reading } = table;
+  if (told === undefined) dropTitles(table);
+  const header = told?.header ?? (isHeader(preview[0], preview.slice(1)) ? preview.shift() : undefined);
+  if (preview.length === 0)
+    throw reading.fault(header?.line, `expected an instance, found only the text ${quote(header?.cells.join(" "))}`);
+  if (header !== undefined) table.dropUnits();
+  if (told !== undefined) return layoutAsTold(table, told);
+  const numbering = header ? undefined : takeNumbering(table);
+  if (numbering !== undefined) return { header: numbering, hasLabels: false, width: widthOf(numbering), isTold: false };
   if (header !== undefined && lacksCorner(header, preview)) header.cells.unshift("");
   if (header !== undefined) bringNamesFirst(table, header);
   const hasLabels = hasLabelColumn(table, header);
   if (header === undefined) warnOfNumbering(table, hasLabels);
   const width = header ? widthOf(header) : Math.min(preview[0].cells.length, Math.max(...preview.map(widthOf)));
-  return { header, hasLabels, width };
+  return { header, hasLabels, width, isTold: false };
 }

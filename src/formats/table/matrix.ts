@@ -1,10 +1,17 @@
-import { quote } from "../../model/errors.js";
+import { counted, quote } from "../../model/errors.js";
+import { positions, toList } from "../../model/memory.js";
 import { NumberList } from "../number-list.js";
+import { noteOrientation } from "../orientation.js";
 import type { Draft, Reading } from "../reading.js";
+import type { Cell, Row } from "./cells.js";
+import { isEmpty } from "./cells.js";
+import type { Columns } from "./columns.js";
 import { type Role, roleOf } from "./labels.js";
-import { findMatrixLayout, holdsOnlyWords, type MatrixLayout } from "./matrix-layout.js";
+import { checkIsMatrix } from "./matrix-evidence.js";
+import { findMatrixLayout, holdsOnlyWords, LEFT_OUT, type MatrixLayout } from "./matrix-layout.js";
+import { canonical, NameList } from "./names.js";
 import type { NumberReader } from "./numbers.js";
-import { isEmpty, NameList, type Row, type Table } from "./rows.js";
+import type { Table } from "./rows.js";
 
 /** The rows, or the columns, of a matrix. */
 class Side {
@@ -30,11 +37,19 @@ class Matrix {
   private readonly table: Table;
   private readonly numbers: NumberReader;
 
-  constructor(layout: MatrixLayout, table: Table, numbers: NumberReader) {
+  constructor(layout: MatrixLayout, table: Table, keys: readonly number[]) {
     this.layout = layout;
     this.table = table;
-    this.numbers = numbers;
-    for (let column = +layout.hasLabels; column < layout.width; column++) this.addColumn(column);
+    this.numbers = table.numbers;
+    for (let column = +layout.hasLabels; column < layout.width; column++) {
+      const label = layout.header?.cells[column];
+      if (!keys.includes(column)) this.addColumn(column);
+      else if (label !== LEFT_OUT)
+        table.reading.warn(
+          layout.header?.line,
+          `left out the column ${quote(label)}: an ID, a rank or a code is no cost`,
+        );
+    }
     this.columns.count = this.costColumns.length;
   }
 
@@ -49,6 +64,7 @@ class Matrix {
 
     if (role === "opening" || role === "demand") {
       const list = this.newList(this.columns, role, row.line);
+      table.noteRole(`${role === "opening" ? "opening costs" : "demands"} in the row`, row.cells[0]);
       for (const column of this.costColumns) numbers.readRequired(row, column, list, WHAT[role], LEAST[role]);
       return;
     }
@@ -65,11 +81,12 @@ class Matrix {
     const { header } = layout;
     const label = header?.cells[column];
     const role = roleOf(label);
-    if (header === undefined) this.costColumns.push(column);
+    if (header === undefined || (!table.hasHeader && typeof label === "number")) this.costColumns.push(column);
     else if (isEmpty(label)) this.spacers.push(column);
     else if (role === "opening" || role === "demand") {
       this.newList(this.rows, role, header.line);
       this.extraColumns.push([role, column]);
+      if (!layout.isTold) table.noteRole(role === "opening" ? "opening-cost" : role, label as Cell);
     } else if (role !== "total" && role !== "capacity" && holdsOnlyWords(table, column)) {
       table.reading.warn(header.line, `left out the column ${quote(label)}: it holds words, not costs`);
     } else if (!this.leavesOut(role, "column", label, header.line)) {
@@ -97,28 +114,81 @@ class Matrix {
   }
 }
 
-/** Clients are rows unless something shows otherwise. */
-function facilitiesAreRows({ rows, columns }: Matrix, { header }: MatrixLayout, reading: Reading): boolean {
+/** Whether the rows are facilities, and what shows that. Clients are rows unless something shows otherwise. */
+function findOrientation(
+  { rows, columns }: Matrix,
+  { header, isTold }: MatrixLayout,
+  reading: Reading,
+): [boolean, string | undefined] {
   const byRows = rows.opening ?? columns.demand;
   const byColumns = columns.opening ?? rows.demand;
-  if (byRows && byColumns) {
+  const told = reading.options.rows;
+  if (byRows && byColumns)
     throw reading.fault(
       undefined,
       "the opening costs and the demands run the same way, but one is for facilities and one for clients",
     );
+  if (byRows || byColumns) {
+    const reason = `as the ${(rows.opening ?? columns.opening) ? "opening costs" : "demands"} show`;
+    if (told === (byRows ? "clients" : "facilities"))
+      throw reading.fault(
+        undefined,
+        `--rows ${told} cannot be: the rows are ${byRows ? "facilities" : "clients"}, ${reason}`,
+      );
+    return [byRows !== undefined, reason];
   }
-  if (byRows || byColumns) return byRows !== undefined;
-  const named = new Set(typeof reading.given === "object" ? reading.given.names : []);
-  const [rowsNamed, columnsNamed] = [rows, columns].map(
-    ({ names }) => names.names.length > 0 && names.names.every((name) => named.has(name)),
+  if (told !== undefined) return [told === "facilities", "as told"];
+  const corner = roleOf(String(header?.cells[0]).split(/[/\\]/)[0]);
+  if (isTold && (corner === "client" || corner === "facility")) return [corner === "facility", "as told"];
+  const lead = (side: "facilities" | "clients"): number => {
+    const named = reading.namesOf(side);
+    const [inRows, inColumns] = [rows, columns].map(
+      ({ names: { names } }) => names.filter((name) => named.has(canonical(name))).length / (names.length || 1),
+    );
+    return inRows - inColumns;
+  };
+  const shown = lead("facilities") || -lead("clients");
+  if (shown !== 0) return [shown > 0, "as the names in the other file show"];
+  if (corner === "facility")
+    reading.warn(
+      header?.line,
+      `took the rows for facilities, because their column is labelled ${quote(header?.cells[0])}`,
+    );
+  return [corner === "facility", corner === "client" || corner === "facility" ? "as their label says" : undefined];
+}
+
+/** A table of distances often has a dash where a place meets itself. That is no distance, and not no way. */
+function settleDiagonal({ rows, columns, values }: Matrix, { numbers, reading }: Table): void {
+  const cells = toList(positions(rows.count)).map(
+    (row) =>
+      row * columns.count +
+      (rows.names.names.length > 0 ? (columns.names.find(rows.names.names[row]) ?? Number.NaN) : row),
   );
-  if (rowsNamed !== columnsNamed) return rowsNamed;
-  if (roleOf(String(header?.cells[0]).split(/[/\\]/)[0]) !== "facility") return false;
-  reading.warn(
-    header?.line,
-    `took the rows for facilities, because their column is labelled ${quote(header?.cells[0])}`,
+  if (
+    numbers.dashes !== rows.count ||
+    rows.count !== columns.count ||
+    !cells.every((cell) => cell >= 0 && Number.isNaN(values.get(cell)))
+  )
+    return;
+  for (const cell of cells) values.set(cell, 0);
+  reading.warn(undefined, "read the dashes where a place meets itself as 0; to forbid those pairs, write inf");
+}
+
+/** One facility is no problem to solve, so a lone column is more likely some other list. */
+function refuseLoneColumn({ rows, columns }: Matrix, { header }: MatrixLayout, reading: Reading): void {
+  const { given, options } = reading;
+  const isMeant =
+    columns.opening ??
+    rows.opening ??
+    options.rows ??
+    (typeof given === "object" ? given.count === 1 || undefined : undefined);
+  if (columns.count > 1 || isMeant || options.inputFormat === "matrix" || roleOf(header?.cells[0]) === "client") return;
+  const fix =
+    "write a row for each client and a column for each facility; or if there is one facility, give --rows clients";
+  throw reading.fault(
+    undefined,
+    `it has a single column of ${counted(rows.count, "number")}, which is no matrix; ${fix}`,
   );
-  return true;
 }
 
 /** A total under a label that we do not know would be served as one more client. */
@@ -141,17 +211,22 @@ function warnOfHiddenTotal({ values, rows, columns }: Matrix, reading: Reading):
 }
 
 /** A cost for each client and facility, with or without names, opening costs and demands. */
-export async function readMatrix(table: Table, numbers: NumberReader): Promise<Draft> {
-  const { reading } = table;
-  const layout = findMatrixLayout(table);
-  const matrix = new Matrix(layout, table, numbers);
+export async function readMatrix(table: Table, told?: Columns): Promise<Draft> {
+  const { reading, numbers } = table;
+  const layout = findMatrixLayout(table, told);
+  if (layout.hasLabels && layout.header && !told)
+    table.noteRole("name", isEmpty(layout.header.cells[0]) ? 1 : layout.header.cells[0]);
+  const matrix = new Matrix(layout, table, await checkIsMatrix(table, layout));
   await table.visitRows((row) => matrix.addRow(row));
   const { rows, columns, values } = matrix;
   if (values.length === 0) throw reading.fault(undefined, "expected a matrix of costs, found none");
-  numbers.settle();
+  table.settle();
+  refuseLoneColumn(matrix, layout, reading);
+  if (numbers.dashes > 0) settleDiagonal(matrix, table);
   warnOfHiddenTotal(matrix, reading);
 
-  const isTransposed = facilitiesAreRows(matrix, layout, reading);
+  const [isTransposed, reason] = findOrientation(matrix, layout, reading);
+  noteOrientation(reading, isTransposed, reason);
   const [clients, facilities] = isTransposed ? [columns, rows] : [rows, columns];
   const costs = reading.matrix(undefined, facilities.count, clients.count);
   const [rowStride, columnStride] = isTransposed ? [1, rows.count] : [columns.count, 1];
@@ -159,9 +234,10 @@ export async function readMatrix(table: Table, numbers: NumberReader): Promise<D
     for (let column = 0; column < columns.count; column++)
       costs[row * rowStride + column * columnStride] = values.get(cell++);
   }
-  reading.forbidMissing(costs, numbers.firstMissing);
+  reading.forbidMissing(costs, numbers.firstMissing, numbers.dashes > 0);
   const namesOf = ({ names }: Side): string[] | undefined => (names.names.length > 0 ? names.names : undefined);
   return {
+    shape: "a matrix",
     facilities: facilities.count,
     costs,
     demands: clients.demand?.toArray(),

@@ -14,7 +14,7 @@ const DRESSED = new RegExp(
   "u",
 );
 const FORBIDDEN = /^\+?(inf|infinity|∞)$/i;
-const MISSING = /^(|na|n\/a|#n\/a|<na>|n\.a\.|nan|null|none)$/i;
+const MISSING = /^(|--?|—|na|n\/a|#n\/a|<na>|n\.a\.|nan|null|none)$/i;
 
 /** Whole digits, grouped in threes (or in the Indian way) by one mark throughout, then the decimals. */
 function styled(decimalMark: string, groupMark: string): RegExp {

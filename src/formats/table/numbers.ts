@@ -2,11 +2,14 @@ import { quote } from "../../model/errors.js";
 import { MAX_COST } from "../../model/instance.js";
 import { NumberList } from "../number-list.js";
 import type { Reading } from "../reading.js";
+import type { Row } from "./cells.js";
+import { shownCell } from "./cells.js";
 import { type Meanings, meaningsOf } from "./number-text.js";
-import type { Row } from "./rows.js";
 
 const WHOLE = /^-?\d{1,15}$/;
 const POINTED = /^-?\d{1,15}\.\d+$/;
+
+const DASH = /^[-−–—]+$/;
 
 type Mark = "point" | "comma";
 
@@ -22,6 +25,8 @@ interface Sighting {
 export class NumberReader {
   /** Where the first value was missing. */
   firstMissing: number | undefined;
+  /** How many costs were a dash. */
+  dashes = 0;
   private mark: Mark | undefined;
   private proof: Sighting | undefined;
   private doubt: Sighting | undefined;
@@ -40,14 +45,19 @@ export class NumberReader {
   /** Appends a cost: a number, Infinity for a forbidden pair, or NaN for a missing one. */
   readCost(row: Row, column: number, list: NumberList): void {
     const value = this.valueAt(row, column, list);
-    if (Number.isNaN(value)) this.firstMissing ??= row.line;
+    if (Number.isNaN(value)) {
+      this.firstMissing ??= row.line;
+      this.dashes += +DASH.test(String(row.cells[column]));
+    }
     list.push(value);
   }
 
   /** Appends a finite number, or NaN if the cell is empty. */
   readOptional(row: Row, column: number, list: NumberList, what: string, least = -Infinity): number {
     const value = this.valueAt(row, column, list);
-    if (value === Infinity || value < least) throw this.unexpected(row, column, what);
+    // A look-up that failed must not pass for a cell that was left empty.
+    const hasFailed = Number.isNaN(value) && String(row.cells[column]).startsWith("#");
+    if (value === Infinity || value < least || hasFailed) throw this.unexpected(row, column, what);
     list.push(value);
     return value;
   }
@@ -72,10 +82,7 @@ export class NumberReader {
 
   private unexpected(row: Row, column: number, what: string): Error {
     const cell = row.cells[column] ?? "";
-    return this.reading.fault(
-      row.line,
-      `column ${column + 1}: expected ${what}, found ${cell === "" ? "an empty cell" : quote(cell)}`,
-    );
+    return this.reading.fault(row.line, `column ${column + 1}: expected ${what}, found ${shownCell(cell)}`);
   }
 
   private valueAt(row: Row, column: number, list: NumberList): number {

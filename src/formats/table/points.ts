@@ -1,142 +1,150 @@
+// Which rows of a table of places are clients, and which are sites.
+
 import { placesAt } from "../../costs/assemble.js";
-import { counted, quote } from "../../model/errors.js";
+import { counted } from "../../model/errors.js";
 import type { Coordinates } from "../../model/instance.js";
-import { NumberList } from "../number-list.js";
-import type { Draft } from "../reading.js";
+import { pick, positionsWhere, toList } from "../../model/memory.js";
+import { someNames } from "../join.js";
+import type { NumberList } from "../number-list.js";
+import type { Draft, SideList } from "../reading.js";
+import type { SideKind } from "../side-files.js";
 import type { Columns } from "./columns.js";
-import { isTotal, roleOf } from "./labels.js";
-import { isValue } from "./number-text.js";
-import type { NumberReader } from "./numbers.js";
-import { isEmpty, NameList, type Row, type Table } from "./rows.js";
+import { findEnds, unclearPairs } from "./ends.js";
+import { areUnique, canonical } from "./names.js";
+import { PlaceRows } from "./place-rows.js";
+import type { Table } from "./rows.js";
 
-export function isPointHeader(columns: Columns): boolean {
-  return (columns.has("x") && columns.has("y")) || (columns.has("latitude") && columns.has("longitude"));
+function rowsWhere({ lines }: PlaceRows, passes: (row: number) => boolean): number[] {
+  return toList(positionsWhere(lines.length, passes));
 }
 
-/** Columns; −1 where there is none. */
-type Layout = Record<"name" | "x" | "y" | "demand" | "opening" | "kind", number> & { isGeographic: boolean };
-
-function findLayout(table: Table, columns: Columns): Layout {
-  const { reading, preview } = table;
-  if (columns.has("z")) {
-    const mend = "remove it, or give --input-format matrix if these are facilities";
-    throw reading.fault(columns.header.line, `points have two coordinates, but there is a column z; ${mend}`);
-  }
-  const isGeographic = columns.has("latitude") && columns.has("longitude");
-  const x = columns.take(table, isGeographic ? "longitude" : "x");
-  const y = columns.take(table, isGeographic ? "latitude" : "y");
-  const demand = columns.take(table, "demand");
-  const opening = columns.take(table, "opening", "cost");
-  let kind = columns.take(table, "kind");
-  if (!preview.some(({ cells }) => ["client", "facility"].includes(roleOf(cells[kind]) ?? ""))) kind = -1;
-  let name = columns.take(table, "name", "client", "facility");
-  if (name < 0) name = columns.untaken().find((column) => column !== kind && !isValue(preview[0]?.cells[column])) ?? -1;
-  columns.warnOfIgnored(table);
-  return { name, x, y, demand, opening, kind, isGeographic };
+function isFilled(list: NumberList | undefined, row: number): boolean {
+  return list === undefined || !Number.isNaN(list.get(row));
 }
 
-class PointList {
-  readonly clients: number[] = [];
-  readonly facilities: number[] = [];
-  readonly clientNames = new NameList();
-  readonly facilityNames = new NameList();
-  readonly lines: number[] = [];
-  readonly x = new NumberList();
-  readonly y = new NumberList();
-  readonly demands = new NumberList();
-  readonly openings = new NumberList();
-  readonly idle: number[] = [];
-  private readonly layout: Layout;
-  private readonly table: Table;
-  private readonly numbers: NumberReader;
-  /** The names in a file of opening costs, which then says which rows are facilities. */
-  private readonly named: Set<string> | undefined;
-
-  constructor(layout: Layout, table: Table, numbers: NumberReader) {
-    const { given } = table.reading;
-    this.layout = layout;
-    this.table = table;
-    this.numbers = numbers;
-    this.named =
-      typeof given === "object" && given.names ? new Set(given.names.map((name) => name.normalize("NFC"))) : undefined;
-  }
-
-  add(row: Row): void {
-    const { layout, table, numbers } = this;
-    const { reading } = table;
-    const point = this.lines.push(row.line) - 1;
-    const name = layout.name >= 0 ? table.nameAt(row, layout.name, "a place") : String(point + 1);
-    numbers.readRequired(row, layout.x, this.x, "a coordinate");
-    numbers.readRequired(row, layout.y, this.y, "a coordinate");
-    const hasDemand =
-      layout.demand < 0 || !Number.isNaN(numbers.readOptional(row, layout.demand, this.demands, "a demand from 0", 0));
-    const hasOpening =
-      layout.opening < 0 || !Number.isNaN(numbers.readOptional(row, layout.opening, this.openings, "an opening cost"));
-
-    const kind = this.kindOf(row);
-    const isClient = hasDemand && kind !== "facility";
-    const isFacility = (this.named?.has(name.normalize("NFC")) ?? hasOpening) && kind !== "client";
-    if (isClient) {
-      this.clients.push(point);
-      this.clientNames.addNew(name, row.line, reading);
-    }
-    if (isFacility) {
-      this.facilities.push(point);
-      this.facilityNames.addNew(name, row.line, reading);
-    }
-    if (!isClient && !isFacility) this.idle.push(row.line);
-    reading.checkSparseSize(row.line, this.facilities.length, this.clients.length);
-  }
-
-  /** x and y of each of these points. */
-  placesOf(points: readonly number[]): number[] {
-    const places: number[] = [];
-    for (const point of points) {
-      const [x, y] = [this.x.get(point), this.y.get(point)];
-      places.push(x, y);
-      if (!this.layout.isGeographic || (Math.abs(y) <= 90 && Math.abs(x) <= 360)) continue;
-      const cause = `the latitude ${y} and longitude ${x} are no place on Earth; expected degrees, and a latitude within ±90`;
-      throw this.table.reading.fault(this.lines[point], cause);
-    }
-    return places;
-  }
-
-  private kindOf(row: Row): "client" | "facility" | undefined {
-    const cell = row.cells[this.layout.kind];
-    const kind = roleOf(cell);
-    if (kind === "client" || kind === "facility") return kind;
-    if (isEmpty(cell) || /^both$/i.test(String(cell))) return undefined;
-    throw this.table.reading.fault(row.line, `expected the type client, facility or both, found ${quote(cell)}`);
-  }
+function valuesOf(list: NumberList | undefined, rows: readonly number[]): Float64Array | undefined {
+  return list && pick(list.toArray(), Int32Array.from(rows));
 }
 
-/** One row a place. A row with an opening cost is a facility, and one with a demand a client. */
-export async function readPoints(table: Table, numbers: NumberReader, columns: Columns): Promise<Draft> {
+/** A row a place means that no place comes again and again, as in a routing table that repeats its ends' coordinates. */
+async function refusePairs(table: Table, columns: Columns, { axes }: PlaceRows): Promise<void> {
+  if (columns.told.size > 0 || table.reading.options.inputFormat === "points") return;
+  const { rows, isAll } = await table.sample();
+  const places = new Set(rows.map(({ cells }) => `${cells[axes.x]} ${cells[axes.y]}`));
+  const ends = 2 * places.size <= rows.length ? findEnds(rows, columns.untaken(), isAll) : undefined;
+  if (ends !== undefined) throw unclearPairs(table, columns, ends, "points");
+}
+
+async function readRows(table: Table, columns: Columns, wanted: readonly ("demand" | "opening")[]): Promise<PlaceRows> {
+  const places = new PlaceRows(table, columns, wanted);
+  await refusePairs(table, columns, places);
+  return places.read();
+}
+
+/** The sites of another file, for clients whose places are of this kind. */
+function sitesElsewhere(
+  { source, places, names, count }: SideList,
+  kind: Coordinates["kind"],
+  table: Table,
+): Pick<Draft, "facilities" | "facilityNames"> {
+  if (places?.kind === kind) return { facilities: count, facilityNames: names[0] };
+  const [own, other] =
+    kind === "planar" ? ["x and y", "latitude and longitude"] : ["latitude and longitude", "x and y"];
+  throw table.reading.fault(
+    undefined,
+    `it has ${own}, but ${source} has ${other}; give both in the same kind of coordinates`,
+  );
+}
+
+/** The columns of names, with the one that matches most of these first. */
+function byMatches({ nameColumns }: PlaceRows, named: Set<string>): PlaceRows["nameColumns"] {
+  const matches = new Map(
+    nameColumns.map((one) => [one, named.size && one.names.filter((name) => named.has(canonical(name))).length]),
+  );
+  return nameColumns.toSorted((a, b) => (matches.get(b) as number) - (matches.get(a) as number));
+}
+
+/** A row with an opening cost is a facility, and one with a demand a client, unless other files say which are. */
+export async function readPoints(table: Table, columns: Columns): Promise<Draft> {
   const { reading } = table;
-  const layout = findLayout(table, columns);
-  const points = new PointList(layout, table, numbers);
-  await table.visitRows((row) => {
-    if (row.cells.some(isTotal)) return reading.warn(row.line, "left out a total row");
-    table.checkWidth(row, columns.width);
-    points.add(row);
-  });
-  numbers.settle();
-  const { clients, facilities, idle } = points;
+  const elsewhere = reading.sites?.places && reading.sites;
+  const places = await readRows(table, columns, elsewhere ? ["demand"] : ["demand", "opening"]);
+  const { demands, openings, kinds, axes, lines } = places;
+  const named = elsewhere ? new Set<string>() : reading.namesOf("facilities");
+  const preferred = byMatches(places, new Set([...named, ...reading.namesOf("clients")]));
+  const nameOf = (row: number): string => preferred[0]?.names[row] ?? String(row + 1);
+  const isClient = (row: number): boolean => isFilled(demands, row) && kinds[row] !== "facility";
+  const isSite = (row: number): boolean =>
+    !elsewhere &&
+    kinds[row] !== "client" &&
+    (named.size > 0 ? named.has(canonical(nameOf(row))) : isFilled(openings, row));
+  const clients = rowsWhere(places, isClient);
+  const siteRows = rowsWhere(places, isSite);
+  const sites = clients.length === lines.length && siteRows.length === lines.length ? clients : siteRows;
+  const idle = rowsWhere(places, (row) => !isClient(row) && !isSite(row));
   if (clients.length === 0) throw reading.fault(undefined, "no row is a client; give some a demand");
-  if (facilities.length === 0) throw reading.fault(undefined, "no row is a facility; give some an opening cost");
+  if (sites.length === 0 && !elsewhere) throw noSites(named, table);
   if (idle.length > 0)
-    reading.warn(idle[0], `left out ${counted(idle.length, "row")} with neither a demand nor an opening cost`);
+    reading.warn(lines[idle[0]], `left out ${counted(idle.length, "row")} with neither a demand nor an opening cost`);
+  reading.checkSparseSize(undefined, elsewhere?.count ?? sites.length, clients.length);
 
-  const kind = layout.isGeographic ? "geographic" : "planar";
-  const coordinates: Coordinates = { kind, facilities: points.placesOf(facilities), clients: points.placesOf(clients) };
+  const numbered = (rows: number[]): string[] | undefined =>
+    rows.length < lines.length ? rows.map(nameOf) : undefined;
+  const [clientNames, facilityNames] = places.namesOf([clients, sites], preferred) ?? [
+    numbered(clients),
+    numbered(sites),
+  ];
+  columns.warnOfIgnored(table);
+  table.settle();
+  const homes = places.placesOf(clients);
+  const coordinates: Coordinates = {
+    kind: axes.kind,
+    facilities: elsewhere?.places?.at ?? (sites === clients ? homes : places.placesOf(sites)),
+    clients: homes,
+  };
   return {
-    facilities: facilities.length,
+    shape: axes.kind === "planar" ? "places in the plane" : "places on the Earth",
+    ...(elsewhere ? sitesElsewhere(elsewhere, axes.kind, table) : { facilities: sites.length, facilityNames }),
     costs: placesAt(coordinates),
-    demands: layout.demand >= 0 ? Float64Array.from(clients, (point) => points.demands.get(point)) : undefined,
-    openingCosts:
-      layout.opening >= 0 ? Float64Array.from(facilities, (point) => points.openings.get(point)) : undefined,
-    facilityNames: points.facilityNames.names,
-    clientNames: points.clientNames.names,
+    demands: valuesOf(demands, clients),
+    openingCosts: valuesOf(openings, sites),
+    clientNames,
     coordinates,
+  };
+}
+
+function noSites(named: Set<string>, { reading }: Table): Error {
+  if (named.size === 0) return reading.fault(undefined, "no row is a facility; give some an opening cost");
+  const fix = "spell the names alike, or give --facilities FILE with the sites' own coordinates";
+  return reading.fault(
+    undefined,
+    `no row has one of the ${counted(named.size, "name")} of the sites: ${someNames([...named])}; ${fix}`,
+  );
+}
+
+/** Sites, opening costs or demands, from a table that has places too. */
+export async function readPlaceList(table: Table, columns: Columns, kind: SideKind): Promise<SideList> {
+  const { reading } = table;
+  const places = await readRows(table, columns, [kind === "demand" ? "demand" : "opening"]);
+  const list = kind === "demand" ? places.demands : places.openings;
+  const what = kind === "demand" ? "demand" : "opening cost";
+  if (list === undefined && kind !== "sites")
+    throw reading.fault(columns.header.line, `expected a column labelled "${what}"`);
+  const rows = rowsWhere(places, (row) => places.kinds[row] !== (kind === "demand" ? "facility" : "client"));
+  if (rows.length === 0) throw reading.fault(columns.header.line, "expected places below the header, found none");
+  const empty = rows.find((row) => !isFilled(list, row));
+  if (empty !== undefined)
+    throw reading.fault(places.lines[empty], `expected the ${what}, found an empty cell; fill it, or remove the row`);
+  const chosen = places.namesOf([rows]) ?? [];
+  const others = places.nameColumns.map(({ names }) => rows.map((row) => names[row])).filter(areUnique);
+  columns.warnOfIgnored(table);
+  table.settle();
+  const at = places.placesOf(rows);
+  return {
+    source: reading.name,
+    count: rows.length,
+    values: valuesOf(list, rows),
+    names: [...chosen, ...others],
+    places: { kind: places.axes.kind, at },
   };
 }

@@ -1,29 +1,52 @@
+// Which shape a table has: places, pairs or a matrix. Each needs evidence, and without it the table is refused.
+
 import type { ByteStream } from "../bytes/byte-stream.js";
-import type { Draft, GivenOpeningCosts, Reading } from "../reading.js";
-import { Columns } from "./columns.js";
-import { readCostList } from "./cost-list.js";
+import type { Draft, Reading, SideList } from "../reading.js";
+import type { SideKind } from "../side-files.js";
+import { hasTwoAxes, placeColumns } from "./axes.js";
+import type { Row } from "./cells.js";
+import { filledCount, widthOf } from "./cells.js";
+import { Columns, takeToldHeader } from "./columns.js";
+import { unclearPairs } from "./ends.js";
+import type { Role } from "./labels.js";
 import { roleOf } from "./labels.js";
 import { readMatrix } from "./matrix.js";
 import { isValue } from "./number-text.js";
-import { NumberReader } from "./numbers.js";
-import { isPairHeader, readPairs } from "./pairs.js";
-import { isPointHeader, readPoints } from "./points.js";
-import { filledCount, type Row, Table, widthOf } from "./rows.js";
+import { areFacilitiesFirst, hasTwoEnds, isPairHeader, readPairs } from "./pairs.js";
+import { pointInCell } from "./place-cell.js";
+import { readPlaceList, readPoints } from "./points.js";
+import { Table } from "./rows.js";
+import { readValueList } from "./value-list.js";
 
 /** A header of pairs or points is no wider than this, which spares looking up every name of a wide matrix. */
 const MOST_COLUMNS = 200;
 
-async function openTable(stream: ByteStream, isWorkbook: boolean, reading: Reading): Promise<[Table, NumberReader]> {
+export async function openTable(stream: ByteStream, isWorkbook: boolean, reading: Reading): Promise<Table> {
+  if (!isWorkbook && reading.options.sheet !== undefined && reading.columnsFlag === "--facility-columns")
+    throw reading.fault(undefined, "--facilities-sheet needs a workbook, and this is none");
   const source = isWorkbook
-    ? await (await import("./xlsx-rows.js")).xlsxRows(stream, reading)
+    ? await (await import("../workbook/workbook.js")).workbookRows(stream, reading)
     : await (await import("./csv-rows.js")).csvRows(stream, reading);
-  return [await Table.open(source, reading), new NumberReader(reading, source.impliesDecimalPoint)];
+  return Table.open(source, reading);
 }
 
-/** Finds a header that `accepts`, and takes it and the titles above it out of the preview. */
-function takeHeader({ preview }: Table, accepts: (columns: Columns) => boolean): Columns | undefined {
-  const at = preview.findIndex((row) => row.cells.length <= MOST_COLUMNS && accepts(new Columns(row)));
-  return at < 0 ? undefined : new Columns(preview.splice(0, at + 1)[at]);
+/** Finds a header that `accepts`, and takes it, the titles above it and any units below it out of the preview. */
+function takeHeader(table: Table, accepts: (columns: Columns, below: Row[]) => boolean): Columns | undefined {
+  const { preview } = table;
+  const at = preview.findIndex(
+    (row, i) => row.cells.length <= MOST_COLUMNS && accepts(new Columns(row), preview.slice(i + 1)),
+  );
+  if (at < 0) return undefined;
+  const header = preview.splice(0, at + 1)[at];
+  table.dropUnits();
+  return new Columns(header);
+}
+
+function isPlaceHeader(columns: Columns, below: Row[]): boolean {
+  const inCells = placeColumns(below, columns.width);
+  const isLabel = (column: number): boolean =>
+    !isValue(columns.header.cells[column]) && !pointInCell(columns.header.cells[column]);
+  return hasTwoAxes(columns) || (inCells.length > 0 && inCells.every(isLabel) && widthOf(below[0]) <= columns.width);
 }
 
 /** Two names and a number. */
@@ -31,41 +54,67 @@ function isBarePair(row: Row): boolean {
   return widthOf(row) === 3 && !isValue(row.cells[0]) && !isValue(row.cells[1]) && isValue(row.cells[2]);
 }
 
-function readUnlabelledPairs(table: Table, numbers: NumberReader): Promise<Draft> {
+/** Three columns, which are client, facility and cost unless other files show otherwise. */
+function readUnlabelledPairs(table: Table): Promise<Draft> {
   const { preview, reading } = table;
   while (preview.length > 1 && filledCount(preview[0]) === 1) preview.shift();
-  if (!isValue(preview[0].cells[2])) {
-    const { line, cells } = preview.shift() as Row;
-    reading.warn(line, `took the columns ${cells.slice(0, 3).join(", ")} for client, facility and cost`);
-  }
-  return readPairs(table, numbers);
+  const header = isValue(preview[0].cells[2]) ? { line: preview[0].line, cells: [1, 2, 3] } : (preview.shift() as Row);
+  const columns = new Columns(header);
+  const [first, second] = [columns.roleAt(0), columns.roleAt(1)];
+  const isTurned = first === "facility" || second === "client";
+  const isLabelled = isTurned || first === "client" || second === "facility";
+  const isKnown =
+    isLabelled ||
+    header.cells[0] === 1 ||
+    reading.options.inputFormat === "pairs" ||
+    areFacilitiesFirst(table, preview, 0, 1) !== undefined;
+  if (!isKnown) throw unclearPairs(table, columns, [0, 1], "matrix");
+  const told = new Map<Role, number>([
+    ["client", +isTurned],
+    ["facility", +!isTurned],
+    ["cost", 2],
+  ]);
+  return readPairs(table, new Columns({ line: header.line, cells: header.cells.slice(0, 3) }, told), !isLabelled);
 }
 
-/** Reads a table as points, pairs or a matrix, whichever its header shows. */
-export async function readTable(stream: ByteStream, isWorkbook: boolean, reading: Reading): Promise<Draft> {
-  const [table, numbers] = await openTable(stream, isWorkbook, reading);
-  const { preview } = table;
+function readAsTold(table: Table, columns: Columns): Promise<Draft> {
+  const { inputFormat: format, rows } = table.reading.options;
+  const isTold = (...roles: Role[]): boolean => roles.some((role) => columns.told.has(role));
+  if (format === "matrix" || rows !== undefined) return readMatrix(table, columns);
+  table.dropUnits();
+  if (format === "points" || (format !== "pairs" && isTold("x", "y", "latitude", "longitude")))
+    return readPoints(table, columns);
+  const hasEnds = hasTwoEnds(columns);
+  if (hasEnds && (format === "pairs" || isTold("client", "facility") || isPairHeader(columns)))
+    return readPairs(table, columns);
+  return isPlaceHeader(columns, table.preview) ? readPoints(table, columns) : readMatrix(table, columns);
+}
+
+export async function readTable(table: Table): Promise<Draft> {
+  const { preview, reading } = table;
   const format = reading.options.inputFormat;
+  const told = takeToldHeader(table);
+  if (told !== undefined) return readAsTold(table, told);
   const hasOpeningRow = preview.some(({ cells }) => roleOf(cells[0]) === "opening" && cells.slice(1).every(isValue));
-  if (format === "matrix" || (hasOpeningRow && format !== "points" && format !== "pairs"))
-    return readMatrix(table, numbers);
+  if (format === "matrix" || (hasOpeningRow && format !== "points" && format !== "pairs")) return readMatrix(table);
 
   const pairs = format === "points" ? undefined : takeHeader(table, isPairHeader);
-  if (pairs !== undefined) return readPairs(table, numbers, pairs);
-  if (format === "pairs") return readUnlabelledPairs(table, numbers);
-  const points = takeHeader(table, isPointHeader);
-  if (points !== undefined) return readPoints(table, numbers, points);
+  if (pairs !== undefined) return readPairs(table, pairs);
+  if (format === "pairs") return readUnlabelledPairs(table);
+  const points = reading.options.rows === undefined ? takeHeader(table, isPlaceHeader) : undefined;
+  if (points !== undefined) return readPoints(table, points);
   if (format === "points")
-    throw reading.fault(preview[0].line, "expected a header with x and y, or with latitude and longitude");
-  return preview.length > 1 && preview.slice(1).every(isBarePair)
-    ? readUnlabelledPairs(table, numbers)
-    : readMatrix(table, numbers);
+    throw reading.fault(
+      preview[0].line,
+      "expected a header with x and y, or with latitude and longitude; or give --columns x=LABEL,y=LABEL",
+    );
+  return preview.length > 1 && preview.slice(1).every(isBarePair) ? readUnlabelledPairs(table) : readMatrix(table);
 }
 
-export async function readOpeningCostTable(
-  stream: ByteStream,
-  isWorkbook: boolean,
-  reading: Reading,
-): Promise<GivenOpeningCosts> {
-  return readCostList(...(await openTable(stream, isWorkbook, reading)));
+/** Sites, opening costs or demands from a table, with their places if it has any. */
+export function readSideTable(table: Table, kind: SideKind): Promise<SideList> {
+  const told = takeToldHeader(table);
+  if (told !== undefined) table.dropUnits();
+  const places = told ? isPlaceHeader(told, table.preview) && told : takeHeader(table, isPlaceHeader);
+  return places ? readPlaceList(table, places, kind) : readValueList(table, kind, told);
 }

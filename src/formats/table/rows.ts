@@ -1,15 +1,11 @@
 import { counted, quote } from "../../model/errors.js";
 import { MAX_EMPTY_ROWS, MAX_TOKEN } from "../limits.js";
 import type { Reading } from "../reading.js";
+import type { Cell, Row } from "./cells.js";
+import { isEmpty, shownCell, UNREADABLE, widthOf } from "./cells.js";
 import { unguard } from "./labels.js";
-
-/** Trimmed text, or a workbook's own number. */
-export type Cell = string | number;
-
-export interface Row {
-  line: number;
-  cells: Cell[];
-}
+import { isValue } from "./number-text.js";
+import { NumberReader } from "./numbers.js";
 
 /** Rows in batches, as a CSV parser or a workbook gives them. */
 export interface RowSource {
@@ -19,25 +15,21 @@ export interface RowSource {
 }
 
 const PREVIEW_ROWS = 50;
+/** A routing table that is sorted by one end repeats the other only after many rows. */
+const SAMPLE_CELLS = 200_000;
 
-export function isEmpty(cell: Cell | undefined): boolean {
-  return cell === undefined || cell === "";
-}
-
-/** The row's length without its empty tail. */
-export function widthOf({ cells }: Row): number {
-  return cells.findLastIndex((cell) => !isEmpty(cell)) + 1;
-}
-
-export function filledCount({ cells }: Row): number {
-  return cells.reduce((count: number, cell) => count + +!isEmpty(cell), 0);
-}
+const UNIT =
+  /^([([].*[)\]]|(k?m|mi|miles?|meters?|metres?|mins?|minutes|h|hrs?|hours|s|sec|deg|degrees?|°[NE]?|t|tons?|tonnes|kg|l|m[23²³]|units?|pcs|pallets|people|persons|eur|usd|gbp|chf|k?\p{Sc})( ?(\/|per) ?\p{L}+)?)$/iu;
 
 /** The rows that have content. The first few can be studied before any is consumed. */
 export class Table {
   /** Remove from it the rows that `visitRows` should not see. */
   readonly preview: Row[] = [];
   readonly reading: Reading;
+  readonly numbers: NumberReader;
+  /** Cleared where columns were told by number, and the first row is data. */
+  hasHeader = true;
+  private readonly roles: string[] = [];
   private readonly batches: AsyncGenerator<Row[]>;
   private waiting: Row[] = [];
   private margin = 0;
@@ -45,6 +37,7 @@ export class Table {
 
   private constructor(source: RowSource, reading: Reading) {
     this.reading = reading;
+    this.numbers = new NumberReader(reading, source.impliesDecimalPoint);
     this.batches = this.withContent(source);
   }
 
@@ -58,6 +51,47 @@ export class Table {
     table.preview.push(...table.waiting.splice(0, PREVIEW_ROWS));
     if (table.preview.length === 0) throw reading.fault(undefined, "expected a table, found no cell with content");
     return table;
+  }
+
+  /** The preview and many rows after it, to judge the table's shape by. `isAll` says that no more will come. */
+  async sample(): Promise<{ rows: Row[]; isAll: boolean }> {
+    const wanted = SAMPLE_CELLS / (this.preview[0]?.cells.length ?? 1);
+    let isAll = false;
+    while (!isAll && this.waiting.length < wanted) {
+      const step = await this.batches.next();
+      isAll = step.done === true;
+      for (const row of step.value ?? []) this.waiting.push(row);
+    }
+    const later = this.waiting
+      .slice(0, isAll ? undefined : wanted)
+      .map(({ line, cells }) => this.withColumnMoved({ line, cells: cells.slice(this.margin) }));
+    return { rows: this.preview.concat(later), isAll };
+  }
+
+  /** Takes a row of units, right below the header, out of the preview. */
+  dropUnits(): void {
+    const [row, next] = this.preview;
+    const isUnit = (cell: Cell): boolean => !isValue(cell) && UNIT.test(String(cell));
+    const standsOverNumber = (cell: Cell, column: number): boolean =>
+      isUnit(cell) && !isEmpty(next.cells[column]) && isValue(next.cells[column]);
+    if (
+      next === undefined ||
+      !row.cells.some(standsOverNumber) ||
+      !row.cells.every((cell) => isEmpty(cell) || cell === "-" || isUnit(cell))
+    )
+      return;
+    this.preview.shift();
+    this.reading.notes.push(`${this.reading.unit} ${row.line} holds units, which convert nothing`);
+  }
+
+  noteRole(role: string, label: Cell): void {
+    this.roles.push(`${role} ${typeof label === "number" ? `in column ${label}` : quote(label)}`);
+  }
+
+  /** Call once all cells are read, before any list of numbers is used. */
+  settle(): void {
+    this.numbers.settle();
+    if (this.roles.length > 0) this.reading.notes.unshift(this.roles.join(", "));
   }
 
   /** Cuts off the columns on the left that are empty throughout the preview. */
@@ -94,8 +128,11 @@ export class Table {
 
   nameAt(row: Row, column: number, what: string): string {
     const cell = row.cells[column];
-    if (isEmpty(cell))
-      throw this.reading.fault(row.line, `column ${column + 1}: expected the name of ${what}, found an empty cell`);
+    if (isEmpty(cell) || (typeof cell === "string" && cell[0] === UNREADABLE))
+      throw this.reading.fault(
+        row.line,
+        `column ${column + 1}: expected the name of ${what}, found ${shownCell(cell)}`,
+      );
     return unguard(String(cell));
   }
 
@@ -122,41 +159,5 @@ export class Table {
       throw reading.overLimit(row.line, `more empty rows in a run than the limit of ${MAX_EMPTY_ROWS}`);
     };
     for await (const batch of batches) yield batch.filter(keeps);
-  }
-}
-
-/** Names in order of arrival, each with its position. Accents count the same however they are composed. */
-export class NameList {
-  readonly names: string[] = [];
-  private readonly positions = new Map<string, number>();
-
-  /** The name's position, adding it if it is new. */
-  place(name: string): number {
-    let position = this.positions.get(name) ?? this.positions.get(name.normalize("NFC"));
-    if (position === undefined) {
-      position = this.names.push(name) - 1;
-      this.positions.set(name.normalize("NFC"), position);
-    }
-    return position;
-  }
-
-  /** Two names that differ only in case, blanks or a last full stop, which may be one name typed in two ways. */
-  lookalikes(): [string, string] | undefined {
-    const seen = new Map<string, string>();
-    for (const name of this.names) {
-      const key = name
-        .normalize("NFKC")
-        .toLowerCase()
-        .replace(/\s|\.$/g, "");
-      const other = seen.get(key);
-      if (other !== undefined) return [other, name];
-      seen.set(key, name);
-    }
-    return undefined;
-  }
-
-  addNew(name: string, line: number, reading: Reading): void {
-    const count = this.names.length;
-    if (this.place(name) < count) throw reading.fault(line, `the name ${quote(name)} appears twice; give each its own`);
   }
 }

@@ -1,0 +1,184 @@
+// Joins an instance's own file with the lists beside it, by name. What does not match is counted and shown.
+
+import { countClients } from "../costs/assemble.js";
+import { withFacilities } from "../costs/reshape.js";
+import { counted, quote } from "../model/errors.js";
+import type { Coordinates } from "../model/instance.js";
+import { pick, positions, positionsWhere, toList } from "../model/memory.js";
+import type { Draft, Reading, SideList } from "./reading.js";
+
+export function someNames(names: readonly string[], most = 5): string {
+  const more = names.length > most ? ` and ${names.length - most} more` : "";
+  return names.slice(0, most).map(quote).join(", ") + more;
+}
+
+export interface Match {
+  /** For each of the instance's own names, its row in the list, or −1. */
+  rows: number[];
+  /** The names that only the instance has, and those that only the list has. */
+  lacking: string[];
+  extra: string[];
+}
+
+/** By the list's column that matches the most names. */
+export function matchNames(own: readonly string[], list: SideList): Match {
+  const keys = own.map((name) => name.normalize("NFC"));
+  const matches = list.names.map((names): Match => {
+    const positions = new Map(names.map((name, row) => [name.normalize("NFC"), row]));
+    const rows = keys.map((key) => positions.get(key) ?? -1);
+    const used = new Set(rows);
+    return { rows, lacking: own.filter((_, i) => rows[i] < 0), extra: names.filter((_, row) => !used.has(row)) };
+  });
+  return matches.reduce((best, match) => (match.lacking.length < best.lacking.length ? match : best));
+}
+
+interface Side {
+  one: string;
+  many: string;
+  count: number;
+  names: readonly string[] | undefined;
+}
+
+function facilitySide({ facilities, facilityNames }: Draft): Side {
+  return { one: "facility", many: "facilities", count: facilities, names: facilityNames };
+}
+
+function clientSide({ costs, facilities, clientNames }: Draft): Side {
+  return { one: "client", many: "clients", count: countClients(costs, facilities), names: clientNames };
+}
+
+function namesOf({ names, count }: Side): readonly string[] {
+  return names ?? Array.from({ length: count }, (_, i) => String(i + 1));
+}
+
+/** The list's row for each member of the side: by name or, where the list has none, in order. */
+function rowsFor(side: Side, list: SideList, what: string, reading: Reading): number[] {
+  if (list.names.length === 0) {
+    if (list.count === side.count) return toList(positions(side.count));
+    throw reading.fault(
+      undefined,
+      `expected ${counted(side.count, what)} in ${list.source}, one for each ${side.one}, found ${list.count}`,
+    );
+  }
+  const { rows, lacking, extra } = matchNames(namesOf(side), list);
+  if (lacking.length > 0) {
+    const whom = lacking.length > 1 ? `${lacking.length} ${side.many}:` : `the ${side.one}`;
+    const unmatched = extra.length > 0 ? `; it has ${counted(extra.length, "other name")}: ${someNames(extra)}` : "";
+    const fix = side.names
+      ? "add what is missing, or spell the names alike"
+      : `the ${side.many} have no names, so list only the numbers, in order`;
+    throw reading.fault(
+      undefined,
+      `${list.source} has no ${what} for ${whom} ${someNames(lacking)}${unmatched}; ${fix}`,
+    );
+  }
+  if (extra.length > 0)
+    reading.warn(
+      undefined,
+      `left out from ${list.source} ${counted(extra.length, side.one, side.many)} that the instance lacks: ${someNames(extra)}`,
+    );
+  return rows;
+}
+
+function valuesAt(values: ArrayLike<number>, rows: readonly number[]): Float64Array {
+  return Float64Array.from(rows, (row) => values[row]);
+}
+
+function placesAtRows({ places }: SideList, rows: readonly number[]): SideList["places"] {
+  return places && { kind: places.kind, at: rows.flatMap((row) => places.at.slice(2 * row, 2 * row + 2)) };
+}
+
+function hasPlaces({ costs }: Draft): boolean {
+  return !(costs instanceof Float64Array) && costs.kind === "places";
+}
+
+/** A list of candidates may leave facilities out. With strangers in it too, the names more likely differ by mistake. */
+function keepCandidates(draft: Draft, sites: SideList, reading: Reading): Draft {
+  const names = namesOf(facilitySide(draft));
+  const { rows, lacking, extra } =
+    sites.names.length > 0 ? matchNames(names, sites) : { rows: [], lacking: [], extra: [] };
+  if (lacking.length === 0 || extra.length > 0) return draft;
+  reading.warn(
+    undefined,
+    `left out ${counted(lacking.length, "facility", "facilities")} that ${sites.source} does not list: ${someNames(lacking)}`,
+  );
+  const kept = positionsWhere(rows.length, (u) => rows[u] >= 0);
+  const { coordinates, openingCosts } = draft;
+  return {
+    ...draft,
+    facilities: kept.length,
+    costs: withFacilities(draft.costs, draft.facilities, kept),
+    openingCosts: openingCosts && pick(openingCosts, kept),
+    facilityNames: Array.from(kept, (u) => names[u]),
+    coordinates: coordinates && {
+      ...coordinates,
+      facilities: [...kept].flatMap((u) => coordinates.facilities.slice(2 * u, 2 * u + 2)),
+    },
+  };
+}
+
+/** Coordinates beside a table of costs can only serve the map. Beside places they must be the same places. */
+function joinPlaces(
+  draft: Draft,
+  side: "facilities" | "clients",
+  found: SideList["places"],
+  source: string,
+  reading: Reading,
+): void {
+  if (found === undefined) return;
+  if (!hasPlaces(draft)) {
+    reading.warn(undefined, `the coordinates in ${source} change no cost, since this file gives the costs`);
+    return;
+  }
+  const own = draft.coordinates as Coordinates;
+  if (own.kind === found.kind && own[side].every((value, i) => value === found.at[i])) return;
+  const fix =
+    side === "facilities"
+      ? `to put the sites there, give --facilities ${source}`
+      : "to put the clients there, make it the input";
+  throw reading.fault(undefined, `${source} has coordinates that differ from this file's; ${fix}, or else remove them`);
+}
+
+function chooseOpeningCosts(draft: Draft, reading: Reading): Float64Array {
+  const { given } = reading;
+  if (typeof given === "number") return new Float64Array(draft.facilities).fill(given);
+  if (given !== undefined) {
+    if (given.places && hasPlaces(draft) && given.count !== draft.facilities)
+      throw reading.fault(
+        undefined,
+        `${given.source} has places that this file lacks; to put the sites there, give --facilities ${given.source}`,
+      );
+    const rows = rowsFor(facilitySide(draft), given, "opening cost", reading);
+    joinPlaces(draft, "facilities", placesAtRows(given, rows), given.source, reading);
+    return valuesAt(given.values as ArrayLike<number>, rows);
+  }
+  if (draft.openingCosts !== undefined) return draft.openingCosts;
+  const fix = 'give --opening-costs NUMBER or --opening-costs FILE, or in a table label a row or column "opening cost"';
+  throw reading.fault(undefined, `there are no opening costs; ${fix}`);
+}
+
+/** The draft with the sites, demands and opening costs that the options name, in place of its own. */
+export function joinLists(read: Draft, reading: Reading): Draft & { openingCosts: Float64Array } {
+  const { sites, demands } = reading;
+  const draft = sites === undefined ? read : keepCandidates(read, sites, reading);
+  const siteRows = sites && rowsFor(facilitySide(draft), sites, "row", reading);
+  const demandRows = demands && rowsFor(clientSide(draft), demands, "demand", reading);
+  const sitePlaces = sites && siteRows && placesAtRows(sites, siteRows);
+  const clientPlaces = demands && demandRows && placesAtRows(demands, demandRows);
+  if (sites?.values && siteRows) draft.openingCosts = valuesAt(sites.values, siteRows);
+  if (demands?.values && demandRows) {
+    if (Array.from(demands.values).some((demand) => !(demand >= 0)))
+      throw reading.fault(undefined, `${demands.source} has a demand below 0`);
+    if (draft.demands !== undefined)
+      reading.warn(undefined, `the demands of ${demands.source} replace this file's own`);
+    draft.demands = valuesAt(demands.values, demandRows);
+  }
+  if (sitePlaces && sitePlaces.kind === clientPlaces?.kind && !hasPlaces(draft)) {
+    draft.coordinates = { kind: sitePlaces.kind, facilities: sitePlaces.at, clients: clientPlaces.at };
+    reading.notes.push("their coordinates serve only the map");
+  } else {
+    if (sites) joinPlaces(draft, "facilities", sitePlaces, sites.source, reading);
+    if (demands) joinPlaces(draft, "clients", clientPlaces, demands.source, reading);
+  }
+  return Object.assign(draft, { openingCosts: chooseOpeningCosts(draft, reading) });
+}

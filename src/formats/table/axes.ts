@@ -1,0 +1,100 @@
+// Where a table of places has its coordinates, and of which kind they are.
+
+import { quote } from "../../model/errors.js";
+import type { Coordinates } from "../../model/instance.js";
+import { positions, toList } from "../../model/memory.js";
+import type { Row } from "./cells.js";
+import type { Columns } from "./columns.js";
+import { optionText } from "./columns.js";
+import type { PointInCell } from "./place-cell.js";
+import { lookLikeDegrees, pointInCell } from "./place-cell.js";
+import type { Table } from "./rows.js";
+
+export interface Axes {
+  kind: Coordinates["kind"];
+  /** The columns of x and y, or of longitude and latitude. They are the same if one cell holds both. */
+  x: number;
+  y: number;
+  /** Whether such a cell has the latitude first, unless it is WKT. */
+  isTurned: boolean;
+}
+
+function pointsIn({ preview }: Table, column: number): PointInCell[] {
+  return preview.flatMap(({ cells }) => pointInCell(cells[column]) ?? []);
+}
+
+/** The columns in which most cells hold a whole place. */
+export function placeColumns(rows: readonly Row[], width: number): number[] {
+  const holdsPlaces = (column: number): boolean =>
+    2 * rows.filter(({ cells }) => pointInCell(cells[column])).length > rows.length;
+  return toList(positions(width)).filter(holdsPlaces);
+}
+
+export function hasTwoAxes(columns: Columns): boolean {
+  return (columns.has("x") && columns.has("y")) || (columns.has("latitude") && columns.has("longitude"));
+}
+
+function kindInCell(table: Table, columns: Columns, column: number, isTurned: boolean): Coordinates["kind"] {
+  const label = columns.labelOf(column);
+  const points = pointsIn(table, column);
+  const [firsts, seconds] = [points.map(({ first }) => first), points.map(({ second }) => second)];
+  const [xs, ys] = isTurned && !points[0].isWkt ? [seconds, firsts] : [firsts, seconds];
+  if (points[0].system === "4326" || /lat/i.test(String(label))) return "geographic";
+  if (points[0].system === undefined && [...firsts, ...seconds].some((value) => Math.abs(value) > 360)) return "planar";
+  const flag = table.reading.columnsFlag || "--columns";
+  const asPlanar = optionText(flag, [
+    ["x", label],
+    ["y", label],
+  ]);
+  if (lookLikeDegrees(xs, ys)) {
+    const order = points[0].isWkt || !isTurned ? "longitude and latitude" : "latitude and longitude";
+    table.reading.warn(
+      columns.header.line,
+      `guessed that ${quote(label)} holds ${order} in degrees; if it is planar, give ${asPlanar}`,
+    );
+    return "geographic";
+  }
+  const asDegrees = optionText(flag, [
+    ["latitude", label],
+    ["longitude", label],
+  ]);
+  throw table.reading.fault(
+    columns.header.line,
+    `the column ${quote(label)} does not say whether its places are in degrees; give ${asDegrees} if so, or else ${asPlanar}`,
+  );
+}
+
+function axesInCell(table: Table, columns: Columns, column: number, told?: Coordinates["kind"]): Axes {
+  const isTurned = !/(lon|lng).*lat/i.test(String(columns.labelOf(column)));
+  const kind = told ?? kindInCell(table, columns, column, isTurned);
+  columns.use(table, "place", column);
+  return { kind, x: column, y: column, isTurned: isTurned && kind === "geographic" };
+}
+
+export function findAxes(table: Table, columns: Columns): Axes {
+  const { told, header } = columns;
+  const isPlanar = told.has("x") || told.has("y");
+  const toldAxes = (["x", "y", "longitude", "latitude"] as const).flatMap((role) => told.get(role) ?? []);
+  if (new Set(toldAxes).size === 1 && pointsIn(table, toldAxes[0]).length > 0)
+    return axesInCell(table, columns, toldAxes[0], isPlanar ? "planar" : "geographic");
+  if (!hasTwoAxes(columns)) {
+    const [column, ...others] = placeColumns(table.preview, columns.width);
+    if (column !== undefined && others.length === 0 && toldAxes.length === 0) return axesInCell(table, columns, column);
+    throw table.reading.fault(
+      header.line,
+      "expected a header with x and y, or with latitude and longitude, or one column of points",
+    );
+  }
+  if (columns.has("z") && toldAxes.length === 0) {
+    const fix = "remove it, or give --input-format matrix if these are facilities";
+    throw table.reading.fault(header.line, `points have two coordinates, but there is a column z; ${fix}`);
+  }
+  const isPlainlyPlanar =
+    columns.hasPlainly("x") && columns.hasPlainly("y") && !columns.hasPlainly("latitude") && !told.has("latitude");
+  const isGeographic = !isPlanar && !isPlainlyPlanar && columns.has("latitude") && columns.has("longitude");
+  const x = columns.take(table, isGeographic ? "longitude" : "x");
+  const y = columns.take(table, isGeographic ? "latitude" : "y");
+  if (x < 0 || y < 0 || x === y)
+    throw table.reading.fault(header.line, "expected two columns for x and y, or for latitude and longitude");
+  return { kind: isGeographic ? "geographic" : "planar", x, y, isTurned: false };
+}

@@ -1,0 +1,30 @@
+import { quote } from "../../model/errors.js";
+
+/** Trimmed text, or a workbook's own number. */
+export type Cell = string | number;
+
+export interface Row {
+  line: number;
+  cells: Cell[];
+}
+
+/** Begins a workbook's cell that holds an error, or a formula without a value. It is neither a number nor a name. */
+export const UNREADABLE = "\uffff";
+
+export function shownCell(cell: Cell | undefined): string {
+  if (isEmpty(cell)) return "an empty cell";
+  return typeof cell === "string" && cell.startsWith(UNREADABLE) ? cell.slice(1) : quote(cell);
+}
+
+export function isEmpty(cell: Cell | undefined): boolean {
+  return cell === undefined || cell === "";
+}
+
+/** The row's length without its empty tail. */
+export function widthOf({ cells }: Row): number {
+  return cells.findLastIndex((cell) => !isEmpty(cell)) + 1;
+}
+
+export function filledCount({ cells }: Row): number {
+  return cells.reduce((count: number, cell) => count + +!isEmpty(cell), 0);
+}

@@ -1,0 +1,42 @@
+// A whole place in one cell: WKT's POINT (x y), or (latitude, longitude).
+import type { Cell } from "./cells.js";
+
+const NUMBER = String.raw`([+-]?\d+\.?\d*(?:e[+-]?\d+)?)`;
+const WKT = new RegExp(
+  String.raw`^(?:SRID=(\d+);)?POINT\s*(?:ZM?|M)?\s*\(\s*${NUMBER}\s+${NUMBER}(?:\s+\S+){0,2}?\s*\)$`,
+  "i",
+);
+const IN_BRACKETS = new RegExp(String.raw`^[([]\s*${NUMBER}\s*[,;]\s*${NUMBER}\s*[)\]]$`, "i");
+/** Without brackets, only two decimal points tell it from one number with a comma. */
+const BARE = /^([+-]?\d+\.\d+)\s*[,;]\s*([+-]?\d+\.\d+)$/;
+
+export interface PointInCell {
+  first: number;
+  second: number;
+  isWkt: boolean;
+  /** The number of its coordinate system, where it is given. */
+  system?: string;
+}
+
+export function pointInCell(cell: Cell | undefined): PointInCell | undefined {
+  if (typeof cell !== "string") return undefined;
+  const wkt = WKT.exec(cell);
+  if (wkt !== null) return { first: Number(wkt[2]), second: Number(wkt[3]), isWkt: true, system: wkt[1] };
+  // In brackets, "(1,234)" is an accountant's −1234.
+  const pair = /^\(\d+,\d+\)$/.test(cell) ? null : (IN_BRACKETS.exec(cell) ?? BARE.exec(cell));
+  return pair === null ? undefined : { first: Number(pair[1]), second: Number(pair[2]), isWkt: false };
+}
+
+/** Degrees are within range and have fractions, and unlike most made-up coordinates they do not begin at 0. */
+export function lookLikeDegrees(longitudes: readonly number[], latitudes: readonly number[]): boolean {
+  const standsOff = (values: readonly number[]): boolean => {
+    const [least, greatest] = [Math.min(...values), Math.max(...values)];
+    return Math.abs(least) > (greatest - least) / 2;
+  };
+  const isInRange = longitudes.every((x) => Math.abs(x) <= 180) && latitudes.every((y) => Math.abs(y) <= 90);
+  return (
+    isInRange &&
+    ![...longitudes, ...latitudes].every(Number.isInteger) &&
+    (standsOff(longitudes) || standsOff(latitudes))
+  );
+}

@@ -1,0 +1,134 @@
+import { positions, toList } from "../../model/memory.js";
+import { NumberList } from "../number-list.js";
+import type { SideList } from "../reading.js";
+import type { SideKind } from "../side-files.js";
+import type { Row } from "./cells.js";
+import { filledCount, isEmpty, widthOf } from "./cells.js";
+import { Columns } from "./columns.js";
+import { holdsNumbers } from "./ends.js";
+import type { Role } from "./labels.js";
+import { isTotal, roleOf, unguard } from "./labels.js";
+import { areUnique, NameList } from "./names.js";
+import { isValue } from "./number-text.js";
+import type { Table } from "./rows.js";
+import { roleByWords } from "./words.js";
+
+/** A row of costs, alone or under a row of names, as rows of a name and a cost. Undefined if it is not that. */
+function turnedUpright(rows: readonly Row[], role: Role): Row[] | undefined {
+  const [names, costs] = rows.length === 1 ? [undefined, rows[0]] : rows;
+  if (rows.length > 2) return undefined;
+  const from = +(roleOf(costs.cells[0]) === role);
+  const values = costs.cells.slice(from, widthOf(costs));
+  if (values.length < 2 || !values.every(isValue)) return undefined;
+  if (
+    names &&
+    values.length === 2 &&
+    from === 0 &&
+    (names.cells.every(isValue) || names.cells.some((cell) => roleOf(cell) ?? roleByWords(cell)))
+  )
+    return undefined;
+  return values.map((value, i) => ({ line: costs.line, cells: names ? [names.cells[from + i], value] : [value] }));
+}
+
+interface Layout {
+  /** Columns that could name the rows, the likeliest first. */
+  names: number[];
+  /** −1 for sites without opening costs. */
+  value: number;
+  width: number;
+}
+
+const NAMING: Record<SideKind, Role[]> = {
+  opening: ["facility", "name", "destination", "origin"],
+  sites: ["facility", "name", "destination", "origin"],
+  demand: ["client", "name", "origin", "destination"],
+};
+
+/** Takes the header, if there is one, out of the preview. */
+function takeHeader({ preview }: Table, width: number, kind: SideKind): Columns | undefined {
+  const isHeader = (row: Row): boolean =>
+    !row.cells.slice(+(width > 1)).some((cell) => !isEmpty(cell) && isValue(cell));
+  // A list of sites may have no number at all, and then only a known label shows a header.
+  if (kind === "sites" && preview.every(isHeader))
+    return preview[0].cells.some((cell) => roleOf(cell) ?? roleByWords(cell))
+      ? new Columns(preview.shift() as Row)
+      : undefined;
+  let header: Row | undefined;
+  while (preview.length > 1 && isHeader(preview[0]) && (header === undefined || filledCount(header) < 2))
+    header = preview.shift();
+  return header && new Columns(header);
+}
+
+function findLayout(table: Table, kind: SideKind, told: Columns | undefined): Layout {
+  const { preview, reading } = table;
+  const width = Math.max(...preview.map(widthOf), told?.width ?? 0);
+  const columns = told ?? takeHeader(table, width, kind);
+  if (columns !== undefined) table.dropUnits();
+  const labelled =
+    columns?.take(table, ...(kind === "demand" ? (["demand"] as const) : (["opening", "cost"] as const))) ?? -1;
+  const last = width - 1;
+  // A label that is not known may be that of a capacity, so among sites only a bare list has its costs by position.
+  const isByPosition =
+    labelled < 0 &&
+    width <= 2 &&
+    (kind === "sites"
+      ? !columns && holdsNumbers(table, last) && width > 1
+      : !columns?.roleAt(last) || columns.roleAt(last) === "total");
+  const value = isByPosition ? last : labelled;
+  if (value < 0 && kind !== "sites") {
+    const what = kind === "demand" ? "demand" : "opening cost";
+    throw reading.fault(
+      columns?.header.line ?? preview[0].line,
+      `expected a name and a number in each row, or a column labelled "${what}"`,
+    );
+  }
+  if (isByPosition) columns?.use(table, kind === "demand" ? "demand" : "opening-cost", value);
+  const others = toList(positions(width)).filter((column) => column !== value);
+  const found = columns?.candidates(NAMING[kind]) ?? [];
+  const isTold = NAMING[kind].some((role) => told?.told.has(role));
+  const names = isTold
+    ? found
+    : [...new Set([...found, ...others.slice(0, 1), ...others.filter((column) => !holdsNumbers(table, column))])];
+  columns?.use(table, "name", names[0] ?? -1);
+  if (kind === "sites") columns?.warnOfIgnored(table);
+  return { names, value, width };
+}
+
+/** A name and a number in each row, or just the numbers in order; or for sites, just their names. */
+export async function readValueList(table: Table, kind: SideKind, told?: Columns): Promise<SideList> {
+  const { preview, reading, numbers } = table;
+  if (told === undefined) table.trimMargin();
+  const upright = told ? undefined : turnedUpright(preview, kind === "demand" ? "demand" : "opening");
+  if (upright !== undefined) preview.length = 0;
+  for (const row of upright ?? []) preview.push(row);
+  const width = upright?.[0].cells.length ?? 0;
+  const layout = upright ? { names: width > 1 ? [0] : [], value: width - 1, width } : findLayout(table, kind, told);
+
+  const names = layout.names.map((): string[] => []);
+  const values = new NumberList();
+  const lines: number[] = [];
+  await table.visitRows((row) => {
+    if (isTotal(row.cells[layout.names[0]])) return reading.warn(row.line, "left out a total row");
+    table.checkWidth(row, layout.width);
+    for (const [i, column] of layout.names.entries())
+      names[i].push(
+        i === 0
+          ? table.nameAt(row, column, kind === "demand" ? "a client" : "a facility")
+          : unguard(String(row.cells[column])),
+      );
+    if (kind === "demand") numbers.readRequired(row, layout.value, values, "a demand from 0", 0);
+    else if (layout.value >= 0) numbers.readRequired(row, layout.value, values, "an opening cost");
+    reading.checkSize(row.line, lines.push(row.line), 1);
+  });
+  table.settle();
+  if (lines.length === 0) throw reading.fault(undefined, "expected rows below the header, found none");
+  const unique = names.filter(areUnique);
+  const first = new NameList();
+  if (unique.length === 0) names[0]?.forEach((name, i) => void first.addNew(name, lines[i], reading));
+  return {
+    source: reading.name,
+    count: lines.length,
+    values: layout.value < 0 ? undefined : values.toArray(),
+    names: unique,
+  };
+}

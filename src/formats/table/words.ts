@@ -1,0 +1,69 @@
+// What a label means by its words, where the whole of it is not among the known ones.
+import type { Role } from "./labels.js";
+
+/** docs/formats.md lists these. */
+export const WORDS = {
+  key: "id|ids|oid|fid|vid|gid|uid|objectid|geoid|name|code|key|no|nr|number|index|idx|zip|zipcode|postcode|fips|plz|label",
+  bystander: "rank|seq|sequence|shape|unnamed",
+  origin: "origin|orig|from|start|source|src|input|in",
+  destination: "destination|dest|dst|to|end|target|near",
+  client: "client|customer|store|shop|incident|demand",
+  facility: "facility|site|warehouse|depot|plant|candidate|hub|dc|supplier",
+  node: "node|point|zone|place|location",
+  fixed: "fixed|opening|open|setup|installation|construction|build|building",
+  demand: "demand|population|pop|inhabitants|residents|weight|quantity|qty|volume",
+  ratio: "density|share|percent|pct|growth|rate|ratio|per",
+  cost: "cost|costs|price",
+  distance: "distance|dist|length|km|kilometers|kilometres|miles|meters|metres",
+  time: "time|traveltime|duration|minutes|mins|seconds|secs|hours",
+  part: "entry|exit|access|egress|wait|transfer|departure|arrival",
+  whole: "total|agg|p50|p050|median",
+  latitude: "lat|latitude",
+  longitude: "lon|lng|long|longitude",
+  axis: "point|coord|coords|coordinate|pos|position|utm|centroid|loc|location|geo|m|km",
+};
+
+const SETS = Object.fromEntries(Object.entries(WORDS).map(([kind, words]) => [kind, new Set(words.split("|"))]));
+
+export function wordsOf(label: string | number | undefined): string[] {
+  if (typeof label !== "string" || label.length > 60 || label.startsWith("'")) return [];
+  const spaced = label
+    .replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")
+    .normalize("NFKD")
+    .replace(/\p{M}/gu, "");
+  return spaced.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
+}
+
+export function hasWord(label: string | number | undefined, kind: keyof typeof WORDS): boolean {
+  return wordsOf(label).some((word) => SETS[kind].has(word));
+}
+
+/** A column that identifies or ranks its rows, and so holds no cost. */
+export function isKeyLabel(label: string | number | undefined): boolean {
+  return label === "#" || SETS.key.has(wordsOf(label).at(-1) ?? "") || hasWord(label, "bystander");
+}
+
+function endOf(words: string[]): Role | undefined {
+  const isKey = (word: string): boolean => SETS.key.has(word) || SETS.node.has(word);
+  const ends = (["origin", "destination", "client", "facility"] as const).filter((end) =>
+    words.some((word) => SETS[end].has(word)),
+  );
+  // In "from_warehouse", what it is says more than where the route begins.
+  const end = ends.at(-1);
+  const isPlain = words.every((word) => isKey(word) || ends.some((one) => SETS[one].has(word)));
+  return isPlain && words.length > 1 ? end : undefined;
+}
+
+export function roleByWords(label: string | number | undefined): Role | undefined {
+  const words = wordsOf(label);
+  const has = (kind: keyof typeof WORDS): boolean => words.some((word) => SETS[kind].has(word));
+  if (has("bystander") || has("ratio") || has("part")) return undefined;
+  if (words.includes("capacity")) return "capacity";
+  const end = endOf(words);
+  if (end !== undefined) return end;
+  if (isKeyLabel(label)) return "name";
+  if (has("latitude") !== has("longitude")) return has("latitude") ? "latitude" : "longitude";
+  if (has("axis") && words.includes("x") !== words.includes("y")) return words.includes("x") ? "x" : "y";
+  if (has("cost") && (has("fixed") || has("facility"))) return has("fixed") ? "opening" : undefined;
+  return (["cost", "distance", "time", "demand"] as const).find(has);
+}

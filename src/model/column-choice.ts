@@ -1,0 +1,27 @@
+import { COLUMN_ROLES, type ColumnChoice, type ColumnRole } from "./options.js";
+
+/** A label may hold commas, so only one before the next `role=` separates. */
+function entriesOf(choice: ColumnChoice): unknown[][] {
+  if (typeof choice !== "string") return Object.entries(choice);
+  return choice.split(/,\s*(?=[\w -]+=)/).map((part) => /^([^=]*)=(.*)$/s.exec(part)?.slice(1) ?? []);
+}
+
+/** The label for each role that is named. Undefined if the choice is faulty. */
+export function parseColumnChoice(choice: unknown): Map<ColumnRole, string> | undefined {
+  if (typeof choice !== "string" && (typeof choice !== "object" || choice === null)) return undefined;
+  const labels = new Map<ColumnRole, string>();
+  for (const [key, label] of entriesOf(choice)) {
+    const spelled = String(key)
+      .toLowerCase()
+      .replace(/[\s_-]/g, "");
+    const role = COLUMN_ROLES.find((known) => known.replace("-", "") === spelled);
+    if (role === undefined || labels.has(role) || !["string", "number"].includes(typeof label)) return undefined;
+    labels.set(
+      role,
+      String(label)
+        .trim()
+        .replace(/^"(.*)"$/s, "$1"),
+    );
+  }
+  return labels;
+}
