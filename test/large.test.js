@@ -28,6 +28,16 @@ test("one instance gives the same result on any number of threads, with its prog
   expect(verify(places, shared).failures).toEqual([]);
 });
 
+test("so does one whose sweeps are shared", async () => {
+  const instance = generate("places", { facilities: 17_000, clients: 270_000, openingCosts: 20_000 });
+  const options = { maxSweeps: 12, upperBound: false };
+  const engine = createEngine({ threads: 3 });
+  const [shared, alone] = [await engine.bound(instance, options), bound(instance, options)];
+  await engine.close();
+  expect([shared.bound, shared.lpGap]).toEqual([alone.bound, alone.lpGap]);
+  expect(alone.lpGap).toBeLessThan(0.05);
+});
+
 test.each([0, 0.3, 0.02])("an interrupt at an LP gap of %d leaves a bound that verifies", async (gap) => {
   const stopper = new AbortController();
   if (gap === 0) stopper.abort();

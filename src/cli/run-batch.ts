@@ -94,11 +94,11 @@ class BatchCommand {
 
   private async take(bundle: readonly Finished[]): Promise<void> {
     const fresh = bundle.filter((finished): finished is Fresh => finished.kind === "done" || finished.kind === "line");
+    if (fresh.length > 0) await this.destination.write(fresh);
     // Other formats have it in the record, and a program that reads them may take any message for a fault.
     if (formatOf(this.flags) === "table" || (process.stderr.isTTY && this.isLone())) {
       for (const one of fresh) tellReading(one.name, one.kind === "line" ? one.readAs : one.result.readAs);
     }
-    if (fresh.length > 0) await this.destination.write(fresh);
     for (const finished of bundle) {
       if (finished.kind === "skipped") this.summary.skipped++;
       else if (finished.kind === "line") this.summary.add(finished);

@@ -1,5 +1,6 @@
 // Rows that are sorted in one go, as far as a limit for each client.
 
+import type { Allocate } from "../model/memory.js";
 import { divide, type Piece, rangeOf, type Work } from "../model/pieces.js";
 import { justAbove } from "../model/rounding.js";
 import { type Control, itemsPerStep, memoryOf, type Steps } from "../model/steps.js";
@@ -59,12 +60,18 @@ export const COVER: Work<Cover, Rows | undefined> = {
  * The rows lie in the order of their clients. Undefined if the work was stopped.
  * `spent` are rows of the same instance that nobody reads any more, whose memory is used again.
  */
-export function* coverRows(cover: Cover, control: Control, spent?: Rows): Steps<SortedRows | undefined> {
+export function* coverRows(
+  cover: Cover,
+  control: Control,
+  spent?: Rows,
+  allocate?: Allocate,
+): Steps<SortedRows | undefined> {
   const { scope, expected } = cover;
   const { store } = scope;
   const capacity = Math.ceil(1.5 * store.clients * (expected + 1)) + 1;
-  const rows = (spent && recycleRows(store, capacity / 1.25, spent)) ?? allocateRows(store, capacity);
+  const rows = (spent && recycleRows(store, capacity / 1.25, spent)) ?? allocateRows(store, capacity, allocate);
   const sorted = guarded(new SortedRows(scope, rows), scope, control);
+  sorted.allocate = allocate;
   let at = 0;
   yield* divide(COVER, cover, clientPieces(scope), control, (some) => {
     // Only a thread that ran out of memory stops of its own accord.

@@ -95,6 +95,8 @@ export class SortedRows {
   used = 1;
   /** Told the bytes that the rows take, whenever they outgrow their buffer. */
   onGrowth: ((bytes: number) => void) | undefined;
+  /** Where they move when they do. */
+  allocate: Allocate | undefined;
   private source: Finder | undefined;
   private readonly sorter = new RowSorter();
   private readonly facilities: number;
@@ -192,6 +194,7 @@ export class SortedRows {
     this.rows = allocateRows(
       { facilities: this.facilities, clients: old.first.length },
       Math.min(3 * size + needed, MOST_ENTRIES),
+      this.allocate,
     );
     this.used = 1;
     for (let v = 0; v < old.first.length; v++) this.used = copyRow(old, this.rows, v, this.used) + 1;

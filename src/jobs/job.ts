@@ -1,4 +1,5 @@
 import { PRICING } from "../bounds/lp/pricing.js";
+import { TILE } from "../bounds/lp/tiles.js";
 import { runChain, type Search } from "../bounds/pass/search.js";
 import type { Problem } from "../bounds/problem.js";
 import { COVER } from "../costs/cover.js";
@@ -33,7 +34,7 @@ export type Part =
 /** What a part gives back: a `ChainReport`, a `TreeReport`, a `Plan`, or the output of a piece of work. */
 export type Report = unknown;
 
-const WORKS: readonly Work<never, unknown>[] = [MINIMA, COVER, LOADS, PRICING];
+const WORKS: readonly Work<never, unknown>[] = [MINIMA, COVER, LOADS, PRICING, TILE];
 
 export const LIST_NAMES = ["z", "x", "slack", "order", "assignment"] as const;
 type ListName = (typeof LIST_NAMES)[number];

@@ -9,7 +9,7 @@ export interface Piece {
   count: number;
 }
 
-/** Its input and output are plain data, and it changes no input. */
+/** Its input and output are plain data, and it changes no input that another piece reads. */
 export interface Work<Input, Output> {
   name: string;
   run(input: Input, piece: Piece, control: Control): Steps<Output>;

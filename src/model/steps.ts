@@ -1,3 +1,5 @@
+import type { Allocate } from "./memory.js";
+
 export type StopReason = "time" | "work" | "gap" | "interrupt" | "memory";
 
 export type Phase = "sort" | "ascent" | "check" | "plan" | "tree";
@@ -51,6 +53,8 @@ export interface SharedCost {
 
 /** Other threads, which run the pieces of some work that they know by its name. Outputs are absorbed in order. */
 export interface Crew {
+  /** Memory that they share until the run ends. Input that lies there is not copied. */
+  allocate: Allocate;
   run(work: string, input: unknown, pieces: number, absorb: (output: unknown, piece: number) => void): Promise<void>;
 }
 

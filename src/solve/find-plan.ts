@@ -114,7 +114,13 @@ export function* planForLp(
     return yield* planFromFractional(new LocalSearch(problem, sorted as SortedRows), lp, isGoodEnough, seed, control);
   if (sorted === undefined && lp.sweeps < LEAST_TELLING_SWEEPS && !lp.converged)
     return yield* planFromCells(problem, control);
-  const start = { open: sorted ? roundedFacilities(x) : spreadFacilities(x), x, candidates: lp.members, sorted };
+  const start = {
+    open: sorted ? roundedFacilities(x) : spreadFacilities(x),
+    x,
+    candidates: lp.members,
+    spent: lp.spent,
+    sorted,
+  };
   return yield* planLocally(problem, start, control, {
     sweeps: lp.sweeps,
     bound: lp.certified.bound,

@@ -25,7 +25,7 @@ const SHAKE = 0.2;
 /** One shake for this many sweeps of the bound keeps the plan the cheaper of the two. */
 const SWEEPS_PER_SHAKE = 20;
 /** Shaking ends once it closes less than this share of the gap. */
-const LEAST_GAIN = 0.01;
+const LEAST_GAIN = 0.03;
 
 export interface LocalStart {
   open: number[];
@@ -34,6 +34,8 @@ export interface LocalStart {
   candidates?: Int32Array;
   /** Of pairs: rows that are partly sorted already. */
   sorted?: SortedRows;
+  /** Rows that nobody reads any more, for their memory. */
+  spent?: Rows;
 }
 
 /** How long to go on after the first descent. */
@@ -46,7 +48,7 @@ export interface Effort {
 
 function* nearbyRows(
   problem: Problem,
-  { open, x, candidates = new Int32Array(0) }: LocalStart,
+  { open, x, spent, candidates = new Int32Array(0) }: LocalStart,
   control: Control,
 ): Steps<Rows | undefined> {
   const { instance, ceiling } = problem;
@@ -58,7 +60,7 @@ function* nearbyRows(
   const scope = scopeWith(instance, [...chosen, ...others]);
   const through = { scope: scopeWith(instance, chosen), count: OPEN_PER_ROW };
   const expected = Math.min(1, OPEN_PER_ROW / chosen.length) * others.length;
-  return (yield* coverRows({ scope, limit: ceiling, through, expected }, control))?.rows;
+  return (yield* coverRows({ scope, limit: ceiling, through, expected }, control, spent))?.rows;
 }
 
 /** In an order of which any beginning is spread over the whole map. */

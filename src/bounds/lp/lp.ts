@@ -1,4 +1,4 @@
-import type { SortedRows } from "../../costs/sorted-rows.js";
+import type { Rows, SortedRows } from "../../costs/sorted-rows.js";
 import { hasIntegerCosts } from "../../model/instance.js";
 import { positions, scratch } from "../../model/memory.js";
 import { relativeGap } from "../../model/rounding.js";
@@ -46,6 +46,8 @@ export interface LpBound extends LpOutcome {
   /** The rows that it swept, if they hold all facilities; or else the working set at the end. */
   sorted?: SortedRows;
   members?: Int32Array;
+  /** The working set's rows, for their memory. */
+  spent?: Rows;
 }
 
 /** The default work limit: about 10⁸ client steps, within limits that keep tiny and tall instances sensible. */

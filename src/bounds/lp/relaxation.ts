@@ -1,5 +1,6 @@
 import type { Rows } from "../../costs/sorted-rows.js";
 import type { Control, Steps } from "../../model/steps.js";
+import type { SweepState } from "./step.js";
 
 /**
  * A strong relaxation on sorted rows: a whole problem, or what is left of it at a node of the tree.
@@ -15,6 +16,8 @@ export interface Relaxation {
   top?: Float64Array;
   /** Told after each sweep where z stands. */
   raiseTops?(z: Float64Array, control: Control): Steps<void>;
+  /** Steps all clients, in place of one plain run through their list. */
+  tiles?: { stepAll(state: SweepState, clients: Int32Array, control: Control): Steps<void> };
   clients: Int32Array;
   facilities: Int32Array;
   opening: Float64Array;

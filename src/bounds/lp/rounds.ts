@@ -19,6 +19,7 @@ import { dualValue } from "./relaxation.js";
 import { SoftAscent } from "./soft-ascent.js";
 import type { Pace } from "./sweeper.js";
 import { Sweeper } from "./sweeper.js";
+import { Tiles } from "./tiles.js";
 import { WorkingSet } from "./working-set.js";
 
 /** The first set has a site for each cell that is worth this share of a facility. */
@@ -59,9 +60,10 @@ class Rounds {
     this.control = control;
     this.z = problem.cheapest;
     this.lower = this.total(this.z);
-    this.set = new WorkingSet(problem);
+    const allocate = Tiles.areWorthIt(problem.instance) ? control.crew?.allocate : undefined;
+    this.set = new WorkingSet(problem, allocate);
     this.isMember = new Uint8Array(problem.instance.facilities);
-    this.ascent = new SoftAscent(this.set);
+    this.ascent = new SoftAscent(this.set, allocate);
     this.bracket = new Bracket(this.set);
     this.sweeper = new Sweeper(this.ascent, this.bracket, settings.seed, PACE);
   }
@@ -120,7 +122,7 @@ class Rounds {
     const certified = yield* this.certifyBest();
     const converged = bracket.isWithin(settings.tolerance, certified.bound);
     const outcome = outcomeOf(problem, this.ascent, bracket, { z: this.z, sweeps: this.sweeper.sweeps, converged });
-    return Object.assign(outcome, { certified, members: this.set.facilities });
+    return Object.assign(outcome, { certified, members: this.set.facilities, spent: this.set.rows });
   }
 
   private total(z: Float64Array): number {

@@ -1,5 +1,8 @@
-import { scratch } from "../../model/memory.js";
+import type { Allocate } from "../../model/memory.js";
+import { relocate, scratch } from "../../model/memory.js";
 import { dualValue, type Relaxation } from "./relaxation.js";
+import type { SweepState } from "./step.js";
+import { stepClients } from "./step.js";
 
 /** ρ_u · f_u at the start. */
 const FIRST_STIFFNESS = 4;
@@ -34,15 +37,17 @@ export class SoftAscent {
   /** How many entries of its row each client reaches. */
   private readonly reach: Int32Array;
 
-  constructor(relaxation: Relaxation) {
+  /** `allocate` places what a sweep reads and writes, if other threads are to take part. */
+  constructor(relaxation: Relaxation, allocate?: Allocate) {
     const facilities = relaxation.opening.length;
     this.relaxation = relaxation;
-    this.z = scratch(Float64Array, relaxation.ceiling.length);
-    this.reach = scratch(Int32Array, relaxation.ceiling.length);
+    const placed = <Values>(values: Values): Values => (allocate ? relocate(values, allocate) : values);
+    this.z = placed(scratch(Float64Array, relaxation.ceiling.length));
+    this.reach = placed(scratch(Int32Array, relaxation.ceiling.length));
     this.x = scratch(Float64Array, facilities);
     this.load = scratch(Float64Array, facilities);
-    this.pressure = scratch(Float64Array, facilities);
-    this.penalty = scratch(Float64Array, facilities).fill(1);
+    this.pressure = placed(scratch(Float64Array, facilities));
+    this.penalty = placed(scratch(Float64Array, facilities).fill(1));
   }
 
   /**
@@ -85,12 +90,24 @@ export class SoftAscent {
     }
   }
 
+  get state(): SweepState {
+    const { z, reach, pressure, penalty, rho } = this;
+    const { rows, ceiling, top = ceiling } = this.relaxation;
+    return { z, reach, pressure, penalty, rho, tops: top, rows };
+  }
+
   /** Steps every client once, in the order of the relaxation's list, then moves x. Returns a running L(z). */
   sweep(): number {
     const { clients } = this.relaxation;
-    for (let next = this.stepClients(0); next < clients.length; next = this.stepClients(next)) {
-      this.relaxation.lengthen(clients[next]);
+    for (let next = 0; ; this.relaxation.lengthen(clients[next])) {
+      next = stepClients(this.state, clients, next, clients.length);
+      if (next === clients.length) return this.endSweep();
     }
+  }
+
+  /** Moves x once every client has stepped. Returns a running L(z). */
+  endSweep(): number {
+    const { clients } = this.relaxation;
     let value = this.relaxation.constant;
     for (let i = 0; i < clients.length; i++) value += this.z[clients[i]];
     return value - this.moveMultipliers();
@@ -110,95 +127,6 @@ export class SoftAscent {
       pressure[u] = held + excess;
     }
     return overload;
-  }
-
-  /**
-   * One damped step towards H = 1 for each client from list position `from` on. Returns the position of the first
-   * client whose row proved too short, with that client untouched, or else the list's length.
-   */
-  private stepClients(from: number): number {
-    const { z, reach, pressure, penalty, rho } = this;
-    const { clients, ceiling, top: tops = ceiling } = this.relaxation;
-    const { first, limit, cost, facility } = this.relaxation.rows;
-
-    for (let i = from; i < clients.length; i++) {
-      const v = clients[i];
-      const start = first[v];
-      const oldEnd = start + reach[v];
-      const oldLevel = z[v];
-
-      // H, and its slope in z_v.
-      let height = 0;
-      let slope = 0;
-      let k = start;
-      for (; k + 1 < oldEnd; k += 2) {
-        const one = facility[k];
-        const other = facility[k + 1];
-        const oneSlope = penalty[one] * +(pressure[one] > 0);
-        const otherSlope = penalty[other] * +(pressure[other] > 0);
-        height += oneSlope * pressure[one] + otherSlope * pressure[other];
-        slope += oneSlope + otherSlope;
-      }
-      if (k < oldEnd) {
-        const lastSlope = penalty[facility[k]] * +(pressure[facility[k]] > 0);
-        height += lastSlope * pressure[facility[k]];
-        slope += lastSlope;
-      }
-
-      // Walk along the row until H crosses 1, either between two cost levels or by the jump at one.
-      let level = oldLevel;
-      let end = oldEnd;
-      if (height < 1) {
-        const top = tops[v];
-        for (slope += rho; ; end++) {
-          const next = cost[end] < top ? cost[end] : top;
-          const heightAtNext = height + slope * (next - level);
-          if (heightAtNext >= 1) {
-            level = Math.min(next, level + (1 - height) / slope);
-            break;
-          }
-          level = next;
-          if (next === top) break;
-          const added = penalty[facility[end]] * +(pressure[facility[end]] > 0);
-          height = heightAtNext + added * pressure[facility[end]];
-          slope += added;
-          if (height >= 1) break;
-        }
-        if (level > limit[v]) return i;
-        for (k = oldEnd; k < end; k++) pressure[facility[k]] += level - cost[k];
-      } else {
-        for (; end > start; end--) {
-          const next = cost[end - 1];
-          const damped = slope > rho * 1e-9 ? slope : rho;
-          const heightAtNext = height - damped * (level - next);
-          if (heightAtNext <= 1) {
-            level = Math.max(next, level - (height - 1) / damped);
-            break;
-          }
-          level = next;
-          const removed = penalty[facility[end - 1]] * +(pressure[facility[end - 1]] > 0);
-          height = heightAtNext - removed * pressure[facility[end - 1]];
-          slope -= removed;
-          if (height <= 1) break;
-        }
-        for (k = end; k < oldEnd; k++) pressure[facility[k]] -= oldLevel - cost[k];
-      }
-
-      // The facilities reached both before and after take the whole step.
-      reach[v] = end - start;
-      if (level === oldLevel) continue;
-      z[v] = level;
-      const step = level - oldLevel;
-      const kept = end < oldEnd ? end : oldEnd;
-      for (k = start; k + 3 < kept; k += 4) {
-        pressure[facility[k]] += step;
-        pressure[facility[k + 1]] += step;
-        pressure[facility[k + 2]] += step;
-        pressure[facility[k + 3]] += step;
-      }
-      for (; k < kept; k++) pressure[facility[k]] += step;
-    }
-    return clients.length;
   }
 }
 

@@ -65,7 +65,9 @@ export class Sweeper {
     const isDone = (): boolean => this.sweeps >= first + leastSweeps && bracket.isWithin(tolerance);
     while (!isDone() && this.sweeps < last && control.stop === undefined) {
       shuffleInRuns(ascent.relaxation.clients, this.runs, this.random);
-      const value = ascent.sweep();
+      const { tiles, clients } = ascent.relaxation;
+      if (tiles) yield* tiles.stepAll(ascent.state, clients, control);
+      const value = tiles ? ascent.endSweep() : ascent.sweep();
       bracket.offerDual(ascent.z, value);
       restarts.record();
       const made = ++this.sweeps - first;

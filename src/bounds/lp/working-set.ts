@@ -1,11 +1,13 @@
 import { coverRows } from "../../costs/cover.js";
 import { scopeWith } from "../../costs/scope.js";
 import type { Rows, SortedRows } from "../../costs/sorted-rows.js";
-import { positions, positionsWhere } from "../../model/memory.js";
+import type { Allocate } from "../../model/memory.js";
+import { allocateDoubles, positions, positionsWhere } from "../../model/memory.js";
 import type { Control, Steps } from "../../model/steps.js";
 import { isOptional, type Problem } from "../problem.js";
 import { forEachClient } from "../sorting.js";
 import type { Relaxation } from "./relaxation.js";
+import { Tiles } from "./tiles.js";
 
 /** A client rises by at most this factor in a sweep. Else the first ones would reach across the whole map. */
 const RISE = 1.15;
@@ -25,17 +27,22 @@ export class WorkingSet implements Relaxation {
   readonly ceiling: Float64Array;
   readonly constant: number;
   readonly top: Float64Array;
+  readonly tiles: Tiles | undefined;
+  private readonly allocate: Allocate | undefined;
   private readonly problem: Problem;
   private sorted!: SortedRows;
   private entriesLeft = 0;
 
-  constructor(problem: Problem) {
+  /** `allocate` is for what a sweep reads, if other threads are to take part. */
+  constructor(problem: Problem, allocate?: Allocate) {
+    this.allocate = allocate;
+    this.tiles = Tiles.areWorthIt(problem.instance) ? new Tiles(problem.instance) : undefined;
     this.problem = problem;
     this.clients = positions(problem.instance.clients);
     this.opening = problem.opening;
     this.ceiling = problem.ceiling;
     this.constant = problem.constant;
-    this.top = new Float64Array(this.clients.length);
+    this.top = allocateDoubles(this.clients.length, allocate);
   }
 
   /** Takes the marked facilities as the set, with rows a little beyond z. Returns false if it was stopped. */
@@ -46,11 +53,12 @@ export class WorkingSet implements Relaxation {
     this.facilities = positionsWhere(isMember.length, (u) => isMember[u] === 1 && isOptional(problem, u));
     top.set(z.map((level, v) => Math.min(ceiling[v], RISE * level)));
     const scope = scopeWith(problem.instance, this.facilities);
-    const sorted = yield* coverRows({ scope, limit: top, expected }, control, this.rows);
+    const sorted = yield* coverRows({ scope, limit: top, expected }, control, this.rows, this.allocate);
     if (sorted === undefined) return false;
     this.sorted = sorted;
     this.rows = sorted.rows;
     this.entriesLeft = PRIMAL_ENTRIES * top.length;
+    for (let v = 0; this.tiles && v < top.length; v++) this.tiles.place(v, this.rows, top[v]);
     return true;
   }
 
@@ -89,6 +97,7 @@ export class WorkingSet implements Relaxation {
     let next = this.rows.first[v];
     while (this.rows.cost[next] <= level) next++;
     this.top[v] = Math.min(this.rows.limit[v], Math.max(wanted, this.rows.cost[next]));
+    this.tiles?.place(v, this.rows, this.top[v]);
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Scope } from "../../costs/scope.js";
 import type { Part, Parts } from "../../jobs/job.js";
+import type { Allocate } from "../../model/memory.js";
 import { relocate } from "../../model/memory.js";
 import type { Crew } from "../../model/steps.js";
 import type { Lead, Workforce } from "./spread.js";
@@ -8,6 +9,7 @@ import type { Loan } from "./store.js";
 
 /** Runs the pieces of one instance's divisible work on the pool. */
 export class PoolCrew implements Crew {
+  readonly allocate: Allocate;
   private readonly lead: () => Lead;
   private readonly workforce: Workforce;
   /** A store is copied to shared memory once for the whole run, and all other input for each call. */
@@ -18,6 +20,7 @@ export class PoolCrew implements Crew {
     this.lead = lead;
     this.workforce = workforce;
     this.loan = workforce.pool.store.lend();
+    this.allocate = this.loan.allocate;
   }
 
   async run(
@@ -26,8 +29,8 @@ export class PoolCrew implements Crew {
     count: number,
     absorb: (output: unknown, piece: number) => void,
   ): Promise<void> {
-    const { store = (given as { scope: Scope }).scope.store } = given as Partial<Scope>;
-    if (!this.stores.has(store)) this.stores.set(store, relocate(store, this.loan.allocate));
+    const { store = (given as { scope?: Scope }).scope?.store } = given as Partial<Scope>;
+    if (store && !this.stores.has(store)) this.stores.set(store, relocate(store, this.loan.allocate));
     const loan = this.workforce.pool.store.lend();
     const input = relocate(given, loan.allocate, new Map(this.stores));
     const early = new Map<number, unknown>();

@@ -159,7 +159,7 @@ async function* utf8(stream: ByteStream, reading: Reading): AsyncGenerator<Buffe
 
 async function* blankSeparatedRows(stream: ByteStream, reading: Reading): AsyncGenerator<Row[]> {
   for await (const { number, bytes } of splitLines(utf8(stream, reading), MAX_LINE, reading)) {
-    const cells = bytes.toString().match(/"[^"]*"|[^ \t]+/g) ?? [];
+    const cells = bytes.toString().match(/"[^"]*"|\S*POINT[ ZM]*\([^)]*\)|[^ \t]+/g) ?? [];
     yield [{ line: number, cells: cells.map((cell) => clean(cell.replace(/^"(.*)"$/, "$1"))) }];
   }
 }

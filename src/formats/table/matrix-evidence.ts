@@ -19,6 +19,8 @@ import { hasWord, isKeyLabel, roleByWords, wordsOf } from "./words.js";
 
 /** Places have at most x, y and a demand, so only a matrix this narrow could be places under other labels. */
 const NARROW = 3;
+/** With fewer rows, costs under labels such as A, B, C may form pairs by chance. */
+const LEAST_PATTERN = 8;
 const MEASURES: readonly (Role | undefined)[] = ["cost", "distance", "time", "latitude", "longitude"];
 
 /** F1, F2, F3; or A, B, C; or numbers; or labels that share a word, as in "km to Pisa". */
@@ -74,7 +76,10 @@ class Evidence {
   /** The columns to leave out: IDs, ranks and postcodes. Where only its numbers suggest that, the user must say. */
   takeKeys(): number[] {
     const { layout, table } = this;
-    const isSeries = layout.header !== undefined && areSeries(this.costs.map((column) => this.label(column)));
+    const isSeries =
+      layout.header !== undefined &&
+      !this.areLabelsGeneric &&
+      areSeries(this.costs.map((column) => this.label(column)));
     const doubtful = this.costs.filter((column) => !this.isVouchedFor(column));
     const labelled = doubtful.filter(
       (column) =>
@@ -114,7 +119,8 @@ class Evidence {
     const { rows, isAll } = await table.sample();
     const namesRows = layout.hasLabels && countDistinct(rows, 0) === rows.length;
     if (namesRows && (corner === "client" || corner === "facility" || this.isShownByLabels())) return;
-    if (layout.header && !layout.hasLabels && this.isShownByLabels()) return;
+    const isSmallOrWide = rows.length < LEAST_PATTERN || layout.width > 2 * NARROW;
+    if (layout.header && !layout.hasLabels && isSmallOrWide && this.isShownByLabels()) return;
     const among = toList(positions(layout.header || layout.width <= 4 ? layout.width : 2));
     const ends = findEnds(rows, among, isAll);
     if (ends !== undefined) throw unclearPairs(table, columns, ends, "matrix");
@@ -136,13 +142,27 @@ class Evidence {
     const hasField = labels.some(
       (label) => MEASURES.includes(roleOf(label)) || (!isProperName(label) && roleByWords(label) !== undefined),
     );
-    const looksLikeFields = !isCornerKnown && !labels.every(isProperName) && (costs.length <= NARROW || hasLeftOut);
+    const looksLikeFields =
+      !isCornerKnown &&
+      (this.areLabelsGeneric || !labels.every(isProperName)) &&
+      (costs.length <= NARROW || hasLeftOut);
     const isDoubtful =
       hasField ||
       (costs.length <= NARROW && this.holdsDegrees()) ||
-      (layout.header !== undefined && (looksLikeFields || (hasLeftOut && !isSideNamed && costs.length <= NARROW)));
-    if (!isDoubtful || (layout.isTold && isSideNamed && !hasField)) return;
+      (layout.header !== undefined &&
+        (looksLikeFields || (hasLeftOut && !isSideNamed && costs.length <= NARROW && !labels.every(isProperName))));
     const [first, second = "LABEL"] = labels;
+    if (!isDoubtful && layout.header && !isCornerKnown && costs.length > 1 && costs.length <= NARROW) {
+      const fix = `if they are coordinates, give ${optionText("--columns", [
+        ["x", first],
+        ["y", second],
+      ])}; --rows says that they are not`;
+      table.reading.warn(
+        layout.header.line,
+        `guessed that the columns ${someNames(labels.map(String))} hold costs; ${fix}`,
+      );
+    }
+    if (!isDoubtful || (layout.isTold && isSideNamed && !hasField)) return;
     const options = [
       `for a matrix of costs, ${layout.hasLabels || !layout.header ? "--rows clients or --rows facilities" : "--rows clients"}`,
       `for places, ${optionText("--columns", [
@@ -160,6 +180,13 @@ class Evidence {
     );
   }
 
+  /** Labels such as V1, V2, V3 that run on over a column of words are a program's, and name no facilities. */
+  private get areLabelsGeneric(): boolean {
+    const { header, width } = this.layout;
+    const labels = header?.cells.slice(0, width) ?? [];
+    return width <= WIDEST_LIST && areSeries(labels) && labels.some((_, column) => holdsOnlyWords(this.table, column));
+  }
+
   private label(column: number): Cell {
     return this.columns.labelOf(column);
   }
@@ -172,7 +199,7 @@ class Evidence {
 
   private isShownByLabels(): boolean {
     const { layout, costs, table } = this;
-    if (layout.header === undefined) return false;
+    if (layout.header === undefined || this.areLabelsGeneric) return false;
     const { given } = table.reading;
     const isCounted = typeof given === "object" && given.names.length === 0 && given.count === costs.length;
     const rowNames = new Set(table.preview.map(({ cells }) => String(cells[0])));
@@ -205,10 +232,10 @@ class Evidence {
       .slice(0, WIDEST_LIST)
       .flatMap((other) => this.valuesOf(other))
       .filter(Number.isFinite);
-    const isAlike = others.every(Number.isInteger);
+    const mayBeCosts = others.every(Number.isInteger) && isProperName(this.label(column));
     const isDiagonal = this.costs.slice(0, values.length).every((other, i) => this.valuesOf(other)[i] === 0);
     const isRising = values.every((value, i) => value === least + i);
-    const fewest = isAlike ? (isRising && !this.layout.hasLabels ? 4 : 6) : 3;
+    const fewest = mayBeCosts ? (isRising && !this.layout.hasLabels ? 4 : 6) : 3;
     if (greatest - least === values.length - 1 && values.length >= fewest) return !isDiagonal;
     const median = others.sort((a, b) => a - b)[others.length >> 1];
     const isPadded = this.table.preview.some(({ cells }) => /^0\d+$/.test(String(cells[column])));

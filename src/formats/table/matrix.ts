@@ -64,7 +64,7 @@ class Matrix {
 
     if (role === "opening" || role === "demand") {
       const list = this.newList(this.columns, role, row.line);
-      table.noteRole(`${role === "opening" ? "opening costs" : "demands"} in the row`, row.cells[0]);
+      table.noteRole(role === "opening" ? "opening-cost" : role, row.cells[0]);
       for (const column of this.costColumns) numbers.readRequired(row, column, list, WHAT[role], LEAST[role]);
       return;
     }

@@ -85,7 +85,10 @@ export class Table {
   }
 
   noteRole(role: string, label: Cell): void {
-    this.roles.push(`${role} ${typeof label === "number" ? `in column ${label}` : quote(label)}`);
+    const isPlain = label === role.replace("-", " ");
+    this.roles.push(
+      isPlain ? quote(label) : `${role} ${typeof label === "number" ? `in column ${label}` : quote(label)}`,
+    );
   }
 
   /** Call once all cells are read, before any list of numbers is used. */
