@@ -85,6 +85,14 @@ describeIf(hasRedis, "redis-server")("a cluster of two workers", () => {
     for (const [instance, options] of [
       [named, { open: ["a"] }],
       [named, { closed: ["b"] }],
+      [generate("places", { facilities: 600, clients: 700 }), { tolerance: 1e-3 }],
+      [
+        createInstance({
+          openingCosts: Array(600).fill(3),
+          pairs: Array.from({ length: 1800 }, (_, i) => [i >> 1, (7 * i) % 600, i % 5]),
+        }),
+        {},
+      ],
       [large, { start: bound(large, { tolerance: 0.01 }) }],
     ]) {
       expect(timeless(await engine.bound(instance, options))).toEqual(timeless(bound(instance, options)));

@@ -5,13 +5,14 @@ import type { Finished } from "../engine/batch/outbox.js";
 import type { EarlierRecords } from "../engine/output/earlier.js";
 import type { ResultFile } from "../engine/output/result-file.js";
 import { readStart } from "../formats/bytes/byte-stream.js";
+import { descriptorOf } from "../formats/bytes/pipes.js";
 import { type Codec, JSON_CODEC, type Outline } from "../formats/records/codec.js";
-import { refuseToOverwrite } from "../formats/write/files.js";
 import { invalidOption } from "../model/check-options.js";
 import type { Settings } from "../model/options.js";
 import { tableCodec } from "../report/table.js";
 import type { BatchFlags } from "./flags.js";
-import { print } from "./terminal.js";
+import { isStandardOutput } from "./outputs.js";
+import { print, tellWarnings } from "./terminal.js";
 
 const HEADER_BYTES = 1024;
 
@@ -83,7 +84,7 @@ function outputFile(file: ResultFile, codec: Codec, earlier: EarlierRecords | un
       for (const { name } of bundle) earlier?.meet(name);
       file.append(bundle.map((fresh) => ({ index: fresh.index, text: textOf(codec, fresh) })));
     },
-    finish: (wasCutShort) => file.finish(earlier?.leftOver(wasCutShort)),
+    finish: (wasCutShort) => tellWarnings(file.finish(earlier?.leftOver(wasCutShort))),
   };
 }
 
@@ -92,13 +93,15 @@ export async function openDestination(
   settings: Settings,
   isLone: () => boolean,
 ): Promise<Destination> {
-  const { output, resume, force } = flags;
+  const { output, resume } = flags;
   const codec = await codecFor(flags, settings, isLone);
-  if (resume && (output === undefined || output === "-" || codec.read === undefined)) {
+  if (
+    resume &&
+    (output === undefined || output === "-" || descriptorOf(output) !== undefined || codec.read === undefined)
+  ) {
     throw invalidOption("--resume needs an --output in JSON lines (.jsonl) or CSV (.csv)");
   }
-  if (output === undefined || output === "-") return standardOutput(codec);
-  if (!resume && !force) refuseToOverwrite(output, "give --resume to go on with it, or --force to replace it");
+  if (output === undefined || isStandardOutput(output)) return standardOutput(codec);
 
   const { ResultFile } = await import("../engine/output/result-file.js");
   if (!resume || !statSync(output, { throwIfNoEntry: false })?.isFile())

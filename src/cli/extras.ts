@@ -1,39 +1,21 @@
 // The files that `bound` and `solve` may write beside their records.
 
-import { accessSync, constants, existsSync, realpathSync } from "node:fs";
-import { dirname, resolve } from "node:path";
 import { ResultFile } from "../engine/output/result-file.js";
 import type { Outline } from "../formats/records/codec.js";
-import { writeFailure } from "../formats/system-errors.js";
-import { refuseToOverwrite, replaceFile } from "../formats/write/files.js";
+import { checkExtension, replaceFile } from "../formats/write/files.js";
 import { invalidOption } from "../model/check-options.js";
 import { sideFilesOf } from "../model/options.js";
 import type { Listed } from "../report/html/record-table.js";
 import type { Done } from "./destination.js";
 import type { BatchFlags } from "./flags.js";
+import type { Output } from "./outputs.js";
+import { claimOutputs, refuseDash, reportOutput } from "./outputs.js";
+import { tellWarnings } from "./terminal.js";
 
 export interface Extra {
   /** `done` is absent for a record that was taken over from an earlier run. */
   add(index: number, outline: Outline, done?: Done): void;
   finish(summary: string): Promise<void> | void;
-}
-
-/** Refuses, before any work is done, outputs that would overwrite an input or each other, or cannot be written. */
-export function checkOutputs(outputs: readonly (string | undefined)[], inputs: readonly unknown[]): void {
-  const identity = (path: string): string =>
-    existsSync(path) && !path.startsWith("/dev/") ? realpathSync(path) : resolve(path);
-  const taken = new Set(inputs.filter((path) => typeof path === "string").map(identity));
-  for (const output of outputs) {
-    if (output === undefined || output === "-") continue;
-    if (taken.has(identity(output)))
-      throw invalidOption(`${output} is also an input or another output; choose another name`);
-    taken.add(identity(output));
-    try {
-      accessSync(existsSync(output) ? output : dirname(output), constants.W_OK);
-    } catch (error) {
-      throw writeFailure(output, error);
-    }
-  }
 }
 
 function htmlReport(path: string, title: string): Extra {
@@ -82,23 +64,45 @@ async function assignmentFile(path: string, isLone: (done: Done) => boolean): Pr
         { index, text: isOpt ? optText(assignment, done.result.upperBound as number) : [...rows].join("") },
       ]);
     },
-    finish: () => file?.finish(),
+    finish: () => tellWarnings(file?.finish()),
   };
 }
 
+function assignmentOutput(path: string, { resume }: BatchFlags, inputs: readonly string[]): Output {
+  refuseDash("--assignment", path);
+  checkExtension(path, ["csv", "opt", "bub"], "an assignment");
+  const isOpt = /\.(opt|bub)$/i.test(path);
+  if (isOpt && inputs.length > 1) throw invalidOption("a .opt file holds one instance; name a .csv file for several");
+  const own = isOpt ? /^[\d ]+[\d.e+-]*\n?$/ : /^(instance,)?client,facility,serving cost[,\n]/;
+  return resume
+    ? { path, isOurs: (start) => own.test(start), fix: "it is no assignment of ours, so choose another name" }
+    : { path };
+}
+
+/** Claims all of the run's outputs, and opens those that are not its records. */
 export async function openExtras(
   flags: BatchFlags,
   inputs: readonly string[],
   title: string,
   isLone: () => boolean,
+  signal: AbortSignal,
 ): Promise<Extra[]> {
-  const { output, html, assignment } = flags;
-  checkOutputs([output, html, assignment], [...inputs, ...sideFilesOf(flags)]);
+  const { output, html, assignment, resume, force } = flags;
+  const outputs: Output[] = [];
+  if (output !== undefined) {
+    checkExtension(output, ["jsonl", "json", "ndjson", "csv", "txt"], "records");
+    // Whether a file can be resumed shows when it is read.
+    outputs.push({
+      path: output,
+      isOurs: () => resume === true,
+      fix: "give --resume to go on with it, or --force to replace it",
+    });
+  }
+  if (html !== undefined) outputs.push(reportOutput(html, force));
+  if (assignment !== undefined) outputs.push(assignmentOutput(assignment, flags, inputs));
+  await claimOutputs(outputs, [...inputs, ...sideFilesOf(flags)], force, signal);
   const extras = html === undefined ? [] : [htmlReport(html, title)];
   if (assignment === undefined) return extras;
-  if (/\.(opt|bub)$/i.test(assignment) && inputs.length > 1)
-    throw invalidOption("a .opt file holds one instance; name a .csv file for several");
-  if (!flags.force && !flags.resume) refuseToOverwrite(assignment);
   // A line of JSON Lines has a name of its own, and more may follow it.
   return [...extras, await assignmentFile(assignment, ({ name }) => isLone() && name === inputs[0])];
 }

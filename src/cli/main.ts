@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { packageVersion } from "../engine/package.js";
+import { PipeClosed } from "../formats/system-errors.js";
 import { errorInfo } from "../model/errors.js";
 import { printable } from "../report/text.js";
 import { defineBound } from "./commands/bound.js";
@@ -11,7 +12,7 @@ import { defineSolve } from "./commands/solve.js";
 import { defineTrace } from "./commands/trace.js";
 import { defineVerify } from "./commands/verify.js";
 import { defineWorker } from "./commands/worker.js";
-import { EXIT, PipeClosed, tell, withoutPasswords } from "./terminal.js";
+import { EXIT, tell, withoutPasswords } from "./terminal.js";
 
 function createProgram(): Command {
   const program = new Command("dualoc")
@@ -50,11 +51,20 @@ function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.wrongCall;
   const { code, message } = errorInfo(error);
   tell(`dualoc: error: ${code === "INVALID_OPTION" ? withFlagName(message) : message}`);
+  if (code === "INTERRUPTED") return EXIT.interrupted;
   return code === "INVALID_OPTION" ? EXIT.wrongCall : EXIT.failed;
 }
 
+/** Node ends with the status 0 when nothing is left to wait for, even if a command still waits. */
+function endedEarly(): void {
+  tell("dualoc: error: the run ended before its work was done; its output is not complete");
+  process.exitCode = EXIT.failed;
+}
+
+process.once("beforeExit", endedEarly);
 createProgram()
   .parseAsync()
   .catch((error) => {
     process.exitCode = exitCodeFor(error);
-  });
+  })
+  .finally(() => process.off("beforeExit", endedEarly));

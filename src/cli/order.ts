@@ -9,10 +9,10 @@ import { toNames } from "./flags.js";
 
 type Ordering = Pick<BoundOptions, "order" | "method">;
 
-async function orderOfRecord(path: string): Promise<Ordering> {
+async function orderOfRecord(path: string, bytes: Uint8Array): Promise<Ordering> {
   const { readRecords } = await import("../formats/records/read-records.js");
   const found: Ordering[] = [];
-  for await (const { order, method } of readRecords(path)) {
+  for await (const { order, method } of readRecords(path, { [path]: bytes })) {
     if (order === undefined || method === "solve")
       throw invalidOption(`${path}: the record has no order; write it with --certificate`);
     if (found.push({ order, method }) > 1) throw invalidOption(`${path}: expected one record to replay, found several`);
@@ -25,7 +25,7 @@ async function orderOfFile(path: string): Promise<Ordering> {
   const bytes = await (await decodeDeclared(openBytes(path), reading)).readAll(MAX_JSON);
   if (bytes === undefined) throw invalidOption(`${path}: it is too large to be an order`);
   const text = (await decodeWhole(bytes, reading)).trim();
-  if (text.startsWith("{")) return orderOfRecord(path);
+  if (text.startsWith("{")) return orderOfRecord(path, bytes);
   return { order: /^[\d\s]+$/.test(text) ? text.split(/\s+/) : toNames(text) };
 }
 

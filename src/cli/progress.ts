@@ -1,10 +1,11 @@
-import type { SingleBar } from "cli-progress";
 import type { ProgressReport } from "../jobs/watcher.js";
 import type { Settings } from "../model/options.js";
 import { amount, lowerAmount, percent, whole } from "../report/text.js";
+import { showLine } from "./terminal.js";
 
 /** Shorter work needs no bar. */
 const QUIET_SECONDS = 0.5;
+const BAR_LENGTH = 12;
 
 function describe({
   instances,
@@ -30,11 +31,9 @@ function describe({
   return parts.filter(Boolean).join(", ");
 }
 
-/** A bar on standard error, for work that proves long. */
+/** A bar on standard error, for work that proves long. It stays on the cursor's line, and never wraps. */
 export class ProgressBar {
-  private bar: SingleBar | undefined;
-  private isLoading = false;
-  private isStopped = false;
+  private isShown = false;
   private firstGap: number | undefined;
   private readonly settings: Settings;
 
@@ -44,32 +43,17 @@ export class ProgressBar {
 
   readonly show = (report: ProgressReport): void => {
     if (report.seconds < QUIET_SECONDS || !process.stderr.isTTY) return;
-    if (!this.isLoading) void this.start();
-    this.bar?.update(Math.min(1, this.shareDone(report)), { text: describe(report) });
+    const done = Math.round(BAR_LENGTH * Math.max(0, Math.min(1, this.shareDone(report))));
+    const line = `[${"=".repeat(done).padEnd(BAR_LENGTH, "-")}] ${describe(report)}`;
+    // Room is left for the ^C that a terminal echoes.
+    showLine(line.slice(0, Math.max(0, (process.stderr.columns || 80) - 3)));
+    this.isShown = true;
   };
 
   /** Makes room for a line of output. The next report draws the bar again. */
   clear(): void {
-    if (this.bar !== undefined) process.stderr.write("\r\x1b[K");
-  }
-
-  stop(): void {
-    this.isStopped = true;
-    this.bar?.stop();
-  }
-
-  private async start(): Promise<void> {
-    this.isLoading = true;
-    const { default: library } = await import("cli-progress");
-    if (this.isStopped) return;
-    this.bar = new library.SingleBar({
-      format: "[{bar}] {text}",
-      barsize: 12,
-      clearOnComplete: true,
-      linewrap: true,
-      forceRedraw: true,
-    });
-    this.bar.start(1, 0, { text: "" });
+    if (this.isShown) showLine("");
+    this.isShown = false;
   }
 
   /** A tree's size is not known in advance, so its bar shows how much of the first gap is closed. */

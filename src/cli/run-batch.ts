@@ -12,6 +12,7 @@ import { Summary } from "../report/summary.js";
 import { type Destination, type Done, type Fresh, formatOf, openDestination } from "./destination.js";
 import type { Extra } from "./extras.js";
 import type { BatchFlags } from "./flags.js";
+import { isStandardOutput } from "./outputs.js";
 import { ProgressBar } from "./progress.js";
 import { EXIT, interruptSignal, tell, tellReading, tellWarnings } from "./terminal.js";
 
@@ -58,18 +59,24 @@ class BatchCommand {
       onNotice: (text) => tell(`dualoc: ${text}`),
     });
     if (flags.output ?? flags.html ?? flags.assignment) {
-      this.extras = await (await import("./extras.js")).openExtras(flags, inputs, `dualoc ${goal}`, this.isLone);
+      this.extras = await (await import("./extras.js")).openExtras(
+        flags,
+        inputs,
+        `dualoc ${goal}`,
+        this.isLone,
+        signal,
+      );
     }
     this.destination = await openDestination(flags, brief.request.settings, this.isLone);
     const bar = new ProgressBar(brief.request.settings);
     try {
       const options = { signal, onProgress: bar.show, ordered: this.destination.needsOrder };
       for await (const bundle of runner.run((stop) => this.find(stop), brief, options)) {
-        if (flags.output === undefined) bar.clear();
+        bar.clear();
         await this.take(bundle);
       }
     } finally {
-      bar.stop();
+      bar.clear();
       await runner.close();
     }
     this.destination.finish?.(signal.aborted);
@@ -124,7 +131,7 @@ class BatchCommand {
 
   /** A table on the terminal already has each error in its row. */
   private showsErrors(): boolean {
-    return this.flags.output === undefined && formatOf(this.flags) === "table" && process.stdout.isTTY;
+    return isStandardOutput(this.flags.output) && formatOf(this.flags) === "table" && process.stdout.isTTY;
   }
 }
 

@@ -4,9 +4,10 @@ import { printable } from "../report/text.js";
 
 export const EXIT = { done: 0, failed: 1, wrongCall: 2, interrupted: 130 } as const;
 
-/** Thrown when whoever read our output has gone. It ends the run without a word. */
-export class PipeClosed extends Error {}
+/** A copy of a signal that npm forwards comes within this time. A person's second Ctrl-C comes later. */
+const ECHO_MS = 500;
 
+/** A failure on standard output reaches the write's own callback, and one on standard error has nowhere to be told. */
 const ignore = (): void => {};
 
 export function withoutPasswords(text: string): string {
@@ -22,16 +23,20 @@ export function print(text: string): Promise<void> {
   return new Promise<void>((resolve, reject) =>
     stdout.write(shown, (error) => (error ? reject(error) : resolve())),
   ).catch((error) => {
-    throw error.code === "EPIPE" ? new PipeClosed() : writeFailure("standard output", error);
+    throw writeFailure("standard output", error);
   });
+}
+
+/** Writes to standard error. On a terminal it replaces the cursor's line, where a progress bar may be standing. */
+export function showLine(text: string): void {
+  const { stderr } = process;
+  if (stderr.listenerCount("error") === 0) stderr.on("error", ignore);
+  stderr.write(`${stderr.isTTY ? "\r\x1b[K" : ""}${text}`);
 }
 
 /** One line on standard error. */
 export function tell(message: string): void {
-  const { stderr } = process;
-  if (stderr.listenerCount("error") === 0) stderr.on("error", ignore);
-  // On a terminal, a progress bar may be standing on this line.
-  stderr.write(`${stderr.isTTY ? "\r\x1b[K" : ""}${printable(withoutPasswords(message))}\n`);
+  showLine(`${printable(withoutPasswords(message))}\n`);
 }
 
 export function tellReading(name: string | undefined, readAs: string | undefined): void {
@@ -45,7 +50,23 @@ export function tellWarnings(warnings: readonly string[] | undefined): void {
 /** Aborted by the first Ctrl-C or SIGTERM. A second one ends the process at once. */
 export function interruptSignal(): AbortSignal {
   const stopper = new AbortController();
-  const interrupt = (): void => (stopper.signal.aborted ? process.exit(EXIT.interrupted) : stopper.abort());
-  process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
+  let isInsistent = false;
+  const interrupt = (): void => {
+    if (isInsistent) {
+      showLine("");
+      process.exit(EXIT.interrupted);
+    }
+    // After the timer one more turn passes, in which a copy that waited behind a long computation is seen.
+    setTimeout(
+      () =>
+        setImmediate(() => {
+          isInsistent = true;
+        }),
+      ECHO_MS,
+    ).unref();
+    stopper.abort();
+  };
+  // Windows has no SIGTERM, but Ctrl-Break.
+  for (const name of ["SIGINT", "SIGTERM", "SIGBREAK"]) process.on(name, interrupt);
   return stopper.signal;
 }

@@ -133,3 +133,13 @@ export function allowedClientsOf(instance: InstanceData): (u: number) => Int32Ar
   const { sorted, first } = sortByKey(facility.length, store.facilities, (k) => facility[k]);
   return (u) => pick(client, sorted.subarray(first[u], first[u + 1]));
 }
+
+/** The greatest magnitude of a cost that is not forbidden. It looks at every such pair. */
+export function greatestCost(instance: InstanceData): number {
+  let greatest = 0;
+  const note = (_: number, cost: number): void => {
+    greatest = Math.max(greatest, Math.abs(cost));
+  };
+  for (let v = 0; v < instance.clients; v++) visitAllowed(instance, v, note);
+  return greatest;
+}

@@ -14,7 +14,7 @@ export interface EngineOptions {
   redis?: string;
   /** Keeps clusters apart that share one Redis. Default `dualoc`. */
   queue?: string;
-  /** Told what a cluster is waiting for. Default: standard error. */
+  /** Told what a cluster is waiting for, and of threads that cannot start. Default: standard error. */
   onNotice?: (message: string) => void;
 }
 
@@ -33,4 +33,9 @@ export interface WorkerOptions extends ClusterOptions {
 export interface ClusterWorker {
   /** Hands the running jobs back to the queue, and leaves the cluster. */
   close(): Promise<void>;
+}
+
+/** Where notices go unless `onNotice` is given. */
+export function printNotice(message: string): void {
+  console.error(`dualoc: ${message}`);
 }

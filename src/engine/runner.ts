@@ -1,4 +1,4 @@
-import { availableParallelism } from "node:os";
+import { holdPipes } from "../formats/side-files.js";
 import { requestOf } from "../jobs/direct.js";
 import { checkOptions } from "../model/check-options.js";
 import { DualocError } from "../model/errors.js";
@@ -10,6 +10,7 @@ import type { Brief, Found, FoundStream } from "./batch/item.js";
 import type { Finished } from "./batch/outbox.js";
 import { defaultMemory } from "./batch/queue.js";
 import type { EngineOptions } from "./options.js";
+import { defaultThreads } from "./threads/capacity.js";
 import { LocalExecutor, type LocalOptions } from "./threads/local.js";
 
 export function readOptionsOf(options: ReadOptions): ReadOptions {
@@ -33,11 +34,11 @@ export class Runner {
   constructor(options: EngineOptions = {}, local: Omit<LocalOptions, "threads"> = {}) {
     checkOptions(options);
     const { redis } = options;
-    this.threads = options.threads ?? availableParallelism();
+    this.threads = options.threads ?? defaultThreads();
     this.memory = options.memory ?? defaultMemory();
     this.executor =
       redis === undefined
-        ? new LocalExecutor({ ...local, threads: this.threads })
+        ? new LocalExecutor({ ...local, threads: this.threads, onNotice: options.onNotice })
         : import("./cluster/submitter.js").then(({ ClusterExecutor }) => new ClusterExecutor({ ...options, redis }));
   }
 
@@ -48,7 +49,8 @@ export class Runner {
     options: Omit<BatchOptions, "memory"> & { answerAnyway?: boolean },
   ): AsyncGenerator<Finished[]> {
     if (this.closed) throw new DualocError("ENGINE_CLOSED", "the engine is closed; create another");
-    const batch = new Batch(brief, { ...options, memory: this.memory });
+    const read = await holdPipes(brief.read, options.signal);
+    const batch = new Batch(read === brief.read ? brief : { ...brief, read }, { ...options, memory: this.memory });
     this.batches.add(batch);
     try {
       yield* batch.run(find(batch.signal), await this.executor, options.answerAnyway);

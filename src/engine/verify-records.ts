@@ -3,6 +3,7 @@
 import { basename, resolve } from "node:path";
 import { fingerprintLike } from "../costs/lookup.js";
 import { readRecords } from "../formats/records/read-records.js";
+import { holdPipes } from "../formats/side-files.js";
 import { checkOptions } from "../model/check-options.js";
 import { messageOf } from "../model/errors.js";
 import type { Instance } from "../model/instance.js";
@@ -51,6 +52,7 @@ class Instances {
   /** The first of the candidates that has the record's costs. */
   async matching(candidates: readonly Found[], record: Result): Promise<Found | undefined> {
     for (const found of candidates) {
+      // One that cannot be read is no match; if it is the only candidate, `check` reports why.
       const instance = await this.load(found, record).catch(() => undefined);
       const stated = String(record.fingerprint);
       if (instance && fingerprintLike(instance, stated)?.split("-")[0] === stated.split("-")[0]) return found;
@@ -70,7 +72,7 @@ class Instances {
   /** Reads it as the record says that it was read, unless the flags say otherwise. */
   private load(found: Found, record: Result): Promise<Instance> {
     const options = { ...readOptionsOf(record.options ?? {}), ...this.flags };
-    checkOptions(options);
+    checkOptions({ ...options, piped: undefined });
     if (this.latest?.found !== found || this.latest.options !== JSON.stringify(options)) {
       this.latest = {
         found,
@@ -91,7 +93,7 @@ export async function* verifyRecords(
   checkOptions(flags);
   const found: Found[] = [];
   for await (const one of new InputFinder(flags, undefined, [path]).findEach(inputs)) found.push(one);
-  const instances = new Instances(found, flags);
+  const instances = new Instances(found, await holdPipes(flags));
   let unmatched: Result | undefined;
   let matched = 0;
   for await (const record of readRecords(path)) {

@@ -85,6 +85,7 @@ export function nameOfLine({ number, bytes }: Line, path: string): string {
     try {
       return String(JSON.parse(value));
     } catch {
+      // The line is faulty, which reading it will say with the place.
       break;
     }
   }

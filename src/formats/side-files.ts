@@ -1,8 +1,14 @@
 // Reading what the user gives beside the instance: opening costs, candidate sites and demands.
+
 import { invalidOption } from "../model/check-options.js";
+import { DualocError } from "../model/errors.js";
 import type { ReadOptions } from "../model/options.js";
+import { sideFilesOf } from "../model/options.js";
+import { openBytes } from "./bytes/byte-stream.js";
+import { isReadOnce } from "./bytes/pipes.js";
 import type { Opened } from "./detect.js";
 import { openInput } from "./detect.js";
+import { MAX_JSON, megabytes } from "./limits.js";
 import { Reading, type SideList } from "./reading.js";
 
 export type SideKind = "opening" | "sites" | "demand";
@@ -42,9 +48,29 @@ export async function loadSideFiles(reading: Reading): Promise<void> {
   else if (typeof openingCosts !== "object") reading.given = openingCosts;
   else reading.given = { source: "openingCosts", count: openingCosts.length, values: openingCosts, names: [] };
   if (facilities !== undefined || sheet !== undefined) {
+    if (facilities === undefined && isReadOnce(reading.name))
+      throw reading.fault(
+        undefined,
+        "--facilities-sheet reads the workbook twice, which a pipe does not allow; give a file",
+      );
     reading.sites = await readSideFile(facilities ?? reading.name, "sites", reading, { sheet, columns });
   } else if (columns !== undefined) {
     throw invalidOption("--facility-columns needs --facilities or --facilities-sheet");
   }
   if (demands !== undefined) reading.demands = await readSideFile(demands, "demand", reading);
+}
+
+/** The options, with the bytes of each side file that is a pipe: every instance, and every retry, needs them again. */
+export async function holdPipes(options: ReadOptions, signal?: AbortSignal): Promise<ReadOptions> {
+  const piped: Record<string, Uint8Array> = {};
+  for (const path of new Set(sideFilesOf(options).filter(isReadOnce))) {
+    const bytes = await openBytes(path, { signal }).readAll(MAX_JSON);
+    if (bytes === undefined)
+      throw new DualocError(
+        "LIMIT_EXCEEDED",
+        `${path}: a pipe of over ${megabytes(MAX_JSON)} cannot be held; give a file`,
+      );
+    piped[path] = new Uint8Array(bytes);
+  }
+  return Object.keys(piped).length > 0 ? { ...options, piped } : options;
 }

@@ -25,7 +25,13 @@ export function readFailure(path: string, error: unknown): DualocError {
     : new DualocError("READ_FAILED", `${path}: cannot read it: ${describe(error)}`);
 }
 
+/** Whoever read our output has gone. It ends a command without a word. */
+export class PipeClosed extends DualocError {}
+
 export function writeFailure(path: string, error: unknown): DualocError {
+  // Windows calls a closed pipe EOF.
+  if (["EPIPE", "EOF"].includes((error as NodeJS.ErrnoException)?.code ?? ""))
+    return new PipeClosed("WRITE_FAILED", `${path}: its reader has gone`);
   return error instanceof DualocError
     ? error
     : new DualocError("WRITE_FAILED", `${path}: cannot write it: ${describe(error)}`);

@@ -1,10 +1,11 @@
+import { greatestCost } from "../costs/lookup.js";
 import { storeOf } from "../costs/store.js";
 import { invalidOption } from "../model/check-options.js";
 import { DualocError, quote } from "../model/errors.js";
 import { checkIsInstance, type Instance } from "../model/instance.js";
 import { DEFAULT_MAX_CELLS } from "../model/options.js";
 import { writeOrlib, writeSimple } from "./write/benchmark.js";
-import { inPieces, replaceFile } from "./write/files.js";
+import { checkExtension, inPieces, replaceFile } from "./write/files.js";
 import type { Formulation } from "./write/formulation.js";
 
 export const OUTPUT_FORMATS = ["orlib", "simple", "json", "csv", "lp", "mps", "points", "pairs"] as const;
@@ -19,6 +20,7 @@ export interface WriteOptions extends Formulation {
 
 /** Up to this many cells, CSV and JSON hold the matrix, which any program can read. */
 const MOST_TABULATED = 2 ** 24;
+const SOLVERS_INFINITY = 1e20;
 
 function checkLength(
   { facilities, clients, store }: Instance,
@@ -42,14 +44,29 @@ async function pointsText(instance: Instance): Promise<Iterable<string>> {
   return (await import("./write/csv.js")).writePoints(instance, distances, weights);
 }
 
+export function checkInstanceName(path: string): void {
+  checkExtension(
+    path.replace(/\.gz$/i, ""),
+    ["txt", "simple", "json", "jsonl", "ndjson", "csv", "lp", "mps"],
+    "an instance",
+  );
+}
+
+/** What a solver may make of a model, if that is not what it says. */
+export function modelWarning(instance: Instance): string | undefined {
+  const greatest = Math.max(
+    greatestCost(instance),
+    instance.openingCosts.reduce((most, cost) => Math.max(most, Math.abs(cost)), 0),
+  );
+  if (greatest < SOLVERS_INFINITY) return undefined;
+  return `a cost of ${greatest} is too large for most solvers: from 1e20 on some take it for infinite, and from 1e25 on CLP and CBC abort; forbid such pairs with inf, or use larger units`;
+}
+
 export function formatForPath(path: string): OutputFormat {
   const extension = /\.(\w+)(\.gz)?$/.exec(path.toLowerCase())?.[1] ?? "";
-  if (["xlsx", "npy", "tsv"].includes(extension)) {
-    throw invalidOption(
-      `${path}: dualoc reads .${extension} but does not write it; choose one of ${OUTPUT_FORMATS.join(", ")}`,
-    );
-  }
-  return extension === "jsonl" ? "json" : (OUTPUT_FORMATS.find((format) => format === extension) ?? "orlib");
+  return ["jsonl", "ndjson"].includes(extension)
+    ? "json"
+    : (OUTPUT_FORMATS.find((format) => format === extension) ?? "orlib");
 }
 
 /** An instance as text, in pieces. */
@@ -96,6 +113,7 @@ function* packed(pieces: Iterable<string>, gzip: (text: string) => Uint8Array): 
 /** Writes an instance to a file, gzipped if the path ends in `.gz`. The file is replaced whole or not at all. */
 export async function writeInstance(path: string, instance: Instance, options: WriteOptions = {}): Promise<void> {
   checkIsInstance(instance);
+  checkInstanceName(path);
   const pieces = await instanceText(instance, options.format ?? formatForPath(path), options);
   replaceFile(path, /\.gz$/i.test(path) ? packed(pieces, (await import("node:zlib")).gzipSync) : pieces);
 }

@@ -59,3 +59,15 @@ export class Running {
 
 export const startDualoc = (args, options) => new Running(process.execPath, [CLI, ...args], options);
 export const dualoc = (args, options) => startDualoc(args, options).ended;
+
+/** The environment of a process that meets these faults of faults.cjs. */
+export const withFaults = (FAULTS, more) => ({
+  NODE_OPTIONS: `--require "${ROOT}test/support/faults.cjs"`,
+  FAULTS,
+  ...more,
+});
+
+/** A line of bash, in which `dualoc` is the command. After `exec`, a signal to the shell goes to the command. */
+export function shell(line, options) {
+  return new Running("bash", ["-c", line.replaceAll("dualoc ", `'${process.execPath}' '${CLI}' `)], options);
+}

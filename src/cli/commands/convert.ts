@@ -1,10 +1,11 @@
 import type { Command } from "commander";
 import { readOptionsOf } from "../../engine/runner.js";
 import { readInstance } from "../../formats/read-instance.js";
-import { refuseToOverwrite } from "../../formats/write/files.js";
 import {
+  checkInstanceName,
   formatForPath,
   instanceText,
+  modelWarning,
   OUTPUT_FORMATS,
   type WriteOptions,
   writeInstance,
@@ -12,6 +13,7 @@ import {
 import { invalidOption } from "../../model/check-options.js";
 import type { ReadOptions } from "../../model/options.js";
 import { addReadFlags, choice } from "../flags.js";
+import { checkOutput } from "../outputs.js";
 import { print, tellReading, tellWarnings } from "../terminal.js";
 
 type Flags = ReadOptions & WriteOptions & { force?: boolean };
@@ -21,7 +23,8 @@ async function convert(from: string, to: string, flags: Flags): Promise<void> {
   if ((flags.formulation || flags.relaxed) && format !== "lp" && format !== "mps") {
     throw invalidOption("--formulation and --relaxed apply only to lp and mps");
   }
-  if (to !== "-" && !flags.force) refuseToOverwrite(to);
+  checkInstanceName(to);
+  if (to !== "-") checkOutput({ path: to }, flags.force);
   const instance = await readInstance(from, readOptionsOf(flags));
   tellReading(instance.name, instance.readAs);
   tellWarnings(instance.warnings);
@@ -30,6 +33,8 @@ async function convert(from: string, to: string, flags: Flags): Promise<void> {
   }
   if (to !== "-") await writeInstance(to, instance, { ...flags, format });
   else for (const piece of await instanceText(instance, format, flags)) await print(piece);
+  const warning = format === "lp" || format === "mps" ? modelWarning(instance) : undefined;
+  if (warning !== undefined) tellWarnings([`${to}: ${warning}`]);
 }
 
 export function defineConvert(program: Command): void {

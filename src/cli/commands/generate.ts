@@ -4,11 +4,11 @@ import { Argument, type Command } from "commander";
 import { GENERATOR_KINDS, type GenerateOptions, type GeneratorKind, generate } from "../../costs/generators.js";
 import { Reading } from "../../formats/reading.js";
 import { writeFailure } from "../../formats/system-errors.js";
-import { refuseToOverwrite } from "../../formats/write/files.js";
 import type { OutputFormat } from "../../formats/write-instance.js";
 import { formatForPath, instanceText, writeInstance } from "../../formats/write-instance.js";
 import { invalidOption } from "../../model/check-options.js";
 import { choice, toCount, toNumber } from "../flags.js";
+import { checkOutput } from "../outputs.js";
 import { print } from "../terminal.js";
 
 interface Flags extends GenerateOptions {
@@ -55,7 +55,7 @@ async function generateFiles(kind: GeneratorKind, flags: Flags): Promise<void> {
   const isCounted = count > 1 || (flags.count !== undefined && extname(output) === "");
   const isFolder = isCounted || /[/\\]$/.test(output) || statSync(output, { throwIfNoEntry: false })?.isDirectory();
   const paths = isFolder ? pathsInFolder(output, kind, flags) : [output];
-  if (!flags.force) for (const path of paths) refuseToOverwrite(path);
+  for (const path of paths) checkOutput({ path }, flags.force);
   for (const [i, path] of paths.entries())
     await writeInstance(path, generate(kind, { ...flags, seed: seed + i }), { format: formatFor(path), maxCells });
 }

@@ -1,17 +1,19 @@
-import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError } from "commander";
 import { InputFinder } from "../../engine/batch/find.js";
 import { NoInstance } from "../../engine/batch/process-item.js";
 import type { ProfileOptions, Profiler } from "../../engine/profile/profiler.js";
 import { readOptionsOf } from "../../engine/runner.js";
-import { refuseToOverwrite, replaceFile } from "../../formats/write/files.js";
+import { defaultThreads } from "../../engine/threads/capacity.js";
+import { holdPipes } from "../../formats/side-files.js";
+import { checkExtension, replaceFile } from "../../formats/write/files.js";
 import { checkOptions } from "../../model/check-options.js";
 import { messageOf } from "../../model/errors.js";
-import { METHODS, type Method, type ReadOptions, SEARCHES } from "../../model/options.js";
+import { METHODS, type Method, type ReadOptions, SEARCHES, sideFilesOf } from "../../model/options.js";
 import type { Profile } from "../../model/profile.js";
 import { profileText } from "../../report/profile.js";
 import { formatOf } from "../destination.js";
 import { addReadFlags, choice, toCount, toNames, toNumber } from "../flags.js";
+import { claimOutputs, isStandardOutput, reportOutput } from "../outputs.js";
 import { EXIT, interruptSignal, print, tell, tellWarnings } from "../terminal.js";
 
 interface Flags
@@ -35,12 +37,12 @@ function toMethods(text: string, earlier?: string[]): string[] {
 }
 
 async function* measureAll(inputs: string[], flags: Flags, signal: AbortSignal): AsyncGenerator<Measured> {
-  const read = readOptionsOf(flags);
+  const read = await holdPipes(readOptionsOf(flags), signal);
   const cpu = flags.cpuProf
     ? await (await import("../../engine/profile/cpu.js")).startCpuProfiling(flags.cpuProf)
     : undefined;
   const { Profiler } = await import("../../engine/profile/profiler.js");
-  const threads = flags.threads ?? availableParallelism();
+  const threads = flags.threads ?? defaultThreads();
   const profiler = new Profiler({ ...flags, methods: flags.method, threads, read, signal, nodeFlags: cpu?.nodeFlags });
   try {
     for await (const found of new InputFinder(read, signal, [flags.output, flags.html]).findEach(inputs)) {
@@ -61,21 +63,27 @@ async function* measureAll(inputs: string[], flags: Flags, signal: AbortSignal):
 async function profile(inputs: string[], flags: Flags): Promise<void> {
   const { output, html, tolerance, timeLimit, seed, threads } = flags;
   checkOptions({ ...readOptionsOf(flags), tolerance, timeLimit, seed, threads });
-  (await import("../extras.js")).checkOutputs([output, html], inputs);
-  if (output !== undefined && !flags.force) refuseToOverwrite(output);
-  const text = (one: Profile): string => (formatOf(flags) === "json" ? `${JSON.stringify(one)}\n` : profileText(one));
   const signal = interruptSignal();
+  if (output !== undefined) checkExtension(output, ["jsonl", "json", "ndjson", "txt"], "a profile");
+  const outputs = [
+    ...(output === undefined ? [] : [{ path: output }]),
+    ...(html === undefined ? [] : [reportOutput(html, flags.force)]),
+  ];
+  await claimOutputs(outputs, [...inputs, ...sideFilesOf(flags)], flags.force, signal);
+  const { ResultFile } = await import("../../engine/output/result-file.js");
+  let file: InstanceType<typeof ResultFile> | undefined;
+  const text = (one: Profile): string => (formatOf(flags) === "json" ? `${JSON.stringify(one)}\n` : profileText(one));
   const all: Measured[] = [];
   for await (const measured of measureAll(inputs, flags, signal)) {
     all.push(measured);
     tellWarnings(measured.profile.warnings);
-    if (output === undefined) await print(text(measured.profile));
-    else
-      replaceFile(
-        output,
-        all.map((one) => text(one.profile)),
-      );
+    if (output === undefined || isStandardOutput(output)) await print(text(measured.profile));
+    else {
+      file ??= new ResultFile(output);
+      file.append([{ index: all.length - 1, text: text(measured.profile) }]);
+    }
   }
+  tellWarnings(file?.finish());
   if (html !== undefined && all.length > 0)
     replaceFile(html, [(await import("../../report/html/pages.js")).profilePage(all)]);
   if (signal.aborted) process.exitCode = EXIT.interrupted;

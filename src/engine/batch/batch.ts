@@ -1,6 +1,7 @@
 import { now } from "../../jobs/clock.js";
 import type { Watching } from "../../jobs/watcher.js";
 import { PROGRESS_INTERVAL_MS } from "../../jobs/watcher.js";
+import { counted, DualocError } from "../../model/errors.js";
 import type { Brief, FoundStream, Item, Outcome } from "./item.js";
 import { type Finished, Outbox } from "./outbox.js";
 import { Bell, ItemQueue } from "./queue.js";
@@ -148,6 +149,9 @@ export class Batch {
     );
     await Promise.all(drivers);
     await session.end?.();
+    const owed = queue.found - this.outbox.count;
+    if (owed > 0 && !signal.aborted)
+      throw new DualocError("INTERNAL", `the run ended without a record for ${counted(owed, "instance")}`);
   }
 
   /** Keeps one place busy. */

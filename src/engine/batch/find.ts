@@ -12,6 +12,7 @@ import type { ReadOptions } from "../../model/options.js";
 import { sideFilesOf } from "../../model/options.js";
 import type { Inputs } from "../options.js";
 import { breathe } from "../slices.js";
+import { expand } from "./glob.js";
 import { BYTES_PER_CELL, type Found, MEMORY_PER_TEXT_BYTE } from "./item.js";
 import { listFolder } from "./listing.js";
 import { hasOtherName, isHidden, isOwnOutput } from "./skip.js";
@@ -83,13 +84,7 @@ export class InputFinder {
   }
 
   private async *findMatches(pattern: string): AsyncGenerator<Found[]> {
-    const { glob } = await import("tinyglobby");
-    const portable = sep === "\\" ? pattern.replaceAll("\\", "/") : pattern;
-    const paths = await glob(portable, {
-      onlyFiles: false,
-      expandDirectories: false,
-      absolute: resolve(pattern) === pattern,
-    });
+    const paths = await expand(pattern);
     this.expanded = true;
     // A folder that matches is read whole, so its files must not come a second time.
     let folder: string | undefined;

@@ -41,6 +41,8 @@ export class Dispatcher {
   private readonly parcels = new Map<string, { users: number; keys: string[]; uploaded: Promise<void> }>();
   private count = 0;
   private beats = 0;
+  private renewedAt = Date.now();
+  private toldOfResendAt = 0;
   private state = RUNNING;
   private readonly fail: (error: unknown) => void;
 
@@ -48,10 +50,11 @@ export class Dispatcher {
   constructor(link: Link, onFailure: (error: Error) => void) {
     this.link = link;
     this.fail = (error): void => {
+      // After an interrupt nothing more is owed, and the keys that are left expire.
       if (this.state === RUNNING) onFailure(clusterFailure(`Redis at ${link.address} failed: ${link.explain(error)}`));
     };
-    this.queue = new link.bull.Queue<JobData>(link.queueName, link.queueOptions).on("error", () => {});
-    this.events = new link.bull.QueueEvents(link.queueName, link.queueOptions).on("error", () => {});
+    this.queue = new link.bull.Queue<JobData>(link.queueName, link.queueOptions).on("error", link.report);
+    this.events = new link.bull.QueueEvents(link.queueName, link.queueOptions).on("error", link.report);
     this.events.on("completed", ({ jobId }) => this.collect(jobId).catch(this.fail));
     this.events.on("failed", ({ jobId, failedReason }) => this.collect(jobId, failedReason).catch(this.fail));
   }
@@ -112,7 +115,8 @@ export class Dispatcher {
       // Only a job that no worker holds can be removed; one that has finished has left its answer.
       if ((await this.queue.remove(jobId)) === 1) await this.collect(jobId);
     };
-    void Promise.all([this.renewLease(), ...[...this.sent.keys()].map(withdraw)]).catch(() => {});
+    // If Redis cannot be told, the lease runs out, and the workers drop the jobs then.
+    void Promise.allSettled([this.renewLease(), ...[...this.sent.keys()].map(withdraw)]);
     for (let waited = 0; waited < STOP_GRACE_MS && this.sent.size > 0; waited += 20)
       await new Promise((resolve) => setTimeout(resolve, 20));
     for (const jobId of [...this.sent.keys()]) this.settle(jobId, undefined);
@@ -120,11 +124,21 @@ export class Dispatcher {
 
   async close(): Promise<void> {
     this.state = STOPPING;
+    // If any of this fails, the lease expires by itself, and the link ends the connections.
     await within(500, this.link.redis.del(leaseKey(this.link, this.id))).catch(() => {});
     await within(200, Promise.allSettled([this.events.close(), this.queue.close()]));
   }
 
   private renewLease(): Promise<unknown> {
+    const silence = (Date.now() - this.renewedAt) / 1000;
+    this.renewedAt = Date.now();
+    if (silence >= LEASE_SECONDS - 1 && this.sent.size > 0 && this.state === RUNNING) {
+      this.link.notice(
+        `this run was paused or cut off for ${Math.round(silence)} s; the jobs that workers dropped meanwhile are run again`,
+      );
+      // That is no fault of the jobs.
+      for (const sent of this.sent.values()) sent.resends = 0;
+    }
     return this.link.redis.set(leaseKey(this.link, this.id), this.state, "EX", LEASE_SECONDS);
   }
 
@@ -157,8 +171,13 @@ export class Dispatcher {
       this.settle(jobId, text === null ? undefined : JSON.parse(text));
     } else if ((failedReason ?? INSTANCE_LOST) === INSTANCE_LOST && sent.resends < MOST_RESENDS) {
       this.sent.delete(jobId);
+      if (Date.now() > this.toldOfResendAt + 1000 * LEASE_SECONDS)
+        this.link.notice("some jobs were dropped or lost before they were answered, and are sent again");
+      this.toldOfResendAt = Date.now();
       const restored = upload(this.link.redis, instanceKey(this.link, this.id, sent.parcel.hash), sent.parcel);
       this.send({ ...sent, resends: sent.resends + 1, isOld: false }, Promise.all([restored, this.renewLease()]));
+    } else if (/\bOOM\b/.test(failedReason ?? "")) {
+      this.fail(failedReason);
     } else {
       this.settle(jobId, {
         error: { code: "WORKER_DIED", message: `no worker could finish it: ${failedReason ?? INSTANCE_LOST}` },

@@ -1,14 +1,25 @@
 // The connection to Redis, and the only place that loads the two optional packages.
 
+import { isIP } from "node:net";
 import type * as BullMq from "bullmq";
 import type { Redis, RedisOptions } from "ioredis";
 import { invalidOption } from "../../model/check-options.js";
 import { DualocError, messageOf } from "../../model/errors.js";
 import type { ClusterOptions } from "../options.js";
+import { printNotice } from "../options.js";
 import { packageVersion } from "../package.js";
 
 const CONNECT_MS = 5000;
 const RECONNECT_MS = 500;
+const QUIET_MS = 60_000;
+
+/** Whether Redis itself said no, for a reason that waiting does not mend. */
+export function isRefusal(error: unknown): boolean {
+  return (
+    (error as Error | undefined)?.name === "ReplyError" &&
+    !/\b(LOADING|BUSY|TRYAGAIN|MASTERDOWN|UNBLOCKED)\b/.test(messageOf(error))
+  );
+}
 
 export function clusterFailure(message: string): DualocError {
   return new DualocError("CLUSTER_FAILED", message);
@@ -64,6 +75,7 @@ export class Link {
   private readonly url: URL;
   private readonly connections: Redis[] = [];
   private readonly onNotice: (message: string) => void;
+  private readonly quietUntil = new Map<string, number>();
   private closed = false;
 
   constructor({ redis, queue = "dualoc", onNotice }: ClusterOptions) {
@@ -71,7 +83,7 @@ export class Link {
     this.url = parseUrl(redis);
     this.address = `${this.url.protocol}//${this.url.host}${this.url.pathname}`;
     this.prefix = queue;
-    this.onNotice = onNotice ?? ((message): void => console.error(`dualoc: ${message}`));
+    this.onNotice = onNotice ?? printNotice;
   }
 
   /** Fails fast if Redis cannot be reached now. Once connected, it reconnects for as long as it takes. */
@@ -82,6 +94,7 @@ export class Link {
     class TrackedRedis extends Redis {
       constructor(options: Omit<RedisOptions, "replyMapping">) {
         super(url.href, options);
+        // A lost connection is told once, by `watchConnection`, and a refused command rejects its own promise.
         connections.push(this.on("error", () => {}));
       }
 
@@ -99,6 +112,10 @@ export class Link {
       // Else a connection that never opened would keep the process alive for two more seconds.
       disconnectTimeout: 100,
       retryStrategy,
+      // A proxy in front of many hosts tells them apart by this name. An address is not allowed as one.
+      ...(url.protocol === "rediss:" && !isIP(url.hostname.replace(/^\[|\]$/g, ""))
+        ? { tls: { servername: url.hostname } }
+        : {}),
     });
     let cause: unknown;
     this.redis.once("error", (error) => {
@@ -128,8 +145,20 @@ export class Link {
     if (!this.closed) this.onNotice(message);
   }
 
+  /**
+   * For errors that nobody waits on. What Redis refuses is told, but not over and over. The rest comes from a lost
+   * connection or a restart, which `watchConnection` tells and which pass by themselves.
+   */
+  readonly report = (error: unknown): void => {
+    const text = `Redis at ${this.address} failed: ${this.explain(error)}`;
+    if (!isRefusal(error) || Date.now() < (this.quietUntil.get(text) ?? 0)) return;
+    this.quietUntil.set(text, Date.now() + QUIET_MS);
+    this.notice(text);
+  };
+
   explain(error: unknown): string {
     const message = messageOf(error) || String((error as NodeJS.ErrnoException).code);
+    if (/\bOOM\b/.test(message)) return "it is out of memory (maxmemory); free some or raise the limit";
     if (/^(WRONGPASS|NOAUTH)/.test(message)) return "it refuses the password, or wants one (authentication failed)";
     const secret = this.redis.options.password;
     return secret ? message.replaceAll(secret, "***") : message;

@@ -20,12 +20,15 @@ async function redisTime({ redis }: Link): Promise<number> {
 export async function announce(link: Link, presence: Presence): Promise<void> {
   const time = await redisTime(link);
   const key = keyOf(link);
-  await link.redis
-    .multi()
+  const replies = await link.redis
+    .pipeline()
     .zremrangebyscore(key, 0, time)
     .zadd(key, time + PRESENCE_MS, JSON.stringify(presence))
     .pexpire(key, PRESENCE_MS)
     .exec();
+  // A pipeline resolves even where Redis refused its commands.
+  const refusal = replies?.find(([error]) => error !== null)?.[0];
+  if (refusal) throw refusal;
 }
 
 export async function withdraw(link: Link, presence: Presence): Promise<void> {

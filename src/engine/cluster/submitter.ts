@@ -13,7 +13,7 @@ import type { ClusterOptions } from "../options.js";
 import { LocalExecutor } from "../threads/local.js";
 import { SharedStore } from "../threads/store.js";
 import { Dispatcher } from "./dispatcher.js";
-import { clusterFailure, Link } from "./link.js";
+import { clusterFailure, isRefusal, Link } from "./link.js";
 import { pack } from "./parcel.js";
 import { HEARTBEAT_MS, listWorkers } from "./presence.js";
 import type { Answer, ShareAnswer } from "./protocol.js";
@@ -25,6 +25,7 @@ const IN_FLIGHT_PER_THREAD = 3;
 const LONG_SEARCH = 1e7;
 /** How long to wait for a worker of our version when there are only others. */
 const MISMATCH_PATIENCE_MS = 5000;
+const MOST_REFUSALS = 3;
 
 /** Sends items to workers through Redis. Each batch has its own connections, so an idle engine holds none. */
 export class ClusterExecutor implements Executor {
@@ -52,6 +53,7 @@ export class ClusterExecutor implements Executor {
 class ClusterSession implements Session {
   width = LEAST_IN_FLIGHT;
   private threads = 0;
+  private refusals = 0;
   private hasSeenWorker = false;
   private complaint: { text: string; since: number } | undefined;
   private failure: Error | undefined;
@@ -80,8 +82,7 @@ class ClusterSession implements Session {
     this.timer = setInterval(async () => {
       if (isBeating) return;
       isBeating = true;
-      // A beat that Redis refuses, as it does while loading, is made up for by the next.
-      await Promise.allSettled([this.dispatcher.heartbeat(), this.lookForWorkers()]);
+      await this.beat();
       isBeating = false;
     }, HEARTBEAT_MS);
   }
@@ -110,6 +111,18 @@ class ClusterSession implements Session {
     clearInterval(this.timer);
     await this.dispatcher.close();
     this.link.close();
+  }
+
+  /** A beat that fails while Redis restarts is made up for by the next. One that it keeps refusing ends the run. */
+  private async beat(): Promise<void> {
+    try {
+      await this.dispatcher.heartbeat();
+      await this.lookForWorkers();
+      this.refusals = 0;
+    } catch (error) {
+      if (isRefusal(error) && ++this.refusals >= MOST_REFUSALS)
+        this.fail(clusterFailure(`Redis at ${this.link.address} failed: ${this.link.explain(error)}`));
+    }
   }
 
   private fail(error: Error): void {

@@ -12,7 +12,7 @@ import type { ClusterWorker, WorkerOptions } from "../options.js";
 import { Runner } from "../runner.js";
 import type { LocalExecutor } from "../threads/local.js";
 import type { SharedStore } from "../threads/store.js";
-import { Link, within } from "./link.js";
+import { clusterFailure, Link, within } from "./link.js";
 import { download } from "./parcel.js";
 import { announce, HEARTBEAT_MS, listWorkers, type Presence, withdraw } from "./presence.js";
 import {
@@ -64,7 +64,7 @@ class Member implements ClusterWorker {
     this.link = link;
     this.maxCells = maxCells;
     // This thread must stay free, or BullMQ could not renew the jobs' locks.
-    this.runner = new Runner({ threads }, { alwaysPool: true });
+    this.runner = new Runner({ threads, onNotice: (text) => link.notice(text) }, { alwaysPool: true });
     this.store = (this.runner.executor as LocalExecutor).pool.store;
     this.presence = { id: randomUUID(), version: link.version, threads: this.runner.threads };
     this.worker = new link.bull.Worker(link.queueName, (job, token) => this.process(job, token), {
@@ -75,10 +75,9 @@ class Member implements ClusterWorker {
       maxStalledCount: MOST_STALLS,
       runRetryDelay: HEARTBEAT_MS,
     });
-    // The link reports a lost connection, and BullMQ recovers from it.
-    this.worker.on("error", () => {});
+    this.worker.on("error", link.report);
     this.timer = setInterval(
-      () => link.redis.status === "ready" && announce(link, this.presence).catch(() => {}),
+      () => link.redis.status === "ready" && announce(link, this.presence).catch(link.report),
       HEARTBEAT_MS,
     );
   }
@@ -99,6 +98,7 @@ class Member implements ClusterWorker {
 
   private async leave(): Promise<void> {
     clearInterval(this.timer);
+    // If Redis cannot be told, our presence and our locks expire.
     const closed = Promise.allSettled([this.worker.close(), withdraw(this.link, this.presence)]);
     await this.runner.close();
     await within(2000, closed);
@@ -136,7 +136,7 @@ class Member implements ClusterWorker {
       state = current;
       stopper.abort();
     };
-    const timer = setInterval(() => redis.status === "ready" && checkLease().catch(() => {}), LEASE_CHECK_MS);
+    const timer = setInterval(() => redis.status === "ready" && checkLease().catch(this.link.report), LEASE_CHECK_MS);
     const loan = this.store.lend();
     try {
       const instance = await this.fetch(data, loan.allocate);
@@ -159,6 +159,7 @@ class Member implements ClusterWorker {
   /** Into shared memory, which a pool thread takes without a copy; but an instance that is kept has its own. */
   private async fetch({ submitter, hash, request }: JobData, allocate: Allocate): Promise<Instance | undefined> {
     const key = instanceKey(this.link, submitter, hash);
+    // A download that failed has failed its own job, and is tried afresh for this one.
     const cached = this.latest?.key === key ? await this.latest.instance.catch(() => undefined) : undefined;
     if (cached !== undefined) return cached;
     const instance = download(this.link.redis, key, hash, this.maxCells, request.share ? undefined : allocate);
@@ -173,6 +174,11 @@ export async function joinCluster(options: WorkerOptions): Promise<ClusterWorker
   if (options.redis === undefined) throw invalidOption("redis: expected the URL of the cluster's Redis");
   const link = await new Link(options).connect();
   const member = new Member(link, options);
-  await member.join();
-  return member;
+  try {
+    await member.join();
+    return member;
+  } catch (error) {
+    await member.close();
+    throw clusterFailure(`cannot join the cluster at ${link.address}: ${link.explain(error)}`);
+  }
 }

@@ -1,7 +1,9 @@
-import { closeSync, fstatSync, ftruncateSync, openSync, readSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync, statSync, truncateSync } from "node:fs";
+import { descriptorOf } from "../../formats/bytes/pipes.js";
 import { NumberList } from "../../formats/number-list.js";
 import { writeFailure } from "../../formats/system-errors.js";
 import { replaceFile, writeAll } from "../../formats/write/files.js";
+import { messageOf } from "../../model/errors.js";
 import type { Span } from "./earlier.js";
 
 const COPY_BYTES = 2 ** 18;
@@ -18,6 +20,8 @@ export class ResultFile {
   readonly isRegular: boolean;
   private readonly path: string;
   private readonly file: number;
+  /** Whether the descriptor was open before, as standard error is. */
+  private readonly isLent: boolean;
   private bytes = Buffer.alloc(0);
   private size: number;
   private headerLength: number;
@@ -30,9 +34,12 @@ export class ResultFile {
     this.size = keptLength;
     this.headerLength = Math.min(keptLength, headerLength);
     try {
-      this.file = openSync(path, "a");
-      this.isRegular = fstatSync(this.file).isFile();
-      if (this.isRegular) ftruncateSync(this.file, keptLength);
+      const descriptor = descriptorOf(path);
+      this.isLent = descriptor !== undefined;
+      this.file = descriptor ?? openSync(path, "a");
+      this.isRegular = !this.isLent && fstatSync(this.file).isFile();
+      // By its path, since Windows does not truncate through a handle that appends.
+      if (this.isRegular) truncateSync(path, keptLength);
     } catch (error) {
       throw writeFailure(path, error);
     }
@@ -66,12 +73,26 @@ export class ResultFile {
     this.spans.set(2 * index + 1, length);
   }
 
-  /** Leaves the placed records in input order, and `others` after them. */
-  finish(others: readonly Span[] = []): void {
-    closeSync(this.file);
-    if (!this.isRegular || this.size === 0) return;
+  /** Leaves the placed records in input order, and `others` after them. Returns warnings. */
+  finish(others: readonly Span[] = []): string[] {
+    try {
+      // Some file systems report a failed write only now.
+      if (!this.isLent) closeSync(this.file);
+      if (!this.isRegular || this.size === 0) return [];
+      if (statSync(this.path).size < this.size) throw new Error("it was shortened by another program during the run");
+    } catch (error) {
+      throw writeFailure(this.path, error);
+    }
     const [first, second] = this.runs(others);
-    if (first.length < this.size || second !== undefined) replaceFile(this.path, this.copy(others));
+    try {
+      if (first.length < this.size || second !== undefined) replaceFile(this.path, this.copy(others));
+      return [];
+    } catch (error) {
+      // The copy needs as much room again. Without it, nothing is lost but the order.
+      return [
+        `${messageOf(error)}; every record is there, but not in input order, and a later one replaces an earlier of its name; --resume sorts it`,
+      ];
+    }
   }
 
   private write(text: string | Uint8Array): void {

@@ -12,16 +12,15 @@ import { failure, processItem, requestFor } from "../batch/process-item.js";
 import { breathe, runStepsInSlices } from "../slices.js";
 import { PoolCrew } from "./crew.js";
 import { Lanes } from "./lanes.js";
-import { Pool } from "./pool.js";
+import type { PoolOptions } from "./pool.js";
+import { NoThreads, Pool } from "./pool.js";
 import { Signals } from "./signals.js";
 import type { Lead, Workforce } from "./spread.js";
 import { spreadParts } from "./spread.js";
 
-export interface LocalOptions {
-  threads: number;
+export interface LocalOptions extends PoolOptions {
   /** Compute on the pool however short the work, so that the calling thread stays free. */
   alwaysPool?: boolean;
-  nodeFlags?: string[];
 }
 
 /** Runs items on this machine: on the calling thread while work is short, and on the pool once it proves long. */
@@ -33,15 +32,16 @@ export class LocalExecutor implements Executor, Workforce {
   /** Items that the calling thread is leading. */
   leading = 0;
 
-  constructor({ threads, alwaysPool = false, nodeFlags }: LocalOptions) {
+  constructor(options: LocalOptions) {
+    const { threads, alwaysPool = false } = options;
     this.threads = threads;
     this.alwaysPool = alwaysPool;
-    this.pool = new Pool(threads, nodeFlags);
+    this.pool = new Pool(options);
     this.lanes = new Lanes(threads, () => alwaysPool || this.pool.isStarted);
   }
 
   get hasPool(): boolean {
-    return this.threads > 1 || this.alwaysPool;
+    return (this.threads > 1 || this.alwaysPool) && this.pool.size > 0;
   }
 
   open(batch: BatchView): Session {
@@ -154,6 +154,7 @@ class LocalSession implements Session {
         signals: this.sharedSignals().buffer,
       });
     } catch (error) {
+      if (error instanceof NoThreads) return items.map(() => ({ kind: "later", changes: {} }));
       // Each is tried once more by itself, so that a second death points at the guilty one.
       return items.map((item) =>
         item.deaths ? failure(item, brief, error) : { kind: "later", changes: { alone: true, deaths: 1 } },

@@ -1,8 +1,10 @@
 import type { Piscina } from "piscina";
 import type { Report } from "../../jobs/job.js";
-import { DualocError, messageOf } from "../../model/errors.js";
+import { counted, DualocError, messageOf } from "../../model/errors.js";
 import type { Outcome } from "../batch/item.js";
+import { printNotice } from "../options.js";
 import { workerFile } from "../package.js";
+import { roomForThreads } from "./capacity.js";
 import { SharedStore } from "./store.js";
 import type { ItemsTask, PartTask, Task } from "./task.js";
 
@@ -13,64 +15,164 @@ const NURSERY_MB = 24;
 /** From 2 GB on, V8 lets a heap grow to four times its live size between collections. Matrices lie outside it. */
 const HEAP_MB = 2000;
 
-/** A Piscina pool that starts with its first task, and never keeps the process alive while it is idle. */
+const WATCH_MS = 250;
+
+/** No thread can be had, so the caller must do the work itself. */
+export class NoThreads extends Error {}
+
+/**
+ * One Piscina pool. When a thread cannot start, Piscina leaves its queued tasks unsettled, and says so only by an
+ * event or not at all. Here they are rejected with `NoThreads`.
+ */
+class Threads {
+  private readonly piscina: Piscina;
+  private readonly pending = new Set<(error: Error) => void>();
+  private loss: NoThreads | undefined;
+  private watchdog: NodeJS.Timeout | undefined;
+
+  constructor(piscina: Piscina) {
+    this.piscina = piscina.on("error", (error) => this.lose(messageOf(error)));
+  }
+
+  run(task: Task | undefined): Promise<unknown> {
+    // The watchdog also keeps the process alive while an answer is owed.
+    this.watchdog ??= setInterval(
+      () => this.piscina.threads.length === 0 && this.lose("they end as they start"),
+      WATCH_MS,
+    );
+    let own: (error: Error) => void;
+    return new Promise((resolve, reject) => {
+      own = reject;
+      this.pending.add(reject);
+      if (this.loss === undefined) this.piscina.run(task).then(resolve, (error) => reject(this.loss ?? error));
+      else reject(this.loss);
+    }).finally(() => {
+      this.pending.delete(own);
+      if (this.pending.size > 0) return;
+      clearInterval(this.watchdog);
+      this.watchdog = undefined;
+    });
+  }
+
+  destroy(): Promise<void> {
+    return this.piscina.destroy();
+  }
+
+  private lose(cause: string): void {
+    this.loss ??= new NoThreads(cause);
+    for (const reject of this.pending) reject(this.loss);
+    void this.destroy();
+  }
+}
+
+export interface PoolOptions {
+  threads: number;
+  /** Threads inherit the process's Node flags unless these are given. */
+  nodeFlags?: string[];
+  onNotice?: (message: string) => void;
+}
+
+/** Threads that start with the first task, as many as can be had, and never keep the process alive while idle. */
 export class Pool {
   readonly store = new SharedStore();
-  private piscina: Promise<Piscina> | undefined;
+  /** The threads to try for. It only ever falls. */
+  size: number;
+  private started: Promise<Threads> | undefined;
   private running = 0;
   private idleTimer: NodeJS.Timeout | undefined;
-  private readonly threads: number;
-  private readonly nodeFlags: string[] | undefined;
+  private readonly options: PoolOptions;
 
-  /** Threads inherit the process's Node flags unless `nodeFlags` is given. */
-  constructor(threads: number, nodeFlags?: string[]) {
-    this.threads = threads;
-    // A thread refuses to start under --input-type, which `node -e` programs often have.
-    this.nodeFlags = nodeFlags ?? (process.execArgv.some((flag) => flag.startsWith("--input-type")) ? [] : undefined);
+  constructor(options: PoolOptions) {
+    this.options = options;
+    this.size = options.threads;
   }
 
   get isStarted(): boolean {
-    return this.piscina !== undefined;
+    return this.started !== undefined;
   }
 
-  /** Rejects with WORKER_DIED if the thread does. */
+  /** Rejects with WORKER_DIED if the thread does, and with `NoThreads` if there is none. */
   run(task: ItemsTask): Promise<Outcome[]>;
   run(task: PartTask): Promise<Report>;
   async run(task: Task): Promise<unknown> {
     clearTimeout(this.idleTimer);
     this.running++;
     try {
-      this.piscina ??= this.start();
-      const answer = await (await this.piscina).run(task);
+      const answer = await this.runSomewhere(task);
       // An answer stays reachable until a full garbage collection. Emptied, it holds no results meanwhile.
       return Array.isArray(answer) ? answer.splice(0) : answer;
     } catch (error) {
-      throw new DualocError("WORKER_DIED", `its thread died twice: ${messageOf(error)}`);
+      throw error instanceof NoThreads
+        ? error
+        : new DualocError("WORKER_DIED", `its thread died twice: ${messageOf(error)}`);
     } finally {
       if (--this.running === 0) this.idleTimer = setTimeout(() => this.close(), IDLE_MS).unref();
     }
   }
 
   async close(): Promise<void> {
-    const { piscina } = this;
+    const { started } = this;
     clearTimeout(this.idleTimer);
-    this.piscina = undefined;
+    this.started = undefined;
     this.store.clear();
-    await (await piscina)?.destroy();
+    // Threads that could not start have told their callers so, and need no ending.
+    await started?.then(
+      (threads) => threads.destroy(),
+      () => {},
+    );
   }
 
-  private async start(): Promise<Piscina> {
-    const { Piscina } = await import("piscina");
-    const piscina = new Piscina({
-      filename: workerFile(),
-      minThreads: this.threads,
-      maxThreads: this.threads,
-      idleTimeout: Infinity,
-      recordTiming: false,
-      execArgv: this.nodeFlags,
-      resourceLimits: { maxYoungGenerationSizeMb: NURSERY_MB, maxOldGenerationSizeMb: HEAP_MB },
-    });
-    // A thread that dies between tasks is replaced, and nothing was lost with it.
-    return piscina.on("error", () => {});
+  /** A pool that fails as a whole is no fault of the task, which then goes to a smaller one. */
+  private async runSomewhere(task: Task): Promise<unknown> {
+    while (this.size > 0) {
+      this.started ??= this.start();
+      const { started } = this;
+      try {
+        return await (await started).run(task);
+      } catch (error) {
+        if (!(error instanceof NoThreads)) throw error;
+        if (started !== this.started) continue;
+        this.started = undefined;
+        this.shrink(this.size >> 1, error.message);
+      }
+    }
+    throw new NoThreads();
+  }
+
+  private shrink(size: number, cause: string): void {
+    if (size >= this.size) return;
+    const rest = size === 0 ? "with the calling thread alone" : `with ${counted(size, "thread")}`;
+    (this.options.onNotice ?? printNotice)(`cannot run ${counted(this.size, "thread")}: ${cause}; going on ${rest}`);
+    this.size = size;
+  }
+
+  /** Every thread must answer once before any is trusted with work. Else its failure would be blamed on an instance. */
+  private async start(): Promise<Threads> {
+    let threads: Threads | undefined;
+    try {
+      const { Piscina } = await import("piscina");
+      const room = roomForThreads();
+      this.shrink(room.count, room.cause);
+      if (this.size === 0) throw new NoThreads();
+      // A thread refuses to start under --input-type, which `node -e` programs often have.
+      const inherited = process.execArgv.some((flag) => flag.startsWith("--input-type")) ? [] : undefined;
+      const begun = new Threads(
+        new Piscina({
+          filename: workerFile(),
+          minThreads: this.size,
+          maxThreads: this.size,
+          idleTimeout: Infinity,
+          recordTiming: false,
+          execArgv: this.options.nodeFlags ?? inherited,
+          resourceLimits: { maxYoungGenerationSizeMb: NURSERY_MB, maxOldGenerationSizeMb: HEAP_MB },
+        }),
+      );
+      threads = begun;
+      await Promise.all(Array.from({ length: this.size }, () => begun.run(undefined)));
+      return begun;
+    } catch (error) {
+      await threads?.destroy();
+      throw new NoThreads(messageOf(error).split("\n")[0]);
+    }
   }
 }

@@ -5,6 +5,7 @@ import { Bell } from "../batch/queue.js";
 import { runStepsInSlices } from "../slices.js";
 import type { Lanes } from "./lanes.js";
 import type { Pool } from "./pool.js";
+import { NoThreads } from "./pool.js";
 import type { Signals } from "./signals.js";
 
 const TICK_MS = 20;
@@ -41,6 +42,7 @@ export async function spreadParts(
   let running = 0;
   let failure: { error: unknown } | undefined;
 
+  const inline = (part: Part): Promise<Report> => runStepsInSlices(runPart(part, control), watch);
   const onPool = (part: Part): Promise<Report> => {
     const task = {
       kind: "part",
@@ -49,7 +51,9 @@ export async function spreadParts(
       memory: control.memory,
       signals: signals.buffer,
     } as const;
-    return pool.run(task).catch(() => pool.run(task));
+    // A thread's death may be no fault of the part, so the first is forgiven.
+    const twice = pool.run(task).catch(() => pool.run(task));
+    return twice.catch((error) => (error instanceof NoThreads ? inline(part) : Promise.reject(error)));
   };
   const fail = (error: unknown): void => {
     failure ??= { error };
@@ -61,7 +65,7 @@ export async function spreadParts(
     if (isOwnLane) ownLaneBusy = true;
     try {
       const isInline = isOwnLane && worksInline;
-      job.absorb(part, await (isInline ? runStepsInSlices(runPart(part, control), watch) : onPool(part)));
+      job.absorb(part, await (isInline ? inline(part) : onPool(part)));
     } catch (error) {
       fail(error);
     }

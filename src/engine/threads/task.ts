@@ -99,7 +99,9 @@ async function runItems(task: ItemsTask, signals: Signals): Promise<Outcome[]> {
   return outcomes;
 }
 
-export function runTask(task: Task): Promise<Outcome[]> | Report {
+/** Without a task it only shows that the thread has started. */
+export function runTask(task: Task | undefined): Promise<Outcome[]> | Report {
+  if (task === undefined) return undefined;
   const signals = new Signals(task.signals);
   return task.kind === "items" ? runItems(task, signals) : runSharedPart(task, signals);
 }

@@ -1,5 +1,7 @@
-import { closeSync, createReadStream, openSync, readSync, statSync } from "node:fs";
+import { closeSync, constants, createReadStream, openSync, readSync, statSync } from "node:fs";
+import type { Readable } from "node:stream";
 import { interruption, readFailure } from "../system-errors.js";
+import { descriptorOf } from "./pipes.js";
 
 const CHUNK_BYTES = 2 ** 20;
 const TINY_BYTES = 2 ** 16;
@@ -83,11 +85,20 @@ export function readStart(path: string, bytes: Buffer): Buffer {
   }
 }
 
-async function* streamOf(path: string, signal?: AbortSignal): AsyncGenerator<Buffer> {
-  const stream = path === STANDARD_INPUT ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
-  const interrupt = (): unknown => stream.destroy(interruption(path));
+/** A file stream would wait for a pipe's other end in one of libuv's threads, and that outlives any signal. */
+async function openStream(path: string, isPipe: boolean): Promise<Readable> {
+  if (path === STANDARD_INPUT || descriptorOf(path) === 0) return process.stdin;
+  if (!isPipe || process.platform === "win32") return createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  const { Socket } = await import("node:net");
+  return new Socket({ fd: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
+}
+
+async function* streamOf(path: string, isPipe: boolean, signal?: AbortSignal): AsyncGenerator<Buffer> {
+  let stream: Readable | undefined;
+  const interrupt = (): unknown => stream?.destroy(interruption(path));
   signal?.addEventListener("abort", interrupt);
   try {
+    stream = await openStream(path, isPipe);
     if (signal?.aborted) interrupt();
     yield* stream;
   } catch (error) {
@@ -119,7 +130,9 @@ export function openBytes(
     const stats = path === STANDARD_INPUT ? undefined : statSync(path);
     const size = stats?.isFile() ? stats.size : 0;
     const isSmall = size > 0 && size <= 4 * CHUNK_BYTES;
-    return new ByteStream(isSmall ? [readStart(path, Buffer.allocUnsafe(size))] : streamOf(path, signal));
+    return new ByteStream(
+      isSmall ? [readStart(path, Buffer.allocUnsafe(size))] : streamOf(path, stats?.isFIFO() === true, signal),
+    );
   } catch (error) {
     throw readFailure(path, error);
   }

@@ -33,6 +33,8 @@ function pointOf({ geometry }: Feature, line: number, reading: Reading): number[
     typeof point[1] === "number"
   )
     return point.slice(0, 2);
+  if (type === "Point")
+    throw reading.fault(line, `expected two numbers as the coordinates, found ${quote(coordinates)}`);
   throw reading.fault(
     line,
     `expected a Point as the geometry, found ${type === undefined ? "none" : quote(type)}; export points, such as centroids`,

@@ -7,11 +7,15 @@ import { parseJson } from "../read/json-text.js";
 import { Reading } from "../reading.js";
 
 /** The records of a file: one a line as we write them, or one record or an array laid out over many lines. */
-export async function* readRecords(path: string): AsyncGenerator<Result> {
+export async function* readRecords(path: string, piped?: Record<string, Uint8Array>): AsyncGenerator<Result> {
   const reading = new Reading(path, {});
   const spread: Buffer[] = [];
   let count = 0;
-  for await (const { number, bytes } of splitLines(await decodeDeclared(openBytes(path), reading), MAX_JSON, reading)) {
+  for await (const { number, bytes } of splitLines(
+    await decodeDeclared(openBytes(path, {}, piped), reading),
+    MAX_JSON,
+    reading,
+  )) {
     const text = bytes.toString("latin1").trim();
     if (count === 0 && spread.length === 0 && /^[^[{]/.test(text)) {
       throw reading.fault(number, "expected records in JSON; write them with --format json --certificate");

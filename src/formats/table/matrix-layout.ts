@@ -136,7 +136,10 @@ function takeNumbering({ preview, reading }: Table): Row | undefined {
 /** A first row of numbers is taken for costs. Say so where it may well be names. */
 function warnOfNumbering(table: Table, hasLabels: boolean): void {
   const [first] = table.preview;
-  const cells = first.cells.slice(+hasLabels, widthOf(first));
+  // A program that rewrote every number may have made 0.0 or 1e0 of them.
+  const cells = first.cells
+    .slice(+hasLabels, widthOf(first))
+    .map((cell) => (isEmpty(cell) ? cell : Number(String(cell).normalize("NFKC").replace(/,0+$/, ""))));
   if (roleOf(first.cells[0]) !== undefined || cells.length < 3 || !areIdentifiers(cells, !hasLabels)) return;
   const mend = hasLabels ? 'begin it with "client"' : "remove it";
   table.reading.warn(

@@ -12,6 +12,8 @@ import {
   serves,
 } from "./formulation.js";
 
+const MOST_LEADING_COMMENTS = 1000;
+
 function term(coefficient: number, variable: string): string {
   return ` ${coefficient < 0 ? "-" : "+"} ${Math.abs(coefficient)} ${variable}\n`;
 }
@@ -36,7 +38,9 @@ function* constraints(instance: InstanceData, isWeak: boolean): Generator<string
 
 /** The CPLEX LP format, a term to a line, since some solvers limit a line's length. */
 export function* writeLp(instance: InstanceData, { formulation, relaxed }: Formulation): Generator<string> {
-  yield* legend(instance, "\\");
+  // CLP reads each comment in a run by one more recursive call, so many of them must wait until it has stopped reading.
+  const isShort = (instance.facilityNames?.length ?? 0) + (instance.clientNames?.length ?? 0) <= MOST_LEADING_COMMENTS;
+  if (isShort) yield* legend(instance, "\\");
   yield "Minimize\n cost:";
   for (const [u, cost] of instance.openingCosts.entries()) yield term(cost, opens(u));
   for (const [v, u, cost] of allowedPairs(instance)) yield term(cost, serves(v, u));
@@ -46,4 +50,5 @@ export function* writeLp(instance: InstanceData, { formulation, relaxed }: Formu
   for (let u = 0; u < instance.facilities; u++) yield relaxed ? ` 0 <= ${opens(u)} <= 1\n` : ` ${opens(u)}\n`;
   if (!relaxed) for (const [v, u] of allowedPairs(instance)) yield ` ${serves(v, u)}\n`;
   yield "End\n";
+  if (!isShort) yield* legend(instance, "\\");
 }
