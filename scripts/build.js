@@ -1,7 +1,10 @@
 // Bundles the sources into dist/. Loading a hundred modules one by one would take longer than most bounds do.
-import { chmodSync, rmSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { assemble } from "./assemble.js";
+import { licencesOf } from "./licences.js";
+
+const { dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
 const wat = {
   name: "wat",
@@ -11,7 +14,9 @@ const wat = {
 
 const common = {
   bundle: true,
-  packages: "external",
+  // Whatever else the sources import is bundled, as far as they use it.
+  external: Object.keys({ ...dependencies, ...peerDependencies }),
+  metafile: true,
   platform: "node",
   target: "node20",
   outdir: "dist",
@@ -20,7 +25,7 @@ const common = {
 };
 
 rmSync("dist", { recursive: true, force: true });
-await Promise.all([
+const builds = await Promise.all([
   build({
     ...common,
     entryPoints: { index: "src/index.ts", core: "src/core.ts" },
@@ -38,4 +43,5 @@ await Promise.all([
     supported: { "dynamic-import": false },
   }),
 ]);
+writeFileSync("dist/LICENSES.txt", licencesOf(builds.flatMap(({ metafile }) => Object.keys(metafile.inputs))));
 chmodSync("dist/cli.cjs", 0o755);

@@ -69,16 +69,12 @@ describeIf(hasData, "the sample files")("files as users save them", () => {
 });
 
 describeIf(hasData, "the sample exports")("files as tools export them", () => {
-  // A count of open facilities is not among the options.
   const rows = readTsv(join(DATA, "exports/expected.tsv"));
-  test.each(rows.map((row) => (row.file.startsWith("pmed") ? { ...row, outcome: "refuse" } : row)))(
-    "$file $arguments: $outcome",
-    async (row) => {
-      const args = ["solve", row.file, ...row.arguments.split(" ").filter(Boolean), "--format", "json"];
-      const { code, records, stderr } = await dualoc(args, { cwd: join(DATA, "exports") });
-      expect({ ok: [0], refuse: [1], either: [0, 1] }[row.outcome], stderr).toContain(code);
-      if (code === 0) expect(records[0].upperBound / row.optimum).toBeCloseTo(1, 8);
-      else expect(records[0].error.message).toContain(row.message_has);
-    },
-  );
+  test.each(rows)("$file $arguments: $outcome", async (row) => {
+    const args = ["solve", row.file, ...row.arguments.split(" ").filter(Boolean), "--format", "json"];
+    const { code, records, stderr } = await dualoc(args, { cwd: join(DATA, "exports") });
+    expect({ ok: [0], refuse: [1], either: [0, 1] }[row.outcome], stderr).toContain(code);
+    if (code === 0) expect(records[0].upperBound / row.optimum).toBeCloseTo(1, 8);
+    else expect(records[0].error.message).toContain(row.message_has);
+  });
 });

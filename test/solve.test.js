@@ -128,3 +128,16 @@ describe("on an instance with a large tree", () => {
     expect(result.nodes).toBeLessThan(best.nodes);
   });
 });
+
+test("a last client that a free facility settles at the root leaves the other rows whole", () => {
+  const { openingCosts, connectionCosts } = dataOf(
+    generate("uniform", { facilities: 14, clients: 80, openingCosts: 20_000, seed: 3 }),
+  );
+  const data = {
+    openingCosts: [...openingCosts, 0],
+    connectionCosts: [...connectionCosts.map((row) => [...row, 1e6]), [...openingCosts, 0]],
+  };
+  const result = solve(createInstance(data));
+  expect(result.nodes).toBeGreaterThan(1);
+  checkResult(data, result);
+});

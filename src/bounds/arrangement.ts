@@ -1,6 +1,7 @@
 import type { Rearranged } from "../costs/places/cells.js";
 import { inIndexOrder } from "../costs/places/cells.js";
-import { pick, positions } from "../model/memory.js";
+import { UNSERVED } from "../model/instance.js";
+import { pick, positions, positionsWhere, toList } from "../model/memory.js";
 import type { LpStart } from "./lp/lp.js";
 import type { Problem } from "./problem.js";
 
@@ -23,6 +24,12 @@ export class Arrangement {
     return { z: pick(Float64Array.from(z), moved.clients), x: x && pick(Float64Array.from(x), moved.facilities) };
   }
 
+  facilitiesIn(open: number[] | undefined): number[] | undefined {
+    const chosen = new Set(open);
+    const order = this.moved?.facilities;
+    return open && order ? toList(positionsWhere(order.length, (u) => chosen.has(order[u]))) : open;
+  }
+
   /** A client that was left out has no demand, and its price is 0. */
   pricesOut(z: Float64Array): Float64Array {
     return this.moved ? scatter(z, this.moved.clients, new Float64Array(this.original.instance.clients)) : z;
@@ -36,8 +43,8 @@ export class Arrangement {
     if (this.moved === undefined) return plan;
     const { clients, facilities } = this.moved;
     const open = plan.open.map((u) => facilities[u]).sort((a, b) => a - b);
-    const assignment = new Int32Array(this.original.instance.clients).fill(open[0]);
-    return { ...plan, open, assignment: scatter(pick(facilities, plan.assignment), clients, assignment) };
+    const assignment = new Int32Array(this.original.instance.clients).fill(open[0] ?? UNSERVED);
+    return { ...plan, open, assignment: scatter(renumbered(plan.assignment, facilities), clients, assignment) };
   }
 }
 
@@ -46,16 +53,22 @@ function scatter<Values extends Int32Array | Float64Array>(values: Values, to: I
   return target;
 }
 
+function renumbered(assignment: Int32Array, newPosition: Int32Array): Int32Array {
+  return assignment.map((u) => (u === UNSERVED ? u : newPosition[u]));
+}
+
 function rearranged(problem: Problem, { store, clients, facilities }: Rearranged): Problem {
   const newPosition = scatter(positions(facilities.length), facilities, new Int32Array(facilities.length));
   const openingCosts = pick(problem.instance.openingCosts, facilities);
+  const unservedCosts = problem.instance.unservedCosts && pick(problem.instance.unservedCosts, clients);
   return {
-    instance: { facilities: facilities.length, clients: clients.length, openingCosts, store },
+    instance: { facilities: facilities.length, clients: clients.length, openingCosts, store, unservedCosts },
     fixing: pick(problem.fixing, facilities),
+    count: problem.count,
     opening: pick(problem.opening, facilities),
     constant: problem.constant,
     cheapest: pick(problem.cheapest, clients),
     ceiling: pick(problem.ceiling, clients),
-    lone: pick(newPosition, pick(problem.lone, clients)),
+    lone: renumbered(pick(problem.lone, clients), newPosition),
   };
 }

@@ -1,12 +1,17 @@
 // The mathematics uses the symbols of docs/methods.md: clients v, facilities u, costs c and f, the dual z,
 // a facility's load Σ max(0, z_v − c_vu), and its slack f_u − load_u.
 
+import type { Minima } from "../costs/minima.js";
 import { findMinima } from "../costs/minima.js";
+import { costliestPairs } from "../costs/scenario.js";
 import type { Scope } from "../costs/scope.js";
 import { scopeOf } from "../costs/scope.js";
+import { storeOf } from "../costs/store.js";
+import type { Count } from "../model/count.js";
 import { DualocError, quote } from "../model/errors.js";
-import { clientName, type InstanceData } from "../model/instance.js";
+import { clientName, type InstanceData, UNSERVED } from "../model/instance.js";
 import { scratch } from "../model/memory.js";
+import { totalSize } from "../model/rounding.js";
 import type { Fixings } from "../model/selection.js";
 import type { Control, Steps } from "../model/steps.js";
 import { runSteps, unwatched } from "../model/steps.js";
@@ -18,46 +23,108 @@ export const CLOSED = 2;
 /** An instance under fixings, in the form that every kernel takes. */
 export interface Problem {
   readonly instance: InstanceData;
-  /** FREE, OPEN or CLOSED, as the user fixed each facility. */
+  /** FREE, OPEN or CLOSED, as the user or the count fixed each facility. */
   readonly fixing: Uint8Array;
-  /** What opening still costs: 0 where it is fixed or pays for itself, Infinity where it is barred. */
+  /** How many of the free facilities may open, if that is a limit at all. */
+  readonly count: Count | undefined;
+  /** What opening still costs: 0 where it is fixed or, without a count, pays for itself; Infinity where it is barred. */
   readonly opening: Float64Array;
   /** The opening costs that are paid whatever the plan. */
   readonly constant: number;
   /** Each client's least cost, where z starts. */
   readonly cheapest: Float64Array;
-  /** min_u (c_vu + f_u): the price of serving a client alone, which no feasible z passes. */
+  /** A price at which each client can be served alone, or left out, and which z need not pass. */
   readonly ceiling: Float64Array;
-  /** The facility that gives each client its ceiling. */
+  /** The facility that gives each client its ceiling, or UNSERVED. */
   readonly lone: Int32Array;
 }
 
+/** What is left of a count for the free facilities. Fixes them all if that leaves no choice. */
+export function settleCount(count: Count, state: Uint8Array): Count {
+  let [open, free] = [0, 0];
+  for (let u = 0; u < state.length; u++) {
+    open += +(state[u] === OPEN);
+    free += +(state[u] === FREE);
+  }
+  const left = { least: Math.max(0, count.least - open), most: Math.min(free, count.most - open) };
+  if (left.least > left.most || (left.most > 0 && left.least < free)) return left;
+  for (let u = 0; u < state.length; u++) if (state[u] === FREE) state[u] = left.most > 0 ? OPEN : CLOSED;
+  return { least: 0, most: 0 };
+}
+
+function bindingCount({ count, openingCosts }: InstanceData, fixing: Uint8Array): Count | undefined {
+  // With room for all, a facility that costs nothing may as well help to meet the least count.
+  if (count?.least && count.most >= fixing.length - marksOf(fixing, CLOSED))
+    for (let u = 0; u < fixing.length; u++) if (fixing[u] === FREE && openingCosts[u] <= 0) fixing[u] = OPEN;
+  const left = count && settleCount(count, fixing);
+  return left && (left.least > 0 || left.most < marksOf(fixing, FREE)) ? left : undefined;
+}
+
+function marksOf(state: Uint8Array, wanted: number): number {
+  return state.reduce((count, mark) => count + +(mark === wanted), 0);
+}
+
+/** Above the difference in cost between any two plans, and above the rounding of either. */
+export function costSpan({ instance, cheapest }: Pick<Problem, "instance" | "cheapest">): number {
+  return 2 * (totalSize(instance.openingCosts) + totalSize(costliestPairs(instance)) + totalSize(cheapest)) || 1;
+}
+
+/** Lowers each ceiling to the cost of leaving the client out, where that is less. */
+function allowUnserved({ least, best, cheapest }: Minima, costs: Float64Array): void {
+  for (let v = 0; v < costs.length; v++) {
+    if (costs[v] >= least[v]) continue;
+    least[v] = costs[v];
+    best[v] = UNSERVED;
+    cheapest[v] = Math.min(cheapest[v], costs[v]);
+  }
+}
+
+/** Under a count, no facility can open for one client alone. Its ceiling is one that is fixed open, or none. */
+function* countedMinima(instance: InstanceData, fixing: Uint8Array, control: Control): Steps<Minima> {
+  const among = (isAmong: (state: number) => boolean): Steps<Minima> =>
+    findMinima(
+      instance,
+      Float64Array.from(fixing, (state) => (isAmong(state) ? 0 : Infinity)),
+      control,
+    );
+  const minima = yield* among((state) => state !== CLOSED);
+  if (!fixing.includes(OPEN)) return { ...minima, least: minima.least.fill(Infinity) };
+  return { ...(yield* among((state) => state === OPEN)), cheapest: minima.cheapest };
+}
+
+function unservable(instance: InstanceData, v: number, { closed }: Fixings, fixing: Uint8Array): DualocError {
+  const fixed = marksOf(fixing, CLOSED) > closed.length ? "ruled out by the count and the fixings" : "fixed closed";
+  const forbidden = storeOf(instance).weights.maxDistance === undefined ? "forbidden" : "too far away or forbidden";
+  const cause = fixing.includes(CLOSED) ? `each is ${forbidden} or ${fixed}` : `all its pairs are ${forbidden}`;
+  return new DualocError("INFEASIBLE", `no facility can serve client ${quote(clientName(instance, v))}: ${cause}`);
+}
+
 /** Looks at each row once. Throws INFEASIBLE if some client has no facility left. */
-export function* poseProblem(instance: InstanceData, { open, closed }: Fixings, control: Control): Steps<Problem> {
-  const { facilities, clients, openingCosts, store } = instance;
+export function* poseProblem(named: InstanceData, fixings: Fixings, control: Control): Steps<Problem> {
+  const { facilities, clients, openingCosts, store, unservedCosts } = named;
+  // Problems travel to other threads, which have no use for the names.
+  const instance = { facilities, clients, openingCosts, store, unservedCosts };
   const fixing = scratch(Uint8Array, facilities);
-  for (const u of open) fixing[u] = OPEN;
-  for (const u of closed) fixing[u] = CLOSED;
+  for (const u of fixings.open) fixing[u] = OPEN;
+  for (const u of fixings.closed) fixing[u] = CLOSED;
+  const count = bindingCount(named, fixing);
 
   const opening = scratch(Float64Array, facilities);
   let constant = 0;
   for (let u = 0; u < facilities; u++) {
     if (fixing[u] === CLOSED) opening[u] = Infinity;
-    else if (fixing[u] === OPEN || openingCosts[u] < 0) constant += openingCosts[u];
+    else if (fixing[u] === OPEN || (openingCosts[u] < 0 && !count)) constant += openingCosts[u];
     else opening[u] = openingCosts[u];
   }
 
-  const { least: ceiling, best: lone, cheapest } = yield* findMinima(instance, opening, control);
-  const unserved = cheapest.indexOf(Infinity);
-  if (unserved >= 0) {
-    const cause = closed.length > 0 ? "each is forbidden or fixed closed" : "all its pairs are forbidden";
-    throw new DualocError(
-      "INFEASIBLE",
-      `no facility can serve client ${quote(clientName(instance, unserved))}: ${cause}`,
-    );
-  }
-  // Problems travel to other threads, which have no use for the names.
-  return { instance: { facilities, clients, openingCosts, store }, fixing, opening, constant, cheapest, ceiling, lone };
+  const minima = yield* count ? countedMinima(instance, fixing, control) : findMinima(instance, opening, control);
+  const { least: ceiling, best: lone, cheapest } = minima;
+  if (unservedCosts !== undefined) allowUnserved(minima, unservedCosts);
+  if (cheapest.includes(Infinity)) throw unservable(named, cheapest.indexOf(Infinity), fixings, fixing);
+  // At this price, leaving a client out costs more than any plan that serves all.
+  if (count && !unservedCosts)
+    allowUnserved(minima, new Float64Array(clients).fill(4 * costSpan({ instance, cheapest })));
+  return { instance, fixing, count, opening, constant, cheapest, ceiling, lone };
 }
 
 export function createProblem(instance: InstanceData, open: number[] = [], closed: number[] = []): Problem {
@@ -65,8 +132,13 @@ export function createProblem(instance: InstanceData, open: number[] = [], close
 }
 
 /** Whether opening this facility is a choice at all. */
-export function isOptional({ opening }: Problem, u: number): boolean {
-  return opening[u] > 0 && opening[u] < Infinity;
+export function isOptional({ opening, count, fixing }: Problem, u: number): boolean {
+  return count ? fixing[u] === FREE : opening[u] > 0 && opening[u] < Infinity;
+}
+
+/** Whether it is open in every plan that is worth having. */
+export function isForced({ fixing, instance, count }: Problem, u: number): boolean {
+  return fixing[u] === OPEN || (instance.openingCosts[u] < 0 && fixing[u] !== CLOSED && !count);
 }
 
 /** The store without the closed facilities. */

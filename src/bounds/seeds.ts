@@ -1,7 +1,10 @@
 // A first guess for places, from cells of space that are each about worth one facility.
+
 import { findMinima } from "../costs/minima.js";
 import { findCells, withClients } from "../costs/places/cells.js";
+import { UNSERVED } from "../model/instance.js";
 import { pick } from "../model/memory.js";
+import { totalSize } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
 import { isOptional, type Problem } from "./problem.js";
 
@@ -12,16 +15,48 @@ export interface Seeds {
   reach: Float64Array;
 }
 
+/** A cell of this worth, as a share of a facility, has about one open facility. */
+export const OPEN_CELL = 2;
+const PRICE_GUESSES = 4;
+
 /** The opening cost that each client has to reckon with. A free facility far away says nothing of that. */
-export function* findWorth(problem: Problem, control: Control): Steps<Float64Array> {
+function* nearbyOpeningCosts(problem: Problem, control: Control): Steps<Float64Array> {
   const { opening, instance, lone } = problem;
-  if (!opening.includes(0)) return pick(opening, lone);
+  if (!opening.includes(0) && !lone.includes(UNSERVED)) return pick(opening, lone);
   const { least, best } = yield* findMinima(
     instance,
-    opening.map((cost) => cost || Infinity),
+    opening.map((cost) => (cost > 0 ? cost : Infinity)),
     control,
   );
   return least.map((sum, v) => (sum < Infinity ? opening[best[v]] : 0));
+}
+
+/** With a guess at the count's λ, at which about the right number of cells is worth a facility. */
+export function* findWorth(problem: Problem, control: Control): Steps<Float64Array> {
+  const { instance, count } = problem;
+  const own = yield* nearbyOpeningCosts(problem, control);
+  if (count === undefined) return own;
+  const cellsAt = (worth: Float64Array): number => findCells(instance, worth, OPEN_CELL, false).centres.length;
+  const mean = totalSize(own) / own.length;
+  const unpriced = mean > 0 ? cellsAt(own) : Infinity;
+  const wanted = Math.min(count.most, Math.max(count.least, unpriced));
+  if (wanted === unpriced) return own;
+  // In the plane, the worth of a cell falls with the 1.5th power of their number.
+  const ratioFor = (cells: number): number => (cells / wanted) * Math.sqrt(cells / wanted);
+  const whole = findCells(
+    instance,
+    own.map(() => Number.MAX_VALUE),
+    1,
+    false,
+  ).reach;
+  let level = (totalSize(whole) / 2 / OPEN_CELL) * ratioFor(1);
+  const worthAt = (): Float64Array =>
+    own.map((cost) => (level > mean ? cost + level - mean : (cost * level) / mean || 0));
+  for (let guess = 0; guess < PRICE_GUESSES && control.stop === undefined; guess++) {
+    level *= ratioFor(cellsAt(worthAt()));
+    yield;
+  }
+  return worthAt();
 }
 
 /** Cells are worth `share` of a facility each. */
@@ -32,7 +67,7 @@ export function* findSeeds(problem: Problem, worth: Float64Array, share: number,
   const merged = { store: withClients(instance, centres, weights) };
   const { best } = yield* findMinima(
     merged,
-    opening.map((cost) => share * cost),
+    opening.map((cost) => share * Math.max(0, cost)),
     control,
   );
   return {

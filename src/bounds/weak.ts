@@ -1,6 +1,6 @@
 import { costAt } from "../costs/lookup.js";
 import { findMinima } from "../costs/minima.js";
-import { BracketedSum, justBelow } from "../model/rounding.js";
+import { additionError, BracketedSum, justBelow } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
 import type { Problem } from "./problem.js";
 
@@ -18,10 +18,13 @@ export function* weakBound({ instance, opening }: Problem, control: Control): St
   const total = new BracketedSum();
   for (let u = 0; u < facilities; u++) if (opening[u] === 0) total.add(openingCosts[u]);
 
-  const { best } = yield* findMinima(instance, shares, control);
+  const { best, least } = yield* findMinima(instance, shares, control);
   best.forEach((u, v) => {
-    total.add(costAt(instance, v, u));
-    total.add(shares[u]);
+    const unserved = instance.unservedCosts?.[v] ?? Infinity;
+    const cost = least[v] < Infinity ? costAt(instance, v, u) : Infinity;
+    const staysOut = unserved < least[v] || (unserved === least[v] && additionError(cost, shares[u], least[v]) >= 0);
+    total.add(staysOut ? unserved : cost);
+    total.add(staysOut ? 0 : shares[u]);
   });
   return total.lower();
 }

@@ -92,6 +92,7 @@ export async function openDestination(
   flags: BatchFlags,
   settings: Settings,
   isLone: () => boolean,
+  counts?: readonly number[],
 ): Promise<Destination> {
   const { output, resume } = flags;
   const codec = await codecFor(flags, settings, isLone);
@@ -107,6 +108,10 @@ export async function openDestination(
   if (!resume || !statSync(output, { throwIfNoEntry: false })?.isFile())
     return outputFile(new ResultFile(output), codec, undefined);
   const { EarlierRecords } = await import("../engine/output/earlier.js");
-  const earlier = await EarlierRecords.read(output, codec, { settings, certificate: flags.certificate === true });
+  const earlier = await EarlierRecords.read(output, codec, {
+    settings,
+    certificate: flags.certificate === true,
+    counts,
+  });
   return outputFile(new ResultFile(output, earlier.wholeLength, Buffer.byteLength(codec.header([]))), codec, earlier);
 }

@@ -18,11 +18,15 @@ export interface Extra {
   finish(summary: string): Promise<void> | void;
 }
 
-function htmlReport(path: string, title: string): Extra {
+function htmlReport(path: string, command: string): Extra {
   const records: Listed[] = [];
   let first: Done | undefined;
   return {
-    add(index: number, { instance, status, stoppedBy, bound, upperBound, gap, seconds }: Outline, done?: Done): void {
+    add(
+      index: number,
+      { instance, status, stoppedBy, bound, upperBound, gap, seconds, options }: Outline,
+      done?: Done,
+    ): void {
       records[index] = {
         instance,
         status,
@@ -31,13 +35,17 @@ function htmlReport(path: string, title: string): Extra {
         upperBound,
         gap,
         seconds,
+        count: options.openCount,
         error: done?.result.error?.message,
       };
       if (index === 0) first = done;
     },
     async finish(summary: string): Promise<void> {
-      const { resultsPage } = await import("../report/html/pages.js");
-      replaceFile(path, [resultsPage(title, records.filter(Boolean), summary, first)]);
+      const { curvePage, resultsPage } = await import("../report/html/pages.js");
+      const listed = records.filter(Boolean);
+      replaceFile(path, [
+        command === "curve" ? curvePage(listed) : resultsPage(`dualoc ${command}`, listed, summary, first),
+      ]);
     },
   };
 }
@@ -83,7 +91,7 @@ function assignmentOutput(path: string, { resume }: BatchFlags, inputs: readonly
 export async function openExtras(
   flags: BatchFlags,
   inputs: readonly string[],
-  title: string,
+  command: string,
   isLone: () => boolean,
   signal: AbortSignal,
 ): Promise<Extra[]> {
@@ -101,7 +109,7 @@ export async function openExtras(
   if (html !== undefined) outputs.push(reportOutput(html, force));
   if (assignment !== undefined) outputs.push(assignmentOutput(assignment, flags, inputs));
   await claimOutputs(outputs, [...inputs, ...sideFilesOf(flags)], force, signal);
-  const extras = html === undefined ? [] : [htmlReport(html, title)];
+  const extras = html === undefined ? [] : [htmlReport(html, command)];
   if (assignment === undefined) return extras;
   // A line of JSON Lines has a name of its own, and more may follow it.
   return [...extras, await assignmentFile(assignment, ({ name }) => isLone() && name === inputs[0])];

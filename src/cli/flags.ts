@@ -63,6 +63,19 @@ export function addFixingFlags(command: Command): Command {
     .option("--seed <number>", "the seed of every random choice (default: 1)", toNumber);
 }
 
+export function addCountFlags(command: Command): Command {
+  return command
+    .option("-p, --open-count <count>", "open exactly this many facilities", toCount)
+    .option("--min-open <count>", "open at least this many", toNumber)
+    .option("--max-open <count>", "open at most this many", toCount);
+}
+
+export function addServiceFlags(command: Command): Command {
+  return command
+    .option("--max-distance <distance>", "forbid pairs that are farther apart, before demand and rate", toNumber)
+    .option("--unserved-cost <cost>", "let clients go unserved, at this cost for each unit of demand", toNumber);
+}
+
 export function addOrderFlag(command: Command): Command {
   return command.option(
     "--order <rule|names|@file>",
@@ -94,7 +107,15 @@ export interface BatchFlags extends ReadOptions {
 
 /** What `bound` and `solve` have in common. */
 export function addBatchFlags(command: Command): Command {
-  addFixingFlags(command.argument("<inputs...>", "files, folders, globs, or - for standard input"))
+  addCountFlags(command.argument("<inputs...>", "files, folders, globs, or - for standard input"));
+  return addRunFlags(command)
+    .optionsGroup("Output:")
+    .option("--assignment <file>", "write who is served from where, as CSV or as .opt");
+}
+
+/** What `curve` has too. */
+export function addRunFlags(command: Command): Command {
+  addFixingFlags(addServiceFlags(command))
     .option("--time-limit <seconds>", "for each instance; the best so far is returned", toNumber)
     .optionsGroup("Output:")
     .addOption(choice("--format <name>", "default: table, or by the output's extension", ["table", "json", "csv"]))
@@ -102,7 +123,6 @@ export function addBatchFlags(command: Command): Command {
     .option("-o, --output <file>", "write each record there as soon as it is finished")
     .addOption(new Option("--resume", "go on with an output that was begun").conflicts("force"))
     .option("--force", "overwrite an existing output")
-    .option("--assignment <file>", "write who is served from where, as CSV or as .opt")
     .option("--html <file>", "also write a report")
     .optionsGroup("Machines:")
     .option("--memory <megabytes>", "for the instances in hand at one time (default: half the machine's)", toCount);

@@ -6,6 +6,7 @@ import { errorInfo } from "../model/errors.js";
 import { printable } from "../report/text.js";
 import { defineBound } from "./commands/bound.js";
 import { defineConvert } from "./commands/convert.js";
+import { defineCurve } from "./commands/curve.js";
 import { defineGenerate } from "./commands/generate.js";
 import { defineProfile } from "./commands/profile.js";
 import { defineSolve } from "./commands/solve.js";
@@ -26,6 +27,7 @@ function createProgram(): Command {
   for (const define of [
     defineBound,
     defineSolve,
+    defineCurve,
     defineVerify,
     defineTrace,
     defineProfile,

@@ -1,12 +1,16 @@
-// What `bound` and `solve` share: find the instances, run them, and write what comes back.
+// What `bound`, `solve` and `curve` share: find the instances, run them, and write what comes back.
 
 import { InputFinder } from "../engine/batch/find.js";
 import type { Brief, Found } from "../engine/batch/item.js";
 import type { Finished } from "../engine/batch/outbox.js";
 import { briefOf, Runner } from "../engine/runner.js";
+import { readInstance } from "../formats/read-instance.js";
 import type { Outline } from "../formats/records/codec.js";
 import { now } from "../jobs/clock.js";
+import type { Watching } from "../jobs/watcher.js";
 import { invalidOption } from "../model/check-options.js";
+import { checkCount } from "../model/count.js";
+import { resolveFixings } from "../model/selection.js";
 import type { AnyOptions, Goal } from "../model/settings.js";
 import { Summary } from "../report/summary.js";
 import { type Destination, type Done, type Fresh, formatOf, openDestination } from "./destination.js";
@@ -37,18 +41,22 @@ class BatchCommand {
   private readonly inputs: readonly string[];
   private readonly flags: BatchFlags;
   private readonly brief: Brief;
+  /** Of a curve. */
+  private readonly counts: readonly number[] | undefined;
   private finder: InputFinder | undefined;
   private destination!: Destination;
+  private readonly told = new Set<string>();
   private extras: Extra[] = [];
 
-  constructor(inputs: readonly string[], flags: BatchFlags, brief: Brief) {
+  constructor(inputs: readonly string[], flags: BatchFlags, brief: Brief, counts: readonly number[] | undefined) {
+    this.counts = counts;
     this.inputs = inputs;
     this.flags = flags;
     this.brief = brief;
   }
 
   async run(goal: Goal, signal: AbortSignal): Promise<void> {
-    const { flags, brief, inputs } = this;
+    const { flags, brief, inputs, counts } = this;
     const { threads, redis, queue, memory } = flags;
     const started = now();
     const runner = new Runner({
@@ -62,16 +70,19 @@ class BatchCommand {
       this.extras = await (await import("./extras.js")).openExtras(
         flags,
         inputs,
-        `dualoc ${goal}`,
+        counts ? "curve" : goal,
         this.isLone,
         signal,
       );
     }
-    this.destination = await openDestination(flags, brief.request.settings, this.isLone);
+    this.destination = await openDestination(flags, brief.request.settings, this.isLone, counts);
     const bar = new ProgressBar(brief.request.settings);
     try {
       const options = { signal, onProgress: bar.show, ordered: this.destination.needsOrder };
-      for await (const bundle of runner.run((stop) => this.find(stop), brief, options)) {
+      const bundles = counts
+        ? this.curve(runner, counts, options)
+        : runner.run((stop) => this.find(stop), brief, options);
+      for await (const bundle of bundles) {
         bar.clear();
         await this.take(bundle);
       }
@@ -86,7 +97,7 @@ class BatchCommand {
     if (!this.isLone() || flags.resume) tell(text);
   }
 
-  private readonly isLone = (): boolean => this.inputs.length === 1 && !this.finder?.expanded;
+  private readonly isLone = (): boolean => this.inputs.length === 1 && !this.finder?.expanded && !this.counts;
 
   private async *find(stop: AbortSignal): AsyncGenerator<Found[]> {
     const { output, html, assignment } = this.flags;
@@ -99,11 +110,21 @@ class BatchCommand {
     }
   }
 
+  private async *curve(runner: Runner, counts: readonly number[], watching: Watching): AsyncGenerator<Finished[]> {
+    const { brief } = this;
+    const read = await readInstance(this.inputs[0], { ...brief.read, signal: watching.signal });
+    tellReading(read.name, read.readAs);
+    const fixings = resolveFixings(read, brief.request.settings);
+    for (const count of counts) checkCount({ least: count, most: count }, read.facilities, fixings);
+    const curve = { instance: read, counts, known: this.destination.known?.(read.name) };
+    yield* (await import("../engine/batch/curve.js")).runCurve(runner, curve, brief, watching);
+  }
+
   private async take(bundle: readonly Finished[]): Promise<void> {
     const fresh = bundle.filter((finished): finished is Fresh => finished.kind === "done" || finished.kind === "line");
     if (fresh.length > 0) await this.destination.write(fresh);
     // Other formats have it in the record, and a program that reads them may take any message for a fault.
-    if (formatOf(this.flags) === "table" || (process.stderr.isTTY && this.isLone())) {
+    if (!this.counts && (formatOf(this.flags) === "table" || (process.stderr.isTTY && this.isLone()))) {
       for (const one of fresh) tellReading(one.name, one.kind === "line" ? one.readAs : one.result.readAs);
     }
     for (const finished of bundle) {
@@ -125,7 +146,9 @@ class BatchCommand {
     const { result } = done;
     this.summary.add(result);
     for (const extra of this.extras) extra.add(done.index, result, done);
-    tellWarnings(result.warnings);
+    // Every record of a curve has the reader's warnings.
+    tellWarnings(result.warnings?.filter((text) => !this.told.has(text)));
+    for (const text of this.counts ? (result.warnings ?? []) : []) this.told.add(text);
     if (result.error !== undefined && !this.showsErrors()) tell(`dualoc: ${result.status}: ${result.error.message}`);
   }
 
@@ -135,11 +158,18 @@ class BatchCommand {
   }
 }
 
-export async function runBatch(goal: Goal, inputs: readonly string[], flags: BatchFlags & AnyOptions): Promise<void> {
-  const command = new BatchCommand(inputs, flags, briefFor(goal, flags));
+export async function runBatch(
+  goal: Goal,
+  inputs: readonly string[],
+  flags: BatchFlags & AnyOptions,
+  counts?: readonly number[],
+): Promise<void> {
+  const command = new BatchCommand(inputs, flags, briefFor(goal, flags), counts);
   const signal = interruptSignal();
   await command.run(goal, signal);
   if (signal.aborted)
     tell(`dualoc: interrupted${flags.output && formatOf(flags) !== "table" ? "; give --resume to go on" : ""}`);
-  process.exitCode = signal.aborted ? EXIT.interrupted : command.summary.hasFailures ? EXIT.failed : EXIT.done;
+  // That some counts are too few is a curve's answer, and no failure.
+  const hasFailed = counts ? command.summary.hasOnlyFailures : command.summary.hasFailures;
+  process.exitCode = signal.aborted ? EXIT.interrupted : hasFailed ? EXIT.failed : EXIT.done;
 }

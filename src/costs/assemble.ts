@@ -51,7 +51,7 @@ export function withViews(data: InstanceData, matrix: () => Float64Array): Insta
 export function assembleInstance(
   openingCosts: Float64Array,
   given: Float64Array | Distances,
-  labels: Labels = {},
+  labels: Labels & Pick<InstanceData, "demands"> = {},
   weights: Weights = UNWEIGHTED,
   options: StoreOptions = {},
 ): Instance {
@@ -63,23 +63,9 @@ export function assembleInstance(
     throw invalidInstance(`demands: expected ${counted(clients, "number")} from 0, one for each client`);
   }
   const store: Store = createStore({ facilities, clients, distances, weights }, labels, options);
-  const { name, facilityNames, clientNames, coordinates, warnings, readAs } = labels;
-  const { demands } = weights;
-  const { maxCells } = options;
-  return withViews(
-    {
-      name,
-      facilities,
-      clients,
-      openingCosts,
-      demands,
-      store,
-      facilityNames,
-      clientNames,
-      coordinates,
-      warnings,
-      readAs,
-    },
-    () => buildMatrix(store, { maxCells }),
+  const data = dataOf(
+    Object.assign({ facilities, clients, openingCosts, store }, labels, { demands: weights.demands ?? labels.demands }),
   );
+  const { maxCells } = options;
+  return withViews(data, () => buildMatrix(store, { maxCells }));
 }

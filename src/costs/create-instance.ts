@@ -14,7 +14,7 @@ import {
 } from "../model/instance.js";
 import type { Rounding } from "../model/options.js";
 import { MAX_PLACES } from "../model/options.js";
-import { assembleInstance, placesAt, withViews } from "./assemble.js";
+import { assembleInstance, countClients, placesAt, withViews } from "./assemble.js";
 import type { LoosePairs } from "./pair-list.js";
 import { intoRows } from "./pair-list.js";
 import type { Distances, PairDistances, PlaceDistances, Weights } from "./store.js";
@@ -196,11 +196,15 @@ export function createInstance(input: InstanceInput): Instance {
   }
   const openingCosts = copyOpeningCosts(input.openingCosts);
   const distances = copyDistances(input, openingCosts.length);
-  const { name, facilityNames, clientNames, coordinates, maxCells } = input;
-  const labels = structuredClone({ name, facilityNames, clientNames, coordinates });
+  const { name, facilityNames, clientNames, coordinates, openCount, maxCells } = input;
+  const labels = structuredClone({ name, facilityNames, clientNames, coordinates, openCount });
   checkOptions({ maxCells });
-  const weights = input.connectionCosts === undefined ? checkedWeights(input) : UNWEIGHTED;
-  return assembleInstance(openingCosts, distances, labels, weights, { maxCells });
+  const isWeighed = input.connectionCosts === undefined;
+  const weights = isWeighed ? checkedWeights(input) : UNWEIGHTED;
+  // Costs include their demands, which then serve only the unserved cost and the reports.
+  const fits = !isWeighed && input.demands?.length === countClients(distances, openingCosts.length);
+  const demands = fits ? checkedWeights({ demands: input.demands }).demands : undefined;
+  return assembleInstance(openingCosts, distances, { ...labels, demands }, weights, { maxCells });
 }
 
 /** The same instance with other opening costs. The connection costs are shared, not copied or checked again. */

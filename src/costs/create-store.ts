@@ -1,4 +1,5 @@
 // The check at the door: from distances and weights to a store, with what later calls need to know of it.
+
 import { DualocError, messageOf, quote } from "../model/errors.js";
 import { type Digest, digestOf, digestOfParts } from "../model/fingerprint.js";
 import { clientName, facilityName, invalidInstance, type Labels, MAX_COST } from "../model/instance.js";
@@ -7,6 +8,7 @@ import { DEFAULT_MAX_CELLS, MAX_PAIRS, MAX_PLACES, ROUNDINGS } from "../model/op
 import { type Priced, writeRow } from "./lookup.js";
 import { greatestDistance, pointsOf } from "./places/geometry.js";
 import { buildIndex } from "./places/place-index.js";
+import type { Weights } from "./store.js";
 import {
   demandOf,
   isUnweighted,
@@ -100,23 +102,27 @@ function pairStore({ facilities, clients, weights }: Priced, distances: PairDist
 }
 
 function placeDigest({ facilities, clients, weights }: Priced, distances: PlaceDistances): Digest {
-  const { demands = new Float64Array(clients).fill(1), rate, round } = weights;
-  const rules = Float64Array.of(+distances.isGeographic, rate, ROUNDINGS.indexOf(round));
+  const { demands = new Float64Array(clients).fill(1), rate, round, maxDistance } = weights;
+  const limits = maxDistance === undefined ? [] : [maxDistance];
+  const rules = Float64Array.of(+distances.isGeographic, rate, ROUNDINGS.indexOf(round), ...limits);
   return digestOfParts([rules, distances.facilities, distances.clients, demands], [facilities, clients]);
+}
+
+function makeWhole({ demands, rate, round }: Weights): boolean {
+  return rate === 0 || (round !== "none" && Number.isInteger(rate) && (demands?.every(Number.isInteger) ?? true));
 }
 
 function placeStore(priced: Priced, distances: PlaceDistances): PlaceStore {
   const { facilities, clients, weights } = priced;
   const facilityPoints = pointsOf(distances.facilities, distances.isGeographic);
   const areSame = distances.clients === distances.facilities;
-  const { demands, rate, round } = weights;
   return {
     kind: "places",
     facilities,
     clients,
     size: sparseSize(facilities, clients, 0),
     digest: placeDigest(priced, distances),
-    integral: round !== "none" && Number.isInteger(rate) && (demands?.every(Number.isInteger) ?? true),
+    integral: makeWhole(weights),
     distances,
     weights,
     facilityPoints,
@@ -146,4 +152,13 @@ export function createStore(priced: Priced, labels: Labels, options: StoreOption
   if (distances.kind === "pairs") return pairStore(priced, distances, labels);
   checkPlaceCosts(priced, distances);
   return placeStore(priced, distances);
+}
+
+/** A store of the same kind and distances, under other weights. */
+export function reweighed(store: Store, changes: Partial<Weights>, allocate?: Allocate): Store {
+  const priced = { ...store, weights: { ...store.weights, ...changes } };
+  if (store.kind === "matrix") return matrixStore(priced, {}, { allocate });
+  if (store.kind === "pairs") return pairStore(priced, store.distances, {});
+  const { weights } = priced;
+  return { ...store, weights, digest: placeDigest(priced, store.distances), integral: makeWhole(weights) };
 }

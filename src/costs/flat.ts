@@ -7,62 +7,80 @@ import { assembleInstance } from "./assemble.js";
 import { checkedPlaces, checkedWeights, copyPairs } from "./create-instance.js";
 import { sparseExcess } from "./create-store.js";
 import { clientsOfPairs } from "./pair-list.js";
-import { storeOf, UNWEIGHTED } from "./store.js";
+import { type Distances, storeOf } from "./store.js";
 
+/** Distances travel, and not costs, since a scenario needs them. */
 export interface StoreOutline {
   facilities: number;
   clients: number;
   /** For a list of pairs, their number. */
   pairs?: number;
-  places?: { isGeographic: boolean; rate: number; round: Rounding };
+  places?: "planar" | "geographic";
+  /** Whether pairs or places stay as they are. */
+  isSparse?: boolean;
+  rate?: number;
+  round?: Rounding;
+  /** If the last array holds demands: whether they multiply the distances, or the costs include them. */
+  demands?: "applied" | "included";
+}
+
+function arraysOf(distances: Distances): Float64Array[] {
+  if (distances.kind === "matrix") return [distances.cells];
+  if (distances.kind === "places") return [distances.facilities, distances.clients];
+  return [new Float64Array(clientsOfPairs(distances)), new Float64Array(distances.facility), distances.distance];
 }
 
 export function flatten(instance: InstanceData): { outline: StoreOutline; arrays: Float64Array[] } {
-  const store = storeOf(instance);
-  const { facilities, clients } = store;
-  if (store.kind === "matrix") return { outline: { facilities, clients }, arrays: [store.cells] };
-  if (store.kind === "pairs") {
-    const { facility } = store.distances;
-    const client = new Float64Array(clientsOfPairs(store.distances));
-    return {
-      outline: { facilities, clients, pairs: facility.length },
-      arrays: [client, new Float64Array(facility), store.cost],
-    };
-  }
-  const { distances, weights } = store;
-  const { demands = new Float64Array(clients).fill(1), rate, round } = weights;
-  const places = { isGeographic: distances.isGeographic, rate, round };
-  return { outline: { facilities, clients, places }, arrays: [distances.facilities, distances.clients, demands] };
+  const { facilities, clients, distances, weights, kind } = storeOf(instance);
+  const outline: StoreOutline = {
+    facilities,
+    clients,
+    isSparse: kind !== "matrix",
+    rate: weights.rate,
+    round: weights.round,
+  };
+  if (distances.kind === "pairs") outline.pairs = distances.distance.length;
+  if (distances.kind === "places") outline.places = distances.isGeographic ? "geographic" : "planar";
+  if (instance.demands === undefined) return { outline, arrays: arraysOf(distances) };
+  outline.demands = weights.demands ? "applied" : "included";
+  return { outline, arrays: [...arraysOf(distances), instance.demands] };
 }
 
 /** Refuses an outline that is faulty or too large, before anything is allocated for it. */
-export function arrayLengths({ facilities, clients, pairs, places }: StoreOutline, maxCells: number): number[] {
+export function arrayLengths(outline: StoreOutline, maxCells: number): number[] {
+  const { facilities, clients, pairs, places, isSparse, demands } = outline;
   const isShape = [facilities, clients, (pairs ?? 0) + 1].every((count) => Number.isInteger(count) && count > 0);
-  const isMatrix = pairs === undefined && places === undefined;
-  const fits = isMatrix ? facilities * clients <= maxCells : !sparseExcess(facilities, clients, pairs ?? 0, maxCells);
+  const isMatrix = !isSparse || (pairs ?? places) === undefined;
+  const fits = isMatrix
+    ? Math.max(facilities * clients, pairs ?? 0) <= maxCells
+    : !sparseExcess(facilities, clients, pairs ?? 0, maxCells);
   if (!isShape || !fits) {
     const cause = `${facilities} × ${clients} cells are over this worker's limit of ${maxCells}`;
     throw new DualocError("LIMIT_EXCEEDED", `${cause}; raise it with --max-cells`);
   }
-  if (pairs !== undefined) return [pairs, pairs, pairs];
-  return isMatrix ? [facilities * clients] : [2 * facilities, 2 * clients, clients];
+  const last = demands === undefined ? [] : [clients];
+  if (pairs !== undefined) return [pairs, pairs, pairs, ...last];
+  return places === undefined ? [facilities * clients, ...last] : [2 * facilities, 2 * clients, ...last];
+}
+
+function distancesOf(outline: StoreOutline, [first, second, third]: Float64Array[]): Float64Array | Distances {
+  const { facilities, clients, pairs, places: kind } = outline;
+  if (pairs !== undefined) return copyPairs({ clients: first, facilities: second, costs: third }, facilities, clients);
+  if (kind === undefined) return first;
+  return checkedPlaces({ kind, facilities: toList(first), clients: toList(second) }, facilities);
 }
 
 /** Checks everything again, as for any instance from outside. */
 export function unflatten(
-  { facilities, clients, pairs, places }: StoreOutline,
-  [first, second, third]: Float64Array[],
+  outline: StoreOutline,
+  arrays: Float64Array[],
   openingCosts: Float64Array,
   labels: Labels,
 ): Instance {
-  const options = { staysSparse: true, maxCells: Infinity };
-  if (pairs !== undefined) {
-    const listed = copyPairs({ clients: first, facilities: second, costs: third }, facilities, clients);
-    return assembleInstance(openingCosts, listed, labels, UNWEIGHTED, options);
-  }
-  if (places === undefined) return assembleInstance(openingCosts, first, labels);
-  const kind = places.isGeographic ? "geographic" : "planar";
-  const distances = checkedPlaces({ kind, facilities: toList(first), clients: toList(second) }, facilities);
-  const weights = checkedWeights({ demands: third, costPerDistance: places.rate, round: places.round });
-  return assembleInstance(openingCosts, distances, labels, weights, options);
+  const { rate: costPerDistance, round, isSparse: staysSparse } = outline;
+  const given = checkedWeights({ demands: outline.demands && arrays.at(-1), costPerDistance, round });
+  const { demands } = given;
+  const weights = { ...given, demands: outline.demands === "applied" ? demands : undefined };
+  const options = { staysSparse, maxCells: Infinity };
+  return assembleInstance(openingCosts, distancesOf(outline, arrays), { ...labels, demands }, weights, options);
 }

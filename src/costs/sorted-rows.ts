@@ -169,7 +169,7 @@ export class SortedRows {
   /** Gives an empty row at most `length` entries, so that a whole set fits a size known in advance. */
   fill(v: number, length: number, ceiling: number): void {
     const { facilities } = this;
-    this.extend(v, length >= facilities ? facilities : Math.ceil(0.8 * length), ceiling);
+    this.extend(v, length >= facilities ? Infinity : Math.ceil(0.8 * length), ceiling);
     const { first, end, cost } = this.rows;
     if (end[v] - first[v] <= length) return;
     let cut = first[v] + length;

@@ -33,6 +33,8 @@ export interface Weights {
   demands?: Float64Array;
   rate: number;
   round: Rounding;
+  /** A pair whose rounded distance is above this is forbidden. */
+  maxDistance?: number;
 }
 
 export const UNWEIGHTED: Weights = { rate: 1, round: "none" };
@@ -79,15 +81,20 @@ export function rounded(distance: number, round: Rounding): number {
 }
 
 /** A forbidden pair stays forbidden, even times 0. An overflow must fail a check, and not pass for forbidden. */
-export function weigh(distance: number, demand: number, { rate, round }: Weights): number {
-  if (distance === Infinity) return distance;
-  return Math.min(Number.MAX_VALUE, Math.min(Number.MAX_VALUE, rounded(distance, round) * demand) * rate);
+export function weigh(
+  distance: number,
+  demand: number,
+  { rate, round, maxDistance = Number.MAX_VALUE }: Weights,
+): number {
+  const length = rounded(distance, round);
+  if (length > maxDistance) return Infinity;
+  return Math.min(Number.MAX_VALUE, Math.min(Number.MAX_VALUE, length * demand) * rate);
 }
 
 export function demandOf({ demands }: Weights, v: number): number {
   return demands === undefined ? 1 : demands[v];
 }
 
-export function isUnweighted({ demands, rate, round }: Weights): boolean {
-  return demands === undefined && rate === 1 && round === "none";
+export function isUnweighted({ demands, rate, round, maxDistance }: Weights): boolean {
+  return demands === undefined && rate === 1 && round === "none" && maxDistance === undefined;
 }

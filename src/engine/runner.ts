@@ -15,7 +15,10 @@ import { LocalExecutor, type LocalOptions } from "./threads/local.js";
 
 export function readOptionsOf(options: ReadOptions): ReadOptions {
   return Object.fromEntries(
-    (["openingCosts", "maxCells", ...READ_SETTINGS] as const).map((name) => [name, options[name]]),
+    (["openingCosts", "maxCells", "openCount", "minOpen", "maxOpen", ...READ_SETTINGS] as const).map((name) => [
+      name,
+      options[name],
+    ]),
   );
 }
 

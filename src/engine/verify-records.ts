@@ -2,6 +2,7 @@
 
 import { basename, resolve } from "node:path";
 import { fingerprintLike } from "../costs/lookup.js";
+import { withScenario } from "../costs/scenario.js";
 import { readRecords } from "../formats/records/read-records.js";
 import { holdPipes } from "../formats/side-files.js";
 import { checkOptions } from "../model/check-options.js";
@@ -55,7 +56,8 @@ class Instances {
       // One that cannot be read is no match; if it is the only candidate, `check` reports why.
       const instance = await this.load(found, record).catch(() => undefined);
       const stated = String(record.fingerprint);
-      if (instance && fingerprintLike(instance, stated)?.split("-")[0] === stated.split("-")[0]) return found;
+      const posed = instance && withScenario(instance, record.options ?? {});
+      if (posed && fingerprintLike(posed, stated)?.split("-")[0] === stated.split("-")[0]) return found;
     }
     return undefined;
   }

@@ -1,5 +1,6 @@
 // Which format a file has, told from its content.
 
+import { countOf } from "../model/count.js";
 import { ByteStream, openBytes, STANDARD_INPUT } from "./bytes/byte-stream.js";
 import { decodeDeclared, startsWith } from "./bytes/decode.js";
 import { foreignBinary, foreignText, MAGIC_BYTES } from "./foreign.js";
@@ -7,7 +8,8 @@ import { MAX_JSON } from "./limits.js";
 import { orlibLength } from "./read/orlib.js";
 import type { Reading } from "./reading.js";
 
-export type Format = "orlib" | "holmberg" | "simple" | "tsplib" | "json" | "jsonl" | "npy" | "xlsx" | "table";
+export type Format =
+  "orlib" | "holmberg" | "simple" | "tsplib" | "pmedian" | "json" | "jsonl" | "npy" | "xlsx" | "table";
 
 export interface Opened {
   format: Format;
@@ -19,7 +21,7 @@ const SAMPLE_BYTES = 2 ** 16;
 const GZIP = [0x1f, 0x8b];
 const ZIP = [0x50, 0x4b, 3, 4];
 const NPY = [0x93, 0x4e, 0x55, 0x4d];
-const OWN_FORMATS = ["orlib", "holmberg", "simple", "tsplib", "json", "jsonl"] as const;
+const OWN_FORMATS = ["orlib", "holmberg", "simple", "tsplib", "pmedian", "json", "jsonl"] as const;
 
 const JSON_LIST = /^\[\s*[[{\d-]/;
 /** `FILE: name`, unless that is the title of a table with separators. */
@@ -30,7 +32,32 @@ const TWO_WHOLE_NUMBERS = /^[+-]?\d+\.?0*\s+[+-]?\d+\.?0*(?=\s|$)[^,;|\r\n]*([\r
 const FAULTY_ORLIB_HEADER = /^[+-]?\d[^\s,;|]* +[^\s,;|]+ *[\r\n]\s*(capacity|\d)/i;
 
 function hasOpeningCosts({ options }: Reading): boolean {
-  return (options.openingCosts ?? options.facilities) !== undefined;
+  return (options.openingCosts ?? options.facilities ?? countOf(options)) !== undefined;
+}
+
+/** With opening costs given, a graph of fewer edges is too like a small matrix. */
+const LEAST_TELLING_EDGES = 4;
+
+/** Whether the lines are `vertices edges p`, and then an edge each. */
+function isGraph(sample: string, isWhole: boolean, reading: Reading): boolean {
+  if (!/^\d+[ \t]+\d+[ \t]+\d+[ \t]*[\r\n]/.test(sample)) return false;
+  const lines = sample.split(/[\r\n]+/).filter((line) => /[!-~]/.test(line));
+  const [[vertices, edges, p], ...rest] = lines
+    .slice(0, isWhole ? undefined : -1)
+    .map((line) => line.trim().split(/\s+/).map(Number));
+  const isVertex = (value: number): boolean => Number.isInteger(value) && value >= 1 && value <= vertices;
+  const areEdges = rest.filter((row) => row.length === 3 && isVertex(row[0]) && isVertex(row[1])).length;
+  if (!isVertex(p) || (isWhole && sample.trim().split(/\s+/).length === orlibLength(vertices, edges))) return false;
+  const fits = areEdges === rest.length && (isWhole ? rest.length === edges : rest.length < edges);
+  if (fits) return edges >= LEAST_TELLING_EDGES || reading.options.openingCosts === undefined;
+  // A graph that is cut short or has a faulty line must get that reader's error, and not pass for a matrix.
+  return (
+    edges >= vertices - 1 &&
+    rest.length >= 2 * LEAST_TELLING_EDGES &&
+    areEdges >= rest.length - 1 &&
+    vertices >= 2 * LEAST_TELLING_EDGES &&
+    rest.length <= edges + 1
+  );
 }
 
 /** Whether a text that begins with two whole numbers is a bare matrix rather than an OR-Library file. */
@@ -83,7 +110,9 @@ async function detectText(stream: ByteStream, reading: Reading): Promise<Format>
   if (foreign !== undefined) throw reading.fault(undefined, foreign);
   if (TWO_WHOLE_NUMBERS.test(start)) {
     if ((reading.options.rows ?? reading.options.columns) !== undefined) return "table";
-    return isBareMatrix(start, stream.ended && head.length <= SAMPLE_BYTES, reading) ? "table" : "orlib";
+    const isWhole = stream.ended && head.length <= SAMPLE_BYTES;
+    if (isGraph(start, isWhole, reading)) return "pmedian";
+    return isBareMatrix(start, isWhole, reading) ? "table" : "orlib";
   }
   if (start.includes("\0")) {
     throw reading.fault(undefined, "expected an instance, found binary data of no format that dualoc reads");

@@ -2,6 +2,7 @@
 
 import { countClients } from "../costs/assemble.js";
 import { withFacilities } from "../costs/reshape.js";
+import { countOf } from "../model/count.js";
 import { counted, quote } from "../model/errors.js";
 import type { Coordinates } from "../model/instance.js";
 import { pick, positions, positionsWhere, toList } from "../model/memory.js";
@@ -153,6 +154,10 @@ function chooseOpeningCosts(draft: Draft, reading: Reading): Float64Array {
     return valuesAt(given.values as ArrayLike<number>, rows);
   }
   if (draft.openingCosts !== undefined) return draft.openingCosts;
+  if ((countOf(reading.options) ?? draft.openCount) !== undefined) {
+    reading.notes.push("no opening costs, so with a count they are 0");
+    return new Float64Array(draft.facilities);
+  }
   const fix = 'give --opening-costs NUMBER or --opening-costs FILE, or in a table label a row or column "opening cost"';
   throw reading.fault(undefined, `there are no opening costs; ${fix}`);
 }

@@ -50,6 +50,8 @@ function complete(read: Draft, name: string, reading: Reading, line?: number): I
       clientNames,
       coordinates,
       warnings,
+      openCount: draft.openCount,
+      demands: draft.includedDemands,
       readAs: describeReading(draft, clients, reading),
     };
     return assembleInstance(openingCosts, costs, labels, weights, { maxCells, allocate: reading.hooks.allocate });
@@ -114,6 +116,7 @@ async function readDraft({ format, stream }: Opened, reading: Reading): Promise<
   if (format === "simple") return readSimple(stream, reading);
   if (format === "json") return (await import("./read/json.js")).readJson(stream, reading);
   if (format === "npy") return (await import("./read/npy.js")).readNpy(stream, reading);
+  if (format === "pmedian") return (await import("./read/graph.js")).readGraph(stream, reading);
   if (format === "tsplib") return (await import("./read/tsplib.js")).readTsplib(stream, reading);
   const { openTable, readTable } = await import("./table/read-table.js");
   return readTable(await openTable(stream, format === "xlsx", reading));

@@ -36,6 +36,8 @@ export interface Draft extends Omit<Labels, "name" | "warnings" | "readAs"> {
   /** Before demand and rate. A bare array is a matrix. */
   costs: Float64Array | Distances;
   demands?: Float64Array;
+  /** Demands that the costs already include. */
+  includedDemands?: Float64Array;
   /** A rate and a rounding that the file itself states. */
   rate?: number;
   round?: Rounding;

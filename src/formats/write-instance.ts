@@ -1,9 +1,14 @@
 import { greatestCost } from "../costs/lookup.js";
+import { withScenario } from "../costs/scenario.js";
 import { storeOf } from "../costs/store.js";
 import { invalidOption } from "../model/check-options.js";
+import { checkCount } from "../model/count.js";
 import { DualocError, quote } from "../model/errors.js";
+import type { InstanceData } from "../model/instance.js";
 import { checkIsInstance, type Instance } from "../model/instance.js";
-import { DEFAULT_MAX_CELLS } from "../model/options.js";
+import type { Scenario } from "../model/options.js";
+import { DEFAULT_MAX_CELLS, SCENARIO_OPTIONS } from "../model/options.js";
+import { checkedScenario } from "../model/settings.js";
 import { writeOrlib, writeSimple } from "./write/benchmark.js";
 import { checkExtension, inPieces, replaceFile } from "./write/files.js";
 import type { Formulation } from "./write/formulation.js";
@@ -69,6 +74,12 @@ export function formatForPath(path: string): OutputFormat {
     : (OUTPUT_FORMATS.find((format) => format === extension) ?? "orlib");
 }
 
+function posed(instance: Instance, options: Scenario): InstanceData {
+  const model = withScenario(instance, checkedScenario(options));
+  if (model.count) checkCount(model.count, model.facilities, { open: [], closed: [] });
+  return model;
+}
+
 /** An instance as text, in pieces. */
 export async function instanceText(
   instance: Instance,
@@ -78,6 +89,9 @@ export async function instanceText(
   if (!["strong", "weak"].includes(options.formulation ?? "strong")) {
     throw invalidOption(`formulation: expected strong or weak, found ${quote(options.formulation)}`);
   }
+  const given = SCENARIO_OPTIONS.find((name) => options[name] !== undefined);
+  if (given !== undefined && format !== "lp" && format !== "mps")
+    throw invalidOption(`${given} does not apply to ${format}; only an lp or mps model holds a scenario`);
   const { kind } = instance.store;
   const staysSparse = kind !== "matrix" && instance.facilities * instance.clients > MOST_TABULATED;
   if (staysSparse && format === "json") return inPieces((await import("./write/json.js")).writeSparseJson(instance));
@@ -97,9 +111,9 @@ export async function instanceText(
     case "csv":
       return inPieces((await import("./write/csv.js")).writeCsv(instance));
     case "lp":
-      return inPieces((await import("./write/lp.js")).writeLp(instance, options));
+      return inPieces((await import("./write/lp.js")).writeLp(posed(instance, options), options));
     case "mps":
-      return inPieces((await import("./write/mps.js")).writeMps(instance, options));
+      return inPieces((await import("./write/mps.js")).writeMps(posed(instance, options), options));
     default:
       throw invalidOption(`format: expected one of ${OUTPUT_FORMATS.join(", ")}, found ${quote(format)}`);
   }

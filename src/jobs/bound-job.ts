@@ -164,19 +164,17 @@ export class BoundJob implements Job {
     let plan: Plan | undefined;
     if (settings.upperBound) {
       control.onPhase?.("plan");
-      const isBest = (cost: number): boolean =>
+      const isGoodEnough = (cost: number): boolean =>
         relativeGap(bound, cost) <= tolerance || provesOptimal(instance, bound, cost);
-      plan = arrangement.planOut(yield* planForLp(arrangement.problem, lp, isBest, seed, control));
+      const cover = arrangement.facilitiesIn(this.context.cover);
+      plan = arrangement.planOut(yield* planForLp(arrangement.problem, lp, { isGoodEnough, seed, cover }, control));
     }
     keepRows(instance, lp);
     const certified = { bound, slack: arrangement.facilityValuesOut(slack) };
     const findings = this.withCertificate(arrangement.pricesOut(lp.z), certified, plan, stoppedBy);
     // A plan is a point of the relaxation too.
-    findings.summary.lpGap = relativeGap(
-      certified.bound,
-      Math.min(lp.primal, plan?.cost ?? Infinity),
-      2 * lp.roundingFloor,
-    );
+    const upper = Math.min(lp.primal, plan?.cost ?? Infinity);
+    if (upper < Infinity) findings.summary.lpGap = relativeGap(bound, upper, 2 * lp.roundingFloor);
     findings.summary.sweeps = lp.sweeps;
     findings.lists.x = arrangement.facilityValuesOut(lp.x);
     return findings;
@@ -201,7 +199,12 @@ export class BoundJob implements Job {
     return this.context.summaryOnly || isHuge(this.context.instance) ? 0 : Infinity;
   }
 
-  private withCertificate(z: Float64Array, { bound, slack }: Certified, plan?: Plan, stoppedBy?: StopReason): Findings {
+  private withCertificate(
+    z: Float64Array,
+    { bound, slack }: Pick<Certified, "bound" | "slack">,
+    plan?: Plan,
+    stoppedBy?: StopReason,
+  ): Findings {
     const findings = conclude(this.context.instance, { bound, plan, floor: this.floor(z, bound), stoppedBy });
     findings.lists.z = z;
     findings.lists.slack = slack;

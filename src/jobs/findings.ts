@@ -1,5 +1,6 @@
-import { facilityName, hasIntegerCosts, type InstanceData } from "../model/instance.js";
-import { relativeGap } from "../model/rounding.js";
+import { clientName, facilityName, hasIntegerCosts, type InstanceData, UNSERVED } from "../model/instance.js";
+import { positionsWhere, toList } from "../model/memory.js";
+import { BracketedSum, relativeGap } from "../model/rounding.js";
 import type { StopReason } from "../model/steps.js";
 import type { Plan } from "../solve/plan.js";
 import type { Findings } from "./job.js";
@@ -18,6 +19,21 @@ export interface Conclusion {
   isOptimal?: boolean;
 }
 
+const NO_PLAN =
+  "found no plan that serves every client within the count, so this is a bound without a plan; solve, given time, finds one or proves that there is none";
+
+function whoIsLeftOut(instance: InstanceData, costs: Float64Array, { assignment }: Plan): Partial<Findings["summary"]> {
+  const unserved = toList(positionsWhere(assignment.length, (v) => assignment[v] === UNSERVED));
+  const cost = new BracketedSum();
+  for (const v of unserved) cost.add(costs[v]);
+  return {
+    unserved,
+    unservedNames: unserved.map((v) => clientName(instance, v)),
+    unservedDemand: unserved.reduce((sum, v) => sum + (instance.demands?.[v] ?? 1), 0),
+    unservedCost: cost.upper(),
+  };
+}
+
 /** The status, the bound and the plan, as a result gives them. */
 export function conclude(instance: InstanceData, { bound, plan, floor, stoppedBy, isOptimal }: Conclusion): Findings {
   const optimal = isOptimal || (plan !== undefined && provesOptimal(instance, bound, plan.cost));
@@ -26,11 +42,14 @@ export function conclude(instance: InstanceData, { bound, plan, floor, stoppedBy
       ? { status: optimal ? "optimal" : "done", bound }
       : { status: "stopped", stoppedBy, bound };
   if (plan === undefined) return { summary, lists: {} };
+  if (plan.cost === Infinity) return { summary, lists: {}, warning: NO_PLAN };
   summary.upperBound = plan.cost;
   summary.gap = relativeGap(bound, plan.cost, floor);
   summary.open = plan.open;
   summary.openNames = plan.open.map((u) => facilityName(instance, u));
   summary.openingCost = plan.openingCost;
   summary.servingCost = plan.servingCost;
+  if (instance.unservedCosts !== undefined)
+    Object.assign(summary, whoIsLeftOut(instance, instance.unservedCosts, plan));
   return { summary, lists: { assignment: plan.assignment } };
 }

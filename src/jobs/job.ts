@@ -43,6 +43,7 @@ type ListName = (typeof LIST_NAMES)[number];
 export interface Findings {
   summary: Omit<Result, "version" | "method" | "options" | "seconds" | ListName>;
   lists: Partial<Record<ListName, ArrayLike<number>>>;
+  warning?: string;
 }
 
 export interface JobContext extends Request {
@@ -51,6 +52,10 @@ export interface JobContext extends Request {
   control: Control;
   /** For whatever the parts share. */
   allocate?: Allocate;
+  /** Facilities that serve every client within the count, where that is not a matter of course. */
+  cover?: number[];
+  /** For `solve`: only a plan of at most this cost is wanted, and any such will do. */
+  limit?: number;
 }
 
 /** Parts that may run side by side. */

@@ -1,6 +1,9 @@
 import { poseProblem } from "../bounds/problem.js";
+import { nearestOpen } from "../costs/minima.js";
+import { atRate, hasFreeTravel, withScenario } from "../costs/scenario.js";
+import { checkCount, countRefusal } from "../model/count.js";
 import { DualocError } from "../model/errors.js";
-import { fingerprintOf, type InstanceData } from "../model/instance.js";
+import { fingerprintOf, type InstanceData, UNSERVED } from "../model/instance.js";
 import { type Allocate, toList } from "../model/memory.js";
 import { failedResult, RECORD_VERSION, type Result } from "../model/result.js";
 import { type Fixings, resolveFixings } from "../model/selection.js";
@@ -8,6 +11,8 @@ import type { Control, Steps } from "../model/steps.js";
 import { memoryOf } from "../model/steps.js";
 import { BoundJob } from "./bound-job.js";
 import { now, secondsSince } from "./clock.js";
+import { findCover, NoPlan } from "./coverage.js";
+import type { JobContext } from "./job.js";
 import { type Findings, type Job, LIST_NAMES, type Request, runPart } from "./job.js";
 import { SolveJob } from "./solve-job.js";
 
@@ -25,9 +30,20 @@ export interface RunSetup {
   hooks?: Partial<Control>;
 }
 
-function outOfMemory({ name }: InstanceData, control: Control): string {
+function outOfMemory(control: Control): string {
   const cause = `going on would take more than the ${Math.round(memoryOf(control) / 1e6)} MB of memory allowed`;
-  return `${name === undefined ? "" : `${name}: `}${cause}, so this is the best bound so far; raise it with --memory`;
+  return `${cause}, so this is the best bound so far; raise it with --memory`;
+}
+
+/** Where travel costs nothing, all open facilities in range tie. A planner expects the nearest. */
+function* nearestByDistance(
+  instance: InstanceData,
+  open: number[],
+  assignment: ArrayLike<number>,
+  control: Control,
+): Steps<Int32Array> {
+  const { best } = yield* nearestOpen(atRate(instance, 1), open, control);
+  return best.map((u, v) => (assignment[v] === UNSERVED ? UNSERVED : u));
 }
 
 /** One instance on its way to a result. It keeps the time, and whoever holds it decides where the parts run. */
@@ -44,7 +60,8 @@ export class Run {
   private readonly fixings: Fixings;
   private infeasibility: DualocError | undefined;
 
-  constructor(instance: InstanceData, request: Request, setup: RunSetup = {}) {
+  constructor(given: InstanceData, request: Request, setup: RunSetup = {}) {
+    const instance = withScenario(given, request.settings, setup.allocate);
     // A file that changed since its checkpoint is another instance, and starts afresh.
     const resumes = setup.checkpoint !== undefined && setup.checkpoint.fingerprint === fingerprintOf(instance);
     const checkpoint = resumes ? setup.checkpoint : undefined;
@@ -55,6 +72,13 @@ export class Run {
     this.control = { stop: undefined, progress: {}, ...setup.hooks };
     this.fixings = resolveFixings(instance, request.settings);
     this.deadline = this.timeAt(1);
+    if (instance.count === undefined) return;
+    checkCount(instance.count, instance.facilities, this.fixings);
+    const { method, order } = request.settings;
+    if (method === "weak" || order !== undefined)
+      throw countRefusal(
+        `the instance states a count, and ${method === "lp" ? "an ordering" : `the method ${method}`}`,
+      );
   }
 
   /** To be called at every pause. */
@@ -72,7 +96,17 @@ export class Run {
     const { settings, start, share, summaryOnly } = this.request;
     try {
       const problem = yield* poseProblem(instance, this.fixings, control);
-      const context = { settings, start, share, summaryOnly, instance, problem, control, allocate: setup.allocate };
+      const context: JobContext = {
+        settings,
+        start,
+        share,
+        summaryOnly,
+        instance,
+        problem,
+        control,
+        allocate: setup.allocate,
+      };
+      if (problem.count !== undefined) context.cover = yield* findCover(context, this.fixings);
       this.job = settings.method === "solve" ? new SolveJob(context) : new BoundJob(context);
     } catch (error) {
       if (!(error instanceof DualocError && error.code === "INFEASIBLE")) throw error;
@@ -103,11 +137,20 @@ export class Run {
     const { job, control } = this;
     if (job === undefined) {
       const { status, error } = failedResult(this.instance.name, this.request.settings, this.infeasibility);
-      return this.toResult({ summary: { status, error }, lists: {} });
+      const z = this.infeasibility instanceof NoPlan ? this.infeasibility.z : undefined;
+      return this.toResult({ summary: { status, error }, lists: { z } });
     }
     this.deadline = this.timeAt(1);
     if (control.stop === "time" && job.partsShare < 1) control.stop = undefined;
     const findings = yield* job.finish();
+    const { assignment } = findings.lists;
+    if (assignment && !this.request.summaryOnly && hasFreeTravel(this.instance))
+      findings.lists.assignment = yield* nearestByDistance(
+        this.instance,
+        findings.summary.open ?? [],
+        assignment,
+        control,
+      );
     // Even where the bound was finished or meets the plan, either may be short of an unbroken run's.
     if (control.stop === "interrupt") Object.assign(findings.summary, { status: "stopped", stoppedBy: "interrupt" });
     return this.toResult(findings);
@@ -123,7 +166,7 @@ export class Run {
     return this.started + 1000 * share * (this.request.settings.timeLimit ?? Infinity);
   }
 
-  private toResult({ summary, lists }: Findings): Result {
+  private toResult({ summary, lists, warning }: Findings): Result {
     const { instance, fixings } = this;
     const { settings } = this.request;
     const result = { version: RECORD_VERSION } as Result;
@@ -134,13 +177,17 @@ export class Run {
     Object.assign(result, summary);
     if (fixings.open.length > 0) result.fixedOpen = fixings.open;
     if (fixings.closed.length > 0) result.fixedClosed = fixings.closed;
+    if (instance.count?.least) result.minOpen = instance.count.least;
+    if (Number.isFinite(instance.count?.most)) result.maxOpen = instance.count?.most;
     result.options = settings;
     result.fingerprint = fingerprintOf(instance);
     result.seconds = { read: 0, compute: secondsSince(this.started) };
     if (instance.readAs !== undefined) result.readAs = instance.readAs;
-    if (instance.warnings?.length) result.warnings = [...instance.warnings];
-    if (summary.stoppedBy === "memory")
-      result.warnings = [...(result.warnings ?? []), outOfMemory(instance, this.control)];
+    const own = [warning, summary.stoppedBy === "memory" ? outOfMemory(this.control) : undefined];
+    const named = own.flatMap((text) =>
+      text ? [instance.name === undefined ? text : `${instance.name}: ${text}`] : [],
+    );
+    if (instance.warnings?.length || named.length > 0) result.warnings = [...(instance.warnings ?? []), ...named];
     if (this.request.summaryOnly) return result;
     for (const name of LIST_NAMES) if (lists[name] !== undefined) result[name] = toList(lists[name]);
     return result;

@@ -19,6 +19,7 @@ import { conclude } from "./findings.js";
 import type { Findings, Job, JobContext, Part, Report } from "./job.js";
 
 const ROOT_TOLERANCE = 1e-9;
+const LIMITED_TOLERANCE = 1e-2;
 const ROOT_SWEEPS = 60;
 /** A working set takes some rounds to find its facilities, and those that the root cannot rule out make long rows. */
 const ROOT_SWEEPS_ON_PLACES = 600;
@@ -47,7 +48,7 @@ export class SolveJob implements Job {
   private root: Root | undefined;
   private candidates: Int32Array = new Int32Array(0);
   private lp!: Pick<LpOutcome, "z" | "x">;
-  private rootBound = -Infinity;
+  rootBound = -Infinity;
   private plan!: Plan;
   private areRowsCut = false;
   private nodes = 1;
@@ -62,27 +63,33 @@ export class SolveJob implements Job {
     this.context = context;
     this.arrangement = new Arrangement(context.problem);
     this.frontier = new Frontier(instance.facilities, instance.clients);
-    this.pruner = new Pruner(hasIntegerCosts(instance), settings.gap ?? 0, Infinity);
+    this.pruner = new Pruner(hasIntegerCosts(instance), settings.gap ?? 0, Infinity, context.limit);
   }
 
   *begin(saved?: unknown): Steps<void> {
-    const { instance, settings, start, control } = this.context;
+    const { instance, settings, start, control, limit } = this.context;
     const { problem } = this.arrangement;
     const { seed } = settings;
     const from = this.arrangement.startIn(start && checkWarmStart(instance, start));
     const maxSweeps = instance.store.kind === "places" ? ROOT_SWEEPS_ON_PLACES : ROOT_SWEEPS;
-    const lp = yield* boundByLp(problem, from, { tolerance: ROOT_TOLERANCE, maxSweeps, seed }, control);
+    const lp = yield* boundByLp(
+      problem,
+      from,
+      { tolerance: limit === undefined ? ROOT_TOLERANCE : LIMITED_TOLERANCE, maxSweeps, seed },
+      control,
+    );
     const { certified } = lp;
     this.lp = { z: lp.z, x: lp.x };
     this.rootBound = certified.bound;
     control.onPhase?.("plan");
-    const isBest = (cost: number): boolean => cost <= this.pruner.sharpen(certified.bound);
-    this.plan = yield* planForLp(problem, lp, isBest, seed, control);
+    const isGoodEnough = (cost: number): boolean => cost <= (limit ?? this.pruner.sharpen(certified.bound));
+    const cover = this.arrangement.facilitiesIn(this.context.cover);
+    this.plan = yield* planForLp(problem, lp, { isGoodEnough, seed, cover }, control);
     keepRows(instance, lp);
     this.adopt(this.plan);
     const state = saved as TreeState | undefined;
     if (state !== undefined) this.restore(state);
-    if (!this.pruner.drops(certified.bound)) yield* this.plantTree(lp, state?.waiting);
+    if (!this.isSatisfied() && !this.pruner.drops(certified.bound)) yield* this.plantTree(lp, state?.waiting);
   }
 
   private *plantTree(lp: LpBound, waiting: Subtree[] | undefined): Steps<void> {
@@ -92,7 +99,7 @@ export class SolveJob implements Job {
     const rootGap = this.plan.cost - this.rootBound;
     // Ruling out needs each slack that is below the gap, of which the first certificate of places had only estimates.
     const looksAgain = instance.store.kind === "places" && control.stop === undefined;
-    const certified = looksAgain ? yield* certify(problem, lp.z, control, rootGap) : lp.certified;
+    const certified = looksAgain ? yield* certify(problem, lp.z, control, rootGap, lp.room) : lp.certified;
     const ruledOut = ruleOut(problem, certified, this.pruner);
     this.frontier.add(waiting ?? [wholeTree(ruledOut, lp, this.rootBound)], this.pruner);
     this.showProgress();
@@ -108,6 +115,7 @@ export class SolveJob implements Job {
       rho: lp.rho,
       integral: hasIntegerCosts(instance),
       gap,
+      limit: this.context.limit,
       seed,
     };
     this.root = allocate && columns ? relocate(root, allocate) : root;
@@ -117,7 +125,11 @@ export class SolveJob implements Job {
   }
 
   hasParts(): boolean {
-    return this.root !== undefined && this.frontier.waiting.length > 0;
+    return this.root !== undefined && this.frontier.waiting.length > 0 && !this.isSatisfied();
+  }
+
+  private isSatisfied(): boolean {
+    return this.plan.cost <= (this.context.limit ?? -Infinity);
   }
 
   nextPart(): Part {
@@ -168,8 +180,9 @@ export class SolveJob implements Job {
     const isOptimal = isExhausted && relativeGap(bound, plan.cost, floor) === 0;
     const isShort = this.areRowsCut && relativeGap(bound, plan.cost) > (settings.gap ?? 0);
     const stoppedBy = isExhausted ? (isShort ? "memory" : settings.gap ? "gap" : undefined) : control.stop;
-    const { summary, lists } = conclude(instance, { bound, plan, floor, stoppedBy, isOptimal });
+    const { summary, lists, warning } = conclude(instance, { bound, plan, floor, stoppedBy, isOptimal });
     return {
+      warning,
       summary: { ...summary, nodes: this.nodes },
       lists: { ...lists, z: arrangement.pricesOut(lp.z), x: arrangement.facilityValuesOut(lp.x) },
     };
@@ -228,7 +241,7 @@ export class SolveJob implements Job {
     Object.assign(this.context.control.progress, {
       nodes: this.nodes,
       bound: this.treeBound(),
-      upperBound: this.plan.cost,
+      upperBound: this.plan.cost < Infinity ? this.plan.cost : undefined,
     });
   }
 }

@@ -33,6 +33,7 @@ const isSelection = (value: unknown): boolean =>
 const isCost = (value: unknown): boolean => typeof value === "number" && Math.abs(value) <= MAX_COST;
 
 const COUNT = numeric("a whole number from 1", (value) => Number.isSafeInteger(value) && value >= 1);
+const AMOUNT = numeric("a number from 0", (value) => value >= 0 && value <= MAX_COST);
 const SHARE = numeric("a number from 0 to below 1", (value) => value >= 0 && value < 1);
 const SELECTION: Rule = { expected: "a list of positions or names", accepts: isSelection };
 const FLAG = ofType("boolean", "true or false");
@@ -58,6 +59,11 @@ const RULES: Record<string, Rule> = {
   seed: numeric("a whole number", Number.isSafeInteger),
   open: SELECTION,
   closed: SELECTION,
+  openCount: COUNT,
+  minOpen: numeric("a whole number from 0", (value) => Number.isSafeInteger(value) && value >= 0),
+  maxOpen: COUNT,
+  maxDistance: AMOUNT,
+  unservedCost: AMOUNT,
   start: ofType("object", "an earlier result"),
   upperBound: FLAG,
   noUpperBound: FLAG,
@@ -69,7 +75,7 @@ const RULES: Record<string, Rule> = {
   },
   inputFormat: oneOf(INPUT_FORMATS),
   maxCells: COUNT,
-  costPerDistance: numeric("a number from 0", (value) => value >= 0 && value <= MAX_COST),
+  costPerDistance: AMOUNT,
   round: oneOf(ROUNDINGS),
   decimal: oneOf(["point", "comma"]),
   encoding: TEXT,

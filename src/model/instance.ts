@@ -1,6 +1,7 @@
 import type { NdArray } from "ndarray";
+import type { Count } from "./count.js";
 import { counted, DualocError, quote } from "./errors.js";
-import { type Digest, digestOf, digestText, namesText } from "./fingerprint.js";
+import { type Digest, digestOfParts, digestText, namesText } from "./fingerprint.js";
 import { DEFAULT_MAX_CELLS } from "./options.js";
 
 /** The largest magnitude of a finite cost. Below it no sum over an instance can overflow. */
@@ -22,6 +23,8 @@ export interface Labels {
   warnings?: readonly string[];
   /** How a table was understood, in one line. It goes into each result. */
   readAs?: string;
+  /** Exactly this many facilities are to open, unless an option says otherwise. A p-median file states it. */
+  openCount?: number;
 }
 
 /** An instance as threads receive it: buffers, shapes and labels. */
@@ -29,9 +32,13 @@ export interface InstanceData extends Readonly<Labels> {
   readonly facilities: number;
   readonly clients: number;
   readonly openingCosts: Float64Array;
-  /** What each client's distances are multiplied by, if the instance has demands. */
+  /** Each client's demand, if the instance has demands. The costs already include them. */
   readonly demands?: Float64Array;
   readonly store: StoreFacts;
+  /** @internal Under a scenario: how many facilities may open, and what it costs to leave each client unserved. */
+  readonly count?: Count;
+  /** @internal */
+  readonly unservedCosts?: Float64Array;
 }
 
 /** A checked instance. Do not write to its costs: make another instance instead. */
@@ -58,6 +65,7 @@ export interface StoreFacts {
 }
 
 export function facilityName(instance: Labels, facility: number): string {
+  if (facility === UNSERVED) return "";
   return instance.facilityNames?.[facility] ?? String(facility + 1);
 }
 
@@ -68,16 +76,19 @@ export function clientName(instance: Labels, client: number): string {
 /** Marks a fingerprint that hashes places or pairs as they are stored, and not the matrix of their costs. */
 export const STORED_FORM = "p";
 
-/** A hash of the shape and all costs, then, if there are names, a dash and a hash of those. */
+/** A hash of the shape, all costs and the scenario, then, if there are names, a dash and a hash of those. */
 export function fingerprintOf(instance: InstanceData, matrixDigest?: Digest): string {
-  const { openingCosts, store, facilityNames, clientNames } = instance;
+  const { openingCosts, store, facilityNames, clientNames, count, unservedCosts } = instance;
   const form = store.kind === "matrix" || matrixDigest ? "" : STORED_FORM;
-  const ofCosts = form + digestText(digestOf(openingCosts, matrixDigest ?? store.digest));
+  const parts = [openingCosts];
+  if (count !== undefined) parts.push(Float64Array.of(count.least, count.most));
+  if (unservedCosts !== undefined) parts.push(unservedCosts);
+  const ofCosts = form + digestText(digestOfParts(parts, matrixDigest ?? store.digest));
   return facilityNames || clientNames ? `${ofCosts}-${namesText([facilityNames, clientNames])}` : ofCosts;
 }
 
-export function hasIntegerCosts(instance: InstanceData): boolean {
-  return instance.store.integral && instance.openingCosts.every(Number.isInteger);
+export function hasIntegerCosts({ store, openingCosts, unservedCosts }: InstanceData): boolean {
+  return store.integral && openingCosts.every(Number.isInteger) && (unservedCosts?.every(Number.isInteger) ?? true);
 }
 
 export function invalidInstance(message: string): DualocError {
@@ -121,7 +132,9 @@ export function checkLabels(openingCosts: Float64Array, clients: number, labels:
   const facilities = openingCosts.length;
   if (facilities === 0) throw invalidInstance("expected at least one facility, found none");
   if (clients === 0) throw invalidInstance("expected at least one client, found none");
-  const { name, facilityNames, clientNames, coordinates } = labels;
+  const { name, facilityNames, clientNames, coordinates, openCount = 1 } = labels;
+  if (!Number.isSafeInteger(openCount) || openCount < 1)
+    throw invalidInstance(`openCount: expected a whole number from 1, found ${quote(openCount)}`);
   if (name !== undefined && typeof name !== "string")
     throw invalidInstance(`name: expected text, found ${quote(name)}`);
   checkNames(facilityNames, facilities, "facilityNames");
@@ -133,7 +146,7 @@ export function checkLabels(openingCosts: Float64Array, clients: number, labels:
 /** The instance without its views of the matrix, which cannot cross to another thread. */
 export function dataOf(instance: InstanceData): InstanceData {
   const { name, facilities, clients, openingCosts, demands, store } = instance;
-  const { facilityNames, clientNames, coordinates, warnings, readAs } = instance;
+  const { facilityNames, clientNames, coordinates, warnings, readAs, openCount } = instance;
   return {
     name,
     facilities,
@@ -146,6 +159,7 @@ export function dataOf(instance: InstanceData): InstanceData {
     coordinates,
     warnings,
     readAs,
+    openCount,
   };
 }
 
@@ -163,3 +177,6 @@ export function checkIsInstance(value: unknown): void {
 export function isHuge({ facilities, clients }: Pick<InstanceData, "facilities" | "clients">): boolean {
   return facilities * clients > DEFAULT_MAX_CELLS;
 }
+
+/** In an assignment, in place of a facility. */
+export const UNSERVED = -1;

@@ -21,6 +21,7 @@ export const INPUT_FORMATS = [
   "points",
   "holmberg",
   "tsplib",
+  "pmedian",
 ] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
 
@@ -59,7 +60,23 @@ export interface WarmStart {
   order?: readonly number[];
 }
 
-export interface ReadOptions {
+/** Any of these overrules a count that the file states. With a count, a file without opening costs has them at 0. */
+export interface CountOptions {
+  /** Open exactly this many facilities. */
+  openCount?: number;
+  minOpen?: number;
+  maxOpen?: number;
+}
+
+/** What changes the question, beside the fixings. */
+export interface Scenario extends CountOptions {
+  /** Forbid a pair whose distance, before demand and rate, is above this. */
+  maxDistance?: number;
+  /** A client may go unserved, at this cost for each unit of its demand. */
+  unservedCost?: number;
+}
+
+export interface ReadOptions extends CountOptions {
   /** One cost for every facility, a cost for each, or the path of a file of them. Replaces the instance's own. */
   openingCosts?: number | string | ArrayLike<number>;
   /** Told from the content unless given. */
@@ -90,7 +107,7 @@ export interface ReadOptions {
   piped?: Record<string, Uint8Array>;
 }
 
-export interface CommonOptions {
+export interface CommonOptions extends Scenario {
   /** Seconds for each instance, counted once it is read. */
   timeLimit?: number;
   seed?: number;
@@ -122,7 +139,7 @@ export interface SolveOptions extends CommonOptions {
 }
 
 /** The options that affect a result, checked and with their defaults filled in. Records carry them. */
-export interface Settings extends Omit<ReadOptions, "maxCells" | "openingCosts"> {
+export interface Settings extends Scenario, Omit<ReadOptions, "maxCells" | "openingCosts"> {
   method: Method | "solve";
   seed: number;
   upperBound: boolean;
@@ -143,3 +160,5 @@ export interface Settings extends Omit<ReadOptions, "maxCells" | "openingCosts">
 export function sideFilesOf({ openingCosts, facilities, demands }: ReadOptions): string[] {
   return [openingCosts, facilities, demands].filter((path) => typeof path === "string");
 }
+
+export const SCENARIO_OPTIONS = ["openCount", "minOpen", "maxOpen", "maxDistance", "unservedCost"] as const;

@@ -25,7 +25,16 @@ export interface Result {
   open?: number[];
   openNames?: string[];
   openingCost?: number;
+  /** With what the unserved clients cost, so that the two add up to `upperBound`. */
   servingCost?: number;
+  /** With an unserved cost: whom the plan leaves out, their demand, and their part of `servingCost`. */
+  unserved?: number[];
+  unservedNames?: string[];
+  unservedDemand?: number;
+  unservedCost?: number;
+  /** The count that held, from the options or the file. */
+  minOpen?: number;
+  maxOpen?: number;
   fixedOpen?: number[];
   fixedClosed?: number[];
   orderings?: number;
@@ -44,11 +53,11 @@ export interface Result {
   z?: number[];
   /** How far the relaxation opens each facility. */
   x?: number[];
-  /** f_u − load_u at z. Opening a facility raises the bound by at least its slack. */
+  /** f_u − load_u at z. Without a count, opening a facility raises the bound by at least its slack. */
   slack?: number[];
   /** The ordering that gave the bound. */
   order?: number[];
-  /** The facility that serves each client in the plan. */
+  /** The facility that serves each client in the plan, or −1 for none. */
   assignment?: number[];
 }
 

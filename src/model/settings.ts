@@ -1,5 +1,7 @@
 import { checkOptions, invalidOption } from "./check-options.js";
-import type { BoundOptions, ReadOptions, Settings, SolveOptions } from "./options.js";
+import { checkCountOptions, countOf, countRefusal } from "./count.js";
+import type { BoundOptions, ReadOptions, Scenario, Settings, SolveOptions } from "./options.js";
+import { SCENARIO_OPTIONS } from "./options.js";
 
 export type Goal = "bound" | "solve";
 export type AnyOptions = BoundOptions & SolveOptions & ReadOptions;
@@ -43,6 +45,8 @@ function addBoundSettings(settings: Settings, options: AnyOptions): void {
   settings.upperBound = options.upperBound !== false && options.noUpperBound !== true;
   if (settings.method === "weak") refuse(options, ORDER_OPTIONS, "the weak bound, which has no ordering");
   else if (ordered || settings.method !== "lp") addOrderSettings(settings, options);
+  if (countOf(options) !== undefined && (settings.method !== "lp" || ordered))
+    throw countRefusal(settings.method === "lp" ? "an ordering" : `the method ${settings.method}`);
   if (settings.method !== "lp") return;
   settings.tolerance = options.tolerance ?? DEFAULT_TOLERANCE;
   if (options.maxSweeps !== undefined) settings.maxSweeps = options.maxSweeps;
@@ -51,6 +55,7 @@ function addBoundSettings(settings: Settings, options: AnyOptions): void {
 /** Checks options, and keeps those that affect the result. Options that mean the same give equal settings. */
 export function resolveSettings(goal: Goal, options: AnyOptions): Settings {
   checkOptions(options);
+  checkCountOptions(options);
   const settings: Settings = { method: "solve", seed: options.seed ?? DEFAULT_SEED, upperBound: true };
   if (Number.isFinite(options.timeLimit)) settings.timeLimit = options.timeLimit;
   if (goal === "bound") {
@@ -68,6 +73,15 @@ export function resolveSettings(goal: Goal, options: AnyOptions): Settings {
   if (openingCosts !== undefined) {
     settings.openingCosts = typeof openingCosts === "object" ? Array.from(openingCosts) : openingCosts;
   }
-  for (const name of READ_SETTINGS) if (options[name] !== undefined) Object.assign(settings, { [name]: options[name] });
+  for (const name of [...READ_SETTINGS, ...SCENARIO_OPTIONS])
+    if (options[name] !== undefined) Object.assign(settings, { [name]: options[name] });
   return settings;
+}
+
+/** The scenario among options that nobody has checked yet. */
+export function checkedScenario(options: Scenario): Scenario {
+  const scenario = Object.fromEntries(SCENARIO_OPTIONS.map((name) => [name, options[name]]));
+  checkOptions(scenario);
+  checkCountOptions(scenario);
+  return scenario;
 }

@@ -26,6 +26,11 @@ export class Summary {
     return this.byStatus.has("error") || this.byStatus.has("infeasible");
   }
 
+  /** An error, or nothing but infeasible records. */
+  get hasOnlyFailures(): boolean {
+    return this.byStatus.has("error") || this.byStatus.get("infeasible") === this.count;
+  }
+
   describe(seconds: number): string {
     const counts = STATUSES.filter((status) => this.byStatus.has(status)).map(
       (status) => `${this.byStatus.get(status)} ${status}`,

@@ -16,7 +16,7 @@ export function statusText({ status, stoppedBy }: Pick<Result, "status" | "stopp
   return stoppedBy === undefined ? status : `${status}:${stoppedBy}`;
 }
 
-function columnsFor({ method, search, upperBound }: Settings): Column[] {
+function columnsFor({ method, search, upperBound, openCount, unservedCost }: Settings): Column[] {
   const columns: (Column | false)[] = [
     { title: "instance", width: 0, isText: true, cell: ({ instance }) => printable(instance ?? "-") },
     {
@@ -34,13 +34,21 @@ function columnsFor({ method, search, upperBound }: Settings): Column[] {
     method === "solve" && { title: "serving", width: 13, cell: ({ servingCost }) => amount(servingCost) },
     method === "solve" && { title: "nodes", width: 7, cell: ({ nodes }) => amount(nodes) },
     search !== undefined && { title: "orderings", width: 0, cell: ({ orderings }) => amount(orderings) },
+    upperBound &&
+      unservedCost !== undefined && {
+        title: "unserved demand",
+        width: 0,
+        cell: (result) => amount(result.unservedDemand),
+      },
+    openCount !== undefined && { title: "count", width: 0, cell: ({ options }) => amount(options.openCount) },
     { title: "time", width: 8, cell: ({ seconds }) => duration(seconds.read + seconds.compute) },
   ];
   return columns.filter((column) => column !== false);
 }
 
-function certificateLines({ z, x, order, assignment }: Result, labels: Labels): string {
+function certificateLines({ z, x, order, assignment, unservedNames }: Result, labels: Labels): string {
   const lists = {
+    unserved: unservedNames?.length ? unservedNames : undefined,
     z: z?.map(String),
     x: x?.map(amount),
     order: order?.map((v) => clientName(labels, v)),

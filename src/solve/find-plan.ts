@@ -3,7 +3,7 @@
 import type { LpBound, LpOutcome } from "../bounds/lp/lp.js";
 import { densePass } from "../bounds/pass/dualoc.js";
 import type { Problem } from "../bounds/problem.js";
-import { findSeeds, findWorth } from "../bounds/seeds.js";
+import { findSeeds, findWorth, OPEN_CELL } from "../bounds/seeds.js";
 import type { RowSource } from "../costs/links.js";
 import { NONE } from "../costs/links.js";
 import type { SortedRows } from "../costs/sorted-rows.js";
@@ -24,8 +24,7 @@ const MOST_STARTS = 6;
 const WIDE_GAP = 0.2;
 /** With fewer sweeps on a working set, x is no plan yet. */
 const LEAST_TELLING_SWEEPS = 5;
-/** The share of a facility that a cell is worth, for the sites to begin with and for those to choose among. */
-const OPEN_CELL = 2;
+/** The share of a facility that a cell is worth, for the sites to choose among. */
 const CANDIDATE_CELL = 1 / 30;
 
 /** The facilities whose slack is used up. */
@@ -66,6 +65,12 @@ function spreadFacilities(x: Float64Array): number[] {
   return open;
 }
 
+/** As many as x opens in all: the greatest of these, or all of these and the greatest of the others. */
+function toSize(open: number[], x: Float64Array): number[] {
+  const rounded = roundedFacilities(x);
+  return [...new Set([...open.sort((a, b) => x[b] - x[a]), ...rounded])].slice(0, rounded.length);
+}
+
 function sampledFacilities(x: Float64Array, random: Random): number[] {
   const sample: number[] = [];
   for (let u = 0; u < x.length; u++) if (random.unit() < x[u]) sample.push(u);
@@ -87,7 +92,7 @@ function* planFromFractional(
   control: Control,
 ): Steps<Plan> {
   let plan = yield* planFrom(search, roundedFacilities(x), control);
-  if (control.stop === undefined && relativeGap(primal, plan.cost) > WIDE_GAP) {
+  if (control.stop === undefined && !search.service.problem.count && relativeGap(primal, plan.cost) > WIDE_GAP) {
     plan = cheaperPlan(
       plan,
       yield* planFrom(search, yield* tightAfterOnePass(search.service.problem, control), control),
@@ -101,32 +106,44 @@ function* planFromFractional(
   return plan;
 }
 
-/** The plan that goes with a bound of `lp`. */
-export function* planForLp(
-  problem: Problem,
-  lp: LpBound,
-  isGoodEnough: (cost: number) => boolean,
-  seed: number,
-  control: Control,
-): Steps<Plan> {
+export interface Aim {
+  isGoodEnough(cost: number): boolean;
+  seed: number;
+  /** Facilities that serve every client within the count, for where x leads to no such plan. */
+  cover?: number[];
+}
+
+function* planNear(problem: Problem, lp: LpBound, aim: Aim, control: Control): Steps<Plan> {
   const { sorted, x } = lp;
   if (problem.instance.store.kind === "matrix")
-    return yield* planFromFractional(new LocalSearch(problem, sorted as SortedRows), lp, isGoodEnough, seed, control);
+    return yield* planFromFractional(
+      new LocalSearch(problem, sorted as SortedRows),
+      lp,
+      aim.isGoodEnough,
+      aim.seed,
+      control,
+    );
   if (sorted === undefined && lp.sweeps < LEAST_TELLING_SWEEPS && !lp.converged)
     return yield* planFromCells(problem, control);
+  const rounded = sorted ? roundedFacilities(x) : spreadFacilities(x);
   const start = {
-    open: sorted ? roundedFacilities(x) : spreadFacilities(x),
+    open: problem.count ? toSize(rounded, x) : rounded,
     x,
     candidates: lp.members,
     spent: lp.spent,
     sorted,
   };
-  return yield* planLocally(problem, start, control, {
-    sweeps: lp.sweeps,
-    bound: lp.certified.bound,
-    isGoodEnough,
-    seed,
-  });
+  return yield* planLocally(problem, start, control, { ...aim, sweeps: lp.sweeps, bound: lp.certified.bound });
+}
+
+/** The plan that goes with a bound of `lp`. */
+export function* planForLp(problem: Problem, lp: LpBound, aim: Aim, control: Control): Steps<Plan> {
+  const plan = yield* planNear(problem, lp, aim, control);
+  if (plan.cost < Infinity || aim.cover === undefined) return plan;
+  const { sorted, members: candidates, x } = lp;
+  if (problem.instance.store.kind === "matrix")
+    return yield* planFrom(new LocalSearch(problem, sorted as SortedRows), aim.cover, control);
+  return yield* planLocally(problem, { open: aim.cover, x, candidates, sorted }, control);
 }
 
 /** For arranged places, where no x tells of good sites. */
@@ -144,7 +161,8 @@ function kick(service: Service, candidates: Int32Array, random: Random): void {
     const added = candidates[random.below(candidates.length)];
     const swaps = service.open.length > 0 && random.unit() < 0.7;
     const dropped = swaps ? service.open[random.below(service.open.length)] : NONE;
-    service.move(service.isOpen[added] ? NONE : added, dropped);
+    const entering = service.isOpen[added] ? NONE : added;
+    if (service.allows(entering, dropped)) service.move(entering, dropped);
   }
 }
 

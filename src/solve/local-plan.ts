@@ -6,8 +6,8 @@ import { coverRows } from "../costs/cover.js";
 import { columnsOf } from "../costs/links.js";
 import { scopeWith } from "../costs/scope.js";
 import type { Rows, SortedRows } from "../costs/sorted-rows.js";
-import { isHuge } from "../model/instance.js";
-import { marksWhere, positionsWhere } from "../model/memory.js";
+import { isHuge, UNSERVED } from "../model/instance.js";
+import { positionsWhere } from "../model/memory.js";
 import { Random } from "../model/random.js";
 import type { Control, Steps } from "../model/steps.js";
 import { unwatched } from "../model/steps.js";
@@ -15,6 +15,7 @@ import { LocalSearch } from "./local-search.js";
 import type { Plan } from "./plan.js";
 import { pricePlan } from "./plan.js";
 import { snapshotOf, undoLosses } from "./regions.js";
+import { fitToCount } from "./service.js";
 
 /** A client's row reaches this many facilities of the first plan. */
 const OPEN_PER_ROW = 3;
@@ -53,7 +54,7 @@ function* nearbyRows(
 ): Steps<Rows | undefined> {
   const { instance, ceiling } = problem;
   if (control.stop !== undefined) return undefined;
-  const chosen = open.filter((u) => isOptional(problem, u));
+  const chosen = fitToCount(problem, open);
   const perSite = Math.max(2, ENTRY_BUDGET / instance.clients / Math.min(OPEN_PER_ROW, chosen.length + 1));
   const likeliest = x === undefined ? thinned(candidates) : candidates.toSorted((a, b) => x[b] - x[a] || a - b);
   const others = likeliest.subarray(0, Math.floor(perSite * Math.max(1, chosen.length)));
@@ -99,8 +100,9 @@ export function* planLocally(problem: Problem, start: LocalStart, control: Contr
     ? nearbyRows(problem, start, isHuge(instance) && control.stop !== "time" ? control : unwatched())
     : wholeRows(problem, start.sorted);
   if (rows === undefined) {
-    const chosen = marksWhere(opening, 0);
-    for (const u of start.open.length > 0 ? start.open : [problem.lone[0]]) chosen[u] = 1;
+    const chosen = Uint8Array.from(opening, (cost, u) => +(cost === 0 && !isOptional(problem, u)));
+    const open = start.open.length > 0 ? start.open : [problem.lone[0]].filter((u) => u !== UNSERVED);
+    for (const u of fitToCount(problem, open)) chosen[u] = 1;
     return yield* pricePlan(problem, chosen, control);
   }
   const search = new LocalSearch(problem, { rows, columns: columnsOf(rows, instance.facilities) });
@@ -109,7 +111,7 @@ export function* planLocally(problem: Problem, start: LocalStart, control: Contr
   yield;
   service.reset(start.open);
   yield* search.descend(control);
-  if (x !== undefined && effort !== undefined) {
+  if (x !== undefined && effort !== undefined && problem.count === undefined) {
     const random = new Random(effort.seed);
     const candidates = positionsWhere(x.length, (u) => isOptional(problem, u) && (x[u] > 0 || service.isOpen[u] === 1));
     let cost = service.cost();

@@ -1,9 +1,10 @@
 import type { Problem } from "../bounds/problem.js";
+import { isOptional } from "../bounds/problem.js";
 import type { Finder } from "../costs/finder.js";
 import type { RowSource } from "../costs/links.js";
 import { NONE } from "../costs/links.js";
 import { finderOf } from "../costs/scope.js";
-import { scratch } from "../model/memory.js";
+import { positionsWhere, scratch } from "../model/memory.js";
 import { roundingFloor, totalSize } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
 import { Service } from "./service.js";
@@ -27,10 +28,15 @@ export class LocalSearch {
   readonly service: Service;
   /** Cells read so far. */
   work = 0;
+  /** In the round in hand: the least saving that is more than rounding, and the cells left for moves that miss. */
+  private floor = 0.5;
+  private missesLeft = 0;
   private readonly source: RowSource;
   /** For what a row lacks. Absent where the rows are all that counts. */
   private readonly finder: Finder | undefined;
   private readonly gain: Float64Array;
+  /** For each open facility, what dropping it would cost. */
+  private readonly loss: Float64Array;
   private readonly recovered: Float64Array;
   private readonly touched: Int32Array;
   /** Linked lists of the clients that each facility serves. */
@@ -44,6 +50,7 @@ export class LocalSearch {
     this.finder = source.columns === undefined ? finderOf(problem.instance) : undefined;
     this.source = source;
     this.gain = scratch(Float64Array, facilities);
+    this.loss = scratch(Float64Array, facilities).fill(Infinity);
     this.recovered = scratch(Float64Array, facilities);
     this.touched = scratch(Int32Array, facilities + 1);
     this.firstServed = scratch(Int32Array, facilities);
@@ -63,26 +70,46 @@ export class LocalSearch {
   /** One round. Returns whether it made a move. */
   private improve(): boolean {
     const { service } = this;
-    const { opening } = service.problem;
     const clients = service.best.length;
-    const floor = roundingFloor(clients, totalSize(service.bestCost));
-    const moves = this.findMoves().sort((a, b) => b.saving - a.saving);
+    this.floor = roundingFloor(clients, totalSize(service.bestCost));
+    this.missesLeft = MISSES_PER_ROUND * clients;
     let made = 0;
-    let misses = 0;
-    for (const { added, dropped } of moves) {
+    for (const { added, dropped } of this.findMoves().sort((a, b) => b.saving - a.saving)) {
       if ((added !== NONE && service.isOpen[added]) || (dropped !== NONE && !service.isOpen[dropped])) continue;
-      const saving = service.saving(added, dropped);
-      this.work += service.looked;
-      // A saving within rounding could be made for ever, back and forth.
-      if (saving > floor + roundingFloor(clients, dropped === NONE ? 0 : opening[dropped])) {
-        service.move(added, dropped);
-        made++;
-      } else {
-        misses += service.looked;
-        if (misses >= MISSES_PER_ROUND * clients) break;
-      }
+      if (service.allows(added, dropped)) made += +this.tryMove(added, dropped);
+      if (this.missesLeft <= 0) break;
     }
-    return made > 0;
+    return made + (service.problem.count ? this.swapAfar() : 0) > 0;
+  }
+
+  private tryMove(added: number, dropped: number): boolean {
+    const { service } = this;
+    const saving = service.saving(added, dropped);
+    const size = dropped === NONE ? 0 : Math.abs(service.problem.opening[dropped]);
+    this.work += service.looked;
+    // A saving within rounding could be made for ever, back and forth.
+    const saves = saving > this.floor + roundingFloor(service.best.length, size);
+    if (saves) service.move(added, dropped);
+    else this.missesLeft -= service.looked;
+    return saves;
+  }
+
+  /** Under a count, pairs the best facilities to add with the cheapest to drop, however far apart. Returns how many. */
+  private swapAfar(): number {
+    const { service, gain, loss } = this;
+    const drops = service.open.filter((u) => loss[u] < Infinity).sort((a, b) => loss[a] - loss[b] || a - b);
+    const adds = positionsWhere(gain.length, (u) => !service.isOpen[u] && gain[u] > loss[drops[0]]);
+    adds.sort((a, b) => gain[b] - gain[a] || a - b);
+    this.missesLeft = MISSES_PER_ROUND * service.best.length;
+    let made = 0;
+    for (let i = 0, k = 0; gain[adds[i]] > loss[drops[k]] && this.missesLeft > 0; ) {
+      const isMade = this.tryMove(adds[i], drops[k]);
+      made += +isMade;
+      const isDropStale = !isMade && service.saving(NONE, drops[k]) < -loss[drops[k]] - this.floor;
+      if (isMade || isDropStale) k++;
+      if (!isDropStale) i++;
+    }
+    return made;
   }
 
   private findMoves(): Move[] {
@@ -103,7 +130,9 @@ export class LocalSearch {
       service.isStirred[dropped] = +(move.saving > 0);
       if (move.saving > 0) moves.push(move);
     }
-    for (let u = 0; u < gain.length; u++) if (gain[u] > 0) moves.push({ added: u, dropped: NONE, saving: gain[u] });
+    const hasRoom = service.open.length < (service.problem.count?.most ?? Infinity);
+    for (let u = 0; hasRoom && u < gain.length; u++)
+      if (gain[u] > 0) moves.push({ added: u, dropped: NONE, saving: gain[u] });
     return moves;
   }
 
@@ -126,7 +155,7 @@ export class LocalSearch {
     const { bestCost, problem } = this.service;
     const { facilities } = problem.instance;
     const { first, limit, cost, facility } = this.source.rows;
-    for (let u = 0; u < facilities; u++) gain[u] = -problem.opening[u];
+    for (let u = 0; u < facilities; u++) gain[u] = isOptional(problem, u) ? -problem.opening[u] : -Infinity;
     for (let v = 0; v < bestCost.length; v++) {
       const paid = bestCost[v];
       if (paid <= limit[v] || finder === undefined) {
@@ -168,8 +197,9 @@ export class LocalSearch {
       loss += service.secondCost[v] - service.bestCost[v];
       count = this.sumRecovery(v, count);
     }
+    this.loss[dropped] = loss;
     let added = NONE;
-    let benefit = 0;
+    let benefit = service.allows(NONE, dropped) ? 0 : -Infinity;
     for (let i = 0; i < count; i++) {
       const u = touched[i];
       const offered = gain[u] + recovered[u];

@@ -1,4 +1,5 @@
-import { dualValue } from "../bounds/lp/relaxation.js";
+import { FREE_CHOICE } from "../bounds/choice.js";
+import { chooseSlacks, dualValue, slackDoubt } from "../bounds/lp/relaxation.js";
 import { SoftAscent } from "../bounds/lp/soft-ascent.js";
 import { CLOSED, OPEN } from "../bounds/problem.js";
 import { Random } from "../model/random.js";
@@ -77,13 +78,16 @@ export class NodeBounder {
   fixByReducedCost(node: NodeRows, state: Uint8Array, bound: number): number {
     const { load } = this.ascent;
     const { facilities, opening } = node;
-    const unit = roundingFloor(node.clients.length, 1);
+    const { displaced, replacement } = node.count ? chooseSlacks(node, load) : FREE_CHOICE;
+    const unit = slackDoubt(node);
     let fixed = 0;
     for (let i = 0; i < facilities.length; i++) {
       const u = facilities[i];
-      const lift = Math.abs(opening[u] - load[u]) - unit * (opening[u] + load[u]);
-      if (lift <= 0 || !this.pruner.drops(bound + lift)) continue;
-      state[u] = load[u] < opening[u] ? CLOSED : OPEN;
+      const doubt = unit * (Math.abs(opening[u]) + load[u]);
+      const slack = opening[u] - load[u] - doubt;
+      const lift = (1 - unit) * (slack > displaced ? slack - displaced : replacement - slack) - 2 * doubt;
+      if (!(lift > 0) || !this.pruner.drops(bound + lift)) continue;
+      state[u] = slack > displaced ? CLOSED : OPEN;
       fixed++;
     }
     return fixed;
@@ -95,6 +99,7 @@ export class NodeBounder {
     const { first, cost } = node.rows;
     this.ascent.relaxation = node;
     x.set(start.x);
+    this.ascent.price?.forget();
     for (let i = 0; i < clients.length; i++) {
       const v = clients[i];
       z[v] = Math.max(cost[first[v]], Math.min(start.z[v], ceiling[v]));
@@ -106,11 +111,11 @@ export class NodeBounder {
     const { bestZ } = this;
     const { load } = this.ascent;
     const { clients, facilities, opening } = node;
-    let size = this.rootConstantSize + node.paid + node.settledSize;
+    let size = this.rootConstantSize + node.paidSize + node.settledSize;
     for (let i = 0; i < clients.length; i++) size += Math.abs(bestZ[clients[i]]);
     for (let i = 0; i < facilities.length; i++) {
       const u = facilities[i];
-      if (load[u] > 0.999 * opening[u]) size += load[u];
+      if (node.count === undefined && load[u] > 0.999 * opening[u]) size += load[u];
     }
     return roundingFloor(bestZ.length + load.length, size);
   }

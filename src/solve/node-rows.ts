@@ -1,6 +1,8 @@
 import type { Relaxation } from "../bounds/lp/relaxation.js";
+import type { Problem } from "../bounds/problem.js";
 import { CLOSED, FREE, OPEN } from "../bounds/problem.js";
 import { allocateRows, type Rows } from "../costs/sorted-rows.js";
+import type { Count } from "../model/count.js";
 
 /** What a node inherits. Each row is whole up to its limit, which is the client's ceiling. */
 export interface Inherited {
@@ -25,14 +27,16 @@ export class NodeRows implements Relaxation, Inherited {
   facilities: Int32Array;
   ceiling: Float64Array;
   constant = 0;
-  /** The opening costs of the facilities that the tree has opened. */
-  paid = 0;
+  /** The total size of the opening costs of the facilities that the tree has opened. */
+  paidSize = 0;
+  count: Count | undefined;
   readonly opening: Float64Array;
   private readonly memberStore: Int32Array;
   private readonly clientStore: Int32Array;
   private readonly facilityStore: Int32Array;
 
-  constructor(opening: Float64Array, clients: number) {
+  constructor({ opening, count, instance: { clients } }: Problem) {
+    this.count = count;
     this.opening = opening;
     this.rows = allocateRows({ facilities: opening.length, clients }, 1);
     this.ceiling = this.rows.limit;
@@ -51,19 +55,22 @@ export class NodeRows implements Relaxation, Inherited {
     this.compactRows(parent, state);
     let free = 0;
     let paid = 0;
+    this.paidSize = 0;
     for (let u = 0; u < state.length; u++) {
       if (state[u] === FREE) this.facilityStore[free++] = u;
-      else if (state[u] === OPEN) paid += this.opening[u];
+      if (state[u] !== OPEN) continue;
+      paid += this.opening[u];
+      this.paidSize += Math.abs(this.opening[u]);
     }
     this.facilities = this.facilityStore.subarray(0, free);
     this.clients = this.clientStore.subarray(0, this.members.length);
     this.clients.set(this.members);
     this.constant = rootConstant + paid + this.settled;
-    this.paid = paid;
   }
 
   private reserve({ rows, members }: Inherited): void {
-    const size = members.length === 0 ? 1 : rows.end[members[members.length - 1]] + 1;
+    let size = 1;
+    for (let i = 0; i < members.length; i++) size += rows.end[members[i]] - rows.first[members[i]] + 1;
     if (size <= this.rows.cost.length) return;
     this.rows = allocateRows(
       { facilities: this.opening.length, clients: this.memberStore.length },

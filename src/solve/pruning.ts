@@ -12,8 +12,9 @@ export class Pruner {
   private readonly integral: boolean;
   private readonly gap: number;
 
-  /** With `integral` costs every plan costs a whole number. `gap` is how far from the best a plan may be. */
-  constructor(integral: boolean, gap: number, incumbent: number) {
+  /** With `integral` costs every plan costs a whole number. `gap` is how far from the best a plan may be. No plan above `limit` is wanted. */
+  constructor(integral: boolean, gap: number, incumbent: number, limit = Infinity) {
+    this.cutoff = limit;
     this.integral = integral;
     this.gap = gap;
     this.learn(incumbent);
@@ -25,9 +26,10 @@ export class Pruner {
     // Shaded, so that rounding cannot leave the reported gap above the one asked for.
     const allowed = 0.999999 * this.gap * Math.abs(cost);
     const isExact = this.integral && Math.abs(cost) < 1e12;
-    this.cutoff = isExact
+    const cutoff = isExact
       ? Math.ceil(cost - allowed) - 1
       : cost - Math.max(allowed, OPTIMALITY_TOLERANCE * Math.abs(cost));
+    this.cutoff = Math.min(this.cutoff, cutoff);
   }
 
   /** The best that a proved bound says about the plans beneath it. */
@@ -35,9 +37,14 @@ export class Pruner {
     return this.integral ? Math.ceil(bound) + 0 : bound;
   }
 
+  /** The second test serves a plan that costs 0, of which no share is a margin. */
+  wouldDrop(bound: number): boolean {
+    return bound > this.cutoff || bound >= this.incumbent;
+  }
+
   /** Drops a part with this proved bound, if it cannot hold a plan worth having. */
   drops(bound: number): boolean {
-    if (!(bound > this.cutoff)) return false;
+    if (!this.wouldDrop(bound)) return false;
     this.drop(bound);
     return true;
   }

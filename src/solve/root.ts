@@ -1,6 +1,6 @@
 import type { Certified } from "../bounds/certificate.js";
 import type { LpOutcome } from "../bounds/lp/lp.js";
-import { CLOSED, FREE, type Problem } from "../bounds/problem.js";
+import { CLOSED, FREE, isOptional, type Problem } from "../bounds/problem.js";
 import { forEachClient } from "../bounds/sorting.js";
 import type { RowSource } from "../costs/links.js";
 import type { Scope } from "../costs/scope.js";
@@ -31,14 +31,16 @@ export interface Root extends RowSource {
   rho: number;
   integral: boolean;
   gap: number;
+  limit: number | undefined;
   seed: number;
 }
 
 /** Marks the facilities that are no choice, or whose slack alone lifts the bound past the best plan. */
-export function ruleOut({ opening, instance }: Problem, { bound, slack }: Certified, pruner: Pruner): Uint8Array {
-  return Uint8Array.from(opening, (cost, u) => {
-    if (cost === 0 || cost === Infinity) return 1;
-    const sureSlack = slack[u] - roundingFloor(instance.clients, cost + Math.abs(bound));
+export function ruleOut(problem: Problem, { bound, slack, displaced }: Certified, pruner: Pruner): Uint8Array {
+  return Uint8Array.from(problem.opening, (cost, u) => {
+    if (!isOptional(problem, u)) return 1;
+    const size = Math.abs(cost) + Math.abs(displaced) + Math.abs(bound);
+    const sureSlack = slack[u] - displaced - roundingFloor(problem.instance.clients, size);
     return +pruner.drops(bound + Math.max(0, sureSlack));
   });
 }

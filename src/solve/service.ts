@@ -2,14 +2,26 @@ import type { Problem } from "../bounds/problem.js";
 import { isOptional } from "../bounds/problem.js";
 import type { Bidder, RowSource } from "../costs/links.js";
 import { Links, NONE } from "../costs/links.js";
-import { scratch } from "../model/memory.js";
+import { UNSERVED } from "../model/instance.js";
+import { positionsWhere, scratch, toList } from "../model/memory.js";
 import type { Control, Steps } from "../model/steps.js";
 import { type Plan, pricePlan } from "./plan.js";
+
+/** The optional ones among these facilities, cut to the count or filled up to it with the cheapest others. */
+export function fitToCount(problem: Problem, wanted: readonly number[]): number[] {
+  const { count, opening } = problem;
+  const open = wanted.filter((u) => isOptional(problem, u));
+  if (count === undefined || open.length >= count.least) return open.slice(0, count?.most);
+  const taken = new Set(open);
+  const others = positionsWhere(opening.length, (u) => isOptional(problem, u) && !taken.has(u));
+  others.sort((a, b) => opening[a] - opening[b] || a - b);
+  return open.concat(toList(others.subarray(0, count.least - open.length)));
+}
 
 /**
  * A set of open facilities, with each client's best and second-best among them.
  *
- * A client can always be served at its ceiling, by opening a facility for it alone. That makes every set feasible
+ * A client can always be served at its ceiling, by opening a facility for it alone or by leaving it out. That makes every set feasible
  * and every cost finite, and it stands in for the facilities that are free to open.
  */
 export class Service implements Bidder {
@@ -44,14 +56,22 @@ export class Service implements Bidder {
     this.secondCost = scratch(Float64Array, clients);
   }
 
+  /** Under a count, those that come first are preferred. */
   reset(open: readonly number[]): void {
-    this.open = open.filter((u) => isOptional(this.problem, u));
+    this.open = fitToCount(this.problem, open);
     this.isOpen.fill(0);
     this.open.forEach((u, place) => {
       this.isOpen[u] = 1;
       this.placeInOpen[u] = place;
     });
     for (let v = 0; v < this.best.length; v++) this.reassign(v);
+  }
+
+  /** Whether the count allows this move. */
+  allows(added: number, dropped: number): boolean {
+    const { count } = this.problem;
+    const size = this.open.length + +(added !== NONE) - +(dropped !== NONE);
+    return count === undefined || (size >= count.least && size <= count.most);
   }
 
   cost(): number {
@@ -123,7 +143,8 @@ export class Service implements Bidder {
   /** The real plan, which costs no more than `cost()`. */
   toPlan(control: Control): Steps<Plan> {
     const chosen = this.isOpen.slice();
-    for (let v = 0; v < this.best.length; v++) if (this.best[v] === NONE) chosen[this.problem.lone[v]] = 1;
+    const { lone } = this.problem;
+    for (let v = 0; v < lone.length; v++) if (this.best[v] === NONE && lone[v] !== UNSERVED) chosen[lone[v]] = 1;
     return pricePlan(this.problem, chosen, control);
   }
 

@@ -1,6 +1,6 @@
 import { primalValue } from "../bounds/lp/relaxation.js";
-import { CLOSED, FREE, OPEN } from "../bounds/problem.js";
-import { positions } from "../model/memory.js";
+import { CLOSED, FREE, OPEN, settleCount } from "../bounds/problem.js";
+import { positions, positionsWhere, toList } from "../model/memory.js";
 import type { Control, Steps } from "../model/steps.js";
 import { roundedFacilities } from "./find-plan.js";
 import { LocalSearch } from "./local-search.js";
@@ -60,7 +60,7 @@ class Explorer {
     this.root = root;
     this.control = control;
     this.stack = subtrees.map((subtree) => ({ subtree, level: 0, parent })).reverse();
-    this.pruner = new Pruner(root.integral, root.gap, incumbent);
+    this.pruner = new Pruner(root.integral, root.gap, incumbent, root.limit);
     this.bounder = new NodeBounder(root, this.level(0), this.pruner);
     this.search = new LocalSearch(root.problem, root);
     this.whole = new Float64Array(instance.facilities);
@@ -73,8 +73,13 @@ class Explorer {
     pruner.learn(this.control.sharedCost?.read() ?? Infinity);
     if (pruner.drops(subtree.bound)) return;
 
+    const { count } = this.root.problem;
+    const left = count && settleCount(count, subtree.state);
+    if (left !== undefined && left.least > left.most) return;
+
     this.nodes++;
     const node = this.level(level);
+    node.count = left;
     node.derive(parent, subtree.state, this.root.problem.constant);
     const ownBound = yield* bounder.bound(node, subtree, this.control);
     const bound = Math.max(subtree.bound, ownBound);
@@ -102,14 +107,14 @@ class Explorer {
   }
 
   private level(level: number): NodeRows {
-    const { opening, instance } = this.root.problem;
-    this.levels[level] ??= new NodeRows(opening, instance.clients);
+    this.levels[level] ??= new NodeRows(this.root.problem);
     return this.levels[level];
   }
 
   /** The free facility with the most cost at stake: its opening cost, times how undecided its x is. */
-  private chooseFacility({ facilities, opening }: NodeRows, state: Uint8Array): number {
+  private chooseFacility({ facilities, opening, count }: NodeRows, state: Uint8Array): number {
     const { x, load } = this.bounder.ascent;
+    const price = this.bounder.ascent.price?.value ?? 0;
     let chosen = -1;
     let greatest = -Infinity;
     for (let i = 0; i < facilities.length; i++) {
@@ -117,8 +122,9 @@ class Explorer {
       const share = Math.min(1, x[u]);
       const doubt = Math.min(share / BRANCHING_TARGET, (1 - share) / (1 - BRANCHING_TARGET));
       // Where x is 0, the nearest to tight comes first.
-      const score = share > 0 ? doubt * opening[u] : Math.min(1, load[u] / opening[u]) - 2;
-      if (state[u] !== FREE || score <= greatest) continue;
+      const stake = count ? load[u] : opening[u];
+      const score = share > 0 ? doubt * stake : Math.min(1, load[u] / (opening[u] + price) || 0) - 2;
+      if (state[u] !== FREE || (chosen >= 0 && score <= greatest)) continue;
       chosen = u;
       greatest = score;
     }
@@ -140,8 +146,9 @@ class Explorer {
 
   private *tryPlan(node: NodeRows, state: Uint8Array): Steps<void> {
     const { search, pruner } = this;
-    const open = roundedFacilities(this.bounder.ascent.x, node.clients.length > 0 ? node.facilities : []);
-    for (let u = 0; u < state.length; u++) if (state[u] === OPEN) open.push(u);
+    const open = toList(positionsWhere(state.length, (u) => state[u] === OPEN)).concat(
+      roundedFacilities(this.bounder.ascent.x, node.clients.length > 0 ? node.facilities : []),
+    );
     search.service.reset(open);
     search.work += Math.min(open.length * search.service.best.length, this.root.columns?.client.length ?? Infinity);
     yield* search.descend(this.control);

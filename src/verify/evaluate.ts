@@ -3,11 +3,13 @@
 
 import type { Places } from "../costs/lookup.js";
 import { costAt, placesOf, visitAllowed } from "../costs/lookup.js";
+import { costliestPairs } from "../costs/scenario.js";
 import type { InstanceData } from "../model/instance.js";
 import { positions, withRoom } from "../model/memory.js";
 import type { Box } from "./boxes.js";
 import { Boxes } from "./boxes.js";
 import { Exact, exactSum } from "./exact.js";
+import { ANY_COUNT, LeastSlacks } from "./slacks.js";
 
 export interface Fixed {
   open: ReadonlySet<number>;
@@ -40,14 +42,19 @@ function visitLoadsByRow(instance: InstanceData, z: ArrayLike<number>, visit: Lo
   loads.forEach((load, u) => void visit(u, load));
 }
 
-/** Visits at least every facility whose load passes what it owes. */
+/** Visits at least every facility whose load leaves less of what it owes than the threshold, which may fall. */
 function visitLoadsByBox(
   instance: InstanceData,
   places: Places,
   z: Float64Array,
   owed: Float64Array,
+  chosen: LeastSlacks,
   visit: LoadVisitor,
 ): void {
+  const bearable = (least: number): number => {
+    const room = least - chosen.threshold;
+    return chosen.threshold === 0 ? least : room - 1e-15 * Math.abs(room);
+  };
   const boxes = new Boxes(places, owed);
   /** The clients that reach each box on the way down, one list after another. */
   let list = positions(instance.clients);
@@ -63,7 +70,7 @@ function visitLoadsByBox(
       list[end++] = list[i];
     }
     // Each subtraction and addition is off by at most ε/2 of the sum.
-    return most * (1 + (end - to + 2) * Number.EPSILON) <= least ? -1 : end;
+    return most * (1 + (end - to + 2) * Number.EPSILON) <= bearable(least) ? -1 : end;
   };
   const loadAt = (u: number, from: number, to: number): Exact => {
     const terms: number[] = [];
@@ -76,7 +83,7 @@ function visitLoadsByBox(
   const enter = ({ corners, least, halves = [], spots = [] }: Box, from: number, to: number): void => {
     const end = least < Infinity ? narrow(from, to, corners, least) : -1;
     if (end < 0) return;
-    if (end - to > MANY_CLIENTS && boxes.loadAtMost(list.subarray(to, end), z, corners) <= least) return;
+    if (end - to > MANY_CLIENTS && boxes.loadAtMost(list.subarray(to, end), z, corners) <= bearable(least)) return;
     for (const half of halves) enter(half, to, end);
     for (const spot of spots) {
       const last = narrow(to, end, boxes.cornersOf(spot), owed[spot[0]]);
@@ -88,18 +95,52 @@ function visitLoadsByBox(
   enter(boxes.root, 0, instance.clients);
 }
 
-/** L(z) under the fixings. */
-export function exactDual(instance: InstanceData, z: ArrayLike<number>, fixed: Fixed): Exact {
-  const { paid, owed } = splitOpeningCosts(instance, fixed);
+/** L(z) under the fixings and the scenario. Undefined, for infinite, if the fixings cannot meet the count. */
+export function exactDual(instance: InstanceData, z: ArrayLike<number>, fixed: Fixed): Exact | undefined {
+  const { openingCosts, unservedCosts, count = ANY_COUNT } = instance;
   const prices = Float64Array.from(z);
-  let total = paid.plus(exactSum(prices));
-  const subtractOverload: LoadVisitor = (u, load) => {
-    if (owed[u] < Infinity && Exact.of(owed[u]).isBelow(load)) total = total.plus(Exact.of(owed[u])).minus(load);
+  const chosen = new LeastSlacks({
+    least: Math.max(0, count.least - fixed.open.size),
+    most: count.most - fixed.open.size,
+  });
+  let total = exactSum(unservedCosts ? prices.map((price, v) => Math.min(price, unservedCosts[v])) : prices);
+  const take: LoadVisitor = (u, load) => {
+    const slack = Exact.of(openingCosts[u]).minus(load);
+    if (fixed.open.has(u)) total = total.plus(slack);
+    else if (!fixed.closed.has(u)) chosen.add(slack);
   };
   const places = placesOf(instance);
-  if (places === undefined) visitLoadsByRow(instance, z, subtractOverload);
-  else visitLoadsByBox(instance, places, prices, owed, subtractOverload);
-  return total;
+  if (places === undefined) {
+    visitLoadsByRow(instance, prices, take);
+  } else {
+    const only = (isAmong: (u: number) => boolean): Float64Array =>
+      openingCosts.map((cost, u) => (isAmong(u) ? cost : Infinity));
+    // One that needs all of its slacks has no threshold, so each that is fixed open is visited.
+    const all = new LeastSlacks({ least: Infinity, most: Infinity });
+    if (fixed.open.size > 0)
+      visitLoadsByBox(
+        instance,
+        places,
+        prices,
+        only((u) => fixed.open.has(u)),
+        all,
+        take,
+      );
+    visitLoadsByBox(
+      instance,
+      places,
+      prices,
+      only((u) => !fixed.open.has(u) && !fixed.closed.has(u)),
+      chosen,
+      take,
+    );
+  }
+  return chosen.sum()?.plus(total);
+}
+
+/** No plan costs more. */
+export function costliestPlan(instance: InstanceData): Exact {
+  return exactSum(costliestPairs(instance)).plus(exactSum(instance.openingCosts.filter((cost) => cost > 0)));
 }
 
 /** For each client the facility of least `times` × cost + owed, as those two numbers; Infinity if it has none. */
@@ -155,13 +196,19 @@ export function cheapestCosts(instance: InstanceData, isOpen: (u: number) => boo
 export function exactWeakTimesClients(instance: InstanceData, fixed: Fixed): Exact | undefined {
   const { paid, owed } = splitOpeningCosts(instance, fixed);
   const best = bestChoices(instance, owed, instance.clients);
+  const times = (cost: number): Exact => Exact.of(cost).times(instance.clients);
+  instance.unservedCosts?.forEach((cost, v) => {
+    if (best.cost[v] < Infinity && times(best.cost[v]).plus(Exact.of(best.owed[v])).isBelow(times(cost))) return;
+    best.cost[v] = cost;
+    best.owed[v] = 0;
+  });
   if (best.cost.includes(Infinity)) return undefined;
   return paid.plus(exactSum(best.cost)).times(instance.clients).plus(exactSum(best.owed));
 }
 
 export function allCostsAreWhole(instance: InstanceData): boolean {
   const { facilities, clients, openingCosts, store } = instance;
-  let areWhole = openingCosts.every(Number.isInteger);
+  let areWhole = [openingCosts, instance.unservedCosts].every((costs) => costs?.every(Number.isInteger) ?? true);
   if (store.kind === "places" && (store.integral || facilities * clients > MOST_SCANNED))
     return areWhole && store.integral;
   for (let v = 0; v < clients && areWhole; v++) {

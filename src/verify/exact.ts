@@ -46,11 +46,16 @@ export class Exact {
     return this.minus(other).mantissa < 0n;
   }
 
+  compare(other: Exact): number {
+    const { mantissa } = this.minus(other);
+    return mantissa < 0n ? -1 : +(mantissa > 0n);
+  }
+
   abs(): Exact {
     return this.mantissa < 0n ? this.times(-1) : this;
   }
 
-  /** Within an ulp or two: for messages only. */
+  /** Within an ulp or two. */
   approximately(): number {
     const excess = Math.max(0, this.abs().mantissa.toString(2).length - 64);
     const exponent = this.exponent + excess;

@@ -1,11 +1,25 @@
 // Checks a result against its instance. It imports no kernel, so that no fault of theirs can vouch for itself.
 
 import { costAt, fingerprintLike } from "../costs/lookup.js";
-import { quote } from "../model/errors.js";
-import { checkIsInstance, clientName, facilityName, type Instance } from "../model/instance.js";
+import { withScenario } from "../costs/scenario.js";
+import { countText } from "../model/count.js";
+import { counted, quote } from "../model/errors.js";
+import type { InstanceData } from "../model/instance.js";
+import { checkIsInstance, clientName, facilityName, type Instance, UNSERVED } from "../model/instance.js";
+import { positionsWhere, toList } from "../model/memory.js";
 import { asResult, type Result } from "../model/result.js";
-import { allCostsAreWhole, cheapestCosts, exactDual, exactWeakTimesClients, type Fixed } from "./evaluate.js";
+import { checkedScenario } from "../model/settings.js";
+import { hasCover } from "./covers.js";
+import {
+  allCostsAreWhole,
+  cheapestCosts,
+  costliestPlan,
+  exactDual,
+  exactWeakTimesClients,
+  type Fixed,
+} from "./evaluate.js";
 import { Exact, exactSum } from "./exact.js";
+import { ANY_COUNT } from "./slacks.js";
 
 /** `optimal`, and a plan's stated cost, hold to one part in this many. */
 const PARTS = 1e9;
@@ -26,13 +40,13 @@ function isListOf(value: unknown, accepts: (item: number) => boolean): value is 
 
 class Check {
   readonly verdict: Verdict = { ok: true, proved: [], failures: [], unproved: [] };
-  private readonly instance: Instance;
+  private readonly instance: InstanceData;
   private readonly record: Result;
   /** The instance's, in the form of the record's. */
   private fingerprint: string | undefined;
   private fixed: Fixed = { open: new Set(), closed: new Set() };
 
-  constructor(instance: Instance, record: Result) {
+  constructor(instance: InstanceData, record: Result) {
     this.instance = instance;
     this.record = record;
   }
@@ -68,7 +82,9 @@ class Check {
 
   private prove(fact: string): true {
     const { open, closed } = this.fixed;
-    this.verdict.proved.push(open.size + closed.size > 0 ? `${fact}, under the record's fixings` : fact);
+    const { count } = this.instance;
+    const text = count ? `${fact}, with ${countText(count)} open` : fact;
+    this.verdict.proved.push(open.size + closed.size > 0 ? `${text}, under the record's fixings` : text);
     return true;
   }
 
@@ -104,9 +120,28 @@ class Check {
   }
 
   private checkInfeasible(): void {
-    const v = cheapestCosts(this.instance, (u) => !this.fixed.closed.has(u)).indexOf(Infinity);
-    if (v >= 0) this.prove(`no plan exists: nothing can serve client ${quote(clientName(this.instance, v))}`);
-    else this.fail("the record says infeasible, but every client can be served");
+    const { instance, fixed } = this;
+    const v = cheapestCosts(instance, (u) => !fixed.closed.has(u)).indexOf(Infinity);
+    if (instance.unservedCosts !== undefined) this.fail("the record says infeasible, but clients may go unserved");
+    else if (v >= 0) this.prove(`no plan exists: nothing can serve client ${quote(clientName(instance, v))}`);
+    else if (instance.count === undefined) this.fail("the record says infeasible, but every client can be served");
+    else this.checkTooFew(instance.count.most);
+  }
+
+  private checkTooFew(most: number): void {
+    const value = this.dualValue();
+    const isCertified = value !== undefined && costliestPlan(this.instance).isBelow(value);
+    const isFeasible = isCertified ? false : hasCover(this.instance, this.fixed, most);
+    if (isFeasible) this.fail("the record says infeasible, but every client can be served within the count");
+    else if (isFeasible === false) this.prove("no plan exists: too few facilities can serve all clients");
+    else this.verdict.unproved.push("that no plan exists is not checked; run solve with --certificate or --proof");
+  }
+
+  /** Undefined without a certificate. */
+  private dualValue(): Exact | undefined {
+    const { z } = this.record;
+    const hasCertificate = isListOf(z, Number.isFinite) && z.length === this.instance.clients;
+    return hasCertificate ? exactDual(this.instance, z, this.fixed) : undefined;
   }
 
   private checkWeak(claimed: Exact): boolean {
@@ -121,8 +156,7 @@ class Check {
 
   private checkDual(claimed: Exact): boolean {
     const { z, bound, method } = this.record;
-    const hasCertificate = isListOf(z, Number.isFinite) && z.length === this.instance.clients;
-    const value = hasCertificate ? exactDual(this.instance, z, this.fixed) : undefined;
+    const value = this.dualValue();
     const holds = value !== undefined && !value.isBelow(claimed);
     if (holds) this.prove(`no plan costs less than ${bound}`);
     if (method === "solve") {
@@ -147,17 +181,43 @@ class Check {
     const isOpen = new Set(open);
     if (
       assignment !== undefined &&
-      !(isListOf(assignment, (u) => isOpen.has(u)) && assignment.length === instance.clients)
+      !(isListOf(assignment, (u) => isOpen.has(u) || u === UNSERVED) && assignment.length === instance.clients)
     ) {
       this.fail("the assignment does not give each client an open facility");
       return undefined;
     }
-    const payments = assignment
-      ? Float64Array.from(assignment, (u, v) => costAt(instance, v, u))
+    const served = assignment
+      ? Float64Array.from(assignment, (u, v) => (u === UNSERVED ? Infinity : costAt(instance, v, u)))
       : cheapestCosts(instance, (u) => isOpen.has(u));
-    const unserved = payments.indexOf(Infinity);
-    if (unserved < 0) return payments;
+    const { unservedCosts } = instance;
+    if (unservedCosts !== undefined) return this.withUnserved(served, unservedCosts);
+    const unserved = served.indexOf(Infinity);
+    if (unserved < 0) return served;
     this.fail(`the plan does not serve client ${quote(clientName(instance, unserved))}`);
+    return undefined;
+  }
+
+  private withUnserved(served: Float64Array, costs: Float64Array): Float64Array | undefined {
+    const { assignment, unserved, unservedDemand = 0, unservedCost = 0 } = this.record;
+    const isOut = (v: number): boolean => (assignment ? assignment[v] === UNSERVED : costs[v] < served[v]);
+    const out = toList(positionsWhere(served.length, isOut));
+    const payments = served.map((cost, v) => (isOut(v) ? costs[v] : cost));
+    const isNear = (stated: number, values: number[]): boolean => {
+      const actual = exactSum(values).approximately();
+      return Math.abs(stated - actual) <= actual / PARTS;
+    };
+    const agrees =
+      JSON.stringify(unserved ?? out) === JSON.stringify(out) &&
+      isNear(
+        unservedDemand,
+        out.map((v) => this.instance.demands?.[v] ?? 1),
+      ) &&
+      isNear(
+        unservedCost,
+        out.map((v) => costs[v]),
+      );
+    if (agrees && !payments.includes(Infinity)) return payments;
+    this.fail(agrees ? "the assignment uses a forbidden pair" : "the record misstates whom its plan leaves unserved");
     return undefined;
   }
 
@@ -167,6 +227,9 @@ class Check {
       return "the plan's open facilities are not a list of distinct facilities";
     if (!Number.isFinite(record.upperBound))
       return `expected a number as the upper bound, found ${quote(record.upperBound)}`;
+    const { count = ANY_COUNT } = instance;
+    if (open.length < count.least || open.length > count.most)
+      return `the plan opens ${open.length} facilities, and the count is ${countText(count)}`;
     const isOpen = new Set(open);
     const broken = [...fixed.open].find((u) => !isOpen.has(u)) ?? open.find((u) => fixed.closed.has(u));
     if (broken !== undefined) return `the plan breaks the fixing of facility ${quote(facilityName(instance, broken))}`;
@@ -179,8 +242,9 @@ class Check {
 
   /** The plan's exact cost, if there is a plan and it is as stated. */
   private checkPlan(): Exact | undefined {
-    const { open, upperBound, openingCost, servingCost, method } = this.record;
-    if (open === undefined && upperBound === undefined && method !== "solve") return undefined;
+    const { open, upperBound, openingCost, servingCost, method, status } = this.record;
+    const mayLackPlan = method !== "solve" || (status === "stopped" && this.instance.count !== undefined);
+    if (open === undefined && upperBound === undefined && mayLackPlan) return undefined;
     const fault = this.planFault(open);
     if (fault !== undefined) this.fail(fault);
     const payments = fault === undefined ? this.payments(open as number[]) : undefined;
@@ -201,7 +265,10 @@ class Check {
       this.fail(`the record's ${wrong[0]} is ${wrong[1]}, but the plan's is ${wrong[2].approximately()}`);
       return undefined;
     }
-    this.prove(`the plan serves every client and costs at most ${upperBound}`);
+    const whom = this.record.unserved?.length
+      ? `all but ${counted(this.record.unserved.length, "client")}`
+      : "every client";
+    this.prove(`the plan serves ${whom} and costs at most ${upperBound}`);
     return cost;
   }
 
@@ -239,7 +306,8 @@ function isJustAbove(upper: Exact, lower: Exact): boolean {
 /** Checks a result's bound, plan and status against the instance, in exact arithmetic. */
 export function verify(instance: Instance, result: Result): Verdict {
   checkIsInstance(instance);
-  const check = new Check(instance, asResult(result, "verify"));
+  const record = asResult(result, "verify");
+  const check = new Check(withScenario(instance, checkedScenario(record.options ?? {})), record);
   check.run();
   return check.verdict;
 }

@@ -72,7 +72,9 @@ function finish(random, distances, rows, weights) {
   );
   const openingCosts = drawOpeningCosts(random, connectionCosts);
   const instance = assembleInstance(Float64Array.from(openingCosts), distances, {}, weights, { staysSparse: true });
-  return { instance, data: { openingCosts, connectionCosts }, fixings: drawFixings(random, openingCosts.length) };
+  const fixings = drawFixings(random, openingCosts.length);
+  const lengths = rows.map((row) => row.map((far) => ROUND[round](far)));
+  return { instance, data: { openingCosts, connectionCosts }, fixings, lengths, demands };
 }
 
 export function drawPlaces(layout, seed, facilities, clients) {

@@ -2,6 +2,8 @@ import { scratch } from "../../model/memory.js";
 import { roundingFloor, totalSize } from "../../model/rounding.js";
 import { primalValue, type Relaxation } from "./relaxation.js";
 
+const COUNT_ROUNDING = 1e-11;
+
 /** The best dual and primal points seen, whose values enclose the LP optimum. */
 export class Bracket {
   lower = -Infinity;
@@ -66,7 +68,15 @@ export class Bracket {
     return this.upper - lower < Infinity && this.upper - lower <= tolerance * Math.abs(lower) + this.roundingFloor();
   }
 
+  private meetsCount(): boolean {
+    const { count, facilities } = this.relaxation;
+    if (count === undefined) return true;
+    const total = facilities.reduce((sum, u) => sum + this.trial[u], 0);
+    return total >= count.least * (1 - COUNT_ROUNDING) && total <= count.most * (1 + COUNT_ROUNDING);
+  }
+
   private offerTrial(): number {
+    if (!this.meetsCount()) return Infinity;
     const value = primalValue(this.relaxation, this.trial, this.trialLack);
     if (value < this.upper) {
       this.upper = value;

@@ -1,13 +1,14 @@
 import type { Rows, SortedRows } from "../../costs/sorted-rows.js";
-import { hasIntegerCosts } from "../../model/instance.js";
-import { positions, scratch } from "../../model/memory.js";
-import { relativeGap } from "../../model/rounding.js";
+import { hasIntegerCosts, UNSERVED } from "../../model/instance.js";
+import { positions, positionsWhere, scratch } from "../../model/memory.js";
+import { relativeGap, totalSize } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
 import type { Certified } from "../certificate.js";
-import { CLOSED, type Problem } from "../problem.js";
+import { CLOSED, FREE, isOptional, type Problem } from "../problem.js";
 import { Bracket } from "./bracket.js";
 import { makeFeasible } from "./feasible.js";
 import type { Relaxation } from "./relaxation.js";
+import { dualValue } from "./relaxation.js";
 import { SoftAscent } from "./soft-ascent.js";
 import { Sweeper } from "./sweeper.js";
 
@@ -28,7 +29,7 @@ export interface LpStart {
 }
 
 export interface LpOutcome {
-  /** Feasible, up to rounding. */
+  /** Without a count it is feasible, up to rounding. */
   z: Float64Array;
   /** A fractional plan that costs at most `primal`. */
   x: Float64Array;
@@ -43,6 +44,8 @@ export interface LpOutcome {
 
 export interface LpBound extends LpOutcome {
   certified: Certified;
+  /** For another look by `certify`. */
+  room?: Float64Array;
   /** The rows that it swept, if they hold all facilities; or else the working set at the end. */
   sorted?: SortedRows;
   members?: Int32Array;
@@ -56,7 +59,7 @@ export function defaultMaxSweeps(clients: number): number {
 }
 
 function relaxationOf(problem: Problem, sorted: SortedRows): Relaxation {
-  const { opening, ceiling, constant, fixing, instance } = problem;
+  const { opening, ceiling, constant, fixing, instance, count } = problem;
   const relaxation: Relaxation = {
     rows: sorted.rows,
     lengthen(v: number): void {
@@ -64,10 +67,9 @@ function relaxationOf(problem: Problem, sorted: SortedRows): Relaxation {
       relaxation.rows = sorted.rows;
     },
     clients: positions(instance.clients),
-    facilities: fixing.includes(CLOSED)
-      ? positions(instance.facilities).filter((u) => fixing[u] !== CLOSED)
-      : positions(instance.facilities),
+    facilities: positionsWhere(instance.facilities, (u) => (count ? fixing[u] === FREE : fixing[u] !== CLOSED)),
     opening,
+    count,
     ceiling,
     constant,
   };
@@ -75,7 +77,10 @@ function relaxationOf(problem: Problem, sorted: SortedRows): Relaxation {
 }
 
 /** How far a client can rise, on average. Once none can rise further, the loads sum to at least this. */
-export function meanHeadroom({ ceiling, cheapest }: Problem): number {
+export function meanHeadroom({ ceiling, cheapest, count, instance }: Problem, load: Float64Array): number {
+  // Under a count the ceilings may be far above any z, so they serve only where nothing else gives a scale.
+  const meanOpening = count ? totalSize(instance.openingCosts) / load.length : 0;
+  if (count && (meanOpening > 0 || load.some((one) => one > 0))) return meanOpening;
   let total = 0;
   for (let v = 0; v < ceiling.length; v++) total += ceiling[v] - cheapest[v];
   return total / ceiling.length;
@@ -89,14 +94,18 @@ function loadStart(problem: Problem, ascent: SoftAscent, start: LpStart): void {
     while (relaxation.rows.limit[v] < z[v]) relaxation.lengthen(v);
   }
   if (start.x === undefined) return;
-  for (const u of relaxation.facilities) x[u] = problem.opening[u] > 0 ? Math.min(1, Math.max(0, start.x[u])) : 0;
+  for (const u of relaxation.facilities) x[u] = isOptional(problem, u) ? Math.min(1, Math.max(0, start.x[u])) : 0;
 }
 
 /** Opens what is free, and for each client that bought at its ceiling, as much more of the facility behind that. */
 function completeFractionalPlan(problem: Problem, { x, lack }: Bracket): Float64Array {
   const extra = scratch(Float64Array, x.length);
-  for (let v = 0; v < lack.length; v++) extra[problem.lone[v]] = Math.max(extra[problem.lone[v]], lack[v]);
-  for (let u = 0; u < x.length; u++) x[u] = problem.opening[u] === 0 ? 1 : Math.min(1, x[u] + extra[u]);
+  for (let v = 0; v < lack.length; v++) {
+    const u = problem.lone[v];
+    if (u !== UNSERVED) extra[u] = Math.max(extra[u], lack[v]);
+  }
+  for (let u = 0; u < x.length; u++)
+    x[u] = problem.opening[u] === 0 && !isOptional(problem, u) ? 1 : Math.min(1, x[u] + extra[u]);
   return x;
 }
 
@@ -117,26 +126,9 @@ export function outcomeOf(
   return { z, x, primal: bracket.upper, roundingFloor: bracket.roundingFloor(), sweeps, converged, penalty, rho };
 }
 
-/** The soft ascent, from `start` until L(z) ≤ LP ≤ P(x) proves the tolerance or the work runs out. */
-export function* solveLp(
-  problem: Problem,
-  sorted: SortedRows,
-  start: LpStart,
-  settings: LpSettings,
-  control: Control,
-): Steps<LpOutcome> {
-  const ascent = new SoftAscent(relaxationOf(problem, sorted));
+/** Makes the bracket's z feasible, and raises it as far as it goes. */
+function tighten(problem: Problem, ascent: SoftAscent, bracket: Bracket): void {
   const { relaxation } = ascent;
-  const bracket = new Bracket(relaxation);
-  loadStart(problem, ascent, start);
-  bracket.offerDual(ascent.z, ascent.refresh());
-  ascent.choosePenalties(meanHeadroom(problem));
-  ascent.resetPressures();
-  if (start.x !== undefined) bracket.offerPrimal(ascent.x);
-
-  const sweeper = new Sweeper(ascent, bracket, settings.seed);
-  const onReview = (): void => showProgress(control, bracket.lower, bracket.upper);
-  yield* sweeper.close(TOLERANCE_MARGIN * settings.tolerance, settings.maxSweeps, control, onReview);
   const { z } = bracket;
   const total = makeFeasible(relaxation, z, ascent.load);
   if (bracket.upper === Infinity) {
@@ -148,8 +140,33 @@ export function* solveLp(
     const whole = z.map((level) => Math.floor(level + 0.5));
     if (makeFeasible(relaxation, whole, ascent.load) >= total - bracket.roundingFloor()) z.set(whole);
   }
+}
+
+/** The soft ascent, from `start` until L(z) ≤ LP ≤ P(x) proves the tolerance or the work runs out. */
+export function* solveLp(
+  problem: Problem,
+  sorted: SortedRows,
+  start: LpStart,
+  settings: LpSettings,
+  control: Control,
+): Steps<LpOutcome> {
+  const ascent = new SoftAscent(relaxationOf(problem, sorted));
+  const { relaxation } = ascent;
+  const bracket = new Bracket(relaxation);
+  // Where the count lets every client have its cheapest facility, the ascent would only creep up to this z.
+  if (problem.count) bracket.offerDual(problem.cheapest, dualValue(relaxation, problem.cheapest, ascent.load));
+  loadStart(problem, ascent, start);
+  bracket.offerDual(ascent.z, ascent.refresh());
+  ascent.choosePenalties(meanHeadroom(problem, ascent.load));
+  ascent.resetPressures();
+  if (start.x !== undefined) bracket.offerPrimal(ascent.x);
+
+  const sweeper = new Sweeper(ascent, bracket, settings.seed);
+  const onReview = (): void => showProgress(control, bracket.lower, bracket.upper);
+  yield* sweeper.close(TOLERANCE_MARGIN * settings.tolerance, settings.maxSweeps, control, onReview);
+  if (problem.count === undefined) tighten(problem, ascent, bracket);
   return outcomeOf(problem, ascent, bracket, {
-    z,
+    z: bracket.z,
     sweeps: sweeper.sweeps,
     converged: bracket.isWithin(settings.tolerance),
   });

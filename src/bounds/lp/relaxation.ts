@@ -1,5 +1,10 @@
 import type { Rows } from "../../costs/sorted-rows.js";
+import type { Count } from "../../model/count.js";
+import { scratch } from "../../model/memory.js";
+import { roundingFloor } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
+import type { Choice } from "../choice.js";
+import { chooseLeast } from "../choice.js";
 import type { SweepState } from "./step.js";
 
 /**
@@ -21,9 +26,33 @@ export interface Relaxation {
   clients: Int32Array;
   facilities: Int32Array;
   opening: Float64Array;
+  /** How many of the listed facilities may open. */
+  count: Count | undefined;
   /** A price at which each client can always be served, with no facility's help. */
   ceiling: Float64Array;
   constant: number;
+}
+
+type Choosing = Pick<Relaxation, "facilities" | "opening" | "ceiling" | "count">;
+
+/** What rounding can do to a facility's slack, and to a sum that holds it, as a share of its cost and load. */
+export function slackDoubt({ ceiling, opening }: Choosing): number {
+  return roundingFloor(ceiling.length + opening.length, 1);
+}
+
+/** The slacks that L(z) takes under the count, each lowered by its doubt. */
+export function chooseSlacks(relaxation: Choosing, load: Float64Array): Choice & { sum: number } {
+  const { facilities, opening, count } = relaxation;
+  const doubt = slackDoubt(relaxation);
+  const slacks = scratch(Float64Array, facilities.length);
+  for (let i = 0; i < facilities.length; i++) {
+    const u = facilities[i];
+    slacks[i] = opening[u] - load[u] - doubt * (Math.abs(opening[u]) + load[u]);
+  }
+  const choice = chooseLeast(slacks, count as Count);
+  let sum = 0;
+  for (let i = 0; i < choice.taken; i++) sum += slacks[i];
+  return Object.assign(choice, { sum });
 }
 
 /** Sums the loads afresh, and returns L(z). The rows must reach as far as z; `reach` is told how far that is. */
@@ -40,6 +69,7 @@ export function dualValue(relaxation: Relaxation, z: Float64Array, load: Float64
     for (; cost[k] < level; k++) load[facility[k]] += level - cost[k];
     if (reach !== undefined) reach[v] = k - first[v];
   }
+  if (relaxation.count !== undefined) return value + chooseSlacks(relaxation, load).sum;
   for (let i = 0; i < facilities.length; i++) {
     const u = facilities[i];
     if (load[u] > opening[u]) value -= load[u] - opening[u];

@@ -2,6 +2,7 @@
 
 import { isHuge } from "../../model/instance.js";
 import { positionsWhere } from "../../model/memory.js";
+import { Random } from "../../model/random.js";
 import { relativeGap } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
 import type { Certified } from "../certificate.js";
@@ -10,6 +11,8 @@ import type { Problem } from "../problem.js";
 import { isOptional } from "../problem.js";
 import { findSeeds, findWorth } from "../seeds.js";
 import { Bracket } from "./bracket.js";
+import type { Lifted } from "./count-price.js";
+import { liftCount } from "./count-price.js";
 import { makeFeasible, removeOverloads } from "./feasible.js";
 import type { LpBound, LpSettings, LpStart } from "./lp.js";
 import { meanHeadroom, outcomeOf, showProgress, TOLERANCE_MARGIN } from "./lp.js";
@@ -41,10 +44,16 @@ const PACE: Pace = { leastBetweenReviews: 10, leastSweeps: 10, balance: 0.45 };
 /** A whole optimum is worth one more try at a z that meets it to the last digits. */
 const MEETS = 1e-10;
 
+function total(z: Float64Array, { constant }: Pick<Lifted, "constant">): number {
+  return z.reduce((sum, level) => sum + level, constant);
+}
+
 class Rounds {
   /** The best z that overloads no facility, and about its bound. */
   private z: Float64Array;
   private lower: number;
+  /** The opening costs that it fits. */
+  private lifted: Lifted;
   private readonly problem: Problem;
   private readonly settings: LpSettings;
   private readonly control: Control;
@@ -59,7 +68,10 @@ class Rounds {
     this.settings = settings;
     this.control = control;
     this.z = problem.cheapest;
-    this.lower = this.total(this.z);
+    const { facilities } = problem.instance;
+    const optional = positionsWhere(problem.count ? facilities : 0, (u) => isOptional(problem, u));
+    this.lifted = liftCount(problem, optional, new Float64Array(facilities));
+    this.lower = total(this.z, this.lifted);
     const allocate = Tiles.areWorthIt(problem.instance) ? control.crew?.allocate : undefined;
     this.set = new WorkingSet(problem, allocate);
     this.isMember = new Uint8Array(problem.instance.facilities);
@@ -84,9 +96,10 @@ class Rounds {
       ascent.x[u] = isOptional(problem, u) ? Math.min(1, Math.max(0, given.x[u])) : 0;
       isMember[u] |= +(ascent.x[u] > 0);
     }
+    this.padSet();
     if (!(yield* this.set.become(isMember, ascent.z, control))) return false;
     this.bracket.offerDual(ascent.z, ascent.refresh());
-    ascent.choosePenalties(meanHeadroom(problem));
+    ascent.choosePenalties(meanHeadroom(problem, ascent.load));
     ascent.resetPressures();
     if (given?.x !== undefined) this.bracket.offerPrimal(ascent.x);
     // An earlier z may prove the tolerance as it is, and a stop must not end below it.
@@ -114,32 +127,51 @@ class Rounds {
 
   *finish(): Steps<LpBound> {
     const { problem, settings, control, bracket } = this;
-    if (bracket.upper === Infinity) {
-      bracket.upper = this.total(problem.ceiling);
+    if (bracket.upper === Infinity && problem.count === undefined) {
+      bracket.upper = total(problem.ceiling, problem);
       bracket.lack.fill(1);
     }
     control.onPhase?.("check");
     const certified = yield* this.certifyBest();
     const converged = bracket.isWithin(settings.tolerance, certified.bound);
     const outcome = outcomeOf(problem, this.ascent, bracket, { z: this.z, sweeps: this.sweeper.sweeps, converged });
-    return Object.assign(outcome, { certified, members: this.set.facilities, spent: this.set.rows });
+    return Object.assign(outcome, {
+      certified,
+      room: this.lifted.opening,
+      members: this.set.facilities,
+      spent: this.set.rows,
+    });
   }
 
-  private total(z: Float64Array): number {
-    return z.reduce((sum, level) => sum + level, this.problem.constant);
+  /** The set must be able to meet the count. */
+  private padSet(): void {
+    const { problem, isMember } = this;
+    if (problem.count === undefined) return;
+    const others = positionsWhere(isMember.length, (u) => !isMember[u] && isOptional(problem, u));
+    const lacking = Math.max(1, problem.count.least) - isMember.reduce((count, one) => count + one, 0);
+    if (lacking <= 0) return;
+    new Random(1).shuffle(others);
+    for (const u of others.subarray(0, lacking)) isMember[u] = 1;
   }
 
   /** Prices the set's best z. */
   private *priceBest(slight: number): Steps<Priced | undefined> {
-    const { set, ascent, control } = this;
+    const { set, ascent, control, problem } = this;
     if (control.stop !== undefined) return undefined;
     const z = this.bracket.z.slice();
     dualValue(set, z, ascent.load);
-    removeOverloads(set, z, ascent.load);
-    const priced = yield* price(this.problem, z, slight, control);
-    if (priced !== undefined && this.total(priced.feasible) > this.lower) {
+    if (problem.count === undefined) removeOverloads(set, z, ascent.load);
+    const lifted = liftCount(problem, set.facilities, ascent.load);
+    const priced = yield* price({ ...problem, opening: lifted.opening }, z, slight, control);
+    if (priced === undefined) return undefined;
+    // A facility that λ makes free is wanted for the count's sake, though no client may reach it.
+    for (let u = 0; problem.count && u < lifted.opening.length; u++)
+      if (lifted.opening[u] === 0 && isOptional(problem, u) && lifted.price + problem.opening[u] < 0)
+        priced.owned[u] = 1;
+    if (total(priced.feasible, lifted) > this.lower) {
       this.z = priced.feasible;
-      this.lower = this.total(this.z);
+      this.lifted = lifted;
+      this.lower = total(this.z, lifted);
     }
     return priced;
   }
@@ -150,11 +182,13 @@ class Rounds {
     const joining = positionsWhere(owned.length, (u) => !isMember[u] && owned[u] > (isStalled ? 0 : OWNED_SHARE));
     if (joining.length > 0) {
       const wide = Math.max(WIDE_SLACK, relativeGap(this.lower, bracket.upper) / 3);
+      const price = ascent.price?.value ?? 0;
       for (const u of isStalled ? [] : set.facilities) {
-        if (ascent.x[u] === 0 && bracket.x[u] === 0 && ascent.load[u] < (1 - wide) * problem.opening[u])
+        if (ascent.x[u] === 0 && bracket.x[u] === 0 && ascent.load[u] < (1 - wide) * (problem.opening[u] + price))
           isMember[u] = 0;
       }
       for (const u of joining) isMember[u] = 1;
+      this.padSet();
       if (!(yield* set.become(isMember, ascent.z, this.control))) return false;
     }
     bracket.lower = -Infinity;
@@ -165,8 +199,14 @@ class Rounds {
   private *certifyBest(): Steps<Certified> {
     const { problem, settings, control, bracket } = this;
     // Pricing has proved this z, and a second look at all of a huge instance would keep an interrupt waiting.
-    if (control.stop !== undefined && isHuge(problem.instance)) return certifyFeasible(problem, this.z);
-    if (control.stop === undefined && bracket.lower > -Infinity && bracket.x.every(Number.isInteger)) {
+    if (control.stop !== undefined && isHuge(problem.instance))
+      return certifyFeasible(problem, this.z, this.lifted.opening);
+    if (
+      control.stop === undefined &&
+      !problem.count &&
+      bracket.lower > -Infinity &&
+      bracket.x.every(Number.isInteger)
+    ) {
       const tight = bracket.z.slice();
       const meets = bracket.isWithin(MEETS, makeFeasible(this.set, tight, this.ascent.load) + problem.constant);
       const certified = meets ? yield* certify(problem, tight, control, settings.slackMargin) : undefined;
@@ -175,7 +215,7 @@ class Rounds {
         return certified;
       }
     }
-    return yield* certify(problem, this.z, control, settings.slackMargin);
+    return yield* certify(problem, this.z, control, settings.slackMargin, this.lifted.opening);
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Allocate } from "../../model/memory.js";
 import { relocate, scratch } from "../../model/memory.js";
-import { dualValue, type Relaxation } from "./relaxation.js";
+import { CountPrice } from "./count-price.js";
+import { chooseSlacks, dualValue, type Relaxation } from "./relaxation.js";
 import type { SweepState } from "./step.js";
 import { stepClients } from "./step.js";
 
@@ -33,6 +34,7 @@ export class SoftAscent {
   /** The common ρ, of which each ρ_u is a fixed multiple. */
   rho = 1;
   relaxation: Relaxation;
+  readonly price: CountPrice | undefined;
   private readonly pressure: Float64Array;
   /** How many entries of its row each client reaches. */
   private readonly reach: Int32Array;
@@ -48,6 +50,7 @@ export class SoftAscent {
     this.load = scratch(Float64Array, facilities);
     this.pressure = placed(scratch(Float64Array, facilities));
     this.penalty = placed(scratch(Float64Array, facilities).fill(1));
+    this.price = relaxation.count && new CountPrice(this.x, this.pressure, this.penalty);
   }
 
   /**
@@ -61,8 +64,11 @@ export class SoftAscent {
     total = Math.max(total, leastTotal);
     const meanLoad = total > 1e-250 ? total / facilities.length : 1;
     this.rho = FIRST_STIFFNESS / meanLoad;
+    const price = this.price && -chooseSlacks(this.relaxation, this.load).displaced;
     for (let u = 0; u < opening.length; u++) {
-      this.penalty[u] = this.rho * clamp(meanLoad / (opening[u] || meanLoad), 1 / WEIGHT_RANGE, WEIGHT_RANGE);
+      // With λ, a facility may cost nothing and still be a choice.
+      const size = price === undefined ? opening[u] || meanLoad : Math.max(opening[u] + price, meanLoad);
+      this.penalty[u] = this.rho * clamp(meanLoad / size, 1 / WEIGHT_RANGE, WEIGHT_RANGE);
     }
   }
 
@@ -88,6 +94,7 @@ export class SoftAscent {
       const u = facilities[i];
       pressure[u] = x[u] / penalty[u] + (load[u] - opening[u]);
     }
+    this.price?.apply(this.relaxation);
   }
 
   get state(): SweepState {
@@ -110,7 +117,7 @@ export class SoftAscent {
     const { clients } = this.relaxation;
     let value = this.relaxation.constant;
     for (let i = 0; i < clients.length; i++) value += this.z[clients[i]];
-    return value - this.moveMultipliers();
+    return value - (this.price ? this.price.move(this.relaxation) : this.moveMultipliers());
   }
 
   /** x_u ← max(0, x_u + ρ_u (load_u − f_u)). Returns the total overload. */

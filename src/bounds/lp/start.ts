@@ -11,13 +11,15 @@ import { Spare } from "../../model/workspace.js";
 import { certify } from "../certificate.js";
 import { IndexAscent } from "../erlenkotter.js";
 import type { Problem } from "../problem.js";
-import { sortGrowingRows } from "../sorting.js";
+import { forEachClient, sortGrowingRows } from "../sorting.js";
 import type { LpBound } from "./lp.js";
 import { type LpSettings, type LpStart, solveLp } from "./lp.js";
 import { boundOnWorkingSet } from "./rounds.js";
 
 /** Each step of the starting ascent doubles a client's index. */
 const START_STRIDE = 1;
+/** Under a count, each client starts by reaching this share of the facilities that there are for each open one. */
+const START_REACH = 0.7;
 const MOST_KEPT_ENTRIES = 8_000_000;
 
 /**
@@ -56,6 +58,23 @@ export function checkWarmStart(instance: InstanceData, { z, x }: WarmStart): LpS
   return { z: z as ArrayLike<number>, x };
 }
 
+function* firstPrices(problem: Problem, sorted: SortedRows, control: Control): Steps<Float64Array> {
+  const { instance, count, ceiling, cheapest } = problem;
+  if (count === undefined) {
+    const ascent = new IndexAscent(problem, sorted, START_STRIDE);
+    yield* ascent.run(positions(instance.clients), control);
+    return ascent.z;
+  }
+  const rank = Math.ceil((START_REACH * instance.facilities) / count.most);
+  const z = cheapest.slice();
+  yield* forEachClient(sorted, control, (v) => {
+    const length = (): number => sorted.rows.end[v] - sorted.rows.first[v];
+    while (length() <= rank && sorted.rows.limit[v] < ceiling[v]) sorted.lengthen(v, ceiling[v]);
+    if (length() > 0) z[v] = sorted.rows.cost[sorted.rows.first[v] + Math.min(rank, length() - 1)];
+  });
+  return z;
+}
+
 /** Sorts, starts, runs the soft ascent, and certifies its z. */
 export function* boundByLp(
   problem: Problem,
@@ -67,12 +86,7 @@ export function* boundByLp(
   if (instance.store.kind === "places") return yield* boundOnWorkingSet(problem, given, settings, control);
   const sorted = yield* rowsFor(problem, given !== undefined, control);
   control.onPhase?.("ascent");
-  let start = given;
-  if (start === undefined) {
-    const ascent = new IndexAscent(problem, sorted, START_STRIDE);
-    yield* ascent.run(positions(instance.clients), control);
-    start = { z: ascent.z };
-  }
+  const start = given ?? { z: yield* firstPrices(problem, sorted, control) };
   const outcome = yield* solveLp(problem, sorted, start, settings, control);
   control.onPhase?.("check");
   return Object.assign(outcome, { certified: yield* certify(problem, outcome.z, control), sorted });

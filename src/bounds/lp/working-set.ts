@@ -1,6 +1,7 @@
 import { coverRows } from "../../costs/cover.js";
 import { scopeWith } from "../../costs/scope.js";
 import type { Rows, SortedRows } from "../../costs/sorted-rows.js";
+import type { Count } from "../../model/count.js";
 import type { Allocate } from "../../model/memory.js";
 import { allocateDoubles, positions, positionsWhere } from "../../model/memory.js";
 import type { Control, Steps } from "../../model/steps.js";
@@ -24,6 +25,7 @@ export class WorkingSet implements Relaxation {
   facilities: Int32Array = new Int32Array(0);
   readonly clients: Int32Array;
   readonly opening: Float64Array;
+  readonly count: Count | undefined;
   readonly ceiling: Float64Array;
   readonly constant: number;
   readonly top: Float64Array;
@@ -40,6 +42,7 @@ export class WorkingSet implements Relaxation {
     this.problem = problem;
     this.clients = positions(problem.instance.clients);
     this.opening = problem.opening;
+    this.count = problem.count;
     this.ceiling = problem.ceiling;
     this.constant = problem.constant;
     this.top = allocateDoubles(this.clients.length, allocate);

@@ -12,9 +12,12 @@ function charged(slack: number, share: number): number {
   return slack < share ? 0 : slack - share;
 }
 
-/** Raises client v to min_u (c_vu + slack_u), and charges the slacks. It must hold no load yet, as at its cheapest cost. */
-export function raiseDensely(finder: Finder, v: number, slack: Float64Array): number {
-  const level = finder.least(v, slack);
+/**
+ * Raises client v to min_u (c_vu + slack_u), or to its ceiling, and charges the slacks.
+ * It must hold no load yet, as at its cheapest cost.
+ */
+export function raiseDensely(finder: Finder, v: number, slack: Float64Array, ceiling: number): number {
+  const level = Math.min(ceiling, finder.least(v, slack));
   const count = finder.select(v, -Infinity, level);
   const { facility, cost } = finder;
   for (let i = 0; i < count; i++) slack[facility[i]] = charged(slack[facility[i]], level - cost[i]);
@@ -28,13 +31,17 @@ export interface Pass {
 }
 
 /** One pass on the store itself. For a single ordering this beats sorting. */
-export function* densePass({ instance, opening, cheapest }: Problem, order: Int32Array, control: Control): Steps<Pass> {
+export function* densePass(
+  { instance, opening, cheapest, ceiling }: Problem,
+  order: Int32Array,
+  control: Control,
+): Steps<Pass> {
   const finder = finderOf(instance);
   const slack = scratchCopy(opening);
   const z = scratchCopy(cheapest);
   const perStep = itemsPerStep(finder.cellsPerRow);
   const raise = (v: number): void => {
-    z[v] = raiseDensely(finder, v, slack);
+    z[v] = raiseDensely(finder, v, slack, ceiling[v]);
   };
   for (let from = 0; from < order.length; from += perStep) {
     if (from > 0) yield;
@@ -55,7 +62,7 @@ export function raiseSorted(problem: Problem, rows: Rows, finder: Finder, v: num
     const term = cost[end] + slack[facility[end]];
     if (term < level) level = term;
   }
-  if (level > rows.limit[v]) return raiseDensely(finder, v, slack);
+  if (level > rows.limit[v]) return raiseDensely(finder, v, slack, level);
   for (let k = first; k < end; k++) slack[facility[k]] = charged(slack[facility[k]], level - cost[k]);
   return level;
 }

@@ -57,7 +57,7 @@ export function tracePass(problem: Problem, order: Int32Array, withTerms: boolea
     const terms = withTerms ? toList(slack.map((room, u) => costAt(instance, client, u) + room)) : undefined;
     const limiting = firstLimiting(finder, client, slack);
     const before = z[client];
-    const after = raiseDensely(finder, client, slack);
+    const after = raiseDensely(finder, client, slack, problem.ceiling[client]);
     z[client] = after;
     bound += after - before;
     return { client, before, after, limiting, bound, terms };

@@ -12,7 +12,7 @@ import {
 } from "../../formats/write-instance.js";
 import { invalidOption } from "../../model/check-options.js";
 import type { ReadOptions } from "../../model/options.js";
-import { addReadFlags, choice } from "../flags.js";
+import { addCountFlags, addReadFlags, addServiceFlags, choice } from "../flags.js";
 import { checkOutput } from "../outputs.js";
 import { print, tellReading, tellWarnings } from "../terminal.js";
 
@@ -31,6 +31,8 @@ async function convert(from: string, to: string, flags: Flags): Promise<void> {
   if ((format === "orlib" || format === "simple") && (instance.facilityNames || instance.clientNames)) {
     tellWarnings([`${to}: the ${format} format has no names, so only the order is kept; JSON and CSV keep them`]);
   }
+  if (instance.openCount !== undefined && ["orlib", "csv", "points", "pairs"].includes(format))
+    tellWarnings([`${to}: the ${format} format cannot state a count; give -p ${instance.openCount} when you use it`]);
   if (to !== "-") await writeInstance(to, instance, { ...flags, format });
   else for (const piece of await instanceText(instance, format, flags)) await print(piece);
   const warning = format === "lp" || format === "mps" ? modelWarning(instance) : undefined;
@@ -47,5 +49,5 @@ export function defineConvert(program: Command): void {
     .addOption(choice("--formulation <name>", "lp and mps (default: strong)", ["strong", "weak"]))
     .option("--relaxed", "lp and mps: the LP relaxation, not the integer program")
     .option("--force", "overwrite an existing file");
-  addReadFlags(command).action(convert);
+  addReadFlags(addServiceFlags(addCountFlags(command.optionsGroup("Scenario, for lp and mps:")))).action(convert);
 }

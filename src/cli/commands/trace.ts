@@ -3,6 +3,7 @@ import { chooseOrder } from "../../bounds/pass/orderings.js";
 import { tracePass } from "../../bounds/pass/trace.js";
 import { createProblem } from "../../bounds/problem.js";
 import { readInstance } from "../../formats/read-instance.js";
+import { countRefusal } from "../../model/count.js";
 import type { BoundOptions, ReadOptions } from "../../model/options.js";
 import { failedResult } from "../../model/result.js";
 import { resolveFixings } from "../../model/selection.js";
@@ -22,6 +23,7 @@ async function trace(path: string, { terms = false, order: orderText, ...options
   tellWarnings(instance.warnings);
   let text: string;
   try {
+    if (instance.openCount !== undefined) throw countRefusal("the instance states a count, and a trace");
     const { open, closed } = resolveFixings(instance, settings);
     const problem = createProblem(instance, open, closed);
     text = traceText(

@@ -1,6 +1,6 @@
 // Places cut into cells that are each about worth one facility, which is where `lp` and plans begin.
 
-import type { StoreFacts } from "../../model/instance.js";
+import type { InstanceData, StoreFacts } from "../../model/instance.js";
 import { pick, positions } from "../../model/memory.js";
 import { demandOf, type PlaceStore, storeOf } from "../store.js";
 import { AXES, distanceAtLeast } from "./geometry.js";
@@ -27,14 +27,15 @@ export function withClients(instance: { store: StoreFacts }, clients: Int32Array
 
 /**
  * Places in the order of their index, so that neighbours are near in memory too. Clients without demand are left
- * out unless there are no others: any open facility serves them for nothing, and their rows would hold every one.
+ * out where any open facility serves them for nothing, since their rows would hold every one.
  */
-export function inIndexOrder(instance: { store: StoreFacts }): Rearranged {
+export function inIndexOrder(instance: InstanceData): Rearranged {
   const store = storeOf(instance) as PlaceStore;
   const { distances, weights, index } = store;
   const areSame = distances.clients === distances.facilities;
   const all = areSame ? index.order : buildIndex(distances.clients, store.clientPoints).order;
-  const paying = all.filter((v) => demandOf(weights, v) > 0 && weights.rate > 0);
+  const hasChoice = weights.rate > 0 || instance.unservedCosts !== undefined;
+  const paying = all.filter((v) => weights.maxDistance !== undefined || (demandOf(weights, v) > 0 && hasChoice));
   const clients = paying.length > 0 ? paying : all.subarray(0, 1);
   const sites = pickPlaces(distances.facilities, 2, index.order);
   const staysSame = areSame && clients.length === all.length;
@@ -62,9 +63,18 @@ export interface Cells {
   reach: Float64Array;
 }
 
-/** Halves space until a cell's demand × its diagonal ÷ 4 is at most `share` of the mean `worth` of its clients. */
-export function findCells(instance: { store: StoreFacts }, worth: Float64Array, share: number): Cells {
+/**
+ * Halves space until a cell's demand × its diagonal ÷ 4 is at most `share` of the mean `worth` of its clients.
+ * If `fitsRange`, also until one facility could reach across it, for a whole share.
+ */
+export function findCells(
+  instance: { store: StoreFacts },
+  worth: Float64Array,
+  share: number,
+  fitsRange = true,
+): Cells {
   const store = storeOf(instance) as PlaceStore;
+  const widest = fitsRange ? 2 * (store.weights.maxDistance ?? Infinity) * Math.sqrt(Math.min(1, share)) : Infinity;
   const { order, points } =
     store.clientPoints === store.facilityPoints ? store.index : buildIndex(store.distances.clients, store.clientPoints);
   const weightOf = (position: number): number => demandOf(store.weights, order[position]) * store.weights.rate;
@@ -94,17 +104,18 @@ export function findCells(instance: { store: StoreFacts }, worth: Float64Array, 
       weight += weightOf(at);
       affordable += (share * worth[order[at]]) / (to - from);
     }
-    if ((weight * diagonal) / 4 > affordable) {
+    if ((weight * diagonal) / 4 > affordable || diagonal > widest) {
       split(from, middleOf(from, to), diagonal);
       split(middleOf(from, to), to, diagonal);
       return;
     }
     // A cell that is much smaller than its parent, such as one large town, reaches as far as it can pay for.
     const radius = Math.max(diagonal / 2, Math.min(parentDiagonal / 3, affordable / weight || 0));
-    for (let at = from; at < to; at++) reach[order[at]] = radius * weightOf(at) || 0;
+    for (let at = from; at < to; at++)
+      reach[order[at]] = (radius * weightOf(at) || 0) + (parentDiagonal > widest ? affordable / (2 * (to - from)) : 0);
     centres.push(centreOf(from, to, weight));
     weights.push(weight);
   };
-  split(0, store.clients, Infinity);
+  split(0, store.clients, fitsRange ? Infinity : 0);
   return { centres: Int32Array.from(centres), weights: Float64Array.from(weights), reach };
 }

@@ -105,7 +105,8 @@ export class PlaceFinder extends Finder {
 
   /** Whether all of a box costs the same. */
   private isLevel(node: number): boolean {
-    return this.demand * this.store.weights.rate === 0 || this.index.isOneSpot[node] === 1;
+    const { rate, maxDistance } = this.store.weights;
+    return (this.demand * rate === 0 && maxDistance === undefined) || this.index.isOneSpot[node] === 1;
   }
 
   private gather(node: number, from: number, to: number): void {

@@ -117,7 +117,7 @@ export class Survey {
   }
 
   /**
-   * Takes a closer look at the group from one of its facilities, which may lower `load`. Returns about the load
+   * Takes a closer look at the group from one of its facilities, which may lower `load`. Returns at most about the load
    * of that facility.
    *
    * A distance is convex, so it lies above its tangent at that facility. With each client's max(0, ·) replaced by
@@ -131,6 +131,8 @@ export class Survey {
     const [x, y, z] = index.points.subarray(AXES * position, AXES * position + AXES);
     const radius = this.radiusAround(x, y, z);
     const leeway = tangentLeeway(isGeographic, weights.round);
+    const roundingRange = +(weights.round !== "none");
+    const farthest = (weights.maxDistance ?? Infinity) - roundingRange;
     let [twiceOwn, height, size, slopeX, slopeY, slopeZ] = [0, 0, 0, 0, 0, 0];
     for (let i = start; i < start + count; i++) {
       const at = FIELDS * list[i];
@@ -139,12 +141,14 @@ export class Survey {
       const dz = z - fields[at + 2];
       const straight = Math.sqrt(dx * dx + dy * dy + dz * dz);
       const weight = fields[at + 3] * weights.rate;
-      const share = fields[at + 4] - weight * ((isGeographic ? convexArc(straight) : straight) - leeway);
+      const length = isGeographic ? convexArc(straight) : straight;
+      const share = fields[at + 4] - weight * (length - leeway);
       const steepness = isGeographic ? weight * convexArcSlope(straight) : weight;
       const swing = steepness * radius;
       const part = share >= swing ? 1 : share <= -swing ? 0 : (share + swing) / (2 * swing);
       const pull = straight > SHORTEST ? (part * steepness) / straight : 0;
-      twiceOwn += share + Math.abs(share);
+      const sureShare = share - weight * roundingRange;
+      if (length <= farthest) twiceOwn += sureShare + Math.abs(sureShare);
       height += part * (share >= swing ? share : swing);
       size += fields[at + 4] + 4 * swing + weight * leeway;
       slopeX -= pull * dx;
@@ -211,7 +215,8 @@ export class Survey {
 
   private costAtLeast(squared: number, demand: number): number {
     const { distances, weights } = this.store;
-    return weigh(distanceAtLeast(squared, distances.isGeographic), demand, weights);
+    // Finite even where it is forbidden, so that sums without a branch can cancel it.
+    return Math.min(Number.MAX_VALUE / 2, weigh(distanceAtLeast(squared, distances.isGeographic), demand, weights));
   }
 
   private findClients(z: Float64Array, node: number): Int32Array {

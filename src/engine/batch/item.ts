@@ -60,6 +60,9 @@ export interface Details extends Labels {
   assignment?: number[];
   /** What each client pays in the plan. */
   payments?: number[];
+  /** How far each is from its facility; NaN if it is unserved. */
+  distances?: number[];
+  demands?: Float64Array;
   history?: History;
 }
 

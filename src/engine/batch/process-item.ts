@@ -1,7 +1,8 @@
 // The one way from an item to its outcome, on the calling thread, on a pool thread or through a cluster.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { costAt, fingerprintLike } from "../../costs/lookup.js";
+import { costAt, distanceAt, fingerprintLike } from "../../costs/lookup.js";
+import { withScenario } from "../../costs/scenario.js";
 import { openInput } from "../../formats/detect.js";
 import { readLine, readOpened } from "../../formats/read-opened.js";
 import { type ReadHooks, Reading } from "../../formats/reading.js";
@@ -10,7 +11,7 @@ import { now, secondsSince } from "../../jobs/clock.js";
 import type { Request } from "../../jobs/job.js";
 import { DualocError } from "../../model/errors.js";
 import type { InstanceData } from "../../model/instance.js";
-import { isHuge } from "../../model/instance.js";
+import { isHuge, UNSERVED } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
 import { failedResult, type Result } from "../../model/result.js";
 import type { History } from "../../model/steps.js";
@@ -64,7 +65,7 @@ export async function loadInstance(source: Source, options: ReadOptions, hooks: 
 }
 
 /** Takes out the lists that were made only for the details. */
-function trimmed(result: Result, keep: Keep): Result {
+export function trimmed(result: Result, keep: Keep): Result {
   if (keep === "all" || (result.slack ?? result.assignment ?? result.z) === undefined) return result;
   const { z, x, slack: _slack, order, assignment, ...summary } = result;
   return keep === "summary" ? summary : Object.assign(summary, { z, x, order, assignment });
@@ -81,10 +82,12 @@ export function wantsDetails({ details }: Brief, item: Item): boolean {
   return details === "all" || (details === "first" && item.index === 0);
 }
 
-function detailsOf(instance: InstanceData, { assignment }: Result, history?: History): Details {
-  const { facilityNames, clientNames, coordinates } = instance;
-  const payments = assignment?.map((u, v) => costAt(instance, v, u));
-  return { facilityNames, clientNames, coordinates, assignment, payments, history };
+function detailsOf(instance: InstanceData, { assignment, options }: Result, history?: History): Details {
+  const { facilityNames, clientNames, coordinates, demands } = instance;
+  const unservedCost = (v: number): number => (demands?.[v] ?? 1) * (options.unservedCost ?? 0);
+  const payments = assignment?.map((u, v) => (u === UNSERVED ? unservedCost(v) : costAt(instance, v, u)));
+  const distances = assignment?.map((u, v) => (u === UNSERVED ? Number.NaN : distanceAt(instance, v, u)));
+  return { facilityNames, clientNames, coordinates, demands, assignment, payments, distances, history };
 }
 
 /** Two turns of the event loop, since a signal that came during a long computation is seen only after the first. */
@@ -116,7 +119,8 @@ export async function processItem(item: Item, brief: Brief, host: Host, allowanc
       item.source.kind === "stream" ? host.hooks : { signal: host.hooks.signal, allocate: host.hooks.allocate, admit },
     );
     const readSeconds = item.source.kind === "instance" ? 0 : secondsSince(started);
-    const fingerprint = item.known?.find((known) => known === fingerprintLike(instance, known));
+    const posed = item.known ? withScenario(instance, brief.request.settings) : instance;
+    const fingerprint = item.known?.find((known) => known === fingerprintLike(posed, known));
     if (fingerprint !== undefined) return { kind: "unchanged", fingerprint };
 
     // Even the first look at a huge instance would keep an interrupt waiting.

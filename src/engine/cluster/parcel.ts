@@ -53,9 +53,9 @@ function widenInto(values: Float64Array, chunk: Buffer): void {
 }
 
 export function pack(instance: InstanceData): Parcel {
-  const { facilityNames, clientNames, openingCosts } = instance;
+  const { facilityNames, clientNames, openCount, openingCosts } = instance;
   const { outline, arrays } = flatten(instance);
-  const header = Buffer.from(JSON.stringify({ ...outline, facilityNames, clientNames }));
+  const header = Buffer.from(JSON.stringify({ ...outline, facilityNames, clientNames, openCount }));
   const chunks = [header, ...Array.from(stretchesOf(openingCosts, ...arrays), narrowed)];
   return { hash: chunks.reduce((hash, chunk) => hash.update(chunk), createHash("sha256")).digest("hex"), chunks };
 }
@@ -82,7 +82,7 @@ export async function download(
 ): Promise<Instance | undefined> {
   const header = await redis.getBuffer(`${key}:0`);
   if (header === null) return undefined;
-  const { facilityNames, clientNames, ...outline } = JSON.parse(header.toString());
+  const { facilityNames, clientNames, openCount, ...outline } = JSON.parse(header.toString());
   const arrays = arrayLengths(outline, maxCells).map((length) => allocateDoubles(length, allocate));
   const openingCosts = new Float64Array(outline.facilities);
   const found = createHash("sha256").update(header);
@@ -94,5 +94,5 @@ export async function download(
     widenInto(stretch, chunk);
   }
   if (found.digest("hex") !== hash) throw new DualocError("BAD_INPUT", "the instance in Redis does not match its hash");
-  return unflatten(outline, arrays, openingCosts, { facilityNames, clientNames });
+  return unflatten(outline, arrays, openingCosts, { facilityNames, clientNames, openCount });
 }

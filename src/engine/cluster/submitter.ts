@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { betterCandidate, chainCount } from "../../bounds/pass/search.js";
+import { withScenario } from "../../costs/scenario.js";
 import type { SearchState } from "../../jobs/bound-job.js";
 import { now } from "../../jobs/clock.js";
 import { DualocError } from "../../model/errors.js";
@@ -186,7 +187,7 @@ class ClusterSession implements Session {
     }
     const checkpoint = {
       saved: mergeShares(shares),
-      fingerprint: fingerprintOf(instance),
+      fingerprint: fingerprintOf(withScenario(instance, request.settings)),
       seconds: Math.max(...shares.map(({ seconds }) => seconds)),
     };
     return this.here.lead(instance, { ...item, checkpoint }, this.batch);
@@ -204,7 +205,8 @@ class ClusterSession implements Session {
     if (result.error)
       labelled.error = failedResult(name, settings, new DualocError(result.error.code, result.error.message)).error;
     if (readAs !== undefined) labelled.readAs = readAs;
-    if (warnings?.length) labelled.warnings = [...warnings, ...(result.warnings ?? [])];
+    const own = result.warnings?.map((text) => (name === undefined ? text : `${name}: ${text}`)) ?? [];
+    if (warnings?.length || own.length > 0) labelled.warnings = [...(warnings ?? []), ...own];
     return labelled;
   }
 }

@@ -26,6 +26,8 @@ export interface Earlier extends Span {
 export interface Expected {
   settings: Settings;
   certificate: boolean;
+  /** Of a curve, whose records differ in their counts. Their fingerprints tell them apart. */
+  counts?: readonly number[];
 }
 
 /** Each record's text and place. The last has `isTorn` if its line feed is missing. */
@@ -61,6 +63,7 @@ function checkSameOptions({ options, hasCertificate }: Stored, expected: Expecte
   const now: Record<string, unknown> = JSON.parse(
     JSON.stringify({ ...expected.settings, certificate: expected.certificate }),
   );
+  if (expected.counts && before.openCount !== undefined) now.openCount = before.openCount;
   const name = Object.keys({ ...before, ...now }).find((key) => !isDeepStrictEqual(before[key], now[key]));
   if (name === undefined) return;
   const [was, is] = [before[name], now[name]].map((value) => JSON.stringify(value)?.slice(0, 60) ?? "not set");
@@ -76,11 +79,13 @@ function isFinished(outline: Outline): boolean {
 export class EarlierRecords {
   /** Where the last whole record ends. */
   wholeLength = 0;
+  private counts: readonly number[] | undefined;
   private readonly byName = new Map<string, Earlier[]>();
 
   /** Reads the file without changing it. Refuses one that we did not write, or wrote with other options. */
   static async read(path: string, codec: Codec, expected: Expected): Promise<EarlierRecords> {
     const records = new EarlierRecords();
+    records.counts = expected.counts;
     const header = codec.header([]);
     const opening = header || '{"version":';
     let line = 0;
@@ -130,7 +135,9 @@ export class EarlierRecords {
   leftOver(wasCutShort: boolean): Earlier[] {
     // Several instances may share a name, and a run that was cut short may have met only some.
     const mayBeUnmet = (record: Earlier, count: number): boolean =>
-      wasCutShort && count > 1 && !record.isKept && isFinished(record.outline);
+      ((wasCutShort && count > 1) || this.counts?.includes(record.outline.options.openCount ?? 0) === false) &&
+      !record.isKept &&
+      isFinished(record.outline);
     const left = [...this.byName.values()].flatMap((records) =>
       records.filter((record) => !record.isMet || mayBeUnmet(record, records.length)),
     );
@@ -143,7 +150,7 @@ export class EarlierRecords {
 
   private add(stored: Stored, span: Span, expected: Expected, path: string): void {
     checkSameOptions(stored, expected, path);
-    stored.options = expected.settings;
+    if (!expected.counts) stored.options = expected.settings;
     const record = { ...span, outline: stored, isMet: false, isKept: false };
     // A later record of a name replaces one that had failed or was interrupted.
     this.byName.set(resolve(stored.instance ?? ""), [

@@ -27,6 +27,7 @@ const FIELDS = {
   pairs: ["pairs"],
   costPerDistance: ["costperdistance"],
   round: ["round"],
+  openCount: ["opencount"],
 };
 type Fields = Partial<Record<keyof typeof FIELDS, unknown>>;
 
@@ -96,6 +97,7 @@ class JsonInstance {
       ...stored,
       demands,
       openingCosts,
+      openCount: (fields.openCount ?? undefined) as number | undefined,
       facilityNames: this.names(fields.facilityNames, "facilityNames"),
       clientNames: this.names(fields.clientNames, "clientNames"),
     };

@@ -28,13 +28,21 @@ function* scanHead(scanner: NumberScanner, reading: Reading): Scan<Head> {
   return { facilities, clients, description, costs, openingCosts, capacities };
 }
 
-function draftOf({ facilities, costs, openingCosts, capacities }: Head, totalDemand: number, reading: Reading): Draft {
+function draftOf(
+  { facilities, costs, openingCosts, capacities }: Head,
+  demands: Float64Array,
+  reading: Reading,
+): Draft {
+  const totalDemand = demands.reduce((sum, demand) => sum + demand, 0);
   const binding = capacities.filter((capacity) => capacity > 0 && capacity < totalDemand).length;
   if (binding > 0) {
     const cause = `${counted(binding, "capacity is", "capacities are")} below the total demand of ${totalDemand}`;
     reading.warn(undefined, `${cause}; capacities are ignored, so a plan may exceed them`);
   }
-  return { facilities, costs, openingCosts };
+  // Libraries without demands fill this field with 0 or with 1.
+  const isTelling =
+    demands.some((demand) => demand !== demands[0] || demand > 1) && demands.every((demand) => demand >= 0);
+  return { facilities, costs, openingCosts, includedDemands: isTelling ? demands.slice() : undefined };
 }
 
 /** Whether a line begins wherever a row of so many numbers does. Told of each number that may begin one. */
@@ -57,7 +65,7 @@ function* scanOrlib(scanner: NumberScanner, reading: Reading): Scan<Draft> {
   const own = new RowStarts(facilities + 1);
   const holmberg = new RowStarts(clients);
   holmberg.fits = reading.options.inputFormat === undefined && !head.capacities.includes(Infinity);
-  let totalDemand = 0;
+  const demands = scratch(Float64Array, clients);
   for (let at = 0; at < clients * (facilities + 1); ) {
     // Each stretch begins with one number that may begin a row of either layout, and ends before the next such.
     const column = at % own.length;
@@ -66,7 +74,7 @@ function* scanOrlib(scanner: NumberScanner, reading: Reading): Scan<Draft> {
     if (column > 0) while (!scanner.read("cost", costs, cell, 1)) yield;
     else while (!scanner.readOne()) yield;
     // The costs already include the demand.
-    if (column === 0) totalDemand += scanner.value;
+    if (column === 0) demands[at / own.length] = scanner.value;
     own.note(at, scanner.line > line);
     holmberg.note(at, scanner.line > line);
     const rest = Math.min(facilities - column, holmberg.fits ? clients - 1 - (at % clients) : Infinity);
@@ -79,7 +87,7 @@ function* scanOrlib(scanner: NumberScanner, reading: Reading): Scan<Draft> {
       "its lines fit Holmberg's layout, with all demands and then a row for each facility, and not OR-Library's";
     throw reading.fault(undefined, `${cause}; give --input-format holmberg, or --input-format orlib`);
   }
-  return draftOf(head, totalDemand, reading);
+  return draftOf(head, demands, reading);
 }
 
 function* scanHolmberg(scanner: NumberScanner, reading: Reading): Scan<Draft> {
@@ -89,11 +97,7 @@ function* scanHolmberg(scanner: NumberScanner, reading: Reading): Scan<Draft> {
   while (!scanner.read("number", demands, 0, clients)) yield;
   for (let u = 0; u < facilities; u++) while (!scanner.read("cost", costs, u, clients, facilities)) yield;
   yield* scanner.expectEnd(head.description);
-  return draftOf(
-    head,
-    demands.reduce((sum, demand) => sum + demand, 0),
-    reading,
-  );
+  return draftOf(head, demands, reading);
 }
 
 /** Begins as OR-Library's layout; then come all demands, and for each facility all its costs. */

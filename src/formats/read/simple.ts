@@ -9,8 +9,10 @@ function* scanSimple(scanner: NumberScanner, reading: Reading): Scan<Draft> {
   const costs = reading.matrix(scanner.line, facilities, clients);
   while (!scanner.readOne()) yield;
   const third = scanner.value;
-  if (third !== 0)
-    throw reading.fault(scanner.line, `expected 0 after the numbers of facilities and clients, found ${third}`);
+  if (!Number.isInteger(third) || third < 0 || third > facilities) {
+    const expected = `0, or the count to open up to ${facilities}, after the numbers of facilities and clients`;
+    throw reading.fault(scanner.line, `expected ${expected}, found ${third}`);
+  }
   const openingCosts = new Float64Array(facilities);
   for (let u = 0; u < facilities; u++) {
     while (!scanner.readOne()) yield;
@@ -23,10 +25,10 @@ function* scanSimple(scanner: NumberScanner, reading: Reading): Scan<Draft> {
     while (!scanner.read("cost", costs, u, clients, facilities)) yield;
   }
   yield* scanner.expectEnd(description);
-  return { facilities, costs, openingCosts };
+  return { facilities, costs, openingCosts, openCount: third || undefined };
 }
 
-/** `FILE: name`; `facilities clients 0`; for each facility its number, its opening cost and all its costs. */
+/** `FILE: name`; `facilities clients p`, with 0 for any count; for each facility its number, its opening cost and all its costs. */
 export async function readSimple(stream: ByteStream, reading: Reading): Promise<Draft> {
   const head = (await stream.peek(MAX_TOKEN)).toString("latin1", 0, MAX_TOKEN);
   const title = /^\s*FILE\s*:[^\r\n]*/i.exec(head)?.[0] ?? "";

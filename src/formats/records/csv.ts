@@ -48,6 +48,11 @@ const CERTIFICATE_COLUMNS: Record<string, Column> = {
 /** These come last, so that no column of a release moves. */
 const LATER_COLUMNS: Record<string, Column> = {
   readAs: (result) => result.readAs,
+  minOpen: (result) => result.minOpen,
+  maxOpen: (result) => result.maxOpen,
+  unserved: (result) => list(result.unservedNames),
+  unservedDemand: (result) => result.unservedDemand,
+  unservedCost: (result) => result.unservedCost,
 };
 
 const needsApostrophe = (text: string): boolean => looksLikeFormula(text.replace(/^'+/, ""));

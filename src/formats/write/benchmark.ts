@@ -15,13 +15,13 @@ export function* writeOrlib(instance: InstanceData): Generator<string> {
 }
 
 export function* writeSimple(instance: InstanceData): Generator<string> {
-  const { name, facilities, clients, openingCosts } = instance;
+  const { name, facilities, clients, openingCosts, openCount = 0 } = instance;
   const title = name
     ?.split(/[/\\]/)
     .pop()
     ?.replace(/[^\w.-]/g, "_")
     .slice(0, 200);
-  yield `FILE: ${title || "instance"}\n${facilities} ${clients} 0\n`;
+  yield `FILE: ${title || "instance"}\n${facilities} ${clients} ${openCount}\n`;
   const column = new Float64Array(clients);
   for (let u = 0; u < facilities; u++) {
     for (let v = 0; v < clients; v++) column[v] = costAt(instance, v, u);

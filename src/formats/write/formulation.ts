@@ -1,9 +1,11 @@
 // What the LP and MPS writers share. Variables are named by position from 1, so a user's name is only ever a comment.
+
 import { costAt, visitAllowed } from "../../costs/lookup.js";
 import { unicodeEscape } from "../../model/errors.js";
 import type { InstanceData } from "../../model/instance.js";
+import type { Scenario } from "../../model/options.js";
 
-export interface Formulation {
+export interface Formulation extends Scenario {
   /** `strong` links each pair to its facility; `weak` sums those links for each facility. Default `strong`. */
   formulation?: "strong" | "weak";
   /** Let the variables be fractions. */
@@ -12,6 +14,7 @@ export interface Formulation {
 
 export const opens = (u: number): string => `x${u + 1}`;
 export const serves = (v: number, u: number): string => `y${v + 1}_${u + 1}`;
+export const leftOut = (v: number): string => `s${v + 1}`;
 export const serveRow = (v: number): string => `serve${v + 1}`;
 export const pairRow = (v: number, u: number): string => `link${v + 1}_${u + 1}`;
 export const facilityRow = (u: number): string => `link${u + 1}`;
@@ -29,12 +32,27 @@ export function* allowedPairs(instance: InstanceData): Generator<[v: number, u: 
   }
 }
 
-export function* legend({ facilityNames = [], clientNames = [] }: InstanceData, comment: string): Generator<string> {
+/** The constraints on the number of open facilities. */
+export function countRows({ count }: InstanceData): { name: string; sense: "=" | ">=" | "<="; limit: number }[] {
+  if (count === undefined) return [];
+  if (count.least === count.most) return [{ name: "count", sense: "=", limit: count.most }];
+  const rows = [
+    { name: "least", sense: ">=", limit: count.least },
+    { name: "most", sense: "<=", limit: count.most },
+  ] as const;
+  return rows.filter(({ limit }) => limit > 0 && limit < Infinity);
+}
+
+export function* legend(
+  { facilityNames = [], clientNames = [], unservedCosts }: InstanceData,
+  comment: string,
+): Generator<string> {
   const escaped = (name: string): string =>
     JSON.stringify(name)
       .replace(/[^ -~]/g, unicodeEscape)
       .slice(0, 200);
   yield `${comment} Uncapacitated facility location: xU opens facility U, and yV_U serves client V from it.\n`;
+  if (unservedCosts) yield `${comment} sV leaves client V unserved.\n`;
   for (const [u, name] of facilityNames.entries()) yield `${comment} facility ${u + 1} is ${escaped(name)}\n`;
   for (const [v, name] of clientNames.entries()) yield `${comment} client ${v + 1} is ${escaped(name)}\n`;
 }

@@ -3,13 +3,17 @@ import { demandOf, storeOf } from "../../costs/store.js";
 import type { InstanceData } from "../../model/instance.js";
 import { JSON_VERSION } from "../read/json.js";
 
-function openObject({ facilityNames, clientNames, coordinates, openingCosts }: InstanceData, more?: object): string {
+function openObject(
+  { facilityNames, clientNames, coordinates, openingCosts, openCount }: InstanceData,
+  more?: object,
+): string {
   const head = {
     version: JSON_VERSION,
     facilityNames,
     clientNames,
     coordinates,
     openingCosts: [...openingCosts],
+    openCount,
     ...more,
   };
   return JSON.stringify(head).slice(0, -1);

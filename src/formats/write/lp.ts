@@ -3,8 +3,10 @@ import type { InstanceData } from "../../model/instance.js";
 import {
   allowedFacilities,
   allowedPairs,
+  countRows,
   type Formulation,
   facilityRow,
+  leftOut,
   legend,
   opens,
   pairRow,
@@ -22,7 +24,12 @@ function* constraints(instance: InstanceData, isWeak: boolean): Generator<string
   for (let v = 0; v < instance.clients; v++) {
     const allowed = allowedFacilities(instance, v);
     const terms = allowed.length > 0 ? allowed.map((u) => term(1, serves(v, u))).join("") : term(0, opens(0));
-    yield ` ${serveRow(v)}:${terms} = 1\n`;
+    yield ` ${serveRow(v)}:${terms}${instance.unservedCosts ? term(1, leftOut(v)) : ""} = 1\n`;
+  }
+  for (const { name, sense, limit } of countRows(instance)) {
+    yield ` ${name}:`;
+    for (let u = 0; u < instance.facilities; u++) yield term(1, opens(u));
+    yield ` ${sense} ${limit}\n`;
   }
   if (!isWeak) {
     for (const [v, u] of allowedPairs(instance)) yield ` ${pairRow(v, u)}: ${serves(v, u)} - ${opens(u)} <= 0\n`;
@@ -44,6 +51,7 @@ export function* writeLp(instance: InstanceData, { formulation, relaxed }: Formu
   yield "Minimize\n cost:";
   for (const [u, cost] of instance.openingCosts.entries()) yield term(cost, opens(u));
   for (const [v, u, cost] of allowedPairs(instance)) yield term(cost, serves(v, u));
+  for (const [v, cost] of instance.unservedCosts?.entries() ?? []) yield term(cost, leftOut(v));
   yield "Subject To\n";
   yield* constraints(instance, formulation === "weak");
   yield relaxed ? "Bounds\n" : "Binary\n";

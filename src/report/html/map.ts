@@ -1,4 +1,4 @@
-import { type Coordinates, facilityName, type Labels } from "../../model/instance.js";
+import { type Coordinates, facilityName, type Labels, UNSERVED } from "../../model/instance.js";
 import { printable, whole } from "../text.js";
 import { axis, COLOURS, figure, HEIGHT, LEGEND, MARGINS, WIDTH } from "./chart.js";
 
@@ -40,7 +40,7 @@ export function mapChart({
 }: Labels & { assignment?: readonly number[] }): string | undefined {
   if (coordinates === undefined || assignment === undefined) return undefined;
   const [sites, homes] = [pointsOf(coordinates.facilities), pointsOf(coordinates.clients)];
-  const open = new Set(assignment);
+  const open = new Set(assignment.filter((u) => u !== UNSERVED));
   const shown = thinned([...homes.keys()]);
   const [across, along] = evenRanges(sites.concat(homes), coordinates.kind);
   const isGeographic = coordinates.kind === "geographic";
@@ -55,7 +55,9 @@ export function mapChart({
         coordinateSystem: "cartesian2d",
         progressive: 0,
         lineStyle: { color: COLOURS[5], width: shown.length > 200 ? 0.6 : 1.5, opacity: 0.9 },
-        data: shown.map((v) => ({ coords: [homes[v], sites[assignment[v]]] })),
+        data: shown
+          .filter((v) => assignment[v] !== UNSERVED)
+          .map((v) => ({ coords: [homes[v], sites[assignment[v]]] })),
       },
       {
         name: "closed facility",

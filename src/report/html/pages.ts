@@ -5,7 +5,7 @@ import type { History } from "../../model/steps.js";
 import { methodRows, profileFacts } from "../profile.js";
 import { statusText } from "../table.js";
 import { amount, duration, lowerAmount, percent, whole } from "../text.js";
-import { type Curve, histogram, phaseChart, searchCharts, threadChart, timeChart } from "./charts.js";
+import { type Curve, countChart, histogram, phaseChart, searchCharts, threadChart, timeChart } from "./charts.js";
 import { mapChart } from "./map.js";
 import { element, facts, gallery, page, staticTable } from "./markup.js";
 import { type Listed, recordTable } from "./record-table.js";
@@ -50,6 +50,8 @@ function resultSection(featured: Featured, heading: string): string[] {
     orderings: optional(result.orderings, whole),
     nodes: optional(result.nodes, whole),
     time: duration(result.seconds.read + result.seconds.compute),
+    "unserved demand": optional(result.unservedDemand, amount),
+    unserved: result.unservedNames?.join(", "),
     open: result.openNames?.join(", "),
   });
   const warnings = (result.warnings ?? []).map((warning) => element("p", `Warning: ${warning}`));
@@ -80,6 +82,28 @@ export function resultsPage(title: string, records: readonly Listed[], summary: 
   return page(title, [
     ...batchSection(records, summary),
     ...(featured ? resultSection(featured, `The first instance: ${name}`) : []),
+  ]);
+}
+
+export function curvePage(records: readonly Listed[]): string {
+  const field = records.some(({ upperBound }) => upperBound !== undefined) ? "upperBound" : "bound";
+  const priced = records.filter((record) => record[field] !== undefined);
+  const cheapest = priced.toSorted((a, b) => (a[field] as number) - (b[field] as number)).at(0);
+  const rows = records.map((record) => [
+    `${record.count}${record === cheapest ? " (cheapest)" : ""}`,
+    statusText(record),
+    lowerAmount(record.bound),
+    amount(record.upperBound),
+    percent(record.gap),
+  ]);
+  const answer =
+    cheapest &&
+    `The cheapest ${field === "bound" ? "bound" : "plan"} opens ${cheapest.count}, at ${amount(cheapest[field])}.`;
+  return page("dualoc curve", [
+    element("h2", records[0]?.instance ?? ""),
+    element("p", answer ?? "None of these counts has a plan."),
+    gallery([cheapest && countChart(records, cheapest)]),
+    staticTable([["open facilities", "status", "bound", "plan", "gap"], ...rows]),
   ]);
 }
 

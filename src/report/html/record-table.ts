@@ -2,7 +2,7 @@ import type { Outline } from "../../formats/records/codec.js";
 import { statusText } from "../table.js";
 import { amount, lowerAmount, printable } from "../text.js";
 
-export type Listed = Omit<Outline, "options" | "fingerprint"> & { error?: string };
+export type Listed = Omit<Outline, "options" | "fingerprint"> & { error?: string; count?: number };
 
 const TITLES = ["instance", "status", "bound", "plan", "gap (%)", "time (ms)", "error"];
 const TEXT_COLUMNS = [0, 1, 6];

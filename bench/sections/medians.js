@@ -1,0 +1,1 @@
+// A count of open facilities: OR-Library's p-median graphs, and TSPLIB's points.

@@ -1,0 +1,62 @@
+// An instance as a scenario changes it. Whatever computes, checks or writes a model begins here.
+
+import { invalidOption } from "../model/check-options.js";
+import { countOf } from "../model/count.js";
+import { dataOf, type InstanceData, MAX_COST } from "../model/instance.js";
+import { type Allocate, relocate } from "../model/memory.js";
+import type { Scenario } from "../model/options.js";
+import { reweighed } from "./create-store.js";
+import { visitAllowed } from "./lookup.js";
+import { greatestDistance } from "./places/geometry.js";
+import { demandOf, storeOf, weigh } from "./store.js";
+
+function unservedCostsOf({ demands, clients }: InstanceData, unitCost: number): Float64Array {
+  const costs = demands?.map((demand) => demand * unitCost) ?? new Float64Array(clients).fill(unitCost);
+  if (costs.every((cost) => cost <= MAX_COST)) return costs;
+  throw invalidOption(`unservedCost: expected at most ${MAX_COST} for a client's whole demand; use larger units`);
+}
+
+export function withScenario(instance: InstanceData, scenario: Scenario, allocate?: Allocate): InstanceData {
+  const { maxDistance, unservedCost } = scenario;
+  const count = countOf(scenario) ?? countOf(instance);
+  if ((count ?? maxDistance ?? unservedCost) === undefined) return instance;
+  const store = maxDistance === undefined ? instance.store : reweighed(storeOf(instance), { maxDistance }, allocate);
+  return {
+    ...dataOf(instance),
+    store: allocate ? relocate(store, allocate) : store,
+    count,
+    unservedCosts: unservedCost === undefined ? undefined : unservedCostsOf(instance, unservedCost),
+  };
+}
+
+/** The same pairs at another rate. At 0, all that is left of them is whether they are allowed. */
+export function atRate(instance: InstanceData, rate: number): InstanceData {
+  return { ...instance, store: reweighed(storeOf(instance), { rate }) };
+}
+
+export function hasFreeTravel(instance: InstanceData): boolean {
+  return storeOf(instance).weights.rate === 0;
+}
+
+export function mayForbidPairs(instance: InstanceData): boolean {
+  const store = storeOf(instance);
+  if (store.kind === "matrix") return store.cells.includes(Infinity);
+  return store.kind === "pairs" || store.weights.maxDistance !== undefined;
+}
+
+/** For each client, at least 0 and at least the cost of any pair that is allowed. */
+export function costliestPairs(instance: InstanceData): Float64Array {
+  const store = storeOf(instance);
+  const costliest = new Float64Array(store.clients);
+  if (store.kind === "places") {
+    const { maxDistance = Infinity, ...weights } = store.weights;
+    const farthest = Math.min(maxDistance, greatestDistance(store.distances)) + 1;
+    return costliest.map((_, v) => weigh(farthest, demandOf(weights, v), weights));
+  }
+  for (let v = 0; v < store.clients; v++) {
+    visitAllowed(instance, v, (_, cost) => {
+      if (cost > costliest[v]) costliest[v] = cost;
+    });
+  }
+  return costliest;
+}
