@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, readFileSync, symlinkSync } from "node:fs";
 import { Queue } from "bullmq";
-import { bound, createEngine, createInstance, generate, solve } from "dualoc";
+import { bound, createEngine, createInstance, generate, solve, verify, writeInstance } from "dualoc";
 import { Redis } from "ioredis";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { describeIf, EXAMPLE, readRecords, temporaryFolder, timeless, wholeLines } from "./support/context.js";
@@ -68,6 +68,57 @@ describeIf(hasRedis, "redis-server")("a cluster of two workers", () => {
   test("gives a local run's records to the last bit, and leaves no key behind", async () => {
     await expectLocalRecords("plain.jsonl", submit("plain.jsonl"));
     expect(await ourKeys()).toEqual([]);
+  });
+
+  test("share one tree, which outlasts a killed worker and a killed submitter, with its proof", async () => {
+    const instance = generate("koerkel-ghosh", { facilities: 210, clients: 210, class: "b" });
+    const [path, checkpoint, proof] = ["tree.txt", "tree.ckpt", "tree.jsonl"].map(folder.path);
+    await writeInstance(path, instance);
+    const args = [
+      "solve",
+      path,
+      "--redis",
+      server.url,
+      "--checkpoint",
+      checkpoint,
+      "--checkpoint-every",
+      0.1,
+      "--proof",
+      proof,
+      "--format",
+      "json",
+    ];
+    const active = async () => redis.llen((await redis.keys("dualoc:*:active"))[0] ?? "none");
+    const first = startDualoc(args);
+    await until(async () => wholeLines(checkpoint).length > 6 && (await active()) === 2);
+    await first.kill();
+    const second = startDualoc(args);
+    const written = wholeLines(proof).length;
+    await until(async () => wholeLines(proof).length > written && (await active()) === 2);
+    await workers[0].kill();
+    workers[0] = await startWorkerProcess(server.url);
+    const [record] = (await second.ended).records;
+    expect([record.status, record.upperBound]).toEqual(["optimal", solve(instance).upperBound]);
+    expect(verify(instance, record, { proof })).toMatchObject({ ok: true, unproved: [] });
+  });
+
+  test("take a scenario, with the distances and demands that it needs", async () => {
+    const args = [
+      "solve",
+      `${ROOT}examples/towns.csv`,
+      `${ROOT}examples/towns.csv`,
+      "-p",
+      2,
+      "--max-distance",
+      60,
+      "--unserved-cost",
+      90,
+      "--format",
+      "json",
+    ];
+    const [here, there] = await Promise.all([dualoc(args), dualoc([...args, "--redis", server.url])]);
+    expect(here.records[0].unserved).not.toEqual([]);
+    expect(there.records.map(timeless)).toEqual(here.records.map(timeless));
   });
 
   test("serves the library: forbidden pairs, names, chunks, warm starts, solve and faults", async () => {

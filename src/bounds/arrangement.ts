@@ -9,7 +9,7 @@ import type { Problem } from "./problem.js";
 export class Arrangement {
   readonly problem: Problem;
   private readonly original: Problem;
-  private readonly moved: Rearranged | undefined;
+  readonly moved: Rearranged | undefined;
 
   constructor(original: Problem) {
     this.original = original;

@@ -1,6 +1,7 @@
 // The files that `bound` and `solve` may write beside their records.
 
 import { ResultFile } from "../engine/output/result-file.js";
+import { fileLines } from "../formats/bytes/file-lines.js";
 import type { Outline } from "../formats/records/codec.js";
 import { checkExtension, replaceFile } from "../formats/write/files.js";
 import { invalidOption } from "../model/check-options.js";
@@ -87,6 +88,26 @@ function assignmentOutput(path: string, { resume }: BatchFlags, inputs: readonly
     : { path };
 }
 
+function treeOutputs({ proof, checkpoint }: BatchFlags, inputs: readonly string[]): Output[] {
+  if ((proof ?? checkpoint) !== undefined && inputs.length > 1)
+    throw invalidOption("a proof or a checkpoint is of one instance; give one input");
+  const outputs: Output[] = [];
+  if (checkpoint !== undefined) {
+    refuseDash("--checkpoint", checkpoint);
+    checkExtension(checkpoint, ["jsonl", "json", "ndjson", "txt"], "a checkpoint");
+    // Reading it shows whether it is one, and nothing else is ever replaced.
+    outputs.push({ path: checkpoint, isOurs: () => true });
+  }
+  if (proof === undefined) return outputs;
+  refuseDash("--proof", proof);
+  checkExtension(proof.replace(/\.gz$/i, ""), ["jsonl", "json", "ndjson", "txt"], "a proof");
+  const isOurs = (): boolean => {
+    const [header = ""] = fileLines(proof);
+    return header.startsWith('{"proof":');
+  };
+  return [...outputs, { path: proof, isOurs }];
+}
+
 /** Claims all of the run's outputs, and opens those that are not its records. */
 export async function openExtras(
   flags: BatchFlags,
@@ -108,6 +129,7 @@ export async function openExtras(
   }
   if (html !== undefined) outputs.push(reportOutput(html, force));
   if (assignment !== undefined) outputs.push(assignmentOutput(assignment, flags, inputs));
+  outputs.push(...treeOutputs(flags, inputs));
   await claimOutputs(outputs, [...inputs, ...sideFilesOf(flags)], force, signal);
   const extras = html === undefined ? [] : [htmlReport(html, command)];
   if (assignment === undefined) return extras;

@@ -99,6 +99,8 @@ export interface BatchFlags extends ReadOptions {
   force?: boolean;
   html?: string;
   assignment?: string;
+  proof?: string;
+  checkpoint?: string;
   memory?: number;
   threads?: number;
   redis?: string;

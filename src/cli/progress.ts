@@ -12,6 +12,7 @@ function describe({
   found,
   orderings,
   nodes,
+  treeDone,
   bound,
   upperBound,
   gap,
@@ -21,12 +22,13 @@ function describe({
   const parts = [
     instances !== undefined && `${whole(instances)} of ${whole(found ?? 0)} found`,
     orderings !== undefined && `${whole(orderings)} orderings`,
-    nodes !== undefined && `${whole(nodes)} nodes`,
+    treeDone !== undefined && `about ${Math.floor(100 * treeDone)}% done`,
     bound !== undefined && `bound ${lowerAmount(bound)}`,
     upperBound !== undefined && `plan ${amount(upperBound)}`,
     gap !== undefined && `gap ${percent(gap)}`,
     lpGap !== undefined && `LP gap ${percent(lpGap)}`,
     `${seconds.toFixed(0)} s`,
+    nodes !== undefined && `${whole(nodes)} nodes`,
   ];
   return parts.filter(Boolean).join(", ");
 }
@@ -34,7 +36,6 @@ function describe({
 /** A bar on standard error, for work that proves long. It stays on the cursor's line, and never wraps. */
 export class ProgressBar {
   private isShown = false;
-  private firstGap: number | undefined;
   private readonly settings: Settings;
 
   constructor(settings: Settings) {
@@ -56,15 +57,12 @@ export class ProgressBar {
     this.isShown = false;
   }
 
-  /** A tree's size is not known in advance, so its bar shows how much of the first gap is closed. */
-  private shareDone({ instances, found, orderings = 0, gap, lpGap, seconds }: ProgressReport): number {
+  private shareDone({ instances, found, orderings = 0, treeDone = 0, lpGap, seconds }: ProgressReport): number {
     if (instances !== undefined) return instances / (found ?? Infinity);
-    this.firstGap ??= gap;
-    const closed = gap !== undefined && this.firstGap ? 1 - gap / this.firstGap : 0;
     return Math.max(
       orderings / (this.settings.orderings ?? Infinity),
       seconds / (this.settings.timeLimit ?? Infinity),
-      closed,
+      treeDone,
       // The LP gap falls by about the same factor in equal times.
       lpGap ? Math.log(lpGap) / Math.log(this.settings.tolerance ?? 0) : 0,
     );

@@ -10,6 +10,7 @@ import { now } from "../jobs/clock.js";
 import type { Watching } from "../jobs/watcher.js";
 import { invalidOption } from "../model/check-options.js";
 import { checkCount } from "../model/count.js";
+import { PROOF_CUT_SHORT } from "../model/result.js";
 import { resolveFixings } from "../model/selection.js";
 import type { AnyOptions, Goal } from "../model/settings.js";
 import { Summary } from "../report/summary.js";
@@ -38,6 +39,7 @@ function briefFor(goal: Goal, flags: BatchFlags & AnyOptions): Brief {
 
 class BatchCommand {
   readonly summary = new Summary();
+  lacksProof = false;
   private readonly inputs: readonly string[];
   private readonly flags: BatchFlags;
   private readonly brief: Brief;
@@ -66,7 +68,7 @@ class BatchCommand {
       memory: memory && memory * 1e6,
       onNotice: (text) => tell(`dualoc: ${text}`),
     });
-    if (flags.output ?? flags.html ?? flags.assignment) {
+    if (flags.output ?? flags.html ?? flags.assignment ?? flags.proof ?? flags.checkpoint) {
       this.extras = await (await import("./extras.js")).openExtras(
         flags,
         inputs,
@@ -100,10 +102,10 @@ class BatchCommand {
   private readonly isLone = (): boolean => this.inputs.length === 1 && !this.finder?.expanded && !this.counts;
 
   private async *find(stop: AbortSignal): AsyncGenerator<Found[]> {
-    const { output, html, assignment } = this.flags;
+    const { output, html, assignment, proof, checkpoint } = this.flags;
     // An assignment is not stored, so with one to write, nothing can be skipped.
     const known = assignment === undefined ? this.destination.known : undefined;
-    this.finder = new InputFinder(this.brief.read, stop, [output, html, assignment]);
+    this.finder = new InputFinder(this.brief.read, stop, [output, html, assignment, proof, checkpoint]);
     for await (const bundle of this.finder.find(this.inputs)) {
       if (known !== undefined) for (const found of bundle) found.known = known(found.name);
       yield bundle;
@@ -146,6 +148,7 @@ class BatchCommand {
     const { result } = done;
     this.summary.add(result);
     for (const extra of this.extras) extra.add(done.index, result, done);
+    this.lacksProof ||= result.warnings?.some((text) => text.includes(PROOF_CUT_SHORT)) ?? false;
     // Every record of a curve has the reader's warnings.
     tellWarnings(result.warnings?.filter((text) => !this.told.has(text)));
     for (const text of this.counts ? (result.warnings ?? []) : []) this.told.add(text);
@@ -170,6 +173,6 @@ export async function runBatch(
   if (signal.aborted)
     tell(`dualoc: interrupted${flags.output && formatOf(flags) !== "table" ? "; give --resume to go on" : ""}`);
   // That some counts are too few is a curve's answer, and no failure.
-  const hasFailed = counts ? command.summary.hasOnlyFailures : command.summary.hasFailures;
+  const hasFailed = counts ? command.summary.hasOnlyFailures : command.summary.hasFailures || command.lacksProof;
   process.exitCode = signal.aborted ? EXIT.interrupted : hasFailed ? EXIT.failed : EXIT.done;
 }

@@ -10,10 +10,11 @@ import { messageOf } from "../model/errors.js";
 import type { Instance } from "../model/instance.js";
 import type { ReadOptions } from "../model/options.js";
 import type { Result } from "../model/result.js";
-import { type Verdict, verify } from "../verify/verify.js";
+import type { Verdict } from "../verify/verify.js";
 import { fileAt, InputFinder } from "./batch/find.js";
 import type { Found } from "./batch/item.js";
 import { loadInstance } from "./batch/process-item.js";
+import { verify } from "./direct.js";
 import { readOptionsOf } from "./runner.js";
 
 export interface Checked {
@@ -62,10 +63,10 @@ class Instances {
     return undefined;
   }
 
-  async check(found: Found, record: Result): Promise<Checked> {
+  async check(found: Found, record: Result, proof?: string): Promise<Checked> {
     const name = found.name ?? "";
     try {
-      return { name, verdict: verify(await this.load(found, record), record) };
+      return { name, verdict: verify(await this.load(found, record), record, { proof }) };
     } catch (error) {
       return { name, verdict: { ok: false, proved: [], failures: [messageOf(error)], unproved: [] } };
     }
@@ -90,11 +91,11 @@ class Instances {
 export async function* verifyRecords(
   inputs: readonly string[],
   path: string,
-  flags: ReadOptions,
+  { proof, ...flags }: ReadOptions & { proof?: string },
 ): AsyncGenerator<Checked> {
   checkOptions(flags);
   const found: Found[] = [];
-  for await (const one of new InputFinder(flags, undefined, [path]).findEach(inputs)) found.push(one);
+  for await (const one of new InputFinder(flags, undefined, [path, proof]).findEach(inputs)) found.push(one);
   const instances = new Instances(found, await holdPipes(flags));
   let unmatched: Result | undefined;
   let matched = 0;
@@ -109,7 +110,7 @@ export async function* verifyRecords(
       unmatched = record;
       continue;
     }
-    yield own === undefined ? { name } : await instances.check(own, record);
+    yield own === undefined ? { name } : await instances.check(own, record, proof);
   }
   // If no record is of any given instance, checking the first anyway makes the mismatch a failure.
   if (unmatched !== undefined)

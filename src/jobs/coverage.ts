@@ -23,21 +23,24 @@ export class NoPlan extends DualocError {
   }
 }
 
-/** Facilities that serve every client within the count, if that is in doubt and some were found. Throws NoPlan. */
-export function* findCover(context: JobContext, fixings: Fixings): Steps<number[] | undefined> {
-  const { instance, problem, settings, control } = context;
-  const most = instance.count?.most ?? Infinity;
-  if (!problem.count || most === Infinity || instance.unservedCosts || !mayForbidPairs(instance)) return undefined;
+/** Searches for at most `most` facilities that serve every client. With `lift`, it writes its tree into the proof. */
+function* searchCover(context: JobContext, fixings: Fixings, most: number, lift?: JobContext["lift"]): Steps<SolveJob> {
+  const { instance, settings, control } = context;
   const openingCosts = new Float64Array(instance.facilities).fill(1);
   const covering = { ...atRate(instance, 0), openingCosts, count: undefined };
   // Its plans and bounds are of another problem, so it shares neither; but it stops with the job.
-  const own: Control = Object.create(control, { sharedCost: { value: undefined }, progress: { value: {} } });
+  const own: Control = Object.create(control, {
+    sharedCost: { value: undefined },
+    progress: { value: {} },
+    proof: { value: lift && control.proof },
+  });
   const job = new SolveJob({
     instance: covering,
     problem: yield* poseProblem(covering, fixings, control),
     settings: { method: "solve", seed: settings.seed, upperBound: true },
     control: own,
     limit: most + CLEAR_EXCESS,
+    lift,
   });
   yield* job.begin();
   let partsLeft = settings.method === "solve" ? Infinity : PARTS_FOR_A_BOUND;
@@ -46,12 +49,22 @@ export function* findCover(context: JobContext, fixings: Fixings): Steps<number[
     job.absorb(part, yield* runPart(part, own));
   }
   control.stop ??= own.stop;
+  return job;
+}
+
+/** Facilities that serve every client within the count, if that is in doubt and some were found. Throws NoPlan. */
+export function* findCover(context: JobContext, fixings: Fixings): Steps<number[] | undefined> {
+  const { instance, problem, control } = context;
+  const most = instance.count?.most ?? Infinity;
+  if (most === Infinity || instance.unservedCosts || !mayForbidPairs(instance)) return undefined;
+  const job = yield* searchCover(context, fixings, most);
   const { summary, lists } = yield* job.finish();
   if ((summary.upperBound as number) <= most) return summary.open;
   if ((summary.bound as number) <= most + CLEAR_EXCESS) return undefined;
   // L(cheapest + t·z) grows by at least t times the excess of the covering bound over the count.
-  const scale = costSpan(problem) / CLEAR_EXCESS;
-  const z = problem.cheapest.map((cost, v) => cost + scale * (lists.z as Float64Array)[v]);
-  const isProof = job.rootBound > most + CLEAR_EXCESS && z.every(Number.isFinite);
+  const lift = { base: problem.cheapest, scale: costSpan(problem) / CLEAR_EXCESS };
+  if (control.proof !== undefined) yield* searchCover(context, fixings, most, lift);
+  const z = lift.base.map((cost, v) => cost + lift.scale * (lists.z as Float64Array)[v]);
+  const isProof = job.state.bound > most + CLEAR_EXCESS && z.every(Number.isFinite);
   throw new NoPlan(Math.ceil(summary.bound as number), most, isProof ? z : undefined);
 }

@@ -3,10 +3,12 @@
 import { invalidOption } from "../model/check-options.js";
 import { checkIsInstance, type Instance } from "../model/instance.js";
 import type { BoundOptions, SolveOptions } from "../model/options.js";
+import { hasTreeFiles } from "../model/options.js";
 import type { Result } from "../model/result.js";
 import { type AnyOptions, type Goal, resolveSettings } from "../model/settings.js";
 import { runSteps } from "../model/steps.js";
 import type { Request } from "./job.js";
+import type { RunSetup } from "./run.js";
 import { Run } from "./run.js";
 import type { Watching } from "./watcher.js";
 import { watcherOf } from "./watcher.js";
@@ -28,13 +30,26 @@ export function refuseReadOptions(options: AnyOptions): void {
   throw invalidOption("openingCosts applies to reading a file; for an instance, use withOpeningCosts");
 }
 
-function runDirectly(goal: Goal, instance: Instance, options: AnyOptions & Watching): Result {
+export function runDirectly(
+  goal: Goal,
+  instance: Instance,
+  options: AnyOptions & Watching,
+  openKeeper?: RunSetup["openKeeper"],
+): Result {
   checkIsInstance(instance);
-  const run = new Run(instance, requestOf(goal, options));
+  const request = requestOf(goal, options);
   refuseReadOptions(options);
-  const watch = watcherOf(run, options);
-  watch();
-  return runSteps(run.whole(), watch);
+  const hasFiles = hasTreeFiles(request.settings);
+  if (hasFiles && openKeeper === undefined)
+    throw invalidOption("a proof or a checkpoint is a file; import solve from dualoc, and not from dualoc/core");
+  const run = new Run(instance, request, hasFiles ? { openKeeper } : undefined);
+  try {
+    const watch = watcherOf(run, options);
+    watch();
+    return runSteps(run.whole(), watch);
+  } finally {
+    run.close();
+  }
 }
 
 /** A lower bound, with its certificate and a plan. */

@@ -12,6 +12,7 @@ import type { Piece, Work } from "../model/pieces.js";
 import type { Result } from "../model/result.js";
 import type { Control, Steps } from "../model/steps.js";
 import { type Polish, polishPlan } from "../solve/find-plan.js";
+import type { ProofFrame } from "../solve/proof-lines.js";
 import { type Exploration, explore } from "../solve/tree.js";
 
 /** What to compute for each instance. */
@@ -22,6 +23,8 @@ export interface Request {
   summaryOnly?: boolean;
   /** Run only the chains first, first + stride and so on, and end with a checkpoint in place of a result. */
   share?: { first: number; stride: number };
+  /** Search a tree only this long, and end with a checkpoint and perhaps the lines of a proof. */
+  slice?: { seconds: number; withProof: boolean };
 }
 
 /** A piece of a job that any thread can run. It holds all that it needs, and changes none of it. */
@@ -56,6 +59,8 @@ export interface JobContext extends Request {
   cover?: number[];
   /** For `solve`: only a plan of at most this cost is wanted, and any such will do. */
   limit?: number;
+  /** How its prices go into a proof that is about another problem. */
+  lift?: ProofFrame["lift"];
 }
 
 /** Parts that may run side by side. */

@@ -5,6 +5,7 @@ import { checkCount, countRefusal } from "../model/count.js";
 import { DualocError } from "../model/errors.js";
 import { fingerprintOf, type InstanceData, UNSERVED } from "../model/instance.js";
 import { type Allocate, toList } from "../model/memory.js";
+import type { Settings } from "../model/options.js";
 import { failedResult, RECORD_VERSION, type Result } from "../model/result.js";
 import { type Fixings, resolveFixings } from "../model/selection.js";
 import type { Control, Steps } from "../model/steps.js";
@@ -23,7 +24,20 @@ export interface Checkpoint {
   seconds: number;
 }
 
+/** Keeps a tree's proof and state outside the run, such as in files. */
+export interface Keeper {
+  /** The state to go on from. */
+  readonly saved: unknown;
+  readonly proof: Control["proof"];
+  readonly warnings: readonly string[];
+  /** Called at every pause, and once when the parts have ended. */
+  keep(run: Run, isLast: boolean): void;
+  close(): void;
+}
+
 export interface RunSetup {
+  /** Given the instance under its scenario. */
+  openKeeper?: (instance: InstanceData, settings: Settings, fixings: Fixings) => Keeper;
   allocate?: Allocate;
   checkpoint?: Checkpoint;
   /** Hooks for the job's control. */
@@ -54,6 +68,7 @@ export class Run {
   job: Job | undefined;
   /** When the stage in hand must stop, on the clock of `now`. */
   deadline: number;
+  private readonly keeper: Keeper | undefined;
   private readonly started: number;
   private readonly instance: InstanceData;
   private readonly setup: RunSetup;
@@ -72,6 +87,17 @@ export class Run {
     this.control = { stop: undefined, progress: {}, ...setup.hooks };
     this.fixings = resolveFixings(instance, request.settings);
     this.deadline = this.timeAt(1);
+    this.checkCount();
+    this.keeper = setup.openKeeper?.(instance, request.settings, this.fixings);
+    if (this.keeper?.proof) this.control.proof = this.keeper.proof;
+  }
+
+  close(): void {
+    this.keeper?.close();
+  }
+
+  private checkCount(): void {
+    const { instance, request } = this;
     if (instance.count === undefined) return;
     checkCount(instance.count, instance.facilities, this.fixings);
     const { method, order } = request.settings;
@@ -84,6 +110,7 @@ export class Run {
   /** To be called at every pause. */
   watchClock(): void {
     if (this.deadline < Infinity && now() >= this.deadline) this.control.stop ??= "time";
+    this.keeper?.keep(this, false);
     const { history, progress } = this.control;
     if (history === undefined || progress.bound === undefined) return;
     // Ever further apart, so that a run of any length leaves a few hundred points.
@@ -94,6 +121,7 @@ export class Run {
   *begin(): Steps<void> {
     const { instance, control, setup } = this;
     const { settings, start, share, summaryOnly } = this.request;
+    const saved = this.keeper?.saved ?? setup.checkpoint?.saved;
     try {
       const problem = yield* poseProblem(instance, this.fixings, control);
       const context: JobContext = {
@@ -106,14 +134,14 @@ export class Run {
         control,
         allocate: setup.allocate,
       };
-      if (problem.count !== undefined) context.cover = yield* findCover(context, this.fixings);
+      if (problem.count !== undefined && saved === undefined) context.cover = yield* findCover(context, this.fixings);
       this.job = settings.method === "solve" ? new SolveJob(context) : new BoundJob(context);
     } catch (error) {
       if (!(error instanceof DualocError && error.code === "INFEASIBLE")) throw error;
       this.infeasibility = error;
       return;
     }
-    yield* this.job.begin(setup.checkpoint?.saved);
+    yield* this.job.begin(saved);
     this.deadline = this.timeAt(this.job.partsShare);
   }
 
@@ -135,6 +163,7 @@ export class Run {
 
   *finish(): Steps<Result> {
     const { job, control } = this;
+    this.keeper?.keep(this, true);
     if (job === undefined) {
       const { status, error } = failedResult(this.instance.name, this.request.settings, this.infeasibility);
       const z = this.infeasibility instanceof NoPlan ? this.infeasibility.z : undefined;
@@ -183,7 +212,11 @@ export class Run {
     result.fingerprint = fingerprintOf(instance);
     result.seconds = { read: 0, compute: secondsSince(this.started) };
     if (instance.readAs !== undefined) result.readAs = instance.readAs;
-    const own = [warning, summary.stoppedBy === "memory" ? outOfMemory(this.control) : undefined];
+    const own = [
+      ...(this.keeper?.warnings ?? []),
+      warning,
+      summary.stoppedBy === "memory" ? outOfMemory(this.control) : undefined,
+    ];
     const named = own.flatMap((text) =>
       text ? [instance.name === undefined ? text : `${instance.name}: ${text}`] : [],
     );

@@ -136,10 +136,19 @@ export interface BoundOptions extends CommonOptions {
 export interface SolveOptions extends CommonOptions {
   /** Stop once the plan is proved within this relative gap. Default 0. */
   gap?: number;
+  /** Write the tree's proof to this file, gzipped if its name ends in `.gz`. */
+  proof?: string;
+  /** Keep the tree's state in this file, and go on from it if it exists. */
+  checkpoint?: string;
+  /** Seconds between checkpoints. Default 60. */
+  checkpointEvery?: number;
 }
 
 /** The options that affect a result, checked and with their defaults filled in. Records carry them. */
-export interface Settings extends Scenario, Omit<ReadOptions, "maxCells" | "openingCosts"> {
+export interface Settings
+  extends Scenario,
+    Pick<SolveOptions, (typeof TREE_FILE_OPTIONS)[number]>,
+    Omit<ReadOptions, "maxCells" | "openingCosts"> {
   method: Method | "solve";
   seed: number;
   upperBound: boolean;
@@ -162,3 +171,9 @@ export function sideFilesOf({ openingCosts, facilities, demands }: ReadOptions):
 }
 
 export const SCENARIO_OPTIONS = ["openCount", "minOpen", "maxOpen", "maxDistance", "unservedCost"] as const;
+
+export const TREE_FILE_OPTIONS = ["proof", "checkpoint", "checkpointEvery"] as const;
+
+export function hasTreeFiles({ proof, checkpoint }: Settings): boolean {
+  return (proof ?? checkpoint) !== undefined;
+}

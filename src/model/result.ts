@@ -4,6 +4,10 @@ import type { StopReason } from "./steps.js";
 
 export const RECORD_VERSION = 1;
 
+export const PROOF_VERSION = 1;
+/** How the warning begins that a proof could not be written to its end. */
+export const PROOF_CUT_SHORT = "the proof is cut short";
+
 export const STATUSES = ["optimal", "done", "stopped", "infeasible", "error"] as const;
 export type Status = (typeof STATUSES)[number];
 

@@ -1,7 +1,7 @@
 import { checkOptions, invalidOption } from "./check-options.js";
 import { checkCountOptions, countOf, countRefusal } from "./count.js";
 import type { BoundOptions, ReadOptions, Scenario, Settings, SolveOptions } from "./options.js";
-import { SCENARIO_OPTIONS } from "./options.js";
+import { SCENARIO_OPTIONS, TREE_FILE_OPTIONS } from "./options.js";
 
 export type Goal = "bound" | "solve";
 export type AnyOptions = BoundOptions & SolveOptions & ReadOptions;
@@ -39,7 +39,7 @@ function addOrderSettings(settings: Settings, { order = "natural", orderings, se
 }
 
 function addBoundSettings(settings: Settings, options: AnyOptions): void {
-  refuse(options, ["gap"], "bound; it is an option of solve");
+  refuse(options, ["gap", ...TREE_FILE_OPTIONS], "bound; it is an option of solve");
   const ordered = ORDER_OPTIONS.some((name) => options[name] !== undefined);
   settings.method = options.method ?? (ordered ? "dualoc" : "lp");
   settings.upperBound = options.upperBound !== false && options.noUpperBound !== true;
@@ -62,6 +62,7 @@ export function resolveSettings(goal: Goal, options: AnyOptions): Settings {
     addBoundSettings(settings, options);
   } else {
     refuse(options, ["method", ...ORDER_OPTIONS], "solve");
+    if (options.checkpoint === undefined) refuse(options, ["checkpointEvery"], "a run without a checkpoint");
     settings.gap = options.gap ?? 0;
   }
   if (options.open?.length) settings.open = Array.from(options.open);
@@ -73,7 +74,7 @@ export function resolveSettings(goal: Goal, options: AnyOptions): Settings {
   if (openingCosts !== undefined) {
     settings.openingCosts = typeof openingCosts === "object" ? Array.from(openingCosts) : openingCosts;
   }
-  for (const name of [...READ_SETTINGS, ...SCENARIO_OPTIONS])
+  for (const name of [...READ_SETTINGS, ...SCENARIO_OPTIONS, ...TREE_FILE_OPTIONS])
     if (options[name] !== undefined) Object.assign(settings, { [name]: options[name] });
   return settings;
 }

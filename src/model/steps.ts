@@ -8,6 +8,8 @@ export type Phase = "sort" | "ascent" | "check" | "plan" | "tree";
 export interface Progress {
   orderings?: number;
   nodes?: number;
+  /** An estimate of the share of the tree that is searched. */
+  treeDone?: number;
   bound?: number;
   upperBound?: number;
   lpGap?: number;
@@ -67,6 +69,8 @@ export interface Control {
   readonly progress: Progress;
   /** Told when a phase begins. Only the profiler and reports set it. */
   onPhase?: (phase: Phase) => void;
+  /** Takes the lines of a tree's proof, if one is wanted. */
+  proof?: (lines: string) => void;
   /** Filled in as the job goes, if a report is wanted. */
   history?: History;
 }

@@ -73,6 +73,7 @@ export class LocalSearch {
     const clients = service.best.length;
     this.floor = roundingFloor(clients, totalSize(service.bestCost));
     this.missesLeft = MISSES_PER_ROUND * clients;
+    if (this.finder === undefined) this.work += 8 * (clients + this.gain.length);
     let made = 0;
     for (const { added, dropped } of this.findMoves().sort((a, b) => b.saving - a.saving)) {
       if ((added !== NONE && service.isOpen[added]) || (dropped !== NONE && !service.isOpen[dropped])) continue;

@@ -1,40 +1,52 @@
 import { FREE_CHOICE } from "../bounds/choice.js";
 import { chooseSlacks, dualValue, slackDoubt } from "../bounds/lp/relaxation.js";
 import { SoftAscent } from "../bounds/lp/soft-ascent.js";
-import { CLOSED, OPEN } from "../bounds/problem.js";
+import { CLOSED, OPEN, settleCount } from "../bounds/problem.js";
 import { Random } from "../model/random.js";
 import { roundingFloor } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
-import type { NodeRows } from "./node-rows.js";
+import type { Inherited, NodeRows } from "./node-rows.js";
 import type { Pruner } from "./pruning.js";
-import type { Root, Subtree } from "./root.js";
+import type { Root } from "./root.js";
+import type { Subtree } from "./subtree.js";
 
-const LEAST_SWEEPS = 6;
-const MOST_SWEEPS = 48;
-const SWEEPS_PER_LOOK = 3;
-/** Sweep on only while this many more looks, at the present pace, would reach the cutoff. */
-const PATIENCE = 5;
-/** After a branching x has far to go in few sweeps, which a stiffer penalty than the root's hastens. */
-const STIFFENING = 4;
+interface Effort {
+  leastSweeps: number;
+  mostSweeps: number;
+  sweepsPerLook: number;
+  /** Sweep on only while this many more looks, at the present pace, would reach the cutoff. */
+  patience: number;
+}
+
+const QUICK: Effort = { leastSweeps: 6, mostSweeps: 48, sweepsPerLook: 3, patience: 5 };
+const THOROUGH: Effort = { leastSweeps: 20, mostSweeps: 400, sweepsPerLook: 10, patience: 10 };
 /** With more clients, a node takes too long to go without a pause. */
 const LARGE_NODE = 5000;
+
+type Start = Pick<Subtree, "state" | "z" | "x">;
 
 /** Bounds one node after another with the soft ascent, each from its parent's z and x. */
 export class NodeBounder {
   readonly ascent: SoftAscent;
   /** Row entries and clients visited, roughly. */
   work = 0;
-  private readonly bestZ: Float64Array;
+  /** The z that proves the last bound. */
+  readonly bestZ: Float64Array;
+  private readonly root: Root;
+  private readonly fullZ: Float64Array;
   private readonly random: Random;
   private readonly pruner: Pruner;
   private readonly rootConstantSize: number;
 
-  constructor({ problem, penalty, rho, seed }: Root, node: NodeRows, pruner: Pruner) {
+  constructor(root: Root, node: NodeRows, pruner: Pruner) {
+    const { problem, seed } = root;
+    const { penalty, rho } = root.state;
+    this.root = root;
     this.ascent = new SoftAscent(node);
     this.ascent.penalty.set(penalty);
     this.ascent.rho = rho;
-    this.ascent.scalePenalties(STIFFENING);
     this.bestZ = this.ascent.z.slice();
+    this.fullZ = this.ascent.z.slice();
     this.random = new Random(seed);
     this.pruner = pruner;
     const { openingCosts } = problem.instance;
@@ -44,16 +56,22 @@ export class NodeBounder {
     );
   }
 
-  /** Returns a proved bound, and leaves in `ascent.load` the loads that prove it. */
-  *bound(node: NodeRows, start: Subtree, control: Control): Steps<number> {
+  /** Makes `node` the parent's under the state. Returns a proved bound, and leaves its loads in `ascent.load`. */
+  *bound(node: NodeRows, parent: Inherited, start: Start, control: Control): Steps<number> {
     const { ascent, bestZ, pruner } = this;
+    const { count, constant } = this.root.problem;
+    node.count = count && settleCount(count, start.state);
+    if (node.count !== undefined && node.count.least > node.count.most) return Infinity;
+    ascent.z.set(start.z);
+    node.derive(parent, start.state, constant, ascent.z);
     this.load(node, start);
     let best = ascent.refresh();
     let lastLook = best;
     bestZ.set(ascent.z);
     this.random.shuffle(node.clients);
+    const { leastSweeps, mostSweeps, sweepsPerLook, patience } = this.root.isThorough ? THOROUGH : QUICK;
     let sweeps = 0;
-    while (best <= pruner.cutoff && sweeps < MOST_SWEEPS && node.clients.length > 0) {
+    while (!pruner.wouldDrop(best) && sweeps < mostSweeps && node.clients.length > 0) {
       const value = ascent.sweep();
       if (value > best) {
         best = value;
@@ -63,24 +81,43 @@ export class NodeBounder {
         yield;
         if (control.stop !== undefined) break;
       }
-      if (++sweeps % SWEEPS_PER_LOOK > 0) continue;
-      if (sweeps >= LEAST_SWEEPS && best + PATIENCE * (best - lastLook) < pruner.cutoff) break;
+      if (++sweeps % sweepsPerLook > 0) continue;
+      if (sweeps >= leastSweeps && best + patience * (best - lastLook) < pruner.cutoff) break;
       lastLook = best;
     }
     this.work += (sweeps + 4) * (node.clients.length + node.facilities.length + 16);
-    return dualValue(node, bestZ, ascent.load) - this.allowance(node);
+    return this.root.proof ? this.proveBriefly(node, best, this.root.proof.resolution) : this.prove(node);
+  }
+
+  private prove(node: NodeRows): number {
+    return dualValue(node, this.bestZ, this.ascent.load) - this.allowance(node);
+  }
+
+  /** With prices of few digits, unless the node can be dropped only with all of them. */
+  private proveBriefly(node: NodeRows, running: number, resolution: number): number {
+    const { bestZ, fullZ, pruner } = this;
+    const { clients, ceiling } = node;
+    fullZ.set(bestZ);
+    for (let i = 0; i < clients.length; i++) {
+      const v = clients[i];
+      bestZ[v] = Math.min(ceiling[v], Math.round(bestZ[v] * resolution) / resolution);
+    }
+    const bound = this.prove(node);
+    if (pruner.wouldDrop(bound) || (!pruner.wouldDrop(running) && Number.isFinite(bound))) return bound;
+    bestZ.set(fullZ);
+    return this.prove(node);
   }
 
   /**
    * Fixes each facility whose other choice would lift the bound past the cutoff: opening adds its slack,
-   * and closing takes away its overload. Returns how many it fixed.
+   * and closing takes away its overload. Returns those that it fixed.
    */
-  fixByReducedCost(node: NodeRows, state: Uint8Array, bound: number): number {
+  fixByReducedCost(node: NodeRows, state: Uint8Array, bound: number): number[] {
     const { load } = this.ascent;
     const { facilities, opening } = node;
     const { displaced, replacement } = node.count ? chooseSlacks(node, load) : FREE_CHOICE;
     const unit = slackDoubt(node);
-    let fixed = 0;
+    const fixed: number[] = [];
     for (let i = 0; i < facilities.length; i++) {
       const u = facilities[i];
       const doubt = unit * (Math.abs(opening[u]) + load[u]);
@@ -88,12 +125,12 @@ export class NodeBounder {
       const lift = (1 - unit) * (slack > displaced ? slack - displaced : replacement - slack) - 2 * doubt;
       if (!(lift > 0) || !this.pruner.drops(bound + lift)) continue;
       state[u] = slack > displaced ? CLOSED : OPEN;
-      fixed++;
+      fixed.push(u);
     }
     return fixed;
   }
 
-  private load(node: NodeRows, start: Subtree): void {
+  private load(node: NodeRows, start: Start): void {
     const { z, x } = this.ascent;
     const { clients, ceiling } = node;
     const { first, cost } = node.rows;

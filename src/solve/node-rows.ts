@@ -49,10 +49,13 @@ export class NodeRows implements Relaxation, Inherited {
     throw new Error("a node's rows already reach their ceilings");
   }
 
-  /** Becomes `parent` under `state`. The parent may be this node itself, since rows only shrink. */
-  derive(parent: Inherited, state: Uint8Array, rootConstant: number): void {
+  /**
+   * Becomes `parent` under `state`. The parent may be this node itself, since rows only shrink.
+   * Each client that it settles gets its price in `z`.
+   */
+  derive(parent: Inherited, state: Uint8Array, rootConstant: number, z: Float64Array): void {
     if (parent !== this) this.reserve(parent);
-    this.compactRows(parent, state);
+    this.compactRows(parent, state, z);
     let free = 0;
     let paid = 0;
     this.paidSize = 0;
@@ -79,7 +82,7 @@ export class NodeRows implements Relaxation, Inherited {
     this.ceiling = this.rows.limit;
   }
 
-  private compactRows(parent: Inherited, state: Uint8Array): void {
+  private compactRows(parent: Inherited, state: Uint8Array, z: Float64Array): void {
     const { first: fromFirst, end: fromEnd, limit: fromLimit, cost: fromCost, facility: fromFacility } = parent.rows;
     const { first, end, limit, cost, facility } = this.rows;
     const { members } = parent;
@@ -102,6 +105,7 @@ export class NodeRows implements Relaxation, Inherited {
       }
       while (place > start && cost[place - 1] >= ceiling) place--;
       if (place === start) {
+        z[v] = ceiling;
         settled += ceiling;
         settledSize += Math.abs(ceiling);
         continue;

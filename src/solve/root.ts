@@ -1,25 +1,30 @@
 import type { Certified } from "../bounds/certificate.js";
-import type { LpOutcome } from "../bounds/lp/lp.js";
+import type { LpBound } from "../bounds/lp/lp.js";
 import { CLOSED, FREE, isOptional, type Problem } from "../bounds/problem.js";
 import { forEachClient } from "../bounds/sorting.js";
 import type { RowSource } from "../costs/links.js";
 import type { Scope } from "../costs/scope.js";
 import { finderOf, scopeOf } from "../costs/scope.js";
 import { allocateRows, bytesPerEntry, capacityFor, type Rows, SortedRows } from "../costs/sorted-rows.js";
+import { storeOf } from "../costs/store.js";
 import type { Allocate } from "../model/memory.js";
 import { roundingFloor } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
 import { memoryOf } from "../model/steps.js";
+import type { ProofFrame } from "./proof-lines.js";
 import type { Pruner } from "./pruning.js";
+import type { Packed, Point } from "./subtree.js";
+import { pack } from "./subtree.js";
 
-/** A part of the tree that is yet to be searched, with the point to warm-start from. */
-export interface Subtree {
-  /** FREE, OPEN or CLOSED for each facility. */
-  state: Uint8Array;
-  z: Float64Array;
-  x: Float64Array;
+/** What the root's bound leaves for the tree. With the instance, that is enough to go on anywhere. */
+export interface RootState extends Point {
   bound: number;
-  depth: number;
+  penalty: Float64Array;
+  rho: number;
+  /** Marks the facilities that no subtree holds free. */
+  ruledOut: Uint8Array;
+  /** How far the first plan was above the bound. */
+  gap: number;
 }
 
 /** What every subtree starts from. Threads share it, and nobody writes to it. */
@@ -27,12 +32,40 @@ export interface Root extends RowSource {
   problem: Problem;
   /** Without the facilities that the root has ruled out. The tree takes each row's limit for the client's ceiling. */
   rows: Rows;
-  penalty: Float64Array;
-  rho: number;
+  state: RootState;
+  /** Where gaps are many, small and far apart, nodes must be bounded closely and branches tried out. */
+  isThorough: boolean;
   integral: boolean;
+  /** The relative gap that is asked for. */
   gap: number;
   limit: number | undefined;
   seed: number;
+  proof: ProofFrame | undefined;
+}
+
+/** After a branching x has far to go in few sweeps, which a stiffer penalty than the root's hastens. */
+const STIFFENING = 5;
+/** ρ_u × load_u for a thorough tree, whose root has run so long that its own ρ tells nothing. */
+const THOROUGH_STIFFNESS = 50;
+
+export function needsThoroughTree({ instance, count }: Problem): boolean {
+  const { kind, distances } = storeOf(instance);
+  return kind !== "matrix" || (count !== undefined && distances.kind === "places");
+}
+
+export function nodePenalties(
+  problem: Problem,
+  { x, penalty, rho, certified }: LpBound,
+): Pick<RootState, "penalty" | "rho"> {
+  let [stiffness, opened] = [0, 0];
+  for (let u = 0; u < x.length && needsThoroughTree(problem); u++) {
+    if (!isOptional(problem, u)) continue;
+    stiffness += x[u] * penalty[u] * (problem.opening[u] - certified.slack[u]);
+    opened += x[u];
+  }
+  const wanted = stiffness > 0 ? (THOROUGH_STIFFNESS * opened) / stiffness : STIFFENING;
+  const factor = Math.min(1e280, Math.max(1e-295, rho * wanted)) / rho;
+  return { penalty: penalty.map((value) => factor * value), rho: factor * rho };
 }
 
 /** Marks the facilities that are no choice, or whose slack alone lifts the bound past the best plan. */
@@ -82,8 +115,7 @@ export interface RootRows {
 
 export function* sortRootRows(
   problem: Problem,
-  ruledOut: Uint8Array,
-  { z, gap }: { z: Float64Array; gap: number },
+  { z, gap, ruledOut }: RootState,
   control: Control,
   allocate?: Allocate,
 ): Steps<RootRows> {
@@ -97,6 +129,7 @@ export function* sortRootRows(
   return { rows: sorted.rows, areCut: false };
 }
 
-export function wholeTree(ruledOut: Uint8Array, { z, x }: LpOutcome, bound: number): Subtree {
-  return { state: ruledOut.map((out) => (out ? CLOSED : FREE)), z: z.slice(), x: x.slice(), bound, depth: 0 };
+export function wholeTree(root: RootState, id: number): Packed {
+  const { ruledOut, z, x, bound } = root;
+  return pack({ id, bound, share: 1, state: ruledOut.map((out) => (out ? CLOSED : FREE)), z, x }, root);
 }

@@ -1,37 +1,50 @@
 import { primalValue } from "../bounds/lp/relaxation.js";
-import { CLOSED, FREE, OPEN, settleCount } from "../bounds/problem.js";
+import { CLOSED, OPEN } from "../bounds/problem.js";
 import { positions, positionsWhere, toList } from "../model/memory.js";
 import type { Control, Steps } from "../model/steps.js";
+import { type Candidate, CLOSING, candidatesAt, Gains, isFractional, OPENING, openedShare } from "./branching.js";
 import { roundedFacilities } from "./find-plan.js";
 import { LocalSearch } from "./local-search.js";
 import { NodeBounder } from "./node-bound.js";
 import { type Inherited, NodeRows } from "./node-rows.js";
 import type { Plan } from "./plan.js";
+import { ProofLines } from "./proof-lines.js";
 import { Pruner } from "./pruning.js";
-import type { Root, Subtree } from "./root.js";
+import type { Root } from "./root.js";
+import { type Packed, pack, type Subtree, unpack } from "./subtree.js";
 
-/** The x at which a facility is most worth branching on. */
-const BRANCHING_TARGET = 0.75;
 /** Local search may read this many cells for each unit of the bounds' work. */
-const PLAN_SHARE = 0.1;
+const PLAN_SHARE = 0.05;
 const LEAST_NODES = 16;
 /** Each level of a dive copies the rows, so a part on long rows dives less deep. */
 const LEVEL_ENTRIES = 32_000_000;
+/** A thorough node tries out so many candidates whose gains are unknown, and so many of the best known. */
+const FIRST_TRIALS = 8;
+const RETRIALS = 4;
+/** No part makes more nodes than this, which is how many ids each is given. */
+export const IDS_PER_PART = 1_000_000;
 
 export interface Exploration {
   root: Root;
-  subtrees: Subtree[];
+  subtrees: Packed[];
   incumbent: number;
   /** When to hand back what is left, in `NodeBounder.work`. */
   work: number;
+  /** A subtree with a greater bound is handed back at once. */
+  horizon: number;
+  firstId: number;
+  gains: Float32Array;
 }
 
 export interface TreeReport {
-  left: Subtree[];
+  left: Packed[];
   nodes: number;
+  work: number;
   leastDropped: number;
   /** Only if it beats the incumbent. */
   plan?: Plan;
+  gains: Float32Array;
+  proof?: string;
 }
 
 interface Pending {
@@ -39,71 +52,126 @@ interface Pending {
   /** Where the node's own rows go, and whose rows they come from. */
   level: number;
   parent: Inherited;
+  /** The z of the parent's line in the proof. */
+  written?: Float64Array;
+  /** How it came from a parent with this bound of its own. */
+  branch?: { candidate: Candidate; side: number; from: number };
 }
 
 /** Depth-first search of some subtrees, for a limited amount of work. */
 class Explorer {
-  nodes = 0;
-  plan: Plan | undefined;
-  readonly stack: Pending[];
-  readonly pruner: Pruner;
-  readonly bounder: NodeBounder;
+  private nodes = 0;
+  private nextId: number;
+  private plan: Plan | undefined;
+  private readonly stack: Pending[] = [];
+  private readonly left: Packed[] = [];
+  private readonly exploration: Exploration;
   private readonly root: Root;
   private readonly control: Control;
+  private readonly pruner: Pruner;
+  private readonly bounder: NodeBounder;
+  private readonly gains: Gains;
+  private readonly proof: ProofLines | undefined;
   private readonly levels: NodeRows[] = [];
   private readonly search: LocalSearch;
   private readonly whole: Float64Array;
 
-  constructor({ root, subtrees, incumbent }: Exploration, control: Control) {
-    const { instance } = root.problem;
-    const parent = { rows: root.rows, members: positions(instance.clients), settled: 0, settledSize: 0 };
+  constructor(exploration: Exploration, control: Control) {
+    const { root, incumbent, firstId, gains } = exploration;
+    this.exploration = exploration;
     this.root = root;
     this.control = control;
-    this.stack = subtrees.map((subtree) => ({ subtree, level: 0, parent })).reverse();
+    this.nextId = firstId;
     this.pruner = new Pruner(root.integral, root.gap, incumbent, root.limit);
     this.bounder = new NodeBounder(root, this.level(0), this.pruner);
+    this.gains = new Gains(gains.slice(), root.state.gap);
+    this.proof = root.proof && new ProofLines(root.proof);
     this.search = new LocalSearch(root.problem, root);
-    this.whole = new Float64Array(instance.facilities);
+    this.whole = new Float64Array(root.problem.instance.facilities);
   }
 
-  /** Bounds the top node, and drops it or puts its children in its place. */
-  *visit(): Steps<void> {
-    const { pruner, bounder } = this;
-    const { subtree, level, parent } = this.stack.pop() as Pending;
-    pruner.learn(this.control.sharedCost?.read() ?? Infinity);
-    if (pruner.drops(subtree.bound)) return;
-
-    const { count } = this.root.problem;
-    const left = count && settleCount(count, subtree.state);
-    if (left !== undefined && left.least > left.most) return;
-
-    this.nodes++;
-    const node = this.level(level);
-    node.count = left;
-    node.derive(parent, subtree.state, this.root.problem.constant);
-    const ownBound = yield* bounder.bound(node, subtree, this.control);
-    const bound = Math.max(subtree.bound, ownBound);
-    if (pruner.drops(bound)) return;
-
-    const isLeaf = node.clients.length === 0;
-    if (isLeaf || this.roundsWell(node) || this.search.work <= PLAN_SHARE * bounder.work) {
-      yield* this.tryPlan(node, subtree.state);
+  *run(): Steps<TreeReport> {
+    const { stack, bounder, root, control } = this;
+    const { subtrees, work } = this.exploration;
+    const parent = { rows: root.rows, members: positions(root.problem.instance.clients), settled: 0, settledSize: 0 };
+    const leastNodes = Math.min(root.isThorough ? 1 : LEAST_NODES, LEVEL_ENTRIES / root.rows.cost.length);
+    let begun = 0;
+    while (control.stop === undefined && (bounder.work < work || this.nodes < leastNodes)) {
+      if (stack.length === 0 && begun === subtrees.length) break;
+      yield* this.visit(stack.pop() ?? { subtree: unpack(subtrees[begun++], root.state), level: 0, parent });
+      yield;
     }
-    if (isLeaf) pruner.drop(bound);
-    if (isLeaf || pruner.drops(bound)) return;
+    const left = [...this.left, ...subtrees.slice(begun), ...stack.map(({ subtree }) => pack(subtree, root.state))];
+    const { nodes, plan, pruner, gains, proof } = this;
+    return {
+      left,
+      nodes,
+      work: bounder.work,
+      leastDropped: pruner.leastDropped,
+      plan,
+      gains: gains.values,
+      proof: proof?.text,
+    };
+  }
 
+  /** Bounds a node, and drops it or puts its children in its place. */
+  private *visit(pending: Pending): Steps<void> {
+    const { pruner, bounder, proof } = this;
+    const { subtree, level, parent, branch } = pending;
+    pruner.learn(this.control.sharedCost?.read() ?? Infinity);
+    if (pruner.drops(subtree.bound)) return proof?.pass(subtree.id);
+
+    const node = this.level(level);
+    const ownBound = yield* bounder.bound(node, parent, subtree, this.control);
+    if (ownBound === Infinity) return proof?.pass(subtree.id);
+    this.nodes++;
+    if (branch !== undefined) this.gains.learn(branch.candidate, branch.side, ownBound - branch.from);
+    const bound = Math.max(subtree.bound, ownBound);
+    const isLeaf = node.clients.length === 0;
+    if (!pruner.wouldDrop(bound) && (isLeaf || this.search.work <= PLAN_SHARE * bounder.work || this.roundsWell(node)))
+      yield* this.tryPlan(node, subtree.state);
+    if (isLeaf || pruner.wouldDrop(bound)) {
+      pruner.drop(bound);
+      proof?.write(subtree.id, bounder.bestZ, pending.written);
+    } else {
+      yield* this.split(pending, node, ownBound);
+    }
+  }
+
+  private *split({ subtree, level, written: parentZ }: Pending, node: NodeRows, ownBound: number): Steps<void> {
+    const { bounder, gains, proof } = this;
     const state = subtree.state.slice();
-    bounder.fixByReducedCost(node, state, ownBound);
+    const fixed = bounder.fixByReducedCost(node, state, ownBound);
+    const written = proof && bounder.bestZ.slice();
     const { z, x } = bounder.ascent;
-    const child = { state, z: z.slice(), x: x.slice(), bound, depth: subtree.depth + 1 };
+    const bound = Math.max(subtree.bound, ownBound);
+    const rest: Subtree = { id: this.nextId++, bound, share: subtree.share, state, z: z.slice(), x: x.slice() };
+    const candidate = yield* this.choose(rest, node, level, ownBound);
     // The closed branch comes last, so it can take over this node's rows.
-    this.stack.push({ subtree: child, level, parent: node });
-    const chosen = this.chooseFacility(node, state);
-    if (chosen < 0) return;
-    const opened = { ...child, state: state.slice() };
-    opened.state[chosen] = OPEN;
-    state[chosen] = CLOSED;
-    this.stack.push({ subtree: opened, level: level + 1, parent: node });
+    const children: Pending[] = [{ subtree: rest, level, parent: node, written }];
+    if (candidate !== undefined) {
+      const share = rest.share * openedShare(gains.expected(candidate, OPENING), gains.expected(candidate, CLOSING));
+      const opened = { ...rest, id: this.nextId++, share, state: state.slice() };
+      opened.state[candidate.facility] = OPEN;
+      state[candidate.facility] = CLOSED;
+      rest.share -= share;
+      children[0].branch = { candidate, side: CLOSING, from: ownBound };
+      children.push({
+        subtree: opened,
+        level: level + 1,
+        parent: node,
+        written,
+        branch: { candidate, side: OPENING, from: ownBound },
+      });
+    }
+    proof?.write(subtree.id, written as Float64Array, parentZ, {
+      open: fixed.filter((u) => state[u] === OPEN),
+      closed: fixed.filter((u) => state[u] === CLOSED),
+      branch: candidate?.facility,
+      children: children.map((child) => child.subtree.id).reverse(),
+    });
+    if (bound <= this.exploration.horizon) this.stack.push(...children);
+    else this.left.push(...children.map((child) => pack(child.subtree, this.root.state)));
   }
 
   private level(level: number): NodeRows {
@@ -111,24 +179,32 @@ class Explorer {
     return this.levels[level];
   }
 
-  /** The free facility with the most cost at stake: its opening cost, times how undecided its x is. */
-  private chooseFacility({ facilities, opening, count }: NodeRows, state: Uint8Array): number {
-    const { x, load } = this.bounder.ascent;
-    const price = this.bounder.ascent.price?.value ?? 0;
-    let chosen = -1;
-    let greatest = -Infinity;
-    for (let i = 0; i < facilities.length; i++) {
-      const u = facilities[i];
-      const share = Math.min(1, x[u]);
-      const doubt = Math.min(share / BRANCHING_TARGET, (1 - share) / (1 - BRANCHING_TARGET));
-      // Where x is 0, the nearest to tight comes first.
-      const stake = count ? load[u] : opening[u];
-      const score = share > 0 ? doubt * stake : Math.min(1, load[u] / (opening[u] + price) || 0) - 2;
-      if (state[u] !== FREE || (chosen >= 0 && score <= greatest)) continue;
-      chosen = u;
-      greatest = score;
+  /** The candidate with the most at stake; or, if thorough, the one whose two gains prove to have the greatest product. */
+  private *choose(start: Subtree, node: NodeRows, level: number, ownBound: number): Steps<Candidate | undefined> {
+    const { gains, bounder, pruner, control } = this;
+    const all = candidatesAt(node, start.state, start.x, bounder.ascent.load);
+    const candidates = this.root.isThorough ? all.filter(isFractional) : [];
+    if (candidates.length < 2) return all[0];
+    const room = pruner.cutoff - ownBound;
+    const worth = (gain: number): number => Math.min(1, Math.max(1e-6, gain / room));
+    const promise = (one: Candidate): number =>
+      worth(gains.expected(one, OPENING)) * worth(gains.expected(one, CLOSING));
+    const known = candidates.filter((one) => gains.isKnown(one)).sort((a, b) => promise(b) - promise(a));
+    const unknown = candidates.filter((one) => !gains.isKnown(one));
+    let [best, bestScore] = [all[0], 0];
+    for (const candidate of [...known.slice(0, RETRIALS), ...unknown.slice(0, FIRST_TRIALS)]) {
+      if (control.stop !== undefined || bestScore === 1) break;
+      let score = 1;
+      for (const side of [OPENING, CLOSING]) {
+        const state = start.state.slice();
+        state[candidate.facility] = side === OPENING ? OPEN : CLOSED;
+        const gain = (yield* bounder.bound(this.level(level + 1), node, { ...start, state }, control)) - ownBound;
+        gains.learn(candidate, side, Math.min(gain, 2 * room));
+        score *= worth(gain);
+      }
+      if (score > bestScore) [best, bestScore] = [candidate, score];
     }
-    return chosen;
+    return best;
   }
 
   /** Whether x is nearly whole, and rounding it beats the incumbent. */
@@ -162,18 +238,6 @@ class Explorer {
 }
 
 /** Searches the subtrees until they are exhausted, the work is spent or it is stopped. */
-export function* explore(exploration: Exploration, control: Control): Steps<TreeReport> {
-  const explorer = new Explorer(exploration, control);
-  const { stack, bounder, pruner } = explorer;
-  const leastNodes = Math.min(LEAST_NODES, LEVEL_ENTRIES / exploration.root.rows.cost.length);
-  while (
-    stack.length > 0 &&
-    control.stop === undefined &&
-    (bounder.work < exploration.work || explorer.nodes < leastNodes)
-  ) {
-    yield* explorer.visit();
-    yield;
-  }
-  const left = stack.map(({ subtree }) => subtree);
-  return { left, nodes: explorer.nodes, leastDropped: pruner.leastDropped, plan: explorer.plan };
+export function explore(exploration: Exploration, control: Control): Steps<TreeReport> {
+  return new Explorer(exploration, control).run();
 }

@@ -3,7 +3,7 @@
 import { costAt, fingerprintLike } from "../costs/lookup.js";
 import { withScenario } from "../costs/scenario.js";
 import { countText } from "../model/count.js";
-import { counted, quote } from "../model/errors.js";
+import { counted, messageOf, quote } from "../model/errors.js";
 import type { InstanceData } from "../model/instance.js";
 import { checkIsInstance, clientName, facilityName, type Instance, UNSERVED } from "../model/instance.js";
 import { positionsWhere, toList } from "../model/memory.js";
@@ -19,6 +19,8 @@ import {
   type Fixed,
 } from "./evaluate.js";
 import { Exact, exactSum } from "./exact.js";
+import type { Shown } from "./proof.js";
+import { checkProof } from "./proof.js";
 import { ANY_COUNT } from "./slacks.js";
 
 /** `optimal`, and a plan's stated cost, hold to one part in this many. */
@@ -42,11 +44,13 @@ class Check {
   readonly verdict: Verdict = { ok: true, proved: [], failures: [], unproved: [] };
   private readonly instance: InstanceData;
   private readonly record: Result;
+  private readonly proof: Iterable<string> | undefined;
   /** The instance's, in the form of the record's. */
   private fingerprint: string | undefined;
   private fixed: Fixed = { open: new Set(), closed: new Set() };
 
-  constructor(instance: InstanceData, record: Result) {
+  constructor(instance: InstanceData, record: Result, proof: Iterable<string> | undefined) {
+    this.proof = proof;
     this.instance = instance;
     this.record = record;
   }
@@ -67,7 +71,11 @@ class Check {
       return;
     }
     const claimed = Exact.of(bound as number);
-    const isBoundProved = method === "weak" ? this.checkWeak(claimed) : this.checkDual(claimed);
+    const isBoundProved = this.proof
+      ? this.checkTree(bound as number)
+      : method === "weak"
+        ? this.checkWeak(claimed)
+        : this.checkDual(claimed);
     const cost = this.checkPlan();
     if (cost?.isBelow(claimed)) this.fail(`the bound ${bound} is above the cost of the record's own plan`);
     else if (cost !== undefined) this.checkGap();
@@ -121,7 +129,8 @@ class Check {
 
   private checkInfeasible(): void {
     const { instance, fixed } = this;
-    const v = cheapestCosts(instance, (u) => !fixed.closed.has(u)).indexOf(Infinity);
+    const isFull = fixed.open.size === instance.count?.most;
+    const v = cheapestCosts(instance, (u) => (isFull ? fixed.open.has(u) : !fixed.closed.has(u))).indexOf(Infinity);
     if (instance.unservedCosts !== undefined) this.fail("the record says infeasible, but clients may go unserved");
     else if (v >= 0) this.prove(`no plan exists: nothing can serve client ${quote(clientName(instance, v))}`);
     else if (instance.count === undefined) this.fail("the record says infeasible, but every client can be served");
@@ -129,12 +138,41 @@ class Check {
   }
 
   private checkTooFew(most: number): void {
-    const value = this.dualValue();
-    const isCertified = value !== undefined && costliestPlan(this.instance).isBelow(value);
+    const costliest = costliestPlan(this.instance);
+    const beyond = 1.000001 * costliest.approximately() + Number.MIN_VALUE;
+    const shown = this.proof && this.readProof(beyond);
+    if (shown !== undefined && shown.bound < beyond) this.fail("the proof does not show that no plan exists");
+    if (!this.verdict.ok) return;
+    const value = shown ? undefined : this.dualValue();
+    const isCertified = shown !== undefined || (value !== undefined && costliest.isBelow(value));
     const isFeasible = isCertified ? false : hasCover(this.instance, this.fixed, most);
     if (isFeasible) this.fail("the record says infeasible, but every client can be served within the count");
     else if (isFeasible === false) this.prove("no plan exists: too few facilities can serve all clients");
     else this.verdict.unproved.push("that no plan exists is not checked; run solve with --certificate or --proof");
+  }
+
+  /** Undefined after a failure. */
+  private readProof(bound: number): Shown | undefined {
+    const { instance, fixed } = this;
+    const costsOf = (fingerprint: string | undefined): string | undefined => fingerprint?.split("-")[0];
+    const isOwn = (stated: string): boolean => costsOf(fingerprintLike(instance, stated) ?? stated) === costsOf(stated);
+    try {
+      return checkProof(instance, this.proof as Iterable<string>, { bound, fixed, isOwn });
+    } catch (error) {
+      this.fail(`the proof is faulty: ${messageOf(error)}`);
+      return undefined;
+    }
+  }
+
+  private checkTree(claimed: number): boolean {
+    const shown = this.readProof(claimed);
+    if (shown === undefined) return false;
+    const tree = `a tree of ${counted(shown.nodes, "node")}`;
+    if (shown.bound >= claimed) return this.prove(`no plan costs less than ${claimed}, by ${tree}`);
+    if (shown.bound > -Infinity) this.prove(`no plan costs less than ${shown.bound}, by ${tree}`);
+    return this.fail(
+      `the record claims the bound ${claimed}, and the proof shows ${shown.bound > -Infinity ? `only ${shown.bound}` : "none"}`,
+    );
   }
 
   /** Undefined without a certificate. */
@@ -161,7 +199,7 @@ class Check {
     if (holds) this.prove(`no plan costs less than ${bound}`);
     if (method === "solve") {
       const root = value && !holds ? `; its z, from the root, proves about ${value.approximately()}` : "";
-      const rest = holds ? "but here the root's z proves as much" : "so it is not checked";
+      const rest = holds ? "but here the root's z proves as much" : "so it is not checked without --proof";
       this.verdict.unproved.push(`the tree's bound ${bound} has no certificate, ${rest}${root}`);
       return holds;
     }
@@ -292,7 +330,7 @@ class Check {
     const byRounding = cost.minus(Exact.of(1)).isBelow(claimed) && allCostsAreWhole(this.instance);
     const meets = byRounding || isJustAbove(cost, claimed) || (this.record.method === "solve" && this.record.gap === 0);
     if (!meets) this.fail("the status is optimal, but the bound does not reach the plan's cost");
-    else if (isBoundProved)
+    else if (isBoundProved && (byRounding || isJustAbove(cost, claimed)))
       this.prove(byRounding ? "the plan is optimal, since all costs are whole numbers" : "the plan is optimal to 1e-9");
     else this.verdict.unproved.push("that the plan is optimal rests on that bound");
   }
@@ -303,11 +341,11 @@ function isJustAbove(upper: Exact, lower: Exact): boolean {
   return !upper.isBelow(lower) && !(upper.abs().isBelow(excess) && lower.abs().isBelow(excess));
 }
 
-/** Checks a result's bound, plan and status against the instance, in exact arithmetic. */
-export function verify(instance: Instance, result: Result): Verdict {
+/** Checks a result's bound, plan and status against the instance, in exact arithmetic; with the lines of a `proof`, also its tree. */
+export function verify(instance: Instance, result: Result, { proof }: { proof?: Iterable<string> } = {}): Verdict {
   checkIsInstance(instance);
   const record = asResult(result, "verify");
-  const check = new Check(withScenario(instance, checkedScenario(record.options ?? {})), record);
+  const check = new Check(withScenario(instance, checkedScenario(record.options ?? {})), record, proof);
   check.run();
   return check.verdict;
 }

@@ -7,7 +7,10 @@ export function defineSolve(program: Command): void {
   const command = program
     .command("solve")
     .description("a proven optimal plan, by branch-and-bound")
-    .option("--gap <share>", "stop within this relative gap, such as 0.01 (default: 0)", toNumber);
+    .option("--gap <share>", "stop within this relative gap, such as 0.01 (default: 0)", toNumber)
+    .option("--proof <file>", "write a proof of the tree, which verify can check; gzipped if it ends in .gz")
+    .option("--checkpoint <file>", "keep the tree there, and go on from it if it exists")
+    .option("--checkpoint-every <seconds>", "default: 60", toNumber);
   addBatchFlags(command).action((inputs: string[], flags: BatchFlags & SolveOptions) =>
     runBatch("solve", inputs, flags),
   );

@@ -5,7 +5,7 @@ import { printable } from "../../report/text.js";
 import { addReadFlags } from "../flags.js";
 import { EXIT, print, tell } from "../terminal.js";
 
-async function verifyFiles(paths: string[], flags: ReadOptions): Promise<void> {
+async function verifyFiles(paths: string[], flags: ReadOptions & { proof?: string }): Promise<void> {
   const { verifyRecords } = await import("../../engine/verify-records.js");
   const counts = { verified: 0, failed: 0, other: 0 };
   for await (const { name, verdict } of verifyRecords(paths.slice(0, -1), paths[paths.length - 1], flags)) {
@@ -37,5 +37,7 @@ export function defineVerify(program: Command): void {
       "<paths...>",
       "instance files, folders or globs (default: the paths in the records), then a file of JSON records",
     );
-  addReadFlags(command).action(verifyFiles);
+  addReadFlags(command.option("--proof <file>", "also check the proof that solve wrote of its tree")).action(
+    verifyFiles,
+  );
 }

@@ -26,6 +26,7 @@ export interface Found {
   bytes: number;
   /** The fingerprints of finished records under this name. */
   known?: string[];
+  checkpoint?: Checkpoint;
 }
 
 /** In bundles, since each step of an asynchronous iterator costs about as much as finding a file. */
@@ -36,7 +37,6 @@ export interface Item extends Found {
   /** It must not share a task with others: it is slow, or was there when a thread died. */
   alone?: boolean;
   deaths?: number;
-  checkpoint?: Checkpoint;
 }
 
 /** How much of each result is wanted: all, all but the slacks, or none of its long lists. */
@@ -74,8 +74,8 @@ export type Settled =
   | { kind: "skipped" }
   /** Its record from an earlier run still holds. */
   | { kind: "unchanged"; fingerprint: string }
-  /** The end of a request for a share of a search. */
-  | { kind: "share"; checkpoint: Checkpoint };
+  /** The end of a request for a share of a search, or for a time slice of a tree. */
+  | { kind: "share"; checkpoint: Checkpoint; proof: string };
 
 export type Outcome =
   | Settled

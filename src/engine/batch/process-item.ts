@@ -73,9 +73,9 @@ export function trimmed(result: Result, keep: Keep): Result {
 
 /** The request for one item. Its details need the lists that its record may not. */
 export function requestFor(brief: Brief, item: Item): Request {
-  const { settings, start, share } = brief.request;
+  const { settings, start, share, slice } = brief.request;
   // Not a spread with a field added: V8 gives each such object a shape of its own, which slows all who read it.
-  return { settings, start, share, summaryOnly: brief.keep === "summary" && !wantsDetails(brief, item) };
+  return { settings, start, share, slice, summaryOnly: brief.keep === "summary" && !wantsDetails(brief, item) };
 }
 
 export function wantsDetails({ details }: Brief, item: Item): boolean {

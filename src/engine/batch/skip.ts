@@ -9,6 +9,7 @@ const OTHER_EXTENSIONS = /\.(opt|bub|md|html?|pdf|png|jpe?g|svg|lp|mps|cpuprofil
 const OWN_OUTPUT = new RegExp(
   [
     String.raw`^\{"version":\d+,("instance":"(\\.|[^"\\])*",)?("facilities":\d+,"clients":\d+,)?"(method|repeats)":`,
+    String.raw`^\{"(proof|checkpoint)":\d+,`,
     "^version,instance,facilities,clients,method,status,",
     "^instance +size +method +status +bound",
     "^(instance,)?client,facility,serving cost\n",

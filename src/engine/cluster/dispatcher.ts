@@ -20,7 +20,10 @@ const MOST_RESENDS = 5;
 /** How long an interrupt waits for the running jobs' best so far. */
 const STOP_GRACE_MS = 900;
 
-export type Order = Pick<JobData, "request" | "keep">;
+export type Order = Pick<JobData, "request" | "keep" | "tree">;
+
+/** Undefined where an interrupt came first. */
+export type Ask = (order: Order) => Promise<Answer | undefined>;
 
 interface Sent {
   parcel: Parcel;
@@ -64,9 +67,9 @@ export class Dispatcher {
     await this.events.waitUntilReady();
   }
 
-  /** One answer for each order; undefined where an interrupt came first. The instance travels once for all. */
-  async run(parcel: Parcel, orders: readonly Order[]): Promise<(Answer | undefined)[]> {
-    if (this.state !== RUNNING) return orders.map(() => undefined);
+  /** The instance travels once, and stays in Redis while `work` asks about it. */
+  async withParcel<Value>(parcel: Parcel, work: (ask: Ask) => Promise<Value>): Promise<Value> {
+    if (this.state !== RUNNING) return work(async () => undefined);
     const key = instanceKey(this.link, this.id, parcel.hash);
     const stored = this.parcels.get(key) ?? {
       users: 0,
@@ -75,19 +78,20 @@ export class Dispatcher {
     };
     this.parcels.set(key, stored);
     stored.users++;
-    const answers = await Promise.all(
-      orders.map(
+    try {
+      return await work(
         (order) =>
-          new Promise<Answer | undefined>((settle) =>
-            this.send({ parcel, order, resends: 0, isOld: false, settle }, stored.uploaded),
-          ),
-      ),
-    );
-    if (--stored.users === 0) {
-      this.parcels.delete(key);
-      this.link.redis.unlink(stored.keys).catch(this.fail);
+          new Promise((settle) => {
+            if (this.state === RUNNING) this.send({ parcel, order, resends: 0, isOld: false, settle }, stored.uploaded);
+            else settle(undefined);
+          }),
+      );
+    } finally {
+      if (--stored.users === 0) {
+        this.parcels.delete(key);
+        this.link.redis.unlink(stored.keys).catch(this.fail);
+      }
     }
-    return answers;
   }
 
   /** Keeps our keys alive, and catches up on events that a lost connection swallowed. */

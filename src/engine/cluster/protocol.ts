@@ -2,6 +2,7 @@
 
 import type { Request } from "../../jobs/job.js";
 import { DualocError, type ErrorInfo } from "../../model/errors.js";
+import { TREE_FILE_OPTIONS } from "../../model/options.js";
 import type { Result } from "../../model/result.js";
 import { type AnyOptions, resolveSettings } from "../../model/settings.js";
 import type { Brief } from "../batch/item.js";
@@ -23,6 +24,8 @@ export interface JobData {
   hash: string;
   request: Request;
   keep: Brief["keep"];
+  /** With a time slice: the subtrees to search. */
+  tree?: string[];
 }
 
 /** The best of some chains of a search. */
@@ -32,7 +35,11 @@ export interface ShareAnswer {
   best?: { chain: number; value: number; order: number[]; z: number[] };
 }
 
-export type Answer = { result: Result } | { share: ShareAnswer } | { error: ErrorInfo };
+export type Answer =
+  | { result: Result }
+  | { share: ShareAnswer }
+  | { tree: string[]; proof: string; seconds: number }
+  | { error: ErrorInfo };
 
 export const leaseKey = ({ prefix }: Link, submitter: string): string => `${prefix}:submitter:${submitter}`;
 export const answerKey = ({ prefix }: Link, jobId: string): string => `${prefix}:answer:${jobId}`;
@@ -45,19 +52,22 @@ function refuse(what: string): never {
 
 /** A worker trusts nothing in a job. It rebuilds the request from checked options, none of which names a file. */
 export function checkJob(data: unknown): JobData {
-  const { submitter, hash, request, keep } = (data ?? {}) as Partial<JobData>;
+  const { submitter, hash, request, keep, tree } = (data ?? {}) as Partial<JobData>;
   if (typeof submitter !== "string" || !/^[\w-]{1,64}$/.test(submitter)) refuse("it names no submitter");
   if (typeof hash !== "string" || !/^[0-9a-f]{64}$/.test(hash)) refuse("it names no instance by its hash");
   if (keep !== "all" && keep !== "certificate" && keep !== "summary") refuse("it does not say what to return");
   if (typeof request?.settings !== "object" || request.settings === null) refuse("it has no options");
 
   const { method, openingCosts: _alreadyApplied, ...rest } = request.settings;
+  for (const name of TREE_FILE_OPTIONS) rest[name] = undefined;
   const options = { ...rest, start: request.start, method: method === "solve" ? undefined : method } as AnyOptions;
   const settings = resolveSettings(method === "solve" ? "solve" : "bound", options);
-  const { share } = request;
+  const { share, slice } = request;
   const isCount = (value: number, least: number): boolean =>
     Number.isInteger(value) && value >= least && value < 2 ** 20;
   if (share !== undefined && !(settings.search && isCount(share?.first, 0) && isCount(share?.stride, 1)))
     refuse("its share is none of a search");
-  return { submitter, hash, keep, request: { settings, start: request.start, share } };
+  if ((slice ?? tree) !== undefined && !(method === "solve" && Array.isArray(tree) && Number.isFinite(slice?.seconds)))
+    refuse("its time slice is not one of a tree");
+  return { submitter, hash, keep, tree, request: { settings, start: request.start, share, slice } };
 }

@@ -6,6 +6,7 @@ import { now } from "../../jobs/clock.js";
 import { DualocError } from "../../model/errors.js";
 import { fingerprintOf, type InstanceData } from "../../model/instance.js";
 import type { Settings } from "../../model/options.js";
+import { hasTreeFiles } from "../../model/options.js";
 import { failedResult, type Result } from "../../model/result.js";
 import type { BatchView, Executor, Session } from "../batch/batch.js";
 import type { Computed, Item, Outcome } from "../batch/item.js";
@@ -18,6 +19,7 @@ import { clusterFailure, isRefusal, Link } from "./link.js";
 import { pack } from "./parcel.js";
 import { HEARTBEAT_MS, listWorkers } from "./presence.js";
 import type { Answer, ShareAnswer } from "./protocol.js";
+import { spreadTree } from "./tree.js";
 
 /** Instances in Redis at one time: at least this many, and so many for each thread of the cluster. */
 const LEAST_IN_FLIGHT = 32;
@@ -64,7 +66,7 @@ class ClusterSession implements Session {
   private readonly batch: BatchView;
   private readonly dispatcher: Dispatcher;
   private readonly matrices = new SharedStore();
-  /** Ends a search whose shares the workers ran. */
+  /** Leads a tree, and ends a search whose shares the workers ran. */
   private readonly here = new LocalExecutor({ threads: 1 });
 
   constructor(link: Link, batch: BatchView) {
@@ -162,6 +164,8 @@ class ClusterSession implements Session {
   private async compute(instance: InstanceData, item: Item): Promise<Computed> {
     const { brief } = this.batch;
     const { request } = brief;
+    if (request.settings.method === "solve" && (this.batch.unfinished() === 1 || hasTreeFiles(request.settings)))
+      return this.leadTree(instance, item);
     const keep = wantsDetails(brief, item) ? "all" : brief.keep;
     const parcel = pack(instance);
     const stride = this.shareCount(instance, request.settings);
@@ -169,9 +173,8 @@ class ClusterSession implements Session {
       stride === 1
         ? [request]
         : Array.from({ length: stride }, (_, first) => ({ ...request, share: { first, stride } }));
-    const answers = await this.dispatcher.run(
-      parcel,
-      requests.map((one) => ({ request: one, keep })),
+    const answers = await this.dispatcher.withParcel(parcel, (ask) =>
+      Promise.all(requests.map((one) => ask({ request: one, keep }))),
     );
 
     const given = answers.filter((answer): answer is Answer => answer !== undefined);
@@ -180,7 +183,7 @@ class ClusterSession implements Session {
     for (const answer of given) {
       if ("error" in answer) throw new DualocError(answer.error.code, answer.error.message);
       if ("share" in answer) shares.push(answer.share);
-      else
+      else if ("result" in answer)
         return this.failure && answer.result.stoppedBy === "interrupt"
           ? { kind: "dropped" }
           : { kind: "done", result: this.labelled(answer.result, instance) };
@@ -191,6 +194,14 @@ class ClusterSession implements Session {
       seconds: Math.max(...shares.map(({ seconds }) => seconds)),
     };
     return this.here.lead(instance, { ...item, checkpoint }, this.batch);
+  }
+
+  /** The root is bounded here. If the cluster fails, the run ends with that failure, after its last checkpoint. */
+  private async leadTree(instance: InstanceData, item: Item): Promise<Computed> {
+    const computed = await this.here.lead(instance, item, this.batch, undefined, (run, watch) =>
+      this.dispatcher.withParcel(pack(instance), (ask) => spreadTree(run, watch, ask, () => this.threads)),
+    );
+    return this.failure === undefined ? computed : { kind: "dropped" };
   }
 
   /** Adds what only the submitter knows. */

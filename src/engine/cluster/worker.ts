@@ -1,9 +1,15 @@
 import { randomUUID } from "node:crypto";
 import type { Job, Worker } from "bullmq";
+import { withScenario } from "../../costs/scenario.js";
+import { parseTree, treeLines } from "../../formats/records/tree.js";
 import type { SearchState } from "../../jobs/bound-job.js";
+import type { Request } from "../../jobs/job.js";
+import type { Checkpoint } from "../../jobs/run.js";
+import type { TreeState } from "../../jobs/tree-state.js";
 import { checkOptions, invalidOption } from "../../model/check-options.js";
 import { errorInfo, messageOf } from "../../model/errors.js";
 import type { Instance } from "../../model/instance.js";
+import { fingerprintOf } from "../../model/instance.js";
 import { type Allocate, toList } from "../../model/memory.js";
 import { DEFAULT_MAX_CELLS } from "../../model/options.js";
 import { inMemory } from "../batch/find.js";
@@ -35,9 +41,15 @@ const STALL_CHECK_MS = 3000;
 const MOST_STALLS = 3;
 const LEASE_CHECK_MS = 200;
 
-function answerOf(finished: Finished | undefined): Answer | undefined {
+function answerOf(finished: Finished | undefined, { tree }: JobData): Answer | undefined {
   if (finished?.kind === "done") return { result: finished.result };
   if (finished?.kind !== "share") return undefined;
+  if (tree !== undefined)
+    return {
+      tree: [...treeLines(finished.checkpoint.saved as TreeState)],
+      proof: finished.proof,
+      seconds: finished.checkpoint.seconds,
+    };
   const { best, evaluated = 0 } = (finished.checkpoint.saved ?? {}) as Partial<SearchState>;
   return {
     share: {
@@ -48,6 +60,10 @@ function answerOf(finished: Finished | undefined): Answer | undefined {
   };
 }
 
+function checkpointOf(instance: Instance, tree: string[], { settings }: Request): Checkpoint {
+  return { saved: parseTree(tree), fingerprint: fingerprintOf(withScenario(instance, settings)), seconds: 0 };
+}
+
 class Member implements ClusterWorker {
   private readonly link: Link;
   private readonly runner: Runner;
@@ -56,7 +72,7 @@ class Member implements ClusterWorker {
   private readonly maxCells: number;
   private readonly worker: Worker;
   private readonly timer: NodeJS.Timeout;
-  /** The shares of one search tend to follow each other. */
+  /** The shares of one search, or the slices of one tree, tend to follow each other. */
   private latest: { key: string; instance: Promise<Instance | undefined> } | undefined;
   private closing: Promise<void> | undefined;
 
@@ -142,11 +158,11 @@ class Member implements ClusterWorker {
       const instance = await this.fetch(data, loan.allocate);
       if (instance === undefined) throw new bull.UnrecoverableError(INSTANCE_LOST);
       const finished = await this.runner.runOne(
-        inMemory(instance),
+        { ...inMemory(instance), checkpoint: data.tree && checkpointOf(instance, data.tree, data.request) },
         { request: data.request, read: {}, keep: data.keep },
         { signal: stopper.signal },
       );
-      return state === RUNNING || state === STOPPING ? answerOf(finished) : undefined;
+      return state === RUNNING || state === STOPPING ? answerOf(finished, data) : undefined;
     } catch (error) {
       if (error instanceof bull.UnrecoverableError) throw error;
       return { error: errorInfo(error) };
@@ -162,8 +178,9 @@ class Member implements ClusterWorker {
     // A download that failed has failed its own job, and is tried afresh for this one.
     const cached = this.latest?.key === key ? await this.latest.instance.catch(() => undefined) : undefined;
     if (cached !== undefined) return cached;
-    const instance = download(this.link.redis, key, hash, this.maxCells, request.share ? undefined : allocate);
-    this.latest = request.share && { key, instance };
+    const isKept = (request.share ?? request.slice) !== undefined;
+    const instance = download(this.link.redis, key, hash, this.maxCells, isKept ? undefined : allocate);
+    this.latest = isKept ? { key, instance } : undefined;
     return instance;
   }
 }

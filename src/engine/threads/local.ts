@@ -1,11 +1,16 @@
+import { now } from "../../jobs/clock.js";
+import type { Request } from "../../jobs/job.js";
 import { isDivisible } from "../../jobs/job.js";
 import { Recorder } from "../../jobs/recorder.js";
+import type { Keeper, RunSetup } from "../../jobs/run.js";
 import { Run } from "../../jobs/run.js";
 import { watcherOf } from "../../jobs/watcher.js";
+import { invalidOption } from "../../model/check-options.js";
 import type { InstanceData } from "../../model/instance.js";
 import { dataOf } from "../../model/instance.js";
 import type { Allocate } from "../../model/memory.js";
 import { relocate } from "../../model/memory.js";
+import { hasTreeFiles } from "../../model/options.js";
 import type { BatchView, Executor, Session } from "../batch/batch.js";
 import type { Computed, Item, Outcome } from "../batch/item.js";
 import { failure, processItem, requestFor } from "../batch/process-item.js";
@@ -17,6 +22,16 @@ import { NoThreads, Pool } from "./pool.js";
 import { Signals } from "./signals.js";
 import type { Lead, Workforce } from "./spread.js";
 import { spreadParts } from "./spread.js";
+
+/** How the parts of a led run are to be run, if not on this machine. */
+export type PartRunner = (run: Run, watch: () => void) => Promise<void>;
+
+async function keeperFor({ settings }: Request, item: Item): Promise<RunSetup["openKeeper"]> {
+  if (!hasTreeFiles(settings)) return undefined;
+  if (item.index > 0) throw invalidOption("a proof or a checkpoint is of one instance; run the others by themselves");
+  const { TreeFiles } = await import("../output/tree-files.js");
+  return (...given): Keeper => new TreeFiles(...given);
+}
 
 export interface LocalOptions extends PoolOptions {
   /** Compute on the pool however short the work, so that the calling thread stays free. */
@@ -53,27 +68,39 @@ export class LocalExecutor implements Executor, Workforce {
   }
 
   /** Computes one instance from this thread, with the pool's help if `allocate` gives shared memory. */
-  async lead(instance: InstanceData, item: Item, batch: BatchView, allocate?: Allocate): Promise<Computed> {
+  async lead(
+    instance: InstanceData,
+    item: Item,
+    batch: BatchView,
+    allocate?: Allocate,
+    elsewhere?: PartRunner,
+  ): Promise<Computed> {
     const request = requestFor(batch.brief, item);
     const hasCrew = this.hasPool && instance.store.kind === "places";
     const signals = allocate || hasCrew ? new Signals() : undefined;
     const crew = hasCrew ? new PoolCrew(() => lead as Lead, this) : undefined;
     const recorder = batch.brief.observe && item.index === 0 ? new Recorder() : undefined;
-    const hooks = { sharedCost: signals, crew, memory: batch.memory, ...recorder?.hooks };
+    const lines: string[] = [];
+    const proof = request.slice?.withProof ? (text: string): unknown => lines.push(text) : undefined;
+    const hooks = { sharedCost: signals, crew, memory: batch.memory, proof, ...recorder?.hooks };
+    const openKeeper = await keeperFor(request, item);
     const shared = allocate ? { ...dataOf(instance), store: relocate(instance.store, allocate) } : instance;
-    const run: Run = new Run(shared, request, { allocate, checkpoint: item.checkpoint, hooks });
+    const run: Run = new Run(shared, request, { allocate, checkpoint: item.checkpoint, hooks, openKeeper });
     const watch = watcherOf(run, batch, () => signals?.orderings ?? 0);
     const lead: Lead | undefined = signals && { run, signals, watch };
     try {
       watch();
       await runStepsInSlices(run.begin(), watch);
-      if (allocate && run.job?.hasParts()) await spreadParts(run.job, lead as Lead, this);
+      if (request.slice) run.deadline = Math.min(run.deadline, now() + 1000 * request.slice.seconds);
+      if (elsewhere && run.job?.hasParts()) await elsewhere(run, watch);
+      else if (allocate && run.job?.hasParts()) await spreadParts(run.job, lead as Lead, this);
       else await runStepsInSlices(run.runParts(), watch);
-      if (request.share !== undefined) return { kind: "share", checkpoint: run.checkpoint() };
+      if (request.share ?? request.slice) return { kind: "share", checkpoint: run.checkpoint(), proof: lines.join("") };
       const result = await runStepsInSlices(run.finish(), watch);
       return { kind: "done", result, history: recorder?.end() };
     } finally {
       crew?.end();
+      run.close();
     }
   }
 }
@@ -112,7 +139,14 @@ class LocalSession implements Session {
   private isLedHere(item: Item): boolean {
     const { local, batch } = this;
     const isObserved = batch.brief.observe === true && item.index === 0;
-    if (!local.hasPool || !local.lanes.isWide || item.source.kind === "stream" || item.checkpoint || isObserved)
+    if (
+      !local.hasPool ||
+      !local.lanes.isWide ||
+      item.source.kind === "stream" ||
+      item.checkpoint ||
+      isObserved ||
+      hasTreeFiles(batch.brief.request.settings)
+    )
       return true;
     // A lone instance stays, since only from here can its parts be spread, and a copy to a thread gains nothing.
     const isLone = batch.unfinished() === 1 && !item.deaths;

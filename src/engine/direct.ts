@@ -1,0 +1,24 @@
+// `solve` and `verify` as Node has them: with proofs and checkpoints in files.
+
+import { fileLines } from "../formats/bytes/file-lines.js";
+import { runDirectly } from "../jobs/direct.js";
+import type { Watching } from "../jobs/watcher.js";
+import type { Instance } from "../model/instance.js";
+import type { SolveOptions } from "../model/options.js";
+import type { Result } from "../model/result.js";
+import { type Verdict, verify as verifyLines } from "../verify/verify.js";
+import { TreeFiles } from "./output/tree-files.js";
+
+/** The best plan, proved by branch-and-bound. */
+export function solve(instance: Instance, options: SolveOptions & Watching = {}): Result {
+  return runDirectly("solve", instance, options, (...given) => new TreeFiles(...given));
+}
+
+/** Checks a result against the instance, exactly. `proof` is the path of a tree's proof, or its lines. */
+export function verify(
+  instance: Instance,
+  result: Result,
+  { proof }: { proof?: string | Iterable<string> } = {},
+): Verdict {
+  return verifyLines(instance, result, { proof: typeof proof === "string" ? fileLines(proof) : proof });
+}

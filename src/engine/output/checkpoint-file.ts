@@ -1,0 +1,70 @@
+// A checkpoint: a line that says what it is of, the lines of its tree if there is one yet, and a hash of all those.
+
+import { createHash } from "node:crypto";
+import { statSync } from "node:fs";
+import { fileLines } from "../../formats/bytes/file-lines.js";
+import { parseTree, treeLines } from "../../formats/records/tree.js";
+import { inPieces, replaceFile } from "../../formats/write/files.js";
+import type { TreeState } from "../../jobs/tree-state.js";
+import { DualocError } from "../../model/errors.js";
+import type { ProofMark } from "./proof-file.js";
+
+const CHECKPOINT_VERSION = 1;
+
+/** What a run must share with a checkpoint to go on from it. */
+export interface Identity {
+  fingerprint: string;
+  options: { seed: number; gap: number; open: number[]; closed: number[]; proof: boolean };
+}
+
+export interface Kept {
+  tree?: TreeState;
+  proof?: ProofMark;
+}
+
+export function writeCheckpoint(path: string, identity: Identity, { tree, proof }: Kept): void {
+  const hash = createHash("sha256");
+  const hashed = (line: string): string => {
+    hash.update(line);
+    return `${line}\n`;
+  };
+  function* text(): Generator<string> {
+    yield hashed(JSON.stringify({ checkpoint: CHECKPOINT_VERSION, ...identity, proof }));
+    for (const line of tree ? treeLines(tree) : []) yield hashed(line);
+    yield `${JSON.stringify({ sha256: hash.digest("hex") })}\n`;
+  }
+  replaceFile(path, inPieces(text()));
+}
+
+function checkedLines(path: string, refuse: (cause: string) => Error): string[] {
+  const lines: string[] = [];
+  const hash = createHash("sha256");
+  for (const line of fileLines(path)) {
+    const version = lines.length === 0 ? /^\{"checkpoint":(\d+),/.exec(line)?.[1] : CHECKPOINT_VERSION;
+    if (version === undefined) throw refuse("this is not a checkpoint");
+    if (+version !== CHECKPOINT_VERSION)
+      throw refuse(`it has version ${version}, and this dualoc reads version ${CHECKPOINT_VERSION}, so upgrade dualoc`);
+    if (line === JSON.stringify({ sha256: line.startsWith('{"sha256"') && hash.copy().digest("hex") })) return lines;
+    hash.update(line);
+    lines.push(line);
+  }
+  throw refuse("the checkpoint is damaged or cut short");
+}
+
+/** Undefined if there is none yet. */
+export function readCheckpoint(path: string, identity: Identity): Kept | undefined {
+  if (!statSync(path, { throwIfNoEntry: false })?.size) return undefined;
+  const refuse = (cause: string): Error =>
+    new DualocError("BAD_INPUT", `${path}: ${cause}; to start again, remove it or choose another name`);
+  const [first, ...tree] = checkedLines(path, refuse);
+  const { fingerprint, options, proof } = JSON.parse(first);
+  // Names do not enter a tree.
+  if (fingerprint.split("-")[0] !== identity.fingerprint.split("-")[0])
+    throw refuse("the checkpoint is of another instance, or of other options that change its costs or its count");
+  for (const [name, value] of Object.entries(identity.options)) {
+    const [was, is] = [options[name], value].map((one) => JSON.stringify(one).slice(0, 60));
+    if (JSON.stringify(options[name]) !== JSON.stringify(value))
+      throw refuse(`the checkpoint was written with other options (${name} was ${was}, and now is ${is})`);
+  }
+  return { tree: tree.length > 0 ? parseTree(tree) : undefined, proof };
+}

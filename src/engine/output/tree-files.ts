@@ -1,0 +1,74 @@
+import { now } from "../../jobs/clock.js";
+import type { Keeper, Run } from "../../jobs/run.js";
+import type { TreeState } from "../../jobs/tree-state.js";
+import { messageOf } from "../../model/errors.js";
+import { fingerprintOf, type InstanceData } from "../../model/instance.js";
+import type { Settings } from "../../model/options.js";
+import { PROOF_CUT_SHORT, PROOF_VERSION } from "../../model/result.js";
+import type { Fixings } from "../../model/selection.js";
+import { type Identity, readCheckpoint, writeCheckpoint } from "./checkpoint-file.js";
+import { ProofFile } from "./proof-file.js";
+
+const DEFAULT_SECONDS_BETWEEN = 60;
+
+/** The proof and the checkpoint of one `solve`. Once they are open, a failure to write costs the run only a warning. */
+export class TreeFiles implements Keeper {
+  readonly saved: TreeState | undefined;
+  readonly proof: ((lines: string) => void) | undefined;
+  private readonly settings: Settings;
+  private readonly identity: Identity;
+  private readonly proofFile: ProofFile | undefined;
+  private proofWarning: string | undefined;
+  private checkpointWarning: string | undefined;
+  private savedAt = now();
+
+  constructor(instance: InstanceData, settings: Settings, fixings: Fixings) {
+    const { checkpoint, proof, seed, gap = 0 } = settings;
+    const { facilities, clients } = instance;
+    const fingerprint = fingerprintOf(instance);
+    this.settings = settings;
+    this.identity = { fingerprint, options: { seed, gap, ...fixings, proof: proof !== undefined } };
+    const kept = checkpoint === undefined ? undefined : readCheckpoint(checkpoint, this.identity);
+    this.saved = kept?.tree;
+    // That it cannot be written should show now, and not after an hour.
+    if (checkpoint !== undefined && kept === undefined) writeCheckpoint(checkpoint, this.identity, {});
+    if (proof === undefined) return;
+    this.proofFile = new ProofFile(proof, kept?.proof);
+    this.proof = (lines: string): void => this.append(lines);
+    if (this.saved === undefined)
+      this.append(`${JSON.stringify({ proof: PROOF_VERSION, facilities, clients, fingerprint })}\n`);
+  }
+
+  get warnings(): string[] {
+    return [this.proofWarning, this.checkpointWarning].filter((text) => text !== undefined);
+  }
+
+  keep(run: Run, isLast: boolean): void {
+    const { checkpoint, checkpointEvery = DEFAULT_SECONDS_BETWEEN } = this.settings;
+    const isDue = isLast || now() >= this.savedAt + 1000 * checkpointEvery;
+    // With a proof that is cut short, the last checkpoint is the one to go on from.
+    const tree = checkpoint !== undefined && isDue && !this.proofWarning && (run.job?.save() as TreeState | undefined);
+    if (!tree) return;
+    const started = now();
+    try {
+      writeCheckpoint(checkpoint, this.identity, { tree, proof: this.proofFile?.mark() });
+      this.checkpointWarning = undefined;
+    } catch (error) {
+      this.checkpointWarning = `the checkpoint is not up to date: ${messageOf(error)}`;
+    }
+    // However short the interval, most of the time is left for the tree.
+    this.savedAt = now() + 2 * (now() - started);
+  }
+
+  close(): void {
+    this.proofFile?.close();
+  }
+
+  private append(lines: string): void {
+    try {
+      if (this.proofWarning === undefined) this.proofFile?.append(lines);
+    } catch (error) {
+      this.proofWarning = `${PROOF_CUT_SHORT}: ${messageOf(error)}`;
+    }
+  }
+}

@@ -1,0 +1,190 @@
+// Checks a tree's proof as docs/proofs.md defines it, holding only the nodes that wait for their line.
+
+import { DualocError, messageOf } from "../model/errors.js";
+import type { InstanceData } from "../model/instance.js";
+import { positionsWhere } from "../model/memory.js";
+import { PROOF_VERSION } from "../model/result.js";
+import { Estimate, FIXED_CLOSED, FIXED_OPEN, UNFIXED } from "./estimate.js";
+import { allCostsAreWhole, exactDual, type Fixed } from "./evaluate.js";
+import { Exact } from "./exact.js";
+import { faulty, type NodeLine, nodeLineOf, pricesOf } from "./proof-line.js";
+import { Rows } from "./rows.js";
+
+/** For the nodes that wait. A run's own frontier is far smaller. */
+const MOST_HELD_BYTES = 3e9;
+const MOST_WAITING = 4_000_000;
+
+interface Waiting {
+  /** The parent's. */
+  z: Float64Array | undefined;
+  bound: number;
+  /** Without the branch, so that siblings share it. */
+  state: Uint8Array;
+  branch?: number;
+  side?: number;
+}
+
+export interface Shown {
+  /** No plan costs less. */
+  bound: number;
+  nodes: number;
+}
+
+export interface Claim {
+  /** Where floating point cannot tell whether a bound reaches this, exact arithmetic does. */
+  bound: number;
+  fixed: Fixed;
+  /** Whether the header's fingerprint is this instance's. */
+  isOwn(fingerprint: string): boolean;
+}
+
+function withFixing(state: Uint8Array, u: number | undefined, side = UNFIXED): Uint8Array {
+  const copy = state.slice();
+  if (u !== undefined) copy[u] = side;
+  return copy;
+}
+
+class ProofCheck {
+  /** The least bound of the leaves and the sides left out so far. */
+  private least = Infinity;
+  private nodes = 0;
+  private rows: Rows;
+  private readonly waiting = new Map<string, Waiting>();
+  private readonly root: Waiting;
+  private readonly load: Float64Array;
+  private readonly instance: InstanceData;
+  private readonly claimed: number;
+  private readonly areWhole: boolean;
+
+  constructor(instance: InstanceData, { bound, fixed }: Claim) {
+    const state = new Uint8Array(instance.facilities);
+    for (const u of fixed.open) state[u] = FIXED_OPEN;
+    for (const u of fixed.closed) state[u] = FIXED_CLOSED;
+    this.instance = instance;
+    this.claimed = bound;
+    this.areWhole = allCostsAreWhole(instance);
+    this.root = { z: undefined, bound: -Infinity, state };
+    this.rows = new Rows(instance, (u) => state[u] === FIXED_CLOSED, false);
+    this.load = new Float64Array(instance.facilities);
+  }
+
+  take(line: NodeLine): void {
+    const node = this.nodes++ === 0 ? this.root : this.waiting.get(line.id);
+    if (node === undefined)
+      throw new DualocError("BAD_INPUT", `node ${line.id} is not a child that waits for its line`);
+    this.waiting.delete(line.id);
+    const z = pricesOf(line.z, node.z, this.instance.clients);
+    if (line.children === undefined) this.takeLeaf(node, z);
+    else this.takeParent(node, z, line, line.children);
+  }
+
+  /** A child that has no line is a leaf with its parent's z. */
+  end(): Shown {
+    for (const node of this.waiting.values()) this.takeLeaf(node, node.z as Float64Array);
+    return { bound: this.nodes > 0 ? this.least : -Infinity, nodes: this.nodes };
+  }
+
+  private takeLeaf(node: Waiting, z: Float64Array): void {
+    if (node.bound >= this.least) return;
+    const state = withFixing(node.state, node.branch, node.side);
+    const { value, doubt } = this.estimate(z, state);
+    this.least = Math.min(
+      this.least,
+      this.settled(node.bound, value, doubt, z, () => state),
+    );
+  }
+
+  private takeParent(node: Waiting, z: Float64Array, { open, closed, branch }: NodeLine, children: string[]): void {
+    const own = withFixing(node.state, node.branch, node.side);
+    const estimate = this.estimate(z, own);
+    const bound = this.settled(node.bound, estimate.value, estimate.doubt, z, () => own);
+    const state = own.slice();
+    const fix = (u: number, side: number, other: number): void => {
+      if (state[u] !== UNFIXED) throw faulty("a free facility to fix", u);
+      state[u] = side;
+      const value = estimate.withFixed(u, other);
+      if (value >= this.least) return;
+      const doubt = estimate.doubt + 1e-12 * (Math.abs(value) + Math.abs(this.instance.openingCosts[u]));
+      this.least = Math.min(
+        this.least,
+        this.settled(bound, value, doubt, z, () => withFixing(own, u, other)),
+      );
+    };
+    for (const u of open) fix(u, FIXED_OPEN, FIXED_CLOSED);
+    for (const u of closed) fix(u, FIXED_CLOSED, FIXED_OPEN);
+    if (branch !== undefined && state[branch] !== UNFIXED) throw faulty("a free facility to branch on", branch);
+    children.forEach((id, i) => {
+      if (this.waiting.has(id)) throw new DualocError("BAD_INPUT", `the id ${id} is used twice`);
+      this.waiting.set(id, { z, bound, state, branch, side: i === 0 ? FIXED_OPEN : FIXED_CLOSED });
+    });
+    if (node === this.root) this.rows = new Rows(this.instance, (u) => state[u] === FIXED_CLOSED, true);
+    if (this.waiting.size > Math.min(MOST_WAITING, MOST_HELD_BYTES / (z.byteLength + state.length)))
+      throw new DualocError(
+        "LIMIT_EXCEEDED",
+        `${this.waiting.size} nodes wait for their line, which is over the limit`,
+      );
+  }
+
+  private estimate(z: Float64Array, state: Uint8Array): Estimate {
+    this.rows.sumLoads(z, this.load);
+    return new Estimate(this.instance, z, state, this.load);
+  }
+
+  /** The greater of two proved bounds, or the claim itself if only rounding hid that L(z) reaches it. */
+  private settled(
+    inherited: number,
+    estimate: number,
+    doubt: number,
+    z: Float64Array,
+    stateOf: () => Uint8Array,
+  ): number {
+    const { claimed, areWhole } = this;
+    const sharpened = (value: number): number => (areWhole ? Math.ceil(value) + 0 : value);
+    const bound = Math.max(inherited, sharpened(estimate));
+    if (bound >= claimed || !(sharpened(estimate + doubt) >= claimed)) return bound;
+    const state = stateOf();
+    const fixedAs = (side: number): Set<number> => new Set(positionsWhere(state.length, (u) => state[u] === side));
+    const value = exactDual(this.instance, z, { open: fixedAs(FIXED_OPEN), closed: fixedAs(FIXED_CLOSED) });
+    if (value === undefined) return Infinity;
+    const goal = Exact.of(sharpened(claimed));
+    return (areWhole ? goal.minus(Exact.of(1)).isBelow(value) : !value.isBelow(goal)) ? claimed : bound;
+  }
+}
+
+function checkHeader(value: unknown, instance: InstanceData, claim: Claim): void {
+  const { proof, facilities, clients, fingerprint } = (value ?? {}) as Record<string, unknown>;
+  if (typeof proof !== "number") throw faulty('the header of a proof, {"proof":1,…}', value);
+  if (proof !== PROOF_VERSION)
+    throw new DualocError(
+      "BAD_INPUT",
+      `it has version ${proof}, and this dualoc reads version ${PROOF_VERSION}; upgrade dualoc`,
+    );
+  const isOwn = fingerprint === undefined || claim.isOwn(String(fingerprint));
+  if (facilities !== instance.facilities || clients !== instance.clients || !isOwn)
+    throw new DualocError("BAD_INPUT", "it is the proof of another instance or scenario");
+}
+
+/** Throws if the proof is faulty. A last line that is cut short is left out. */
+export function checkProof(instance: InstanceData, lines: Iterable<string>, claim: Claim): Shown {
+  const check = new ProofCheck(instance, claim);
+  let number = 0;
+  let hasHeader = false;
+  let torn: Error | undefined;
+  const at = (error: unknown): Error => new DualocError("BAD_INPUT", `line ${number}: ${messageOf(error)}`);
+  for (const line of lines) {
+    number++;
+    if (line.trim() === "") continue;
+    if (torn !== undefined) throw torn;
+    try {
+      const value = JSON.parse(line);
+      if (hasHeader) check.take(nodeLineOf(value, instance.facilities));
+      else checkHeader(value, instance, claim);
+      hasHeader = true;
+    } catch (error) {
+      if (!(error instanceof SyntaxError)) throw at(error);
+      torn = at(faulty("a line of JSON", line.slice(0, 80)));
+    }
+  }
+  if (!hasHeader) throw torn ?? new DualocError("BAD_INPUT", "it is empty");
+  return check.end();
+}

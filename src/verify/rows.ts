@@ -1,0 +1,84 @@
+// The verifier's own rows: for each client, the facilities below a cost, kept in order for the next node.
+
+import { costAt, placesOf, visitAllowed } from "../costs/lookup.js";
+import type { InstanceData } from "../model/instance.js";
+import { type Box, Boxes } from "./boxes.js";
+
+/** Beyond this many entries, rows are found afresh for each node. */
+const MOST_KEPT = 20_000_000;
+/** A row of places is found a little farther than it is needed. */
+const REACH_AHEAD = 1.25;
+
+interface Row {
+  /** It holds every cost below this. */
+  limit: number;
+  facility: Int32Array;
+  /** Ends with Infinity. */
+  cost: Float64Array;
+}
+
+export class Rows {
+  private room: number;
+  private readonly kept: Row[] = [];
+  private readonly instance: InstanceData;
+  private readonly isClosed: (u: number) => boolean;
+  private readonly boxes: Boxes | undefined;
+
+  /** The closed facilities are left out. Rows that serve only one node are not worth keeping. */
+  constructor(instance: InstanceData, isClosed: (u: number) => boolean, keeps: boolean) {
+    const places = placesOf(instance);
+    this.instance = instance;
+    this.isClosed = isClosed;
+    this.room = keeps ? MOST_KEPT : 0;
+    this.boxes =
+      places &&
+      new Boxes(
+        places,
+        instance.openingCosts.map((_, u) => (isClosed(u) ? Infinity : 0)),
+      );
+  }
+
+  /** Sets load_u = Σ_v max(0, z_v − c_vu), in floating point. */
+  sumLoads(z: Float64Array, load: Float64Array): void {
+    load.fill(0);
+    for (let v = 0; v < z.length; v++) {
+      const level = z[v];
+      const row = this.kept[v]?.limit >= level ? this.kept[v] : this.keep(v, level);
+      if (row === undefined) {
+        this.visitBelow(v, level, (u, cost) => {
+          load[u] += level - cost;
+        });
+        continue;
+      }
+      const { facility, cost } = row;
+      for (let k = 0; cost[k] < level; k++) load[facility[k]] += level - cost[k];
+    }
+  }
+
+  private keep(v: number, level: number): Row | undefined {
+    if (this.room <= 0) return undefined;
+    const isSmall = this.boxes === undefined && this.instance.store.size <= MOST_KEPT / 4;
+    const limit = isSmall ? Infinity : Math.max(level, REACH_AHEAD * level);
+    const entries: [u: number, cost: number][] = [];
+    this.visitBelow(v, limit, (u, cost) => entries.push([u, cost]));
+    entries.sort((a, b) => a[1] - b[1]);
+    this.room -= entries.length - (this.kept[v]?.facility.length ?? 0);
+    const cost = new Float64Array(entries.length + 1).map((_, k) => entries[k]?.[1] ?? Infinity);
+    this.kept[v] = { limit, facility: Int32Array.from(entries, ([u]) => u), cost };
+    return this.kept[v];
+  }
+
+  private visitBelow(v: number, limit: number, visit: (u: number, cost: number) => void): void {
+    const { boxes, instance } = this;
+    const offer = (u: number, cost: number): void => {
+      if (cost < limit && !this.isClosed(u)) visit(u, cost);
+    };
+    const enter = ({ corners, halves = [], spots = [] }: Box): void => {
+      if (!((boxes as Boxes).costAtLeast(v, corners) < limit)) return;
+      for (const half of halves) enter(half);
+      for (const spot of spots) for (const u of spot) offer(u, costAt(instance, v, u));
+    };
+    if (boxes === undefined) visitAllowed(instance, v, offer);
+    else enter(boxes.root);
+  }
+}
