@@ -166,6 +166,32 @@ export class SortedRows {
     this.used += some.cost.length;
   }
 
+  /** These rows without the facilities that `scope` hides, perhaps in the memory of `spent`. Nothing is sorted again. */
+  narrowed(scope: Scope, spent?: Rows): SortedRows {
+    const { first, end, limit, cost, facility } = this.rows;
+    const hidden = scope.hidden as Uint8Array;
+    const capacity = packedSize(this.rows);
+    const rows =
+      (spent && recycleRows(scope.store, capacity, spent)) ?? allocateRows(scope.store, Math.ceil(1.25 * capacity));
+    const { cost: toCost, facility: toFacility } = rows;
+    let place = 1;
+    for (let v = 0; v < first.length; v++) {
+      rows.first[v] = place;
+      for (let k = first[v], last = end[v]; k < last; k++) {
+        toCost[place] = cost[k];
+        toFacility[place] = facility[k];
+        place += 1 - hidden[facility[k]];
+      }
+      rows.end[v] = place;
+      toCost[place++] = Infinity;
+    }
+    rows.limit.set(limit);
+    const sorted = new SortedRows(scope, rows);
+    sorted.used = place;
+    sorted.onGrowth = this.onGrowth;
+    return sorted;
+  }
+
   /** Gives an empty row at most `length` entries, so that a whole set fits a size known in advance. */
   fill(v: number, length: number, ceiling: number): void {
     const { facilities } = this;

@@ -1,13 +1,13 @@
 import type { Rows, SortedRows } from "../../costs/sorted-rows.js";
 import { hasIntegerCosts, UNSERVED } from "../../model/instance.js";
-import { positions, positionsWhere, scratch } from "../../model/memory.js";
+import { scratch } from "../../model/memory.js";
 import { relativeGap, totalSize } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
 import type { Certified } from "../certificate.js";
-import { CLOSED, FREE, isOptional, type Problem } from "../problem.js";
+import { isOptional, type Problem } from "../problem.js";
 import { Bracket } from "./bracket.js";
 import { makeFeasible } from "./feasible.js";
-import type { Relaxation } from "./relaxation.js";
+import { NearTight } from "./near-tight.js";
 import { dualValue } from "./relaxation.js";
 import { SoftAscent } from "./soft-ascent.js";
 import { Sweeper } from "./sweeper.js";
@@ -56,24 +56,6 @@ export interface LpBound extends LpOutcome {
 /** The default work limit: about 10⁸ client steps, within limits that keep tiny and tall instances sensible. */
 export function defaultMaxSweeps(clients: number): number {
   return Math.min(200_000, Math.max(2000, Math.floor(1e8 / clients)));
-}
-
-function relaxationOf(problem: Problem, sorted: SortedRows): Relaxation {
-  const { opening, ceiling, constant, fixing, instance, count } = problem;
-  const relaxation: Relaxation = {
-    rows: sorted.rows,
-    lengthen(v: number): void {
-      sorted.lengthen(v, ceiling[v]);
-      relaxation.rows = sorted.rows;
-    },
-    clients: positions(instance.clients),
-    facilities: positionsWhere(instance.facilities, (u) => (count ? fixing[u] === FREE : fixing[u] !== CLOSED)),
-    opening,
-    count,
-    ceiling,
-    constant,
-  };
-  return relaxation;
 }
 
 /** How far a client can rise, on average. Once none can rise further, the loads sum to at least this. */
@@ -150,8 +132,8 @@ export function* solveLp(
   settings: LpSettings,
   control: Control,
 ): Steps<LpOutcome> {
-  const ascent = new SoftAscent(relaxationOf(problem, sorted));
-  const { relaxation } = ascent;
+  const relaxation = new NearTight(problem, sorted);
+  const ascent = new SoftAscent(relaxation);
   const bracket = new Bracket(relaxation);
   // Where the count lets every client have its cheapest facility, the ascent would only creep up to this z.
   if (problem.count) bracket.offerDual(problem.cheapest, dualValue(relaxation, problem.cheapest, ascent.load));
@@ -162,8 +144,18 @@ export function* solveLp(
   if (start.x !== undefined) bracket.offerPrimal(ascent.x);
 
   const sweeper = new Sweeper(ascent, bracket, settings.seed);
-  const onReview = (): void => showProgress(control, bracket.lower, bracket.upper);
-  yield* sweeper.close(TOLERANCE_MARGIN * settings.tolerance, settings.maxSweeps, control, onReview);
+  const tolerance = TOLERANCE_MARGIN * settings.tolerance;
+  const onReview = (): void => {
+    relaxation.price(ascent, bracket, sweeper.sweeps, false);
+    showProgress(control, bracket.lower, bracket.upper);
+  };
+  for (;;) {
+    yield* sweeper.close(tolerance, settings.maxSweeps, control, onReview);
+    if (!relaxation.isNarrow) break;
+    relaxation.price(ascent, bracket, sweeper.sweeps, true);
+    if (bracket.isWithin(tolerance) || sweeper.sweeps >= settings.maxSweeps || control.stop !== undefined) break;
+  }
+  relaxation.widen(bracket.z);
   if (problem.count === undefined) tighten(problem, ascent, bracket);
   return outcomeOf(problem, ascent, bracket, {
     z: bracket.z,

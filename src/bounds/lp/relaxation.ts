@@ -15,6 +15,8 @@ export interface Relaxation {
   rows: Rows;
   /** Sorts more of client v's row. Needed only where a row's limit is below its ceiling. */
   lengthen(v: number): void;
+  /** Makes the rows reach z, if they may have been made anew since it was reached. */
+  cover?(z: Float64Array): void;
   /** Asked before P(x) lengthens a row. Refused, the client buys what it lacks at its ceiling. */
   mayLengthen?(): boolean;
   /** How far a sweep may raise each client, if not to its ceiling. */

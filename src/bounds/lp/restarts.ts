@@ -45,6 +45,7 @@ export class Restarts {
   /** Offers the average to the bracket, and restarts if it is time. `gap` is P − L at the ascent's own point. */
   review(gap: number, sweeps: number): void {
     const { ascent, bracket, meanZ, meanX } = this;
+    ascent.relaxation.cover?.(meanZ);
     const meanValue = dualValue(ascent.relaxation, meanZ, this.load);
     bracket.offerDual(meanZ, meanValue);
     const meanGap = bracket.offerPrimal(meanX) - meanValue;

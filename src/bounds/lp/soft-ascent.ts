@@ -97,6 +97,11 @@ export class SoftAscent {
     this.price?.apply(this.relaxation);
   }
 
+  /** How many entries a client reaches, on average. */
+  meanReach(): number {
+    return this.reach.reduce((sum, count) => sum + count, 0) / this.reach.length;
+  }
+
   get state(): SweepState {
     const { z, reach, pressure, penalty, rho } = this;
     const { rows, ceiling, top = ceiling } = this.relaxation;
