@@ -42,6 +42,8 @@ const HORIZON_SHARE = 0.03;
 /** About a twentieth of a second each. */
 const TREE_PART_WORK = 1_000_000;
 const POLISH_PART_WORK = 6_000_000;
+/** Polishing may take this share of the work that the whole tree is likely to need. */
+const POLISH_SHARE_OF_TREE = 0.02;
 const MOST_SUBTREES_PER_PART = 256;
 /** The share of the root's gap by which polishing may step back. */
 const TOLERATED_SHARE = 0.05;
@@ -277,7 +279,14 @@ export class SolveJob implements Job {
   }
 
   private isTimeToPolish(): boolean {
-    return this.candidates.length > 0 && this.longParts >= 1 + this.partsBeforePolish();
+    const { candidates, longParts, polishes } = this;
+    const isWorthIt = (polishes + 1) * this.shareDone() <= POLISH_SHARE_OF_TREE * longParts;
+    return candidates.length > 0 && longParts >= 1 + this.partsBeforePolish() && isWorthIt;
+  }
+
+  private shareDone(): number {
+    const left = [...this.running].flat().reduce((sum, { share }) => sum + share, this.frontier.share);
+    return Math.min(1, Math.max(0, 1 - left));
   }
 
   private polishPart({ problem, rows, columns, seed }: Root): Part {
@@ -336,12 +345,11 @@ export class SolveJob implements Job {
   }
 
   private showProgress(): void {
-    const left = [...this.running].flat().reduce((sum, { share }) => sum + share, this.frontier.share);
     Object.assign(this.context.control.progress, {
       nodes: this.nodes,
       bound: this.treeBound(),
       upperBound: this.plan.cost < Infinity ? this.plan.cost : undefined,
-      treeDone: Math.min(1, Math.max(0, 1 - left)),
+      treeDone: this.shareDone(),
     });
   }
 }

@@ -4,7 +4,7 @@ import { FREE } from "../bounds/problem.js";
 import type { NodeRows } from "./node-rows.js";
 
 /** The x at which a facility is most worth branching on, before anything is measured. */
-const BRANCHING_TARGET = 0.75;
+const BRANCHING_TARGET = 0.65;
 const LEAST_FRACTION = 0.02;
 /** A new measurement counts this much against all earlier ones. */
 const LEARNING_RATE = 0.2;

@@ -4,6 +4,9 @@ import { CLOSED, FREE, OPEN } from "../bounds/problem.js";
 import { allocateRows, type Rows } from "../costs/sorted-rows.js";
 import type { Count } from "../model/count.js";
 
+/** Rows are compacted again once only this share of their facilities is still free. */
+const STALE_SHARE = 0.85;
+
 /** What a node inherits. Each row is whole up to its limit, which is the client's ceiling. */
 export interface Inherited {
   rows: Rows;
@@ -31,6 +34,8 @@ export class NodeRows implements Relaxation, Inherited {
   paidSize = 0;
   count: Count | undefined;
   readonly opening: Float64Array;
+  /** How many facilities were open and free when the rows were last compacted. */
+  private compacted = { open: 0, free: 0 };
   private readonly memberStore: Int32Array;
   private readonly clientStore: Int32Array;
   private readonly facilityStore: Int32Array;
@@ -54,16 +59,22 @@ export class NodeRows implements Relaxation, Inherited {
    * Each client that it settles gets its price in `z`.
    */
   derive(parent: Inherited, state: Uint8Array, rootConstant: number, z: Float64Array): void {
-    if (parent !== this) this.reserve(parent);
-    this.compactRows(parent, state, z);
     let free = 0;
+    let open = 0;
     let paid = 0;
     this.paidSize = 0;
     for (let u = 0; u < state.length; u++) {
       if (state[u] === FREE) this.facilityStore[free++] = u;
       if (state[u] !== OPEN) continue;
+      open++;
       paid += this.opening[u];
       this.paidSize += Math.abs(this.opening[u]);
+    }
+    if (parent !== this) this.reserve(parent);
+    // A few closed facilities in the rows do no harm, since no sum counts them.
+    if (parent !== this || open !== this.compacted.open || free <= STALE_SHARE * this.compacted.free) {
+      this.compactRows(parent, state, z);
+      this.compacted = { open, free };
     }
     this.facilities = this.facilityStore.subarray(0, free);
     this.clients = this.clientStore.subarray(0, this.members.length);

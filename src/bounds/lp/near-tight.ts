@@ -10,16 +10,15 @@ import type { Bracket } from "./bracket.js";
 import { dualValue, type Relaxation } from "./relaxation.js";
 import type { SoftAscent } from "./soft-ascent.js";
 
-const E = (name: string, value: number): number => +(process.env[name] ?? value);
 /** A facility is near tight if its slack, as a share of its cost, is below this many times the gap's root. */
-const NEAR = E("NEAR", 1);
-const LEAST_NEAR = E("LN", 0.01);
+const NEAR = 0.3;
+const LEAST_NEAR = 0.01;
 /** Pricing is repeated whenever the sweeps have grown by this factor. */
-const PRICING_GROWTH = E("PG", 1.5);
+const PRICING_GROWTH = 1.5;
 /** Rows are made anew if that leaves at most this share of what a sweep reads. */
-const WORTH_NARROWING = E("WN", 0.6);
+const WORTH_NARROWING = 0.6;
 /** With rows this short, a step's time does not depend on their length. */
-const SHORT_REACH = E("SR", 3);
+const SHORT_REACH = 3;
 
 /** The relaxation on all facilities, until `price` narrows it to those that are near tight. */
 export class NearTight implements Relaxation {

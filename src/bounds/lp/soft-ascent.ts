@@ -38,6 +38,8 @@ export class SoftAscent {
   private readonly pressure: Float64Array;
   /** How many entries of its row each client reaches. */
   private readonly reach: Int32Array;
+  /** For how many more sweeps each client is passed over. */
+  private readonly rest: Uint8Array;
 
   /** `allocate` places what a sweep reads and writes, if other threads are to take part. */
   constructor(relaxation: Relaxation, allocate?: Allocate) {
@@ -46,6 +48,7 @@ export class SoftAscent {
     const placed = <Values>(values: Values): Values => (allocate ? relocate(values, allocate) : values);
     this.z = placed(scratch(Float64Array, relaxation.ceiling.length));
     this.reach = placed(scratch(Int32Array, relaxation.ceiling.length));
+    this.rest = placed(scratch(Uint8Array, relaxation.ceiling.length));
     this.x = scratch(Float64Array, facilities);
     this.load = scratch(Float64Array, facilities);
     this.pressure = placed(scratch(Float64Array, facilities));
@@ -81,6 +84,7 @@ export class SoftAscent {
   /** Recomputes every running sum from z and x, and returns L(z). Call it after changing either, or the relaxation. */
   refresh(): number {
     const value = dualValue(this.relaxation, this.z, this.load, this.reach);
+    this.rest.fill(0);
     this.resetPressures();
     return value;
   }
@@ -103,9 +107,9 @@ export class SoftAscent {
   }
 
   get state(): SweepState {
-    const { z, reach, pressure, penalty, rho } = this;
+    const { z, rest, reach, pressure, penalty, rho } = this;
     const { rows, ceiling, top = ceiling } = this.relaxation;
-    return { z, reach, pressure, penalty, rho, tops: top, rows };
+    return { z, rest, reach, pressure, penalty, rho, tops: top, rows };
   }
 
   /** Steps every client once, in the order of the relaxation's list, then moves x. Returns a running L(z). */

@@ -1,10 +1,15 @@
 // The inner loop of the soft ascent.
 import type { Rows } from "../../costs/sorted-rows.js";
 
+/** A client that stays on a cost level, with H this far from 1 on both sides of it, rests for so many sweeps. */
+const FIRM_MARGIN = 0.02;
+const RESTING_SWEEPS = 3;
+
 /** See `SoftAscent`. A step changes the client's z and reach, and the pressures of the facilities below its top. */
 export interface SweepState {
   z: Float64Array;
   reach: Int32Array;
+  rest: Uint8Array;
   pressure: Float64Array;
   penalty: Float64Array;
   rho: number;
@@ -17,11 +22,15 @@ export interface SweepState {
  * client whose row proved too short, with that client untouched, or else `to`.
  */
 export function stepClients(state: SweepState, clients: Int32Array, from: number, to: number): number {
-  const { z, reach, pressure, penalty, rho, tops } = state;
+  const { z, reach, rest, pressure, penalty, rho, tops } = state;
   const { first, limit, cost, facility } = state.rows;
 
   for (let i = from; i < to; i++) {
     const v = clients[i];
+    if (rest[v] > 0) {
+      rest[v]--;
+      continue;
+    }
     const start = first[v];
     const oldEnd = start + reach[v];
     const oldLevel = z[v];
@@ -45,6 +54,7 @@ export function stepClients(state: SweepState, clients: Int32Array, from: number
     }
 
     // Walk along the row until H crosses 1, either between two cost levels or by the jump at one.
+    const oldHeight = height;
     let level = oldLevel;
     let end = oldEnd;
     if (height < 1) {
@@ -85,7 +95,10 @@ export function stepClients(state: SweepState, clients: Int32Array, from: number
 
     // The facilities reached both before and after take the whole step.
     reach[v] = end - start;
-    if (level === oldLevel) continue;
+    if (level === oldLevel) {
+      rest[v] = RESTING_SWEEPS * +(Math.abs(oldHeight - 1) > FIRM_MARGIN && Math.abs(height - 1) > FIRM_MARGIN);
+      continue;
+    }
     z[v] = level;
     const step = level - oldLevel;
     const kept = end < oldEnd ? end : oldEnd;
