@@ -11,6 +11,7 @@ if ((options.maxDistance ?? options.unservedCost) !== undefined) throw new Error
 const ONE = 1n << 1074n;
 const exact = (x, shift = 1074n) => (Number.isInteger(x) ? BigInt(x) << shift : exact(2 * x, shift - 1n));
 const sum = (values) => values.reduce((a, b) => a + b, 0n);
+// biome-ignore lint/complexity/useMathMinMax: Math.max takes no big integers
 const greater = (a, b) => (a > b ? a : b);
 
 /** L(z). `fixed` maps a facility to true (open) or false (closed). */

@@ -6,5 +6,5 @@ export type { ProgressReport, Watching } from "./jobs/watcher.js";
 export { DualocError, type ErrorCode } from "./model/errors.js";
 export type { Coordinates, Instance } from "./model/instance.js";
 export type { BoundOptions, Method, OrderRule, ReadOptions, Settings, SolveOptions } from "./model/options.js";
-export type { Result, Status } from "./model/result.js";
+export type { PlannedResult, Result, SolveResult, Status } from "./model/result.js";
 export { type Verdict, verify } from "./verify/verify.js";

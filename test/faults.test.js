@@ -33,7 +33,7 @@ describe("threads that cannot start", () => {
   test.each(["threads-throw", "threads-exit"])("(%s) leave the work to the calling thread", async (fault) => {
     expectAll(
       await run("bound many --format json --threads 8", withFaults(fault)),
-      /cannot run 8 threads[^]*calling thread alone/,
+      /cannot run 8 threads[\s\S]*calling thread alone/,
     );
     const search = "bound hard.txt --orderings 6000 --format json --threads";
     const [spread, alone] = [await run(`${search} 4`, withFaults(fault)), await run(`${search} 1`)];
@@ -132,13 +132,13 @@ describeIf(isInstalled("tmux", "-V"), "tmux")("a terminal", () => {
       `trap : INT; ${command}; printf prompt; sleep 90`,
     );
     try {
-      await until(() => screen().some((line) => line.includes("nodes, bound")));
+      await until(() => screen().some((line) => line.includes("done, bound")));
       if (reason === "interrupt") tmux("send-keys", "C-c");
       await until(() => screen().some((line) => line.includes("prompt")));
       const notes = reason === "interrupt" ? ["dualoc: interrupted"] : [];
-      expect(screen()).toEqual([
-        expect.stringMatching(/^instance +size/),
-        expect.stringMatching(`^hard.txt .*stopped:${reason}`),
+      expect(screen().slice(0, 2)).toEqual(["hard.txt", expect.stringMatching(`^  status +stopped .*${reason}`)]);
+      expect(screen().slice(-2 - notes.length)).toEqual([
+        expect.stringMatching(/^ {2}method +solve/),
         ...notes,
         "prompt",
       ]);
@@ -238,11 +238,11 @@ describe("a user's file", () => {
 test.each([
   "bound a.txt --output r.xlsx",
   "bound a.txt --output r.jsonl.gz",
-  "bound a.txt --assignment r.xlsx",
+  "bound a.txt --assignment r.parquet",
   "bound a.txt --html r.pdf",
   "bound a.txt --html -",
   "bound a.txt --assignment -",
-  "profile a.txt --output r.csv",
+  "profile a.txt --output r.xlsx",
   "convert a.txt r.parquet",
   "convert a.txt r.xlsx --format csv",
   "generate uniform --facilities 1 --clients 1 --output r.txt.bz2",

@@ -9,10 +9,11 @@ import { descriptorOf } from "../formats/bytes/pipes.js";
 import { type Codec, JSON_CODEC, type Outline } from "../formats/records/codec.js";
 import { invalidOption } from "../model/check-options.js";
 import type { Settings } from "../model/options.js";
+import { screenCodec } from "../report/screen.js";
 import { tableCodec } from "../report/table.js";
 import type { BatchFlags } from "./flags.js";
 import { isStandardOutput } from "./outputs.js";
-import { print, tellWarnings } from "./terminal.js";
+import { print, screenWidth, tellWarnings } from "./terminal.js";
 
 const HEADER_BYTES = 1024;
 
@@ -36,13 +37,24 @@ export function formatOf({ format, output = "" }: BatchFlags): NonNullable<Batch
   return format ?? (/\.(json|jsonl|ndjson)$/i.test(output) ? "json" : /\.csv$/i.test(output) ? "csv" : "table");
 }
 
+/** Whether the records go to a person, who then sees each error and how a lone file was read among them. */
+export function showsOnScreen(flags: BatchFlags): boolean {
+  return process.stdout.isTTY && isStandardOutput(flags.output) && formatOf(flags) === "table";
+}
+
 /** The first line of the file to resume, if it has a whole one. */
 function resumedHeader({ output, resume }: BatchFlags): string | undefined {
   if (!resume || output === undefined || !statSync(output, { throwIfNoEntry: false })?.isFile()) return undefined;
   return /^.*(?=\n)/.exec(readStart(output, Buffer.alloc(HEADER_BYTES)).toString())?.[0];
 }
 
-async function codecFor(flags: BatchFlags, settings: Settings, isLone: () => boolean): Promise<Codec> {
+async function codecFor(
+  flags: BatchFlags,
+  settings: Settings,
+  isLone: () => boolean,
+  isCurve: boolean,
+): Promise<Codec> {
+  if (showsOnScreen(flags)) return screenCodec(settings, isLone, isCurve, screenWidth(process.stdout));
   const format = formatOf(flags);
   if (format === "csv")
     return (await import("../formats/records/csv.js")).csvCodec(flags.certificate === true, resumedHeader(flags));
@@ -95,7 +107,7 @@ export async function openDestination(
   counts?: readonly number[],
 ): Promise<Destination> {
   const { output, resume } = flags;
-  const codec = await codecFor(flags, settings, isLone);
+  const codec = await codecFor(flags, settings, isLone, counts !== undefined);
   if (
     resume &&
     (output === undefined || output === "-" || descriptorOf(output) !== undefined || codec.read === undefined)

@@ -1,12 +1,14 @@
 // The files that `bound` and `solve` may write beside their records.
 
+import { extname } from "node:path";
+import { OWN_ASSIGNMENT } from "../engine/batch/skip.js";
 import { ResultFile } from "../engine/output/result-file.js";
 import { fileLines } from "../formats/bytes/file-lines.js";
 import type { Outline } from "../formats/records/codec.js";
-import { checkExtension, replaceFile } from "../formats/write/files.js";
+import { checkExtension, inPieces, replaceFile } from "../formats/write/files.js";
 import { invalidOption } from "../model/check-options.js";
 import { sideFilesOf } from "../model/options.js";
-import type { Listed } from "../report/html/record-table.js";
+import type { Listed } from "../report/html/tables.js";
 import type { Done } from "./destination.js";
 import type { BatchFlags } from "./flags.js";
 import type { Output } from "./outputs.js";
@@ -16,7 +18,8 @@ import { tellWarnings } from "./terminal.js";
 export interface Extra {
   /** `done` is absent for a record that was taken over from an earlier run. */
   add(index: number, outline: Outline, done?: Done): void;
-  finish(summary: string): Promise<void> | void;
+  /** Returns its path, if it wrote anything. */
+  finish(summary: string): Promise<string | undefined> | string | undefined;
 }
 
 function htmlReport(path: string, command: string): Extra {
@@ -41,50 +44,75 @@ function htmlReport(path: string, command: string): Extra {
       };
       if (index === 0) first = done;
     },
-    async finish(summary: string): Promise<void> {
+    async finish(summary: string): Promise<string> {
       const { curvePage, resultsPage } = await import("../report/html/pages.js");
       const listed = records.filter(Boolean);
       replaceFile(path, [
         command === "curve" ? curvePage(listed) : resultsPage(`dualoc ${command}`, listed, summary, first),
       ]);
+      return path;
     },
   };
 }
 
+/** These hold one instance each. */
+const WHOLE_FILE = /\.(opt|bub|geojson|xlsx)$/i;
+
+function oneOnly(path: string): Error {
+  return invalidOption(`${path}: a ${extname(path)} file holds one instance; name a .csv file for several`);
+}
+
 /** A lone instance's file has no column for the instance. */
-async function assignmentFile(path: string, isLone: (done: Done) => boolean): Promise<Extra> {
-  const { assignmentHeader, assignmentRows, optText } = await import("../formats/write/assignment.js");
-  const isOpt = /\.(opt|bub)$/i.test(path);
+async function assignmentTable(path: string, isLone: (done: Done) => boolean): Promise<Extra> {
+  const { assignmentHeader, assignmentRows } = await import("../formats/write/assignment.js");
   let file: ResultFile | undefined;
   let withInstance = false;
   return {
     add(index: number, _outline: Outline, done?: Done): void {
-      const { assignment, payments = [], ...labels } = done?.details ?? {};
-      if (done === undefined || assignment === undefined) return;
-      if (isOpt && file !== undefined)
-        throw invalidOption(`${path}: a .opt file holds one instance; name a .csv file for several`);
+      const served = done?.details?.served;
+      if (done === undefined || served === undefined) return;
       if (file === undefined) {
         withInstance = !isLone(done);
         file = new ResultFile(path);
-        file.begin(isOpt ? "" : assignmentHeader(withInstance));
+        file.begin(assignmentHeader(served, withInstance));
       }
-      const rows = assignmentRows({ ...labels, assignment, payments }, withInstance ? (done.name ?? "") : undefined);
-      file.append([
-        { index, text: isOpt ? optText(assignment, done.result.upperBound as number) : [...rows].join("") },
-      ]);
+      file.append([{ index, text: assignmentRows(served, withInstance ? (done.name ?? "") : undefined) }]);
     },
-    finish: () => tellWarnings(file?.finish()),
+    finish(): string | undefined {
+      tellWarnings(file?.finish());
+      return file && path;
+    },
+  };
+}
+
+async function assignmentFile(path: string): Promise<Extra> {
+  const { geoJsonText, optText, workbookBytes } = await import("../formats/write/assignment.js");
+  let only: Done | undefined;
+  return {
+    add(_index: number, _outline: Outline, done?: Done): void {
+      if (done?.details?.served === undefined) return;
+      if (only !== undefined) throw oneOnly(path);
+      only = done;
+    },
+    async finish(): Promise<string | undefined> {
+      const served = only?.details?.served;
+      if (served === undefined) return undefined;
+      if (/xlsx$/i.test(path)) replaceFile(path, [await workbookBytes(served, path)]);
+      else if (/json$/i.test(path)) replaceFile(path, inPieces(geoJsonText(served, path)));
+      else replaceFile(path, [optText(served, only?.result.upperBound as number)]);
+      return path;
+    },
   };
 }
 
 function assignmentOutput(path: string, { resume }: BatchFlags, inputs: readonly string[]): Output {
   refuseDash("--assignment", path);
-  checkExtension(path, ["csv", "opt", "bub"], "an assignment");
-  const isOpt = /\.(opt|bub)$/i.test(path);
-  if (isOpt && inputs.length > 1) throw invalidOption("a .opt file holds one instance; name a .csv file for several");
-  const own = isOpt ? /^[\d ]+[\d.e+-]*\n?$/ : /^(instance,)?client,facility,serving cost[,\n]/;
+  checkExtension(path, ["csv", "xlsx", "geojson", "opt", "bub"], "an assignment");
+  if (WHOLE_FILE.test(path) && inputs.length > 1) throw oneOnly(path);
+  const isOurs = (start: string): boolean =>
+    (/\.(opt|bub)$/i.test(path) ? /^[-\d ]+[\d.e+-]*\n?$/ : OWN_ASSIGNMENT).test(start);
   return resume
-    ? { path, isOurs: (start) => own.test(start), fix: "it is no assignment of ours, so choose another name" }
+    ? { path, isOurs, fix: "it is not an assignment that dualoc can tell for its own, so choose another name" }
     : { path };
 }
 
@@ -133,6 +161,7 @@ export async function openExtras(
   await claimOutputs(outputs, [...inputs, ...sideFilesOf(flags)], force, signal);
   const extras = html === undefined ? [] : [htmlReport(html, command)];
   if (assignment === undefined) return extras;
+  if (WHOLE_FILE.test(assignment)) return [...extras, await assignmentFile(assignment)];
   // A line of JSON Lines has a name of its own, and more may follow it.
-  return [...extras, await assignmentFile(assignment, ({ name }) => isLone() && name === inputs[0])];
+  return [...extras, await assignmentTable(assignment, ({ name }) => isLone() && name === inputs[0])];
 }

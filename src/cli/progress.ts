@@ -1,6 +1,6 @@
 import type { ProgressReport } from "../jobs/watcher.js";
 import type { Settings } from "../model/options.js";
-import { amount, lowerAmount, percent, whole } from "../report/text.js";
+import { percent, readable, whole } from "../report/text.js";
 import { showLine } from "./terminal.js";
 
 /** Shorter work needs no bar. */
@@ -23,8 +23,8 @@ function describe({
     instances !== undefined && `${whole(instances)} of ${whole(found ?? 0)} found`,
     orderings !== undefined && `${whole(orderings)} orderings`,
     treeDone !== undefined && `about ${Math.floor(100 * treeDone)}% done`,
-    bound !== undefined && `bound ${lowerAmount(bound)}`,
-    upperBound !== undefined && `plan ${amount(upperBound)}`,
+    bound !== undefined && `bound ${readable(bound, "down")}`,
+    upperBound !== undefined && `plan ${readable(upperBound)}`,
     gap !== undefined && `gap ${percent(gap)}`,
     lpGap !== undefined && `LP gap ${percent(lpGap)}`,
     `${seconds.toFixed(0)} s`,

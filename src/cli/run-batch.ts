@@ -10,11 +10,12 @@ import { now } from "../jobs/clock.js";
 import type { Watching } from "../jobs/watcher.js";
 import { invalidOption } from "../model/check-options.js";
 import { checkCount } from "../model/count.js";
+import { counted } from "../model/errors.js";
 import { PROOF_CUT_SHORT } from "../model/result.js";
 import { resolveFixings } from "../model/selection.js";
 import type { AnyOptions, Goal } from "../model/settings.js";
 import { Summary } from "../report/summary.js";
-import { type Destination, type Done, type Fresh, formatOf, openDestination } from "./destination.js";
+import { type Destination, type Done, type Fresh, formatOf, openDestination, showsOnScreen } from "./destination.js";
 import type { Extra } from "./extras.js";
 import type { BatchFlags } from "./flags.js";
 import { isStandardOutput } from "./outputs.js";
@@ -95,7 +96,9 @@ class BatchCommand {
     this.destination.finish?.(signal.aborted);
     this.summary.skipped += this.finder?.skipped ?? 0;
     const text = this.summary.describe((now() - started) / 1000);
-    for (const extra of this.extras) await extra.finish(text);
+    const written: (string | undefined)[] = [];
+    for (const extra of this.extras) written.push(await extra.finish(text));
+    this.tellWritten(written);
     if (!this.isLone() || flags.resume) tell(text);
   }
 
@@ -126,7 +129,8 @@ class BatchCommand {
     const fresh = bundle.filter((finished): finished is Fresh => finished.kind === "done" || finished.kind === "line");
     if (fresh.length > 0) await this.destination.write(fresh);
     // Other formats have it in the record, and a program that reads them may take any message for a fault.
-    if (!this.counts && (formatOf(this.flags) === "table" || (process.stderr.isTTY && this.isLone()))) {
+    const isShown = this.counts !== undefined || (this.isLone() && showsOnScreen(this.flags));
+    if (!isShown && (formatOf(this.flags) === "table" || (process.stderr.isTTY && this.isLone()))) {
       for (const one of fresh) tellReading(one.name, one.kind === "line" ? one.readAs : one.result.readAs);
     }
     for (const finished of bundle) {
@@ -152,12 +156,19 @@ class BatchCommand {
     // Every record of a curve has the reader's warnings.
     tellWarnings(result.warnings?.filter((text) => !this.told.has(text)));
     for (const text of this.counts ? (result.warnings ?? []) : []) this.told.add(text);
-    if (result.error !== undefined && !this.showsErrors()) tell(`dualoc: ${result.status}: ${result.error.message}`);
+    if (result.error !== undefined && !showsOnScreen(this.flags))
+      tell(`dualoc: ${result.status}: ${result.error.message}`);
   }
 
-  /** A table on the terminal already has each error in its row. */
-  private showsErrors(): boolean {
-    return isStandardOutput(this.flags.output) && formatOf(this.flags) === "table" && process.stdout.isTTY;
+  /** Only for a person: a program may take any message for a fault. */
+  private tellWritten(extras: readonly (string | undefined)[]): void {
+    const { output, proof, checkpoint } = this.flags;
+    const { count, resumed } = this.summary;
+    const records = isStandardOutput(output) ? undefined : `${counted(count - resumed, "record")} to ${output}`;
+    const written = [records, ...extras, ...(this.summary.hasFailures ? [] : [proof, checkpoint])].filter(
+      (text) => text !== undefined,
+    );
+    if (written.length > 0 && process.stderr.isTTY) tell(`dualoc: wrote ${written.join(", ")}`);
   }
 }
 

@@ -1,5 +1,7 @@
 // Standard output, standard error and Ctrl-C.
+
 import { writeFailure } from "../formats/system-errors.js";
+import { wrapped } from "../report/layout.js";
 import { printable } from "../report/text.js";
 
 export const EXIT = { done: 0, failed: 1, wrongCall: 2, interrupted: 130 } as const;
@@ -34,9 +36,19 @@ export function showLine(text: string): void {
   stderr.write(`${stderr.isTTY ? "\r\x1b[K" : ""}${text}`);
 }
 
+/** A terminal's width, less the last column, where some wrap early. */
+export function screenWidth({ columns }: NodeJS.WriteStream): number {
+  return Math.max(20, (columns || 80) - 1);
+}
+
+/** On a terminal, broken between words. */
+export function fitted(line: string, stream: NodeJS.WriteStream): string {
+  return stream.isTTY ? wrapped(line, screenWidth(stream), 4) : line;
+}
+
 /** One line on standard error. */
 export function tell(message: string): void {
-  showLine(`${printable(withoutPasswords(message))}\n`);
+  showLine(`${fitted(printable(withoutPasswords(message)), process.stderr)}\n`);
 }
 
 export function tellReading(name: string | undefined, readAs: string | undefined): void {

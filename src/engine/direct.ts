@@ -5,11 +5,13 @@ import { runDirectly } from "../jobs/direct.js";
 import type { Watching } from "../jobs/watcher.js";
 import type { Instance } from "../model/instance.js";
 import type { SolveOptions } from "../model/options.js";
-import type { Result } from "../model/result.js";
+import type { PlannedResult, Result, SolveResult, Unrestricted } from "../model/result.js";
 import { type Verdict, verify as verifyLines } from "../verify/verify.js";
 import { TreeFiles } from "./output/tree-files.js";
 
 /** The best plan, proved by branch-and-bound. */
+export function solve(instance: Instance, options?: Unrestricted<SolveOptions & Watching>): PlannedResult;
+export function solve(instance: Instance, options?: SolveOptions & Watching): SolveResult;
 export function solve(instance: Instance, options: SolveOptions & Watching = {}): Result {
   return runDirectly("solve", instance, options, (...given) => new TreeFiles(...given));
 }

@@ -4,7 +4,7 @@ import type { Watching } from "../jobs/watcher.js";
 import { DualocError, type ErrorInfo } from "../model/errors.js";
 import { isInstance } from "../model/instance.js";
 import type { BoundOptions, ReadOptions, SolveOptions } from "../model/options.js";
-import type { Result } from "../model/result.js";
+import type { PlannedResult, Result, SolveResult, Unrestricted } from "../model/result.js";
 import type { AnyOptions, Goal } from "../model/settings.js";
 import { fileAt, InputFinder, inMemory } from "./batch/find.js";
 import type { Found, FoundStream } from "./batch/item.js";
@@ -21,7 +21,8 @@ export interface Engine {
   readonly threads: number;
   /** One instance, or one file. Rejects on a faulty file or option. */
   bound(input: Input, options?: BoundOptions & ReadOptions & Watching): Promise<Result>;
-  solve(input: Input, options?: SolveOptions & ReadOptions & Watching): Promise<Result>;
+  solve(input: Input, options?: Unrestricted<SolveOptions & ReadOptions & Watching>): Promise<PlannedResult>;
+  solve(input: Input, options?: SolveOptions & ReadOptions & Watching): Promise<SolveResult>;
   /** Files, folders, globs or instances, taken lazily. A faulty one gives a result with the status `error`. */
   boundMany(inputs: Inputs | Input, options?: BoundOptions & ManyOptions): AsyncGenerator<Result>;
   solveMany(inputs: Inputs | Input, options?: SolveOptions & ManyOptions): AsyncGenerator<Result>;
@@ -66,7 +67,7 @@ export function createEngine(options: EngineOptions = {}): Engine {
   return {
     threads: runner.threads,
     bound: (input, given = {}) => runOne(runner, "bound", input, given),
-    solve: (input, given = {}) => runOne(runner, "solve", input, given),
+    solve: ((input: Input, given = {}) => runOne(runner, "solve", input, given)) as Engine["solve"],
     boundMany: (inputs, given = {}) => runMany(runner, "bound", inputs, given),
     solveMany: (inputs, given = {}) => runMany(runner, "solve", inputs, given),
     close: () => runner.close(),

@@ -3,6 +3,7 @@
 import { basename, resolve } from "node:path";
 import { fingerprintLike } from "../costs/lookup.js";
 import { withScenario } from "../costs/scenario.js";
+import type { StoredRecord } from "../formats/records/read-records.js";
 import { readRecords } from "../formats/records/read-records.js";
 import { holdPipes } from "../formats/side-files.js";
 import { checkOptions } from "../model/check-options.js";
@@ -63,10 +64,12 @@ class Instances {
     return undefined;
   }
 
-  async check(found: Found, record: Result, proof?: string): Promise<Checked> {
+  async check(found: Found, record: StoredRecord, proof?: string): Promise<Checked> {
     const name = found.name ?? "";
     try {
-      return { name, verdict: verify(await this.load(found, record), record, { proof }) };
+      const instance = await this.load(found, record);
+      const whole = typeof record.completed === "function" ? record.completed(instance) : record;
+      return { name, verdict: verify(instance, whole, { proof }) };
     } catch (error) {
       return { name, verdict: { ok: false, proved: [], failures: [messageOf(error)], unproved: [] } };
     }

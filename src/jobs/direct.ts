@@ -4,7 +4,7 @@ import { invalidOption } from "../model/check-options.js";
 import { checkIsInstance, type Instance } from "../model/instance.js";
 import type { BoundOptions, SolveOptions } from "../model/options.js";
 import { hasTreeFiles } from "../model/options.js";
-import type { Result } from "../model/result.js";
+import type { PlannedResult, Result, SolveResult, Unrestricted } from "../model/result.js";
 import { type AnyOptions, type Goal, resolveSettings } from "../model/settings.js";
 import { runSteps } from "../model/steps.js";
 import type { Request } from "./job.js";
@@ -58,6 +58,8 @@ export function bound(instance: Instance, options: BoundOptions & Watching = {})
 }
 
 /** The best plan, proved by branch-and-bound. */
+export function solve(instance: Instance, options?: Unrestricted<SolveOptions & Watching>): PlannedResult;
+export function solve(instance: Instance, options?: SolveOptions & Watching): SolveResult;
 export function solve(instance: Instance, options: SolveOptions & Watching = {}): Result {
   return runDirectly("solve", instance, options);
 }

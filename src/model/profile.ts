@@ -1,5 +1,5 @@
-import type { Coordinates } from "./instance.js";
 import type { Method } from "./options.js";
+import type { Served } from "./served.js";
 import type { History, Phase } from "./steps.js";
 
 export const PROFILE_VERSION = 1;
@@ -53,9 +53,13 @@ export interface Profile {
 /** What only the HTML report shows. */
 export interface ProfileExtras {
   chains: History["chains"];
-  coordinates?: Coordinates;
-  assignment?: number[];
-  facilityNames?: readonly string[];
+  /** The best plan of any method. */
+  served?: Served;
+}
+
+export interface Measured {
+  profile: Profile;
+  extras: ProfileExtras;
 }
 
 export function spreadOf(samples: readonly number[]): Spread {

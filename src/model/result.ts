@@ -99,3 +99,17 @@ export function asResult(value: unknown, where: string): Result {
     `${where}: the record has version ${record.version}, and this dualoc reads version ${RECORD_VERSION}; upgrade dualoc`,
   );
 }
+
+type PlanFields = "bound" | "upperBound" | "gap" | "open" | "openNames" | "openingCost" | "servingCost";
+
+/** A result with a bound and a plan. */
+export type PlannedResult = Result & Required<Pick<Result, PlanFields>>;
+
+/** What `solve` returns. A test of its status tells TypeScript whether it has a plan. */
+export type SolveResult =
+  (PlannedResult & { status: "optimal" | "done" }) | (Result & { status: "stopped" | "infeasible" | "error" });
+
+/** Options that rule no plan out. With them, `solve` has a plan unless the instance itself has none. */
+export type Unrestricted<Options> = Options & {
+  [Name in "closed" | "maxDistance" | "openCount" | "maxOpen"]?: undefined;
+};

@@ -46,7 +46,7 @@ function columnsFor({ method, search, upperBound, openCount, unservedCost }: Set
   return columns.filter((column) => column !== false);
 }
 
-function certificateLines({ z, x, order, assignment, unservedNames }: Result, labels: Labels): string {
+export function certificateLines({ z, x, order, assignment, unservedNames }: Result, labels: Labels): string {
   const lists = {
     unserved: unservedNames?.length ? unservedNames : undefined,
     z: z?.map(String),

@@ -46,3 +46,26 @@ export function grid(rows: readonly (readonly string[])[], leftColumns = 1): str
       .trimEnd();
   return rows.map((row) => `${line(row)}\n`).join("");
 }
+
+const READABLE_DIGITS = 7;
+
+/** With separators and about seven digits. `down` keeps a bound a bound. */
+export function readable(value: number | undefined, way?: "down", digits = READABLE_DIGITS): string {
+  if (value === undefined) return "-";
+  const size = Math.abs(value);
+  const power = Number(value.toExponential().split("e")[1]);
+  const isPlain = size < 1e15 && (size >= 1e-3 || size === 0);
+  const decimals = isPlain ? Math.max(0, digits - 1 - Math.max(power, 0)) : digits - 1;
+  const write = (number: number): string => (isPlain ? number.toFixed(decimals) : number.toExponential(decimals));
+  const lastPlace = 10 ** ((isPlain ? 0 : power) - decimals);
+  const text = way === "down" && Number(write(value)) > value ? write(Number(write(value)) - lastPlace) : write(value);
+  return text
+    .replace(/\.0+(?=e|$)|(\.\d*[1-9])0+(?=e|$)/, "$1")
+    .replace(/^-?\d+/, (part) => part.replace(/\B(?=(\d{3})+$)/g, ","));
+}
+
+/** All the names, or of more than `most`, a few and their count. */
+export function someOf(names: readonly string[], most: number): string {
+  if (names.length <= most) return names.join(", ") || "none";
+  return `${names.slice(0, most >> 2).join(", ")} and others, ${whole(names.length)} in all`;
+}

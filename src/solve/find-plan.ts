@@ -3,12 +3,13 @@
 import type { LpBound, LpOutcome } from "../bounds/lp/lp.js";
 import { densePass } from "../bounds/pass/dualoc.js";
 import type { Problem } from "../bounds/problem.js";
+import { isOptional } from "../bounds/problem.js";
 import { findSeeds, findWorth, OPEN_CELL } from "../bounds/seeds.js";
 import type { RowSource } from "../costs/links.js";
 import { NONE } from "../costs/links.js";
 import type { SortedRows } from "../costs/sorted-rows.js";
 import { isHuge } from "../model/instance.js";
-import { positions, toList } from "../model/memory.js";
+import { positions, positionsWhere, toList } from "../model/memory.js";
 import { Random } from "../model/random.js";
 import { relativeGap } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
@@ -22,6 +23,13 @@ const SWEEPS_PER_START = 30;
 const MOST_STARTS = 6;
 /** Beyond this gap x says little about good plans, and the greed of a single pass may do better. */
 const WIDE_GAP = 0.2;
+/** With a wider gap than this, a plan may be a whole facility off, which only a longer search finds. */
+const POLISHED_GAP = 0.15;
+/** Cells to read for that, for each step of a client in the bound, and at most. */
+const POLISH_PER_SWEEP = 150;
+const MOST_POLISH = 5_000_000;
+/** The share of the gap by which it may step back. */
+const TOLERATED_SHARE = 0.15;
 /** With fewer sweeps on a working set, x is no plan yet. */
 const LEAST_TELLING_SWEEPS = 5;
 /** The share of a facility that a cell is worth, for the sites to choose among. */
@@ -103,7 +111,13 @@ function* planFromFractional(
   for (let start = 1; start < starts && control.stop === undefined && !isGoodEnough(plan.cost); start++) {
     plan = cheaperPlan(plan, yield* planFrom(search, sampledFacilities(x, random), control));
   }
-  return plan;
+  if (!(relativeGap(primal, plan.cost) > POLISHED_GAP) || plan.cost === Infinity) return plan;
+  const { problem } = search.service;
+  const candidates = positionsWhere(x.length, (u) => x[u] > 0 && isOptional(problem, u));
+  const work = search.work + Math.min(MOST_POLISH, POLISH_PER_SWEEP * sweeps * problem.instance.clients);
+  const tolerated = TOLERATED_SHARE * (plan.cost - primal);
+  if (candidates.length === 0) return plan;
+  return cheaperPlan(plan, yield* iterate(search, { open: plan.open, candidates, seed, tolerated, work }, control));
 }
 
 export interface Aim {
@@ -179,8 +193,11 @@ export interface Polish extends RowSource {
 }
 
 /** Iterated local search: kick, descend, and go on from the new plan unless it is clearly worse. */
-export function* polishPlan(polish: Polish, control: Control): Steps<Plan> {
-  const search = new LocalSearch(polish.problem, polish);
+function* iterate(
+  search: LocalSearch,
+  polish: Omit<Polish, keyof RowSource | "problem">,
+  control: Control,
+): Steps<Plan> {
   const { service } = search;
   const random = new Random(polish.seed);
   let plan = yield* planFrom(search, polish.open, control);
@@ -203,4 +220,8 @@ export function* polishPlan(polish: Polish, control: Control): Steps<Plan> {
     yield;
   }
   return plan;
+}
+
+export function polishPlan(polish: Polish, control: Control): Steps<Plan> {
+  return iterate(new LocalSearch(polish.problem, polish), polish, control);
 }

@@ -87,6 +87,6 @@ export function dualUnder(model, z) {
   const sums = Array.from({ length: free.length + 1 }, (_, k) => add(free.slice(0, k))).filter(
     (_, k) => k + open.length >= minOpen && k + open.length <= maxOpen,
   );
-  const least = sums.reduce((a, b) => (a < b ? a : b));
+  const least = sums.find((one) => sums.every((other) => one <= other));
   return add(z.map((level, v) => exact(Math.min(level, outside[v])))) + add(open.map((u) => slacks[u])) + least;
 }

@@ -1,34 +1,34 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { InputFinder } from "../../engine/batch/find.js";
 import { NoInstance } from "../../engine/batch/process-item.js";
-import type { ProfileOptions, Profiler } from "../../engine/profile/profiler.js";
+import type { ProfileOptions } from "../../engine/profile/profiler.js";
 import { readOptionsOf } from "../../engine/runner.js";
 import { defaultThreads } from "../../engine/threads/capacity.js";
 import { holdPipes } from "../../formats/side-files.js";
 import { checkExtension, replaceFile } from "../../formats/write/files.js";
 import { checkOptions } from "../../model/check-options.js";
-import { messageOf } from "../../model/errors.js";
+import { counted, messageOf } from "../../model/errors.js";
 import { METHODS, type Method, type ReadOptions, SEARCHES, sideFilesOf } from "../../model/options.js";
-import type { Profile } from "../../model/profile.js";
+import type { Measured, Profile } from "../../model/profile.js";
+import { comparisonRows, standingsOf } from "../../report/comparison.js";
 import { profileText } from "../../report/profile.js";
-import { formatOf } from "../destination.js";
+import { grid } from "../../report/text.js";
+import { formatOf, showsOnScreen } from "../destination.js";
 import { addReadFlags, choice, toCount, toNames, toNumber } from "../flags.js";
 import { claimOutputs, isStandardOutput, reportOutput } from "../outputs.js";
-import { EXIT, interruptSignal, print, tell, tellWarnings } from "../terminal.js";
+import { EXIT, interruptSignal, print, showLine, tell, tellWarnings } from "../terminal.js";
 
 interface Flags
   extends ReadOptions,
     Pick<ProfileOptions, "orderings" | "repeats" | "tolerance" | "timeLimit" | "seed" | "search"> {
   method?: Method[];
   threads?: number;
-  format?: "table" | "json";
+  format?: "table" | "json" | "csv";
   output?: string;
   force?: boolean;
   html?: string;
   cpuProf?: string;
 }
-
-type Measured = Awaited<ReturnType<Profiler["measure"]>>;
 
 function toMethods(text: string, earlier?: string[]): string[] {
   const names = toNames(text, earlier);
@@ -64,25 +64,38 @@ async function profile(inputs: string[], flags: Flags): Promise<void> {
   const { output, html, tolerance, timeLimit, seed, threads } = flags;
   checkOptions({ ...readOptionsOf(flags), tolerance, timeLimit, seed, threads });
   const signal = interruptSignal();
-  if (output !== undefined) checkExtension(output, ["jsonl", "json", "ndjson", "txt"], "a profile");
+  if (output !== undefined) checkExtension(output, ["jsonl", "json", "ndjson", "csv", "txt"], "a profile");
   const outputs = [
     ...(output === undefined ? [] : [{ path: output }]),
     ...(html === undefined ? [] : [reportOutput(html, flags.force)]),
   ];
   await claimOutputs(outputs, [...inputs, ...sideFilesOf(flags)], flags.force, signal);
   const { ResultFile } = await import("../../engine/output/result-file.js");
+  const { PROFILE_HEADER, profileRows } = await import("../../formats/write/profile.js");
+  const format = formatOf(flags);
   let file: InstanceType<typeof ResultFile> | undefined;
-  const text = (one: Profile): string => (formatOf(flags) === "json" ? `${JSON.stringify(one)}\n` : profileText(one));
+  let written = 0;
+  const write = async (text: string): Promise<void> => {
+    if (output === undefined || isStandardOutput(output)) return print(text);
+    file ??= new ResultFile(output);
+    file.append([{ index: written++, text }]);
+  };
+  const textOf = { json: (one: Profile): string => `${JSON.stringify(one)}\n`, csv: profileRows, table: profileText }[
+    format
+  ];
+  // A person gets the comparison first. A file or a pipe gets each instance as soon as it is measured.
+  const waits = showsOnScreen(flags);
   const all: Measured[] = [];
   for await (const measured of measureAll(inputs, flags, signal)) {
-    all.push(measured);
     tellWarnings(measured.profile.warnings);
-    if (output === undefined || isStandardOutput(output)) await print(text(measured.profile));
-    else {
-      file ??= new ResultFile(output);
-      file.append([{ index: all.length - 1, text: text(measured.profile) }]);
-    }
+    if (all.push(measured) === 1 && format === "csv") await write(PROFILE_HEADER);
+    if (!waits) await write(textOf(measured.profile));
+    else if (process.stderr.isTTY) showLine(`measured ${counted(all.length, "instance")}`);
   }
+  const profiles = all.map((measured) => measured.profile);
+  if (waits && process.stderr.isTTY) showLine("");
+  if (format === "table" && all.length > 1) await write(`${grid(comparisonRows(standingsOf(profiles)))}\n`);
+  if (waits) await write(profiles.map(profileText).join(""));
   tellWarnings(file?.finish());
   if (html !== undefined && all.length > 0)
     replaceFile(html, [(await import("../../report/html/pages.js")).profilePage(all)]);
@@ -103,7 +116,7 @@ export function defineProfile(program: Command): void {
     .option("--repeats <count>", "timed runs after the warm-up", toCount, 5)
     .option("--threads <count>", "the most threads to try (default: the cores available)", toCount)
     .optionsGroup("Output:")
-    .addOption(choice("--format <name>", "default: table, or by the output's extension", ["table", "json"]))
+    .addOption(choice("--format <name>", "default: table, or by the output's extension", ["table", "json", "csv"]))
     .option("-o, --output <file>", "write there")
     .option("--force", "overwrite an existing output")
     .option("--html <file>", "also write a report")

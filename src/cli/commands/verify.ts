@@ -3,7 +3,7 @@ import { counted } from "../../model/errors.js";
 import type { ReadOptions } from "../../model/options.js";
 import { printable } from "../../report/text.js";
 import { addReadFlags } from "../flags.js";
-import { EXIT, print, tell } from "../terminal.js";
+import { EXIT, fitted, print, tell } from "../terminal.js";
 
 async function verifyFiles(paths: string[], flags: ReadOptions & { proof?: string }): Promise<void> {
   const { verifyRecords } = await import("../../engine/verify-records.js");
@@ -20,7 +20,7 @@ async function verifyFiles(paths: string[], flags: ReadOptions & { proof?: strin
       ...verdict.proved.map((text) => `  proved: ${text}`),
       ...verdict.unproved.map((text) => `  note: ${text}`),
     ];
-    await print(`${lines.map(printable).join("\n")}\n`);
+    await print(lines.map((line) => `${fitted(printable(line), process.stdout)}\n`).join(""));
   }
   const others = counts.other > 0 ? `; ${counted(counts.other, "record")} of other instances not checked` : "";
   if (counts.verified + counts.failed + counts.other > 1)
@@ -35,7 +35,7 @@ export function defineVerify(program: Command): void {
     .usage("[options] [instances...] <results>")
     .argument(
       "<paths...>",
-      "instance files, folders or globs (default: the paths in the records), then a file of JSON records",
+      "instance files, folders or globs (default: the paths in the records), then a file of records in JSON or CSV",
     );
   addReadFlags(command.option("--proof <file>", "also check the proof that solve wrote of its tree")).action(
     verifyFiles,

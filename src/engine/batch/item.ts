@@ -1,4 +1,5 @@
 // One instance of a batch, from where it was found to what became of it.
+
 import type { Line } from "../../formats/bytes/lines.js";
 import type { Opened } from "../../formats/detect.js";
 import type { ReadHooks } from "../../formats/reading.js";
@@ -8,6 +9,7 @@ import type { ErrorInfo } from "../../model/errors.js";
 import type { InstanceData, Labels } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
 import type { Result, Status } from "../../model/result.js";
+import type { Served } from "../../model/served.js";
 import type { History } from "../../model/steps.js";
 
 export type Source =
@@ -57,12 +59,7 @@ export interface Brief {
 
 /** What a table, an assignment file or a report needs beyond the record. */
 export interface Details extends Labels {
-  assignment?: number[];
-  /** What each client pays in the plan. */
-  payments?: number[];
-  /** How far each is from its facility; NaN if it is unserved. */
-  distances?: number[];
-  demands?: Float64Array;
+  served?: Served;
   history?: History;
 }
 

@@ -11,7 +11,9 @@ function weightOf(finished: Finished): number {
   if (finished.kind === "line") return Math.ceil(finished.text.length / CHARACTERS_PER_RESULT);
   if (finished.kind !== "done") return 1;
   const { result, details } = finished;
-  return 1 + Math.floor(((result.z ?? result.assignment ?? details?.assignment)?.length ?? 0) / NUMBERS_PER_RESULT);
+  return (
+    1 + Math.floor(((result.z ?? result.assignment ?? details?.served?.assignment)?.length ?? 0) / NUMBERS_PER_RESULT)
+  );
 }
 
 /**

@@ -1,8 +1,9 @@
 // The one way from an item to its outcome, on the calling thread, on a pool thread or through a cluster.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { costAt, distanceAt, fingerprintLike } from "../../costs/lookup.js";
+import { fingerprintLike } from "../../costs/lookup.js";
 import { withScenario } from "../../costs/scenario.js";
+import { servedIn } from "../../costs/served.js";
 import { openInput } from "../../formats/detect.js";
 import { readLine, readOpened } from "../../formats/read-opened.js";
 import { type ReadHooks, Reading } from "../../formats/reading.js";
@@ -11,7 +12,7 @@ import { now, secondsSince } from "../../jobs/clock.js";
 import type { Request } from "../../jobs/job.js";
 import { DualocError } from "../../model/errors.js";
 import type { InstanceData } from "../../model/instance.js";
-import { isHuge, UNSERVED } from "../../model/instance.js";
+import { isHuge } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
 import { failedResult, type Result } from "../../model/result.js";
 import type { History } from "../../model/steps.js";
@@ -82,12 +83,9 @@ export function wantsDetails({ details }: Brief, item: Item): boolean {
   return details === "all" || (details === "first" && item.index === 0);
 }
 
-function detailsOf(instance: InstanceData, { assignment, options }: Result, history?: History): Details {
-  const { facilityNames, clientNames, coordinates, demands } = instance;
-  const unservedCost = (v: number): number => (demands?.[v] ?? 1) * (options.unservedCost ?? 0);
-  const payments = assignment?.map((u, v) => (u === UNSERVED ? unservedCost(v) : costAt(instance, v, u)));
-  const distances = assignment?.map((u, v) => (u === UNSERVED ? Number.NaN : distanceAt(instance, v, u)));
-  return { facilityNames, clientNames, coordinates, demands, assignment, payments, distances, history };
+function detailsOf(instance: InstanceData, result: Result, history?: History): Details {
+  const { facilityNames, clientNames } = instance;
+  return { facilityNames, clientNames, served: servedIn(instance, result), history };
 }
 
 /** Two turns of the event loop, since a signal that came during a long computation is seen only after the first. */

@@ -5,14 +5,18 @@ const OTHER_NAMES =
   /^(\.|~\$)|^(read_?me|licen[cs]e|copying|changelog)(\..*)?$|^(files\.lst|thumbs\.db|desktop\.ini)$/i;
 const OTHER_EXTENSIONS = /\.(opt|bub|md|html?|pdf|png|jpe?g|svg|lp|mps|cpuprofile|log|[cm]?js|ts|py|sh)(\.gz)?$/i;
 
+export const OWN_ASSIGNMENT =
+  /^(instance,)?client,facility,serving cost(,demand,distance)?\n|^\{"type":"FeatureCollection","name":"dualoc assignment"/;
+
 /** How our records, tables and assignments begin. */
 const OWN_OUTPUT = new RegExp(
   [
     String.raw`^\{"version":\d+,("instance":"(\\.|[^"\\])*",)?("facilities":\d+,"clients":\d+,)?"(method|repeats)":`,
     String.raw`^\{"(proof|checkpoint)":\d+,`,
     "^version,instance,facilities,clients,method,status,",
+    "^instance,method,facilities,clients,bound,",
     "^instance +size +method +status +bound",
-    "^(instance,)?client,facility,serving cost\n",
+    OWN_ASSIGNMENT.source,
   ].join("|"),
 );
 

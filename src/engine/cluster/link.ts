@@ -7,7 +7,7 @@ import { invalidOption } from "../../model/check-options.js";
 import { DualocError, messageOf } from "../../model/errors.js";
 import type { ClusterOptions } from "../options.js";
 import { printNotice } from "../options.js";
-import { packageVersion } from "../package.js";
+import { importInstalled, packageVersion } from "../package.js";
 
 const CONNECT_MS = 5000;
 const RECONNECT_MS = 500;
@@ -27,7 +27,10 @@ export function clusterFailure(message: string): DualocError {
 
 async function loadPackages(): Promise<[typeof BullMq, { Redis: typeof Redis }]> {
   try {
-    return await Promise.all([import("bullmq"), import("ioredis")]);
+    return await Promise.all([
+      importInstalled<typeof BullMq>("bullmq"),
+      importInstalled<{ Redis: typeof Redis }>("ioredis"),
+    ]);
   } catch (error) {
     if (!String((error as NodeJS.ErrnoException).code).endsWith("MODULE_NOT_FOUND")) throw error;
     throw new DualocError(

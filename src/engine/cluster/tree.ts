@@ -1,12 +1,12 @@
 // One tree across the cluster. The submitter owns its frontier, and lends subtrees out for a time slice each.
 
-import { parseTree, treeLines } from "../../formats/records/tree.js";
 import { now } from "../../jobs/clock.js";
 import type { Run } from "../../jobs/run.js";
 import type { SolveJob } from "../../jobs/solve-job.js";
 import { DualocError } from "../../model/errors.js";
 import { runSteps } from "../../model/steps.js";
 import { Bell } from "../batch/queue.js";
+import { parseTree, treeLines } from "../output/tree-lines.js";
 import type { Ask } from "./dispatcher.js";
 
 /** Slices are short while threads lack work. A long one spreads a better plan more slowly, and a kill loses more. */

@@ -1,7 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Job, Worker } from "bullmq";
 import { withScenario } from "../../costs/scenario.js";
-import { parseTree, treeLines } from "../../formats/records/tree.js";
 import type { SearchState } from "../../jobs/bound-job.js";
 import type { Request } from "../../jobs/job.js";
 import type { Checkpoint } from "../../jobs/run.js";
@@ -15,6 +14,7 @@ import { DEFAULT_MAX_CELLS } from "../../model/options.js";
 import { inMemory } from "../batch/find.js";
 import type { Finished } from "../batch/outbox.js";
 import type { ClusterWorker, WorkerOptions } from "../options.js";
+import { parseTree, treeLines } from "../output/tree-lines.js";
 import { Runner } from "../runner.js";
 import type { LocalExecutor } from "../threads/local.js";
 import type { SharedStore } from "../threads/store.js";

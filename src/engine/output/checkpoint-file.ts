@@ -3,11 +3,11 @@
 import { createHash } from "node:crypto";
 import { statSync } from "node:fs";
 import { fileLines } from "../../formats/bytes/file-lines.js";
-import { parseTree, treeLines } from "../../formats/records/tree.js";
 import { inPieces, replaceFile } from "../../formats/write/files.js";
 import type { TreeState } from "../../jobs/tree-state.js";
 import { DualocError } from "../../model/errors.js";
 import type { ProofMark } from "./proof-file.js";
+import { parseTree, treeLines } from "./tree-lines.js";
 
 const CHECKPOINT_VERSION = 1;
 

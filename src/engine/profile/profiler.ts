@@ -1,6 +1,8 @@
 import { generate } from "../../costs/generators.js";
+import { servedIn } from "../../costs/served.js";
 import { dataOf, type InstanceData } from "../../model/instance.js";
 import { type BoundOptions, METHODS, type Method, type ReadOptions } from "../../model/options.js";
+import type { Measured } from "../../model/profile.js";
 import {
   type MethodProfile,
   PROFILE_VERSION,
@@ -27,8 +29,13 @@ export interface ProfileOptions extends Repeating, Pick<BoundOptions, "tolerance
   nodeFlags?: string[];
 }
 
+/** For a search, which takes no count. */
 function asFound(instance: InstanceData): Found {
-  return { name: instance.name, source: { kind: "instance", instance: dataOf(instance) }, bytes: 0 };
+  return {
+    name: instance.name,
+    source: { kind: "instance", instance: { ...dataOf(instance), openCount: undefined } },
+    bytes: 0,
+  };
 }
 
 /** 1, 2, 4 and so on, up to `most`. */
@@ -49,7 +56,7 @@ export class Profiler {
     );
   }
 
-  async measure(found: Found): Promise<{ profile: Profile; extras: ProfileExtras }> {
+  async measure(found: Found): Promise<Measured> {
     const { instance, read } = await this.measureReading(found);
     const { methods, extras } = await this.measureMethods(instance);
     this.poolStart ??= await this.measurePoolStart();
@@ -86,22 +93,19 @@ export class Profiler {
   }
 
   private async measureMethods(instance: InstanceData): Promise<{ methods: MethodProfile[]; extras: ProfileExtras }> {
-    const { orderings, search = "guided", tolerance, timeLimit, seed, methods: chosen = METHODS } = this.options;
+    const { orderings, search = "guided", tolerance, timeLimit, seed, methods: told } = this.options;
+    const chosen = told ?? (instance.openCount === undefined ? METHODS : (["lp"] as const));
     const cases = chosen.flatMap((method): [string, BoundOptions & { method: Method }][] => {
       const plain: [string, BoundOptions & { method: Method }] = [method, { method, tolerance, timeLimit, seed }];
       return method === "dualoc" ? [plain, [`dualoc ${search} search`, { ...plain[1], orderings, search }]] : [plain];
     });
     const methods: MethodProfile[] = [];
-    const extras: ProfileExtras = {
-      chains: [],
-      coordinates: instance.coordinates,
-      facilityNames: instance.facilityNames,
-    };
+    const extras: ProfileExtras = { chains: [] };
     for (const [label, options] of cases) {
       const { profile, typical } = await profileMethod(instance, label, options, this.options);
       if (options.search !== undefined) extras.chains = typical.history.chains;
       if (methods.every(({ upperBound }) => profile.upperBound < upperBound))
-        extras.assignment = typical.result.assignment;
+        extras.served = servedIn(instance, typical.result);
       methods.push(profile);
     }
     return { methods, extras };

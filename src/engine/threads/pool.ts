@@ -3,7 +3,7 @@ import type { Report } from "../../jobs/job.js";
 import { counted, DualocError, messageOf } from "../../model/errors.js";
 import type { Outcome } from "../batch/item.js";
 import { printNotice } from "../options.js";
-import { workerFile } from "../package.js";
+import { importInstalled, workerFile } from "../package.js";
 import { roomForThreads } from "./capacity.js";
 import { SharedStore } from "./store.js";
 import type { ItemsTask, PartTask, Task } from "./task.js";
@@ -150,7 +150,8 @@ export class Pool {
   private async start(): Promise<Threads> {
     let threads: Threads | undefined;
     try {
-      const { Piscina } = await import("piscina");
+      const filename = workerFile();
+      const { Piscina } = await importInstalled<typeof import("piscina")>("piscina");
       const room = roomForThreads();
       this.shrink(room.count, room.cause);
       if (this.size === 0) throw new NoThreads();
@@ -158,7 +159,7 @@ export class Pool {
       const inherited = process.execArgv.some((flag) => flag.startsWith("--input-type")) ? [] : undefined;
       const begun = new Threads(
         new Piscina({
-          filename: workerFile(),
+          filename,
           minThreads: this.size,
           maxThreads: this.size,
           idleTimeout: Infinity,

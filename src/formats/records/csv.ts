@@ -62,6 +62,11 @@ export function asText(cell: string | number | undefined): string | number | und
   return typeof cell === "string" && needsApostrophe(cell) ? `'${cell}` : cell;
 }
 
+/** What `asText` was given. */
+export function fromText(cell: string): string {
+  return cell.startsWith("'") && needsApostrophe(cell) ? cell.slice(1) : cell;
+}
+
 /** A file that is resumed keeps the columns of its `header`, which may be from before the later ones were added. */
 export function csvCodec(withCertificate: boolean, header?: string): Codec {
   const later = Object.entries(LATER_COLUMNS).filter(([name]) => header?.split(",").includes(name) ?? true);
@@ -76,7 +81,7 @@ export function csvCodec(withCertificate: boolean, header?: string): Codec {
       const number = (name: string): number | undefined => (cells[name] === "" ? undefined : Number(cells[name]));
       const { status } = asResult({ version: number("version"), status: cells.status }, where);
       return {
-        instance: needsApostrophe(cells.instance) ? cells.instance.slice(1) : cells.instance,
+        instance: fromText(cells.instance),
         status,
         stoppedBy: (cells.stoppedBy || undefined) as Stored["stoppedBy"],
         bound: number("bound"),

@@ -1,25 +1,86 @@
-import { clientName, facilityName, type Labels } from "../../model/instance.js";
+// Who is served from where: as CSV, a UflLib solution, GeoJSON or a workbook.
+
+import type { Sheet } from "write-excel-file/node";
+import { DualocError } from "../../model/errors.js";
+import { clientName, facilityName, UNSERVED } from "../../model/instance.js";
+import { type Served, SITE_TITLES, siteCells, sitesOf } from "../../model/served.js";
 import { asText } from "../records/csv.js";
 import { csvLine } from "./csv.js";
 
-export interface Served extends Labels {
-  assignment: readonly number[];
-  payments: readonly number[];
+type Cell = string | number | undefined;
+
+const CLIENT_TITLES = ["client", "facility", "serving cost", "demand", "distance"];
+/** A bare matrix has nothing to put in the others. */
+const BARE_COLUMNS = 3;
+const SHEET_ROWS = 1_048_576;
+
+function clientCells(served: Served, v: number): Cell[] {
+  const { assignment, payments, demands, distances } = served;
+  const isServed = assignment[v] !== UNSERVED;
+  const facility = isServed ? facilityName(served, assignment[v]) : undefined;
+  return [clientName(served, v), facility, payments[v], demands?.[v] ?? 1, isServed ? distances[v] : undefined];
 }
 
-export function assignmentHeader(withInstance: boolean): string {
-  return `${withInstance ? "instance," : ""}client,facility,serving cost\n`;
+/** `instance` fills a first column. */
+function csvRow(cells: Cell[], { isBare }: Served, instance: string | undefined): string {
+  const shown = instance === undefined ? cells.slice(0, isBare ? BARE_COLUMNS : undefined) : [instance, ...cells];
+  return csvLine(shown.map(asText));
 }
 
-/** A row for each client, by name. `instance` fills a first column. */
-export function* assignmentRows(served: Served, instance?: string): Generator<string> {
-  for (const [v, u] of served.assignment.entries()) {
-    const cells = [clientName(served, v), facilityName(served, u), served.payments[v]];
-    yield csvLine((instance === undefined ? cells : [instance, ...cells]).map(asText));
-  }
+export function assignmentHeader(served: Served, withInstance: boolean): string {
+  return csvRow(CLIENT_TITLES, served, withInstance ? "instance" : undefined);
+}
+
+export function assignmentRows(served: Served, instance?: string): string {
+  return served.assignment.map((_, v) => csvRow(clientCells(served, v), served, instance)).join("");
 }
 
 /** UflLib's solution file: each client's facility, from 0, and then the total cost. */
-export function optText(assignment: readonly number[], cost: number): string {
+export function optText({ assignment }: Served, cost: number): string {
   return `${assignment.join(" ")} ${cost}\n`;
+}
+
+/** A point for each open facility, and one for each client. */
+export function* geoJsonText(served: Served, path: string): Generator<string> {
+  const { coordinates } = served;
+  if (coordinates === undefined)
+    throw new DualocError(
+      "WRITE_FAILED",
+      `${path}: GeoJSON needs coordinates, and the instance has none; name a .csv or .xlsx file`,
+    );
+  let comma = "";
+  const feature = (role: string, places: readonly number[], at: number, titles: string[], cells: Cell[]): string => {
+    const named = titles.map((title, i) => [title.replace(" ", "_"), cells[i] ?? null]);
+    const geometry = { type: "Point", coordinates: places.slice(2 * at, 2 * at + 2) };
+    const text =
+      comma + JSON.stringify({ type: "Feature", geometry, properties: { role, ...Object.fromEntries(named) } });
+    comma = ",\n";
+    return text;
+  };
+  // Without a word to the contrary, programs take coordinates for degrees.
+  const system = coordinates.kind === "planar" ? '"crs":null,' : "";
+  yield `{"type":"FeatureCollection","name":"dualoc assignment",${system}"features":[\n`;
+  for (const site of sitesOf(served))
+    yield feature("facility", coordinates.facilities, site.facility, SITE_TITLES, siteCells(site));
+  for (const v of served.assignment.keys())
+    yield feature("client", coordinates.clients, v, CLIENT_TITLES, clientCells(served, v));
+  yield "\n]}\n";
+}
+
+/** A sheet of clients and one of sites. Names are cells of text, which no spreadsheet runs. */
+export async function workbookBytes(served: Served, path: string): Promise<Uint8Array> {
+  if (served.assignment.length >= SHEET_ROWS)
+    throw new DualocError("LIMIT_EXCEEDED", `${path}: a sheet holds ${SHEET_ROWS - 1} clients; name a .csv file`);
+  const { default: writeWorkbook } = await import("write-excel-file/node");
+  const sheet = (name: string, titles: string[], rows: Cell[][]): Sheet<never> => ({
+    sheet: name,
+    data: [titles.map((value) => ({ value, fontWeight: "bold" })), ...rows],
+    columns: titles.map(() => ({ width: 18 })),
+    stickyRowsCount: 1,
+  });
+  const clients = served.assignment.map((_, v) => clientCells(served, v));
+  return writeWorkbook([
+    sheet("Clients", CLIENT_TITLES, clients),
+    sheet("Sites", SITE_TITLES, sitesOf(served).map(siteCells)),
+  ]).toBuffer();
 }

@@ -1,9 +1,15 @@
 // The one place that loads the charting library. It draws to SVG here, so the page needs none of it.
-import { type EChartsOption, init } from "echarts";
+import type { EChartsOption } from "echarts";
+import { BarChart, LineChart, ScatterChart } from "echarts/charts";
+import { GridComponent, LegendPlainComponent } from "echarts/components";
+import { init, use } from "echarts/core";
+import { SVGRenderer } from "echarts/renderers";
 import { element, escaped } from "./markup.js";
 
-export const WIDTH = 440;
-export const HEIGHT = 320;
+use([BarChart, LineChart, ScatterChart, GridComponent, LegendPlainComponent, SVGRenderer]);
+
+const WIDTH = 440;
+const HEIGHT = 320;
 export const MARGINS = { left: 76, right: 24, top: 40, bottom: 48 };
 /** Okabe and Ito's colours, which the colour-blind can tell apart. */
 export const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9"];

@@ -1,7 +1,7 @@
 import type { ThreadProfile } from "../../model/profile.js";
 import type { ChainHistory } from "../../model/steps.js";
 import { axis, COLOURS, figure, LEGEND, MARGINS } from "./chart.js";
-import type { Listed } from "./record-table.js";
+import type { Listed } from "./tables.js";
 
 const BINS = 24;
 const PHASE_COLOURS: Record<string, string> = {
@@ -161,5 +161,34 @@ export function countChart(records: readonly Listed[], cheapest: Listed | undefi
     xAxis: axis("open facilities", "x", { minInterval: 1 }),
     yAxis: axis("cost", "y"),
     series: [...plans, line("bound", "bound"), ...(mark ? [mark as object] : [])],
+  });
+}
+
+/** For each label, the share of all instances whose value is at most x. */
+export function profileChart(
+  caption: string,
+  xName: string,
+  values: Record<string, number[]>,
+  instances: number,
+): string {
+  const greatest = Object.values(values)
+    .flat()
+    .reduce((most, value) => Math.max(most, value), 0);
+  const steps = (list: number[]): number[][] => {
+    const sorted = list.toSorted((a, b) => a - b);
+    const points = sorted.map((value, i) => [value, (100 * (i + 1)) / instances]);
+    return [[sorted[0], 0], ...points, [1.5 * greatest, (100 * sorted.length) / instances]];
+  };
+  return figure(caption, {
+    legend: LEGEND,
+    xAxis: axis(xName, "x", { type: "log" }),
+    yAxis: axis("instances within that (%)", "y", { min: 0, max: 100 }),
+    series: Object.entries(values).map(([name, list]) => ({
+      name,
+      type: "line",
+      step: "end",
+      showSymbol: false,
+      data: steps(list),
+    })),
   });
 }

@@ -1,98 +1,115 @@
-import { type Coordinates, facilityName, type Labels, UNSERVED } from "../../model/instance.js";
-import { printable, whole } from "../text.js";
-import { axis, COLOURS, figure, HEIGHT, LEGEND, MARGINS, WIDTH } from "./chart.js";
+// The map's data. map.page.js draws it.
 
-/** More marks than this only make the file large. */
-const MOST_MARKS = 2000;
-const MOST_LABELS = 30;
+import { type Coordinates, clientName, UNSERVED } from "../../model/instance.js";
+import type { Served, Site } from "../../model/served.js";
+import { printable } from "../text.js";
+import script from "./map.page.js";
+import { dataScript } from "./markup.js";
+import { type Extent, outlinesAround } from "./outlines.js";
 
-type Point = [number, number];
+/** More than these would make the page large, and no clearer. */
+const MOST_CLIENTS = 200_000;
+const MOST_CLOSED = 2000;
+const COLOUR_COUNT = 11;
+/** A site's colour differs most from those of this many sites to its west. */
+const NEIGHBOURS = 300;
 
-function pointsOf(places: readonly number[]): Point[] {
-  return Array.from({ length: places.length / 2 }, (_, i) => [places[2 * i], places[2 * i + 1]]);
-}
-
-function thinned<Item>(items: readonly Item[]): Item[] {
-  const step = Math.ceil(items.length / MOST_MARKS);
-  return items.filter((_, i) => i % step === 0);
-}
-
-/** Axis ranges on which a step east and a step north look equally long. */
-function evenRanges(points: readonly Point[], kind: Coordinates["kind"]): object[] {
-  const ends = [0, 1].map((side) =>
-    [Math.min, Math.max].map((pick) => points.reduce((end, point) => pick(end, point[side]), points[0][side])),
+/** Where the map begins in the west: at −180°, or after an empty stretch that is much wider than the one there. */
+function westernEdge({ kind, facilities, clients }: Coordinates): number {
+  if (kind === "planar") return -Infinity;
+  const taken = new Set<number>();
+  for (const places of [facilities, clients])
+    for (let at = 0; at < places.length; at += 2) taken.add(Math.floor(turned(places[at], -180)));
+  const degrees = [...taken].sort((a, b) => a - b);
+  const gaps = degrees.map((degree, i) =>
+    i === 0 ? degree + 360 - degrees[degrees.length - 1] + 60 : degree - degrees[i - 1],
   );
-  const squeeze = kind === "geographic" ? Math.max(0.1, Math.cos(((ends[1][0] + ends[1][1]) * Math.PI) / 360)) : 1;
-  const pixels = [(WIDTH - MARGINS.left - MARGINS.right) / squeeze, HEIGHT - MARGINS.top - MARGINS.bottom];
-  const perPixel = 1.15 * Math.max(...ends.map(([least, greatest], side) => (greatest - least) / pixels[side])) || 0.01;
-  return ends.map(([least, greatest], side) => ({
-    min: (least + greatest - perPixel * pixels[side]) / 2,
-    max: (least + greatest + perPixel * pixels[side]) / 2,
-    axisLabel: { showMinLabel: false, showMaxLabel: false, hideOverlap: true },
-  }));
+  return degrees[gaps.indexOf(Math.max(...gaps))];
 }
+
+function turned(longitude: number, west: number): number {
+  return west === -Infinity ? longitude : longitude - 360 * Math.floor((longitude - west) / 360);
+}
+
+function extentOf(points: readonly (readonly number[])[]): Extent {
+  const end = (axis: number, pick: (a: number, b: number) => number): number =>
+    points.reduce((found, point) => pick(found, point[axis]), points[0][axis]);
+  return { west: end(0, Math.min), east: end(0, Math.max), south: end(1, Math.min), north: end(1, Math.max) };
+}
+
+/** Gives each site the colour whose nearest other site is farthest away. */
+function coloursOf(points: readonly (readonly number[])[]): number[] {
+  const order = [...points.keys()].sort((a, b) => points[a][0] - points[b][0]);
+  const colours = new Array<number>(points.length);
+  order.forEach((site, i) => {
+    const nearest = new Array<number>(COLOUR_COUNT).fill(Infinity);
+    for (const other of order.slice(Math.max(0, i - NEIGHBOURS), i)) {
+      const distance = Math.hypot(points[site][0] - points[other][0], points[site][1] - points[other][1]);
+      nearest[colours[other]] = Math.min(nearest[colours[other]], distance);
+    }
+    colours[site] = nearest.indexOf(Math.max(...nearest));
+  });
+  return colours;
+}
+
+const short = (value: number): number => Number(value.toPrecision(6));
 
 /** The open facilities and the clients that each serves, if the instance has coordinates. */
-export function mapChart({
-  coordinates,
-  assignment,
-  ...labels
-}: Labels & { assignment?: readonly number[] }): string | undefined {
-  if (coordinates === undefined || assignment === undefined) return undefined;
-  const [sites, homes] = [pointsOf(coordinates.facilities), pointsOf(coordinates.clients)];
-  const open = new Set(assignment.filter((u) => u !== UNSERVED));
-  const shown = thinned([...homes.keys()]);
-  const [across, along] = evenRanges(sites.concat(homes), coordinates.kind);
+export function mapFigure(served: Served, sites: readonly Site[]): string {
+  const { coordinates, assignment, demands, distances, open } = served;
+  if (coordinates === undefined) return "";
+  const west = westernEdge(coordinates);
+  const pointAt = (places: readonly number[], i: number): number[] => [turned(places[2 * i], west), places[2 * i + 1]];
+  const step = Math.ceil(assignment.length / MOST_CLIENTS);
+  const shown = [...assignment.keys()].filter((v) => v % step === 0);
+  const homes = shown.map((v) => pointAt(coordinates.clients, v));
+  const places = sites.map(({ facility }) => pointAt(coordinates.facilities, facility));
+  const isOpen = new Set(open);
+  const candidates = coordinates.facilities.length / 2;
+  const hasOwnSites = candidates <= MOST_CLOSED && String(coordinates.facilities) !== String(coordinates.clients);
+  const closed = [...Array(hasOwnSites ? candidates : 0).keys()]
+    .filter((u) => !isOpen.has(u))
+    .map((u) => pointAt(coordinates.facilities, u));
+  const extent = extentOf([...homes, ...places, ...closed]);
+  const span = Math.max(extent.east - extent.west, extent.north - extent.south) || 1;
+  const decimals = Math.max(0, Math.min(100, Math.ceil(5.5 - Math.log10(span))));
+  const rounded = (point: number[]): number[] => point.map((value) => Number(value.toFixed(decimals)));
+  const siteOf = new Map(sites.map(({ facility }, i) => [facility, i]));
+  const colours = coloursOf(places);
   const isGeographic = coordinates.kind === "geographic";
-  const sample = shown.length < homes.length ? ` (${whole(shown.length)} of ${whole(homes.length)} shown)` : "";
-  return figure(`Open facilities and their clients${sample}`, {
-    legend: { ...LEGEND, data: ["client", "open facility", "closed facility"] },
-    xAxis: axis(isGeographic ? "longitude (°)" : "x (the file's unit)", "x", across),
-    yAxis: axis(isGeographic ? "latitude (°)" : "y (the file's unit)", "y", along),
-    series: [
-      {
-        type: "lines",
-        coordinateSystem: "cartesian2d",
-        progressive: 0,
-        lineStyle: { color: COLOURS[5], width: shown.length > 200 ? 0.6 : 1.5, opacity: 0.9 },
-        data: shown
-          .filter((v) => assignment[v] !== UNSERVED)
-          .map((v) => ({ coords: [homes[v], sites[assignment[v]]] })),
-      },
-      {
-        name: "closed facility",
-        type: "scatter",
-        symbol: "rect",
-        symbolSize: 4,
-        color: "#9aa3af",
-        data: thinned(sites.filter((_, u) => !open.has(u))),
-      },
-      {
-        name: "client",
-        type: "scatter",
-        symbolSize: shown.length > 200 ? 3 : 7,
-        color: COLOURS[0],
-        data: shown.map((v) => homes[v]),
-      },
-      {
-        name: "open facility",
-        type: "scatter",
-        symbol: "rect",
-        symbolSize: 10,
-        color: COLOURS[4],
-        progressive: 0,
-        label: {
-          show: open.size <= MOST_LABELS,
-          position: "top",
-          width: 90,
-          overflow: "truncate",
-          textBorderColor: "#fff",
-          textBorderWidth: 2,
-          color: "#1c2430",
-          formatter: ({ name }) => name,
-        },
-        data: [...open].map((u) => ({ name: printable(facilityName(labels, u)), value: sites[u] })),
-      },
-    ],
-  });
+  const data = {
+    isGeographic,
+    extent,
+    outlines: isGeographic ? outlinesAround(extent) : [],
+    closed: closed.map(rounded),
+    sites: sites.map(({ name, demand, clients }, i) => [
+      ...rounded(places[i]),
+      printable(name),
+      short(demand),
+      colours[i],
+      clients,
+    ]),
+    clients: shown.map((v, i) => [
+      ...rounded(homes[i]),
+      printable(clientName(served, v)),
+      short(demands?.[v] ?? 1),
+      siteOf.get(assignment[v]) ?? UNSERVED,
+      Number(distances[v].toPrecision(4)),
+    ]),
+  };
+  const key = [
+    `■ open site`,
+    `● client, in its site's colour${demands ? " and sized by demand" : ""}${step > 1 ? ` (one in ${step} is shown)` : ""}`,
+    assignment.includes(UNSERVED) && "× unserved",
+    closed.length > 0 && "□ closed site",
+    isGeographic && "outlines: Natural Earth",
+  ];
+  return `<figure><nav><button id="in" aria-label="Zoom in">+</button><button id="out" aria-label="Zoom out">−</button><button id="all">All</button></nav>
+<figcaption>Open facilities and their clients</figcaption>
+<div id="map"><canvas></canvas><svg role="img" aria-label="A map of the plan"></svg><div id="tip" hidden></div></div>
+<p class="key">${key
+    .filter(Boolean)
+    .map((text) => `<span>${text}</span>`)
+    .join("")}</p></figure>
+${dataScript("plan", data)}<!-- With d3-zoom and its dependencies: © Mike Bostock, ISC and BSD licences. --><script>${script}</script>`;
 }

@@ -13,7 +13,16 @@ th,td{padding:4px 8px;text-align:right;white-space:nowrap;border-bottom:1px soli
 th:first-child,td:first-child,.text{text-align:left}
 th button{font:inherit;color:inherit;background:none;border:0;padding:0;cursor:pointer}
 th[aria-sort=ascending] button:after{content:" ▲"}th[aria-sort=descending] button:after{content:" ▼"}
-nav{display:flex;flex-wrap:wrap;gap:8px;align-items:center;margin-top:8px}nav input,nav button{font:inherit;padding:3px 10px}`;
+nav{display:flex;flex-wrap:wrap;gap:8px;align-items:center;margin-top:8px}nav input,nav button{font:inherit;padding:3px 10px}
+main>figure{margin:14px 0}summary{cursor:pointer;padding:4px 0;overflow-wrap:anywhere}
+#map{position:relative;overflow:hidden;background:#fbfcfd;border:1px solid #edf0f3;cursor:grab}
+#map canvas,#map svg{position:absolute;width:100%;height:100%}figure nav{float:right;gap:4px;margin:-4px 0 4px}#map{clear:both}
+#map text{font:12px sans-serif;fill:#1c2430;stroke:#fff;stroke-width:3px;stroke-linejoin:round;paint-order:stroke}.scale{fill:none;stroke:#1c2430}
+#tip{position:absolute;max-width:240px;padding:4px 8px;font-size:13px;background:#1c2430;color:#fff;border-radius:4px;pointer-events:none;overflow-wrap:anywhere}
+.key{font-size:13px}.key span{display:inline-block;margin-right:16px}
+@media(max-width:700px){table,thead,tbody{display:block}tr{display:flex;flex-wrap:wrap;gap:0 14px;padding:6px 0;border-bottom:1px solid #edf0f3}
+th,td{border:0;padding:0;text-align:left;white-space:normal;overflow-wrap:anywhere}th:not(:has(button)),td:empty,tr:not(:has(td,button)){display:none}
+td:first-child{width:100%;font-weight:600}td+td:before{content:attr(data-title) " ";color:#485466;font-size:12px}}`;
 
 /** The page may load nothing at all. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
@@ -34,9 +43,16 @@ export function facts(entries: Record<string, string | undefined>): string {
 }
 
 export function staticTable([header, ...rows]: readonly string[][]): string {
-  const line = (cells: readonly string[], tag: string): string =>
-    `<tr>${cells.map((cell) => element(tag, cell)).join("")}</tr>`;
-  return `<div class="scroll"><table>${line(header, "th")}${rows.map((row) => line(row, "td")).join("")}</table></div>`;
+  // On a narrow screen the header is hidden, and each cell shows its own title.
+  const cells = (row: readonly string[]): string[] =>
+    row.map((cell, i) => `<td data-title="${escaped(header[i])}">${escaped(cell)}</td>`);
+  const lines = [header.map((title) => element("th", title)), ...rows.map(cells)];
+  return `<div class="scroll"><table>${lines.map((line) => `<tr>${line.join("")}</tr>`).join("")}</table></div>`;
+}
+
+/** Data for a page's script, in which no text can end the element. */
+export function dataScript(id: string, data: unknown): string {
+  return `<script type="application/json" id="${id}">${JSON.stringify(data).replaceAll("<", "\\u003c")}</script>`;
 }
 
 export function gallery(figures: readonly (string | undefined)[]): string {

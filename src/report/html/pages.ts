@@ -1,67 +1,17 @@
-import type { Labels } from "../../model/instance.js";
-import type { Profile, ProfileExtras } from "../../model/profile.js";
-import type { Result } from "../../model/result.js";
-import type { History } from "../../model/steps.js";
+import { counted } from "../../model/errors.js";
+import type { Measured, Profile } from "../../model/profile.js";
+import { sitesOf } from "../../model/served.js";
+import { comparisonRows, standingsOf } from "../comparison.js";
 import { methodRows, profileFacts } from "../profile.js";
 import { statusText } from "../table.js";
-import { amount, duration, lowerAmount, percent, whole } from "../text.js";
-import { type Curve, countChart, histogram, phaseChart, searchCharts, threadChart, timeChart } from "./charts.js";
-import { mapChart } from "./map.js";
-import { element, facts, gallery, page, staticTable } from "./markup.js";
-import { type Listed, recordTable } from "./record-table.js";
-
-/** One result, with all that is known of how it came about. */
-export interface Featured {
-  result: Result;
-  details?: Labels & { assignment?: number[]; history?: History };
-}
-
-function resultCharts({ result, details = {} }: Featured): (string | undefined)[] {
-  const { timeline = [], chains = [], phases } = details.history ?? {};
-  const { read, compute } = result.seconds;
-  const curve = (label: string, field: "bound" | "upperBound"): Curve[] => {
-    const final = result[field];
-    const running = timeline.flatMap((point) =>
-      point[field] === undefined ? [] : [[point.seconds, point[field]] as const],
-    );
-    return final === undefined ? [] : [{ label, points: [...running, [compute, final]] }];
-  };
-  return [
-    mapChart(details),
-    timeChart("Bound against time", [...curve(`${result.method} bound`, "bound"), ...curve("best plan", "upperBound")]),
-    ...searchCharts(chains),
-    phaseChart({ [result.method]: { read, ...(phases ?? { compute }) } }),
-  ];
-}
-
-function resultSection(featured: Featured, heading: string): string[] {
-  const { result } = featured;
-  const optional = (value: number | undefined, text: (value: number) => string): string | undefined =>
-    value === undefined ? value : text(value);
-  const summary = facts({
-    status: statusText(result),
-    error: result.error?.message,
-    "facilities × clients": optional(result.facilities, (count) => `${count} × ${result.clients}`),
-    bound: optional(result.bound, lowerAmount),
-    plan: optional(result.upperBound, amount),
-    gap: optional(result.gap, percent),
-    "opening cost": optional(result.openingCost, amount),
-    "serving cost": optional(result.servingCost, amount),
-    orderings: optional(result.orderings, whole),
-    nodes: optional(result.nodes, whole),
-    time: duration(result.seconds.read + result.seconds.compute),
-    "unserved demand": optional(result.unservedDemand, amount),
-    unserved: result.unservedNames?.join(", "),
-    open: result.openNames?.join(", "),
-  });
-  const warnings = (result.warnings ?? []).map((warning) => element("p", `Warning: ${warning}`));
-  return [
-    element("h2", heading),
-    summary,
-    ...warnings,
-    result.bound === undefined ? "" : gallery(resultCharts(featured)),
-  ];
-}
+import { percent, readable } from "../text.js";
+import { countChart, histogram, phaseChart, profileChart, searchCharts, threadChart, timeChart } from "./charts.js";
+import { mapFigure } from "./map.js";
+import { element, gallery, page, staticTable } from "./markup.js";
+import type { Featured } from "./result.js";
+import { resultSection } from "./result.js";
+import type { Listed } from "./tables.js";
+import { recordTable } from "./tables.js";
 
 function batchSection(records: readonly Listed[], summary: string): string[] {
   const gaps = records.flatMap(({ gap }) => (gap === undefined ? [] : [100 * gap]));
@@ -78,10 +28,10 @@ function batchSection(records: readonly Listed[], summary: string): string[] {
 /** The report of `bound` or `solve`. `featured` is the first instance, unless an earlier run had finished it. */
 export function resultsPage(title: string, records: readonly Listed[], summary: string, featured?: Featured): string {
   const name = featured?.result.instance ?? "";
-  if (featured !== undefined && records.length === 1) return page(title, resultSection(featured, name));
+  if (featured !== undefined && records.length === 1) return page(title, resultSection(featured, name, true));
   return page(title, [
     ...batchSection(records, summary),
-    ...(featured ? resultSection(featured, `The first instance: ${name}`) : []),
+    ...(featured ? resultSection(featured, `The first instance: ${name}`, false) : []),
   ]);
 }
 
@@ -92,13 +42,13 @@ export function curvePage(records: readonly Listed[]): string {
   const rows = records.map((record) => [
     `${record.count}${record === cheapest ? " (cheapest)" : ""}`,
     statusText(record),
-    lowerAmount(record.bound),
-    amount(record.upperBound),
-    percent(record.gap),
+    record.status === "optimal" ? "=" : readable(record.bound, "down"),
+    readable(record.upperBound),
+    percent(record.status === "optimal" ? 0 : record.gap),
   ]);
   const answer =
     cheapest &&
-    `The cheapest ${field === "bound" ? "bound" : "plan"} opens ${cheapest.count}, at ${amount(cheapest[field])}.`;
+    `The cheapest ${field === "bound" ? "bound" : "plan"} opens ${cheapest.count}, at ${readable(cheapest[field], field === "bound" ? "down" : undefined)}.`;
   return page("dualoc curve", [
     element("h2", records[0]?.instance ?? ""),
     element("p", answer ?? "None of these counts has a plan."),
@@ -107,14 +57,13 @@ export function curvePage(records: readonly Listed[]): string {
   ]);
 }
 
-function profileSection({ profile, extras }: { profile: Profile; extras: ProfileExtras }): string[] {
-  const { methods, read, poolStart } = profile;
+function profileSection({ profile, extras }: Measured): string[] {
+  const { methods } = profile;
   const phases = methods.map(({ label, phases: spreads }) => [
     label,
     Object.fromEntries(Object.entries(spreads).map(([phase, { median }]) => [phase, median])),
   ]);
   return [
-    element("h2", profile.instance),
     ...profileFacts(profile).map((fact) => element("p", fact)),
     staticTable(methodRows(profile)),
     gallery([
@@ -122,18 +71,46 @@ function profileSection({ profile, extras }: { profile: Profile; extras: Profile
         "Bound against time, for each method",
         methods.map(({ label, curve }) => ({ label, points: curve })),
       ),
-      phaseChart({
-        file: { read: read.median },
-        threads: { "pool start": poolStart.median },
-        ...Object.fromEntries(phases),
-      }),
+      phaseChart(Object.fromEntries(phases)),
       ...searchCharts(extras.chains),
       threadChart(profile.threads),
-      mapChart(extras),
     ]),
   ];
 }
 
-export function profilePage(measured: readonly { profile: Profile; extras: ProfileExtras }[]): string {
-  return page("dualoc profile", measured.flatMap(profileSection));
+function comparisonSection(profiles: readonly Profile[]): string[] {
+  const standings = standingsOf(profiles);
+  const series = (field: "slowdowns" | "gaps", shown: (value: number) => number): Record<string, number[]> =>
+    Object.fromEntries(standings.map((standing) => [standing.label, standing[field].map(shown)]));
+  return [
+    element("h2", `The methods on ${counted(profiles.length, "instance")}`),
+    staticTable(comparisonRows(standings)),
+    gallery([
+      profileChart(
+        "Performance profile: time",
+        "time, as a multiple of the quickest method's",
+        series("slowdowns", (ratio) => ratio),
+        profiles.length,
+      ),
+      profileChart(
+        "Performance profile: bound",
+        "gap to the best plan (%; 0.001 is that or less)",
+        series("gaps", (gap) => Math.max(0.001, 100 * gap)),
+        profiles.length,
+      ),
+    ]),
+    element("h2", "Each instance"),
+  ];
+}
+
+export function profilePage(measured: readonly Measured[]): string {
+  if (measured.length === 1) {
+    const { served } = measured[0].extras;
+    const map = served ? mapFigure(served, sitesOf(served)) : "";
+    return page("dualoc profile", [element("h2", measured[0].profile.instance), ...profileSection(measured[0]), map]);
+  }
+  const folded = measured.map(
+    (one) => `<details>${element("summary", one.profile.instance)}${profileSection(one).join("")}</details>`,
+  );
+  return page("dualoc profile", [...comparisonSection(measured.map(({ profile }) => profile)), ...folded]);
 }

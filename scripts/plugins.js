@@ -1,0 +1,43 @@
+// What the build teaches esbuild.
+import { isBuiltin } from "node:module";
+import { build } from "esbuild";
+import { assemble } from "./assemble.js";
+
+export const wat = {
+  name: "wat",
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /\.wat$/ }, async ({ path }) => ({ contents: await assemble(path), loader: "binary" })),
+};
+
+/** A `.page.js` file runs in a report. It is imported as the text of its own bundle, whose files go to `inputs`. */
+export const pageScripts = (inputs) => ({
+  name: "page scripts",
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /\.page\.js$/ }, async ({ path }) => {
+      const page = await build({ entryPoints: [path], bundle: true, minify: true, write: false, metafile: true });
+      inputs.push(...Object.keys(page.metafile.inputs));
+      return { contents: page.outputFiles[0].text, loader: "text" };
+    }),
+});
+
+/** The reports are a file of their own, so that a command without one need not parse the charts and the outlines. */
+export const reportsApart = {
+  name: "reports apart",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /\/html\/pages\.js$/ }, () => ({ path: "./report.cjs", external: true })),
+};
+
+/** An ES module has no `require`, so a bundled CommonJS package gets Node's own modules by import. */
+export const requireByImport = {
+  name: "require by import",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^[\w:/]+$/, namespace: "file" }, ({ path, kind }) =>
+      kind === "require-call" && isBuiltin(path) ? { path, namespace: "required" } : undefined,
+    );
+    onResolve({ filter: /./, namespace: "required" }, ({ path }) => ({ path, namespace: "imported" }));
+    onLoad({ filter: /./, namespace: "required" }, ({ path }) => ({
+      contents: `module.exports = require("${path}").default;`,
+    }));
+    onLoad({ filter: /./, namespace: "imported" }, ({ path }) => ({ contents: `export { default } from "${path}";` }));
+  },
+};

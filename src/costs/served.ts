@@ -1,0 +1,25 @@
+import { type InstanceData, UNSERVED } from "../model/instance.js";
+import type { Result } from "../model/result.js";
+import type { Served } from "../model/served.js";
+import { costAt, distanceAt } from "./lookup.js";
+import { isUnweighted, storeOf } from "./store.js";
+
+/** Undefined if the result has no assignment. */
+export function servedIn(instance: InstanceData, { assignment, open = [], options }: Result): Served | undefined {
+  if (assignment === undefined) return undefined;
+  const { facilityNames, clientNames, coordinates, demands, openingCosts } = instance;
+  const { distances, weights } = storeOf(instance);
+  const unservedCost = (v: number): number => (demands?.[v] ?? 1) * (options.unservedCost ?? 0);
+  return {
+    facilityNames,
+    clientNames,
+    coordinates,
+    demands,
+    open,
+    siteCosts: open.map((u) => openingCosts[u]),
+    assignment,
+    payments: assignment.map((u, v) => (u === UNSERVED ? unservedCost(v) : costAt(instance, v, u))),
+    distances: assignment.map((u, v) => (u === UNSERVED ? Number.NaN : distanceAt(instance, v, u))),
+    isBare: distances.kind === "matrix" && isUnweighted(weights) && demands === undefined,
+  };
+}

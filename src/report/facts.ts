@@ -1,0 +1,75 @@
+// What a person is told of one result, in a terminal or a report.
+
+import { countText } from "../model/count.js";
+import type { Result } from "../model/result.js";
+import { duration, percent, readable, someOf, whole } from "./text.js";
+
+export type Facts = Record<string, string | undefined>;
+
+const MOST_NAMES = 30;
+
+const STOPS: Record<NonNullable<Result["stoppedBy"]>, string> = {
+  time: "at the time limit",
+  work: "at the work limit",
+  gap: "within the gap asked for",
+  interrupt: "by an interrupt",
+  memory: "at the memory limit",
+};
+
+function ifAny<Value>(value: Value | undefined, text: (value: Value) => string): string | undefined {
+  return value === undefined ? undefined : text(value);
+}
+
+/** An optimal plan gets one figure, since its bound may differ from it in the last digit or by a fraction. */
+export function answerFacts(result: Result): Facts {
+  const { status, stoppedBy, bound, upperBound, gap, unservedNames, unservedDemand, unservedCost, servingCost } =
+    result;
+  const isOpen = status !== "optimal";
+  return {
+    status: stoppedBy ? `${status} ${STOPS[stoppedBy]}` : status,
+    cause: result.error?.message,
+    bound: isOpen ? ifAny(bound, (value) => readable(value, "down")) : undefined,
+    [isOpen ? "plan" : "cost"]: ifAny(upperBound, readable),
+    gap: isOpen ? ifAny(gap, percent) : undefined,
+    opening: ifAny(result.openingCost, readable),
+    serving: ifAny(servingCost, (cost) => readable(cost - (unservedCost ?? 0))),
+    penalties: ifAny(unservedCost || undefined, readable),
+    unserved: ifAny(unservedNames, (names) =>
+      names.length > 0 ? `a demand of ${readable(unservedDemand)}: ${someOf(names, MOST_NAMES)}` : "nobody",
+    ),
+    open: ifAny(result.openNames, (names) => someOf(names, MOST_NAMES)),
+  };
+}
+
+/** What the question was, beyond the file. */
+export function scenarioOf({ options, minOpen, maxOpen }: Result): string[] {
+  const { open, closed, costPerDistance, round, maxDistance, unservedCost, openingCosts, timeLimit, gap } = options;
+  const names = (list: readonly (string | number)[]): string => someOf(list.map(String), MOST_NAMES);
+  const parts = [
+    ifAny(minOpen ?? maxOpen, () => `${countText({ least: minOpen ?? 0, most: maxOpen ?? Infinity })} open`),
+    ifAny(open, (list) => `fixed open: ${names(list)}`),
+    ifAny(closed, (list) => `fixed closed: ${names(list)}`),
+    ifAny(openingCosts, (costs) =>
+      typeof costs === "number" ? `every site costs ${readable(costs)}` : `opening costs from ${costs}`,
+    ),
+    ifAny(costPerDistance, (rate) => `${readable(rate)} for each unit of distance and demand`),
+    ifAny(
+      round === "none" ? undefined : round,
+      (way) => `distances rounded ${way === "nearest" ? "to the nearest" : way}`,
+    ),
+    ifAny(maxDistance, (distance) => `no farther than ${readable(distance)}`),
+    ifAny(unservedCost, (cost) => `${readable(cost)} for each unit of unserved demand`),
+    ifAny(gap || undefined, (share) => `to a gap of ${percent(share)}`),
+    ifAny(timeLimit, (seconds) => `a time limit of ${duration(seconds)}`),
+  ];
+  return parts.filter((part) => part !== undefined);
+}
+
+export function sizeText({ facilities, clients }: Result): string | undefined {
+  return ifAny(facilities, (count) => `${whole(count)} facilities × ${whole(clients ?? 0)} clients`);
+}
+
+export function workText({ method, orderings = 0, nodes = 0, seconds }: Result): string {
+  const work = nodes > 1 ? `, ${whole(nodes)} nodes` : orderings > 1 ? `, ${whole(orderings)} orderings` : "";
+  return `${method}${work}, in ${duration(seconds.read + seconds.compute)}`;
+}

@@ -1,0 +1,10 @@
+/** The build turns a script for a page into its text. */
+declare module "*.page.js" {
+  const text: string;
+  export default text;
+}
+
+declare module "world-atlas/countries-50m.json" {
+  const topology: { arcs: [number, number][][]; transform: { scale: number[]; translate: number[] } };
+  export default topology;
+}
