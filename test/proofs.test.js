@@ -55,7 +55,7 @@ test.each([
     const record = await result();
     expect(record.nodes).toBeGreaterThan(1);
     expectProved(instance, record, path);
-    const raised = { ...record, bound: record.bound + Math.max(1, 1e-6 * record.bound), gap: undefined };
+    const raised = { ...record, bound: record.upperBound + Math.max(1, 1e-6 * record.bound), gap: undefined };
     expect(verify(instance, raised, { proof: path }).failures.join()).toMatch(/the proof shows only/);
   }
   await engine.close();

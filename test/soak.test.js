@@ -38,8 +38,8 @@ async function soak(name, random, start, faults) {
     dealt++;
   };
   for (let isWhole = false; dealt < FAULTS || !isWhole; ) {
-    const run = start(`${name}.jsonl`, dealt < FAULTS ? count : undefined);
     const isCalm = dealt >= FAULTS;
+    const run = start(`${name}.jsonl`, isCalm ? undefined : count);
     for (
       await sleep(200 + random.below(900));
       dealt < FAULTS && run.code === undefined;

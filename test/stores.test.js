@@ -44,7 +44,8 @@ test.each([
   forAll(60, 40, (drawn) => {
     const { instance, data, fixings } = drawn;
     const [sparse, dense] = [instance, createInstance(data)].map((one) => bound(one, { ...options, ...fixings }));
-    expect([sparse.bound, sparse.z, sparse.order]).toEqual([dense.bound, dense.z, dense.order]);
+    const written = ({ bound: value, z, order }) => JSON.stringify([value, z, order]);
+    expect(written(sparse)).toBe(written(dense));
     expectSound(drawn, sparse);
   });
 });
@@ -92,8 +93,8 @@ test("solve meets the matrix's optimum where it must branch", () => {
   let nodes = 0;
   for (const opening of [1.5, 2.5, 4, 7, 11]) {
     const dense = createInstance({ openingCosts: grid.map(() => opening), coordinates: places });
-    const outline = { facilities: 49, clients: 49, places: { isGeographic: false, rate: 1, round: "none" } };
-    const result = solve(unflatten(outline, [grid.flat(), grid.flat(), grid.map(() => 1)], dense.openingCosts, {}));
+    const outline = { facilities: 49, clients: 49, places: "planar", isSparse: true };
+    const result = solve(unflatten(outline, [grid.flat(), grid.flat()], dense.openingCosts, {}));
     expect(result.status).toBe("optimal");
     expect(result.upperBound).toBeCloseTo(solve(dense).upperBound, 7);
     nodes += result.nodes - 1;

@@ -5,7 +5,10 @@ import { showLine } from "./terminal.js";
 
 /** Shorter work needs no bar. */
 const QUIET_SECONDS = 0.5;
-const BAR_LENGTH = 12;
+const BAR_LENGTH = 8;
+
+/** Without separators, so that a tree's line fits 80 columns. */
+const compact = (value: number, direction?: "down"): string => readable(value, direction).replaceAll(",", "");
 
 function describe({
   instances,
@@ -22,13 +25,13 @@ function describe({
   const parts = [
     instances !== undefined && `${whole(instances)} of ${whole(found ?? 0)} found`,
     orderings !== undefined && `${whole(orderings)} orderings`,
-    treeDone !== undefined && `about ${Math.floor(100 * treeDone)}% done`,
-    bound !== undefined && `bound ${readable(bound, "down")}`,
-    upperBound !== undefined && `plan ${readable(upperBound)}`,
-    gap !== undefined && `gap ${percent(gap)}`,
-    lpGap !== undefined && `LP gap ${percent(lpGap)}`,
-    `${seconds.toFixed(0)} s`,
     nodes !== undefined && `${whole(nodes)} nodes`,
+    bound !== undefined && `bound ${compact(bound, "down")}`,
+    upperBound !== undefined && `plan ${compact(upperBound)}`,
+    gap !== undefined && `gap ${percent(gap)}`,
+    treeDone !== undefined && `${Math.floor(100 * treeDone)}% done`,
+    lpGap !== undefined && nodes === undefined && `LP gap ${percent(lpGap)}`,
+    `${seconds.toFixed(0)} s`,
   ];
   return parts.filter(Boolean).join(", ");
 }

@@ -146,7 +146,7 @@ export function* solveLp(
   const sweeper = new Sweeper(ascent, bracket, settings.seed);
   const tolerance = TOLERANCE_MARGIN * settings.tolerance;
   const onReview = (): void => {
-    relaxation.price(ascent, bracket, sweeper.sweeps, false);
+    if (!bracket.isWithin(tolerance)) relaxation.price(ascent, bracket, sweeper.sweeps, false);
     showProgress(control, bracket.lower, bracket.upper);
   };
   for (;;) {

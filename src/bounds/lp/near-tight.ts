@@ -13,12 +13,14 @@ import type { SoftAscent } from "./soft-ascent.js";
 /** A facility is near tight if its slack, as a share of its cost, is below this many times the gap's root. */
 const NEAR = 0.3;
 const LEAST_NEAR = 0.01;
+/** Many bounds are done before this many sweeps. */
+const FIRST_PRICING = 10;
 /** Pricing is repeated whenever the sweeps have grown by this factor. */
 const PRICING_GROWTH = 1.5;
 /** Rows are made anew if that leaves at most this share of what a sweep reads. */
 const WORTH_NARROWING = 0.6;
 /** With rows this short, a step's time does not depend on their length. */
-const SHORT_REACH = 3;
+const SHORT_REACH = 5;
 
 /** The relaxation on all facilities, until `price` narrows it to those that are near tight. */
 export class NearTight implements Relaxation {
@@ -30,7 +32,7 @@ export class NearTight implements Relaxation {
   readonly constant: number;
   readonly count: Count | undefined;
   private sorted: SortedRows;
-  private nextPricing = 0;
+  private nextPricing = FIRST_PRICING;
   private readonly whole: SortedRows;
   private readonly all: Int32Array;
   private readonly problem: Problem;
@@ -74,6 +76,8 @@ export class NearTight implements Relaxation {
   price(ascent: SoftAscent, bracket: Bracket, sweeps: number, isDue: boolean): void {
     if (sweeps < this.nextPricing && !isDue) return;
     this.nextPricing = PRICING_GROWTH * sweeps;
+    const isLong = ascent.meanReach() > SHORT_REACH;
+    if (!isLong && !this.isNarrow) return;
     const { sorted, facilities, opening, whole } = this;
     const load = scratch(Float64Array, opening.length);
     this.widen(bracket.z);
@@ -87,7 +91,7 @@ export class NearTight implements Relaxation {
     for (const u of facilities) isMember[u] = 1;
     const isMissed = this.all.some((u) => !isMember[u] && load[u] > (1 - near / 4) * (opening[u] + price));
     const wanted = this.all.filter((u) => !hidden[u]);
-    const shrinks = wanted.length < WORTH_NARROWING * facilities.length && ascent.meanReach() > SHORT_REACH;
+    const shrinks = wanted.length < WORTH_NARROWING * facilities.length && isLong;
     if (!isMissed && (!shrinks || bracket.upper === Infinity || isDue)) {
       this.use(sorted, facilities);
       return;

@@ -84,7 +84,7 @@ export class SoftAscent {
   /** Recomputes every running sum from z and x, and returns L(z). Call it after changing either, or the relaxation. */
   refresh(): number {
     const value = dualValue(this.relaxation, this.z, this.load, this.reach);
-    this.rest.fill(0);
+    this.wake();
     this.resetPressures();
     return value;
   }
@@ -99,6 +99,11 @@ export class SoftAscent {
       pressure[u] = x[u] / penalty[u] + (load[u] - opening[u]);
     }
     this.price?.apply(this.relaxation);
+  }
+
+  /** Has every client take part in the next sweep. */
+  wake(): void {
+    this.rest.fill(0);
   }
 
   /** How many entries a client reaches, on average. */

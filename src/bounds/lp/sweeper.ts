@@ -16,6 +16,8 @@ export interface Pace {
 
 /** A balance a little below 1 measured best where the gap is slow to close. */
 const USUAL_PACE: Pace = { leastBetweenReviews: 5, leastSweeps: 0, balance: 0.7 };
+/** Until then x moves too fast for any client to rest. */
+const SWEEPS_WITHOUT_REST = 40;
 const MOST_RUNS = 2048;
 
 /** A fresh order of the clients. On a tall instance neighbours stay together, so that memory is read in runs. */
@@ -65,6 +67,7 @@ export class Sweeper {
     const isDone = (): boolean => this.sweeps >= first + leastSweeps && bracket.isWithin(tolerance);
     while (!isDone() && this.sweeps < last && control.stop === undefined) {
       shuffleInRuns(ascent.relaxation.clients, this.runs, this.random);
+      if (this.sweeps < SWEEPS_WITHOUT_REST) ascent.wake();
       const { tiles, clients } = ascent.relaxation;
       if (tiles) yield* tiles.stepAll(ascent.state, clients, control);
       const value = tiles ? ascent.endSweep() : ascent.sweep();
