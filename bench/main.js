@@ -1,4 +1,4 @@
-// npm run bench -- [FOLDER] [--places FOLDER] [--against COMMIT] [--only a,b] [--write]
+// npm run bench -- [FOLDER] [--places FOLDER] [--medians FOLDER] [--against COMMIT] [--quick | --only a,b] [--write]
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir, totalmem, type } from "node:os";
 import { join, resolve } from "node:path";
@@ -7,14 +7,16 @@ import { openCorpus } from "./lib/corpus.js";
 import { pathOf } from "./lib/measure.js";
 import { bulk, cluster } from "./sections/bulk.js";
 import { cold, simd } from "./sections/commands.js";
-import { matrices } from "./sections/commit.js";
+import { everyLp, matrices, trees } from "./sections/commit.js";
 import { families } from "./sections/families.js";
 import { lp, tall, warm } from "./sections/lp.js";
+import { curve, graphs, medians, placeTrees } from "./sections/medians.js";
 import { memory, reuse } from "./sections/memory.js";
 import { large, towns } from "./sections/places.js";
+import { proof } from "./sections/proof.js";
 import { huge, parsing, readers } from "./sections/reading.js";
 import { guided, orderings } from "./sections/search.js";
-import { mip, plans, proofs } from "./sections/solve.js";
+import { mip, proofs, unsolved } from "./sections/solve.js";
 import { threads } from "./sections/threads.js";
 
 function machine() {
@@ -40,12 +42,20 @@ const SECTIONS = {
   bulk,
   cluster,
   mip,
-  plans,
   proofs,
+  unsolved,
+  proof,
+  graphs,
+  medians,
+  curve,
+  placeTrees,
   towns,
   large,
   matrices,
+  everyLp,
+  trees,
 };
+const QUICK = ["machine", "lp", "mip", "orderings", "matrices"];
 const PAGE = pathOf("../docs/benchmarks.md");
 
 /** Puts a section's figures between its marks on the page. */
@@ -61,12 +71,14 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     only: { type: "string" },
+    quick: { type: "boolean" },
+    medians: { type: "string" },
     write: { type: "boolean" },
     places: { type: "string" },
     against: { type: "string", default: "bbab0a6" },
   },
 });
-const names = values.only?.split(",") ?? Object.keys(SECTIONS);
+const names = values.only?.split(",") ?? (values.quick ? QUICK : Object.keys(SECTIONS));
 if (!names.every((name) => name in SECTIONS)) {
   console.error(`--only takes some of ${Object.keys(SECTIONS)}`);
   process.exit(2);
@@ -76,9 +88,11 @@ const fromCaller = (path) => path && resolve(process.env.INIT_CWD ?? ".", path);
 const scratch = mkdtempSync(join(tmpdir(), "dualoc-bench-"));
 try {
   const corpus = await openCorpus(fromCaller(positionals[0]), scratch);
+  const folders = { places: fromCaller(values.places), medians: fromCaller(values.medians) };
   for (const name of names) {
-    const text = await SECTIONS[name]({ corpus, scratch, places: fromCaller(values.places), against: values.against });
-    console.log(`## ${name}\n\n${text}\n`);
+    const started = performance.now();
+    const text = await SECTIONS[name]({ corpus, scratch, ...folders, against: values.against });
+    console.log(`## ${name} (${Math.round((performance.now() - started) / 1000)} s)\n\n${text}\n`);
     if (values.write) writeToPage(name, text);
   }
 } finally {

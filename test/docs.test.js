@@ -3,12 +3,14 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync }
 import { dirname, join } from "node:path";
 import { readInstance } from "dualoc";
 import { expect, test } from "vitest";
-import { temporaryFolder } from "./support/context.js";
-import { dualoc, ROOT, Running } from "./support/processes.js";
+import { describeIf, temporaryFolder } from "./support/context.js";
+import { CLI, dualoc, isInstalled, onTerminal, ROOT, Running, shell, withoutProgress } from "./support/processes.js";
 
 const folder = temporaryFolder();
 cpSync(`${ROOT}examples`, folder.path("examples"), { recursive: true });
-mkdirSync(folder.path("node_modules"));
+cpSync(`${ROOT}docs/tutorial`, folder.root, { recursive: true });
+mkdirSync(folder.path("node_modules/.bin"), { recursive: true });
+symlinkSync(CLI, folder.path("node_modules/.bin/dualoc"));
 symlinkSync(ROOT, folder.path("node_modules/dualoc"));
 folder.write("package.json", '{"type":"module"}');
 
@@ -26,23 +28,32 @@ const node = (path) => new Running(process.execPath, [path], { cwd: folder.root 
 /** Times, and so the widths of columns, differ from run to run. */
 const steady = (text) =>
   text
-    .replace(/"seconds":\{.*?\}|[\d.]+ m?s\b|[\d.]+ instances a second/g, "TIME")
-    .replace(/ +/g, " ")
+    .replace(/"seconds":\{.*?\}|[\d.]+\sm?s\b|[\d.]+\sinstances\sa\ssecond/g, "TIME")
+    .replace(/\s+/g, " ")
     .trim();
 
 test.each(PAGES.filter((page) => blocksOf(page, "console").length > 0))(
   "the commands of %s print what it shows",
   async (page) => {
     for (const example of blocksOf(page, "console").flatMap((block) => block.split(/^\$ /m).slice(1))) {
-      const [command, ...shown] = example.split("\n");
-      const { code, stdout, stderr } = await dualoc(command.replace(/^(npm ci && )?npx dualoc /, "").split(" "), {
-        cwd: folder.root,
-      });
-      expect(code, stderr).toBe(0);
-      if (shown.join("") !== "") expect(steady(stdout + stderr), command).toBe(steady(shown.join("\n")));
+      const [, command, shown] = /^((?:.*\\\n)*.*)\n([\s\S]*)/.exec(example);
+      const line = `${command.replace(/^(npm ci && )?npx /, "")} 2>&1`;
+      const { code, stdout } = await shell(line, { cwd: folder.root, env: onTerminal(80) }).ended;
+      const screen = withoutProgress(stdout);
+      expect(code, screen).toBe(0);
+      if (shown !== "") expect(steady(screen), command).toBe(steady(shown));
+      if (page === "README.md") expect(`$ ${command}\n${screen}`).not.toMatch(/.{81}/);
     }
   },
 );
+
+describeIf(isInstalled("python3"), "Python")("docs/python.md", () => {
+  test("prints what it says", async () => {
+    const [source] = blocksOf("docs/python.md", "python");
+    const { stdout, stderr } = await new Running("python3", ["-c", source], { cwd: folder.root }).ended;
+    expect(stdout, stderr).toBe([...source.matchAll(/^print.* {2}# (.*\n)/gm)].map((match) => match[1]).join(""));
+  });
+});
 
 test.each(PAGES.filter((page) => blocksOf(page, "js").length > 0))("the programs of %s run", async (page) => {
   for (const source of blocksOf(page, "js")) {
@@ -77,7 +88,7 @@ test("examples/rebound.js raises the bound each round, in fewer sweeps than from
 });
 
 test("docs/cli.md names every flag, and every link leads somewhere", async () => {
-  for (const command of ["bound", "solve", "verify", "trace", "profile", "generate", "convert", "worker"]) {
+  for (const command of ["bound", "solve", "curve", "verify", "trace", "profile", "generate", "convert", "worker"]) {
     const flags = (await dualoc([command, "--help"])).stdout.match(/--[a-z-]+/g).filter((flag) => flag !== "--help");
     expect(flags.filter((flag) => !textOf("docs/cli.md").includes(flag))).toEqual([]);
   }

@@ -132,7 +132,7 @@ test("one call rejects on a fault, and a closed engine on anything", async () =>
 });
 
 describe("a batch", () => {
-  test("reads folders in sorted order, skips what is no instance, and goes on after a bad file", async () => {
+  test("reads folders in sorted order, skips what is not an instance, and goes on after a bad file", async () => {
     const text = readFileSync(EXAMPLE);
     for (const name of ["b.txt", "a/z.1", "a/y", "c.opt", "c.bub", "README", "files.lst", ".hidden", ".git/config"])
       folder.write(`set/${name}`, text);

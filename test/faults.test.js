@@ -132,7 +132,7 @@ describeIf(isInstalled("tmux", "-V"), "tmux")("a terminal", () => {
       `trap : INT; ${command}; printf prompt; sleep 90`,
     );
     try {
-      await until(() => screen().some((line) => line.includes("done, bound")));
+      await until(() => screen().some((line) => line.includes("nodes, bound")));
       if (reason === "interrupt") tmux("send-keys", "C-c");
       await until(() => screen().some((line) => line.includes("prompt")));
       const notes = reason === "interrupt" ? ["dualoc: interrupted"] : [];

@@ -1,5 +1,6 @@
-import { cpSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, lstatSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { pathToFileURL } from "node:url";
+import { build } from "esbuild";
 import { beforeAll, expect, test } from "vitest";
 import { describeIf, temporaryFolder } from "./support/context.js";
 import { isInstalled, ROOT, Running } from "./support/processes.js";
@@ -8,6 +9,14 @@ const folder = temporaryFolder();
 const SOURCE = folder.path("source");
 const COUNT_THREADS =
   'let threads = 0; process.on("worker", () => threads++).on("exit", () => threads && console.error("threads", threads));';
+
+const TYPED_PLANS = `import { generate, solve } from "dualoc";
+  const instance = generate("uniform", { facilities: 5, clients: 5 });
+  export const open: number[] = solve(instance).open;
+  const counted = solve(instance, { openCount: 2 });
+  // @ts-expect-error A count may leave no plan.
+  counted.open.length;
+  if (counted.status === "optimal") counted.open.length;`;
 
 async function run(cwd, command, ...args) {
   // What `npm test` puts in the environment would make a nested npm act on this project.
@@ -54,6 +63,13 @@ async function expectWorkingInstall(name, spec) {
   expect(
     await run(project, process.execPath, "--require", counter, folder.write(`${name}/user.js`, user)),
   ).toMatchObject({ stdout: "done\n", stderr: "threads 2\n" });
+
+  await run(project, ...command, "--html", "report.html", "--assignment", "served.xlsx");
+  expect(readFileSync(`${project}/report.html`, "utf8")).toContain("191,118");
+  const files = readdirSync(`${project}/node_modules`, { recursive: true });
+  const bytes = files.reduce((sum, name) => sum + lstatSync(`${project}/node_modules/${name}`).size, 0);
+  expect(bytes).toBeLessThan(20e6);
+  expect(readFileSync(`${project}/node_modules/dualoc/dist/LICENSES.txt`, "utf8")).toMatch(/echarts.*Apache License/s);
   return { project, command, user };
 }
 
@@ -89,12 +105,38 @@ describeIf(isInstalled("git") && isInstalled("npm"), "git and npm")("installed i
     const { project, command, user } = await expectWorkingInstall("from-pack", `${SOURCE}/${tarball}`);
     const strict = ["--noEmit", "--strict", "--module", "nodenext", "--target", "es2022"];
     await run(project, `${ROOT}node_modules/.bin/tsc`, ...strict, folder.write("from-pack/user.ts", user));
+    await run(project, `${ROOT}node_modules/.bin/tsc`, ...strict, folder.write("from-pack/plans.ts", TYPED_PLANS));
     const { code, stderr } = await new Running(command[0], [...command.slice(1), "--redis", "redis://127.0.0.1:1"], {
       cwd: project,
     }).ended;
     expect([code, stderr]).toEqual([1, expect.stringContaining("npm install bullmq ioredis")]);
   });
 });
+
+test.each([
+  ["esm", "mjs"],
+  ["cjs", "cjs"],
+])(
+  "bundled for Node as %s, far from any installation, it reads files and computes without threads",
+  async (format, extension) => {
+    const contents = `import { createEngine } from "dualoc";
+    createEngine({ threads: 2 })
+      .bound(process.argv[2], { search: "random", timeLimit: 1 })
+      .then(({ status, openNames }) => console.log(status, openNames.length > 0));`;
+    const outfile = folder.path(`bundled/user.${extension}`);
+    await build({
+      stdin: { contents, resolveDir: ROOT },
+      bundle: true,
+      platform: "node",
+      format,
+      outfile,
+      logLevel: "error",
+    });
+    const { stdout, stderr } = await run(folder.root, process.execPath, outfile, `${ROOT}examples/towns.csv`);
+    expect(stdout).toBe("done true\n");
+    expect(stderr).toMatch(/^dualoc: .*threads.*installed beside this bundle.*\n$/);
+  },
+);
 
 test("the lock file names no registry", () => {
   expect(readFileSync(`${ROOT}package-lock.json`, "utf8")).not.toContain('"resolved"');

@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import { bound, readInstance, solve } from "dualoc";
 import { expect, test } from "vitest";
-import { DATA, describeIf, hasData, readTsv } from "./support/context.js";
+import { DATA, describeIf, hasData } from "./support/context.js";
 import { dualoc } from "./support/processes.js";
+import { readTsv } from "./support/tsv.js";
 
 const reference = readTsv(join(DATA, "ufllib/reference.tsv"));
 const load = ({ file }) => readInstance(join(DATA, "ufllib", file));

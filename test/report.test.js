@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { bound, generate, solve } from "dualoc";
+import { build } from "esbuild";
 import fc from "fast-check";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
@@ -79,6 +81,44 @@ describeIf(executablePath !== undefined, "Chromium")("an HTML report", () => {
     expect(charts[0]).toBe("Open facilities and their clients");
     expect(await page.locator("dd").last().textContent()).toBe(`${HOSTILE}, <i>{b}`);
     expect(await page.locator("svg text").allTextContents()).toContain("<i>{b}");
+  });
+
+  test("of a plan gives the answer, the map and the sites, in that order; the map zooms", async () => {
+    const files = ["customers.csv", "sites.csv"].map((name) => `${ROOT}docs/tutorial/${name}`);
+    const { page, troubles } = await open("solve", files[0], "--facilities", files[1], "-p", 3);
+    expect(await page.locator("body").textContent()).toMatch(
+      /681,215\.3.*exactly 3 open.*Open facilities and their clients.*farthest distance.*Segrate/is,
+    );
+    const label = page.locator("svg text", { hasText: "Segrate" });
+    const before = await label.boundingBox();
+    await page.getByRole("button", { name: "Zoom in" }).click();
+    await expect.poll(() => label.boundingBox()).not.toEqual(before);
+    expect(troubles).toEqual([]);
+  });
+
+  test("of a curve marks the cheapest count", async () => {
+    const { page, charts } = await open("curve", `${ROOT}examples/towns.csv`, "--counts", "1..6");
+    expect(charts).toEqual(["Cost against the number of open facilities"]);
+    expect((await page.locator("svg text").allTextContents()).join()).toMatch(/cheapest\D*4/);
+  });
+
+  test("of profile over several instances leads with their comparison", async () => {
+    const { page, charts } = await open("profile", `${ROOT}examples`, "--repeats", 1, "--threads", 1);
+    expect(await page.locator("table").first().textContent()).toMatch(/mean gap.*lp.*3 of 3/is);
+    expect(charts[0]).toMatch(/performance profile/i);
+  });
+
+  test("and dualoc/core itself runs in a browser", async () => {
+    const contents = `import { bound, generate, solve, verify } from "dualoc/core";
+      const instance = generate("euclidean", { facilities: 40, clients: 90 });
+      const results = [bound(instance), bound(instance, { orderings: 200 }), solve(instance)];
+      globalThis.answers = results.map((result) => [result.bound, verify(instance, result).ok]);`;
+    const [script] = (await build({ stdin: { contents, resolveDir: ROOT }, bundle: true, write: false })).outputFiles;
+    const page = await browser.newPage();
+    await page.addScriptTag({ content: script.text });
+    const instance = generate("euclidean", { facilities: 40, clients: 90 });
+    const here = [bound(instance), bound(instance, { orderings: 200 }), solve(instance)];
+    expect(await page.evaluate("answers")).toEqual(here.map((result) => [result.bound, true]));
   });
 
   test("of profile shows methods, phases and threads", async () => {

@@ -77,3 +77,18 @@ test.each(["places", "pairs"])("%s in JSON open whole", async (name) => {
   expect(json.store.kind).toBe(name);
   expect([json.costs, json.openingCosts, json.clientNames]).toEqual([csv.costs, csv.openingCosts, csv.clientNames]);
 });
+
+describe("a stopped tree of version 1", () => {
+  const run = (line) => dualoc(line.split(" "), { cwd: folder.path("1-tree") });
+
+  test("has a proof that verifies, and a checkpoint that goes on to the optimum", async () => {
+    expect((await run("verify stopped.json --proof proof.jsonl")).stdout).toMatch(/verified\n.*by a tree of \d+ nodes/);
+    const [stopped] = readRecords(folder.path("1-tree/stopped.json"));
+    const [fresh] = (await run("solve instance.txt --format json")).records;
+    await run("solve instance.txt --checkpoint tree.ckpt --proof proof.jsonl --output whole.json");
+    const [whole] = readRecords(folder.path("1-tree/whole.json"));
+    expect([stopped.status, whole.status, whole.bound]).toEqual(["stopped", "optimal", fresh.bound]);
+    expect(whole.nodes).toBeGreaterThan(stopped.nodes);
+    expect((await run("verify whole.json --proof proof.jsonl")).stdout).toContain("the plan is optimal");
+  });
+});

@@ -1,7 +1,8 @@
 // The instances to measure: those of a folder, or generated ones of the same kinds and sizes.
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { generate, readInstance, writeInstance } from "dualoc";
+import { readTsv } from "../../test/support/tsv.js";
 
 const koerkelGhosh = (size, kind) => [
   "koerkel-ghosh",
@@ -28,23 +29,14 @@ const STAND_INS = {
 
 const shortName = (path) => basename(path).replace(/\.txt$/, "");
 
-/** Known values by instance, from a reference.tsv in or above the folder: file, lp, best_known and proven. */
+/** Known values by instance, from a reference.tsv in or above the folder: file, best_known and proven. */
 function readReference(folder) {
   const path = [folder, dirname(folder)].map((place) => join(place, "reference.tsv")).find(existsSync);
-  const [header = [], ...rows] = path
-    ? readFileSync(path, "utf8")
-        .trim()
-        .split(/\r?\n/)
-        .map((line) => line.split("\t"))
-    : [];
   return new Map(
-    rows.map((row) => {
-      const cell = (name) => row[header.indexOf(name)];
-      return [
-        shortName(cell("file")),
-        { lp: Number(cell("lp")), bestKnown: Number(cell("best_known")), proven: cell("proven") === "yes" },
-      ];
-    }),
+    (path ? readTsv(path) : []).map((row) => [
+      shortName(row.file),
+      { bestKnown: Number(row.best_known), proven: row.proven === "yes" },
+    ]),
   );
 }
 

@@ -2,11 +2,19 @@
 import { join } from "node:path";
 import { writeInstance } from "dualoc";
 import { time } from "../lib/markdown.js";
-import { child, isInstalled, run } from "../lib/measure.js";
+import { child, isInstalled, pathOf, run } from "../lib/measure.js";
 
-async function withHighs(path, cap) {
-  const { solveSeconds, value, finished } = await child("highs", path, cap);
-  return { name: "highs", seconds: Math.min(cap, solveSeconds), value, finished };
+const NATIVE_HIGHS = pathOf("children/highs.py");
+
+function outcome(name, cap, { solveSeconds, value, finished }) {
+  return { name, seconds: Math.min(cap, solveSeconds), value, finished };
+}
+
+const withWasmHighs = async (path, cap) => outcome("WASM HiGHS", cap, await child("highs", path, cap));
+
+async function withNativeHighs(path, cap) {
+  const { stdout } = await run("python3", [NATIVE_HIGHS, path, String(cap)]);
+  return outcome("native HiGHS", cap, JSON.parse(stdout));
 }
 
 async function withClp(path, cap) {
@@ -21,22 +29,26 @@ async function withClp(path, cap) {
   };
 }
 
-async function modelOf(entry, scratch, relaxed) {
+const SOLVERS = { native: withNativeHighs, clp: withClp, wasm: withWasmHighs };
+const IS_INSTALLED = {
+  native: await isInstalled("python3", [NATIVE_HIGHS]),
+  clp: await isInstalled("clp", ["-quit"]),
+  wasm: true,
+};
+
+export const LP = { relaxed: true, solvers: ["native", "clp", "wasm"] };
+export const MIP = { relaxed: false, solvers: ["native", "wasm"] };
+
+/** The fastest of those solvers that are installed, if any is. Each is stopped once it has lost. */
+export async function fastestPeer(instance, { relaxed, solvers }, scratch, cap) {
   const path = join(scratch, "model.mps");
-  await writeInstance(path, await entry.load(), { relaxed });
-  return path;
-}
-
-/** The faster of clp, where it is installed, and highs. The second is stopped once it has lost. */
-export async function fastestLpSolver(entry, scratch, cap) {
-  const path = await modelOf(entry, scratch, true);
-  const clp = (await isInstalled("clp", ["-quit"])) ? await withClp(path, cap) : undefined;
-  const highs = await withHighs(path, clp ? clp.seconds + 0.01 : cap);
-  return clp && !(highs.finished && highs.seconds < clp.seconds) ? clp : highs;
-}
-
-export async function mipSolver(entry, scratch, cap) {
-  return withHighs(await modelOf(entry, scratch, false), cap);
+  await writeInstance(path, instance, { relaxed });
+  let best;
+  for (const name of solvers.filter((one) => IS_INSTALLED[one])) {
+    const peer = await SOLVERS[name](path, best ? Math.min(cap, best.seconds + 0.01) : cap);
+    if (best === undefined || (peer.finished && peer.seconds < best.seconds)) best = peer;
+  }
+  return best;
 }
 
 export function peerText({ name, seconds, finished }) {

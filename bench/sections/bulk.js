@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { Redis } from "ioredis";
-import { hasRedis, RedisServer, startWorkerProcess } from "../../test/support/redis.js";
+import { hasRedis, withCluster } from "../lib/cluster.js";
 import { count, megabytes, table, time, times } from "../lib/markdown.js";
 import { child, dualoc, inTurns, median } from "../lib/measure.js";
 
@@ -58,34 +58,36 @@ export async function bulk({ scratch }) {
 }
 
 /** The processor seconds that Redis spends on each job of a batch. */
-async function redisCostOf(redis, jobs, work) {
+async function redisCostOf(url, jobs, work) {
+  const redis = new Redis(url);
   const used = async () =>
     [...(await redis.info("cpu")).matchAll(/used_cpu_(?:sys|user):([\d.]+)/g)].reduce(
       (sum, [, value]) => sum + Number(value),
       0,
     );
   const before = await used();
-  await work();
-  return ((await used()) - before) / jobs;
+  try {
+    await work();
+    return ((await used()) - before) / jobs;
+  } finally {
+    redis.disconnect();
+  }
 }
 
 export async function cluster({ scratch }) {
   if (!hasRedis) return "Skipped: redis-server is not installed.";
   const slow = await generated(scratch, "koerkel-ghosh", 750, 750, 100, "--class", "c");
   const tiny = await generated(scratch, "euclidean", 20, 50, 5000);
-  const server = await RedisServer.start(scratch);
-  const workers = await Promise.all([1, 2].map(() => startWorkerProcess(server.url)));
-  const redis = new Redis(server.url);
-  try {
-    const remotely = (folder) => boundAll(folder, "--redis", server.url);
+  return withCluster(scratch, async (url) => {
+    const remotely = (folder) => boundAll(folder, "--redis", url);
     const [local, remote] = await inTurns(
-      5,
+      3,
       async () => (await boundAll(slow, "--threads", 2)).seconds,
       async () => (await remotely(slow)).seconds,
     );
     const costs = [
-      await redisCostOf(redis, 5000, () => remotely(tiny)),
-      await redisCostOf(redis, 100, () => remotely(slow)),
+      await redisCostOf(url, 5000, () => remotely(tiny)),
+      await redisCostOf(url, 100, () => remotely(slow)),
     ];
     return [
       table(
@@ -100,9 +102,5 @@ export async function cluster({ scratch }) {
         ],
       ),
     ].join("\n\n");
-  } finally {
-    redis.disconnect();
-    await Promise.all(workers.map((worker) => worker.kill()));
-    await server.stop();
-  }
+  });
 }

@@ -1,7 +1,7 @@
 import { bound, generate, withOpeningCosts } from "dualoc";
 import { percent, table, time, times } from "../lib/markdown.js";
 import { geometricMean, mean, median, race } from "../lib/measure.js";
-import { checkAgreement, fastestLpSolver, peerText } from "../peers/solvers.js";
+import { checkAgreement, fastestPeer, LP, peerText } from "../peers/solvers.js";
 
 const NAMES = ["capa", "capc", "MQ1", "gs250a-1", "gs250c-1", "gs500b-1", "500-10"];
 const BARE = { method: "lp", upperBound: false };
@@ -18,13 +18,13 @@ export async function lp({ corpus, scratch }) {
       () => bound(instance, BARE),
       () => bound(instance, { method: "lp" }),
     );
-    const peer = await fastestLpSolver(entry, scratch, 120);
+    const peer = await fastestPeer(instance, LP, scratch, 120);
     checkAgreement(entry, peer, bound(instance, BARE).bound, 2e-6);
     ratios.push(peer.seconds / ours);
     rows.push([entry.name, time(ours), peerText(peer), times(ratios.at(-1)), percent(withPlan / ours - 1, 0)]);
   }
   rows.push(["geometric mean", "", "", `**${times(geometricMean(ratios))}**`, ""]);
-  return table(["instance", "`lp`", "faster peer", "ratio", "the plan adds"], rows);
+  return table(["instance", "`lp`", "fastest peer", "ratio", "the plan adds"], rows);
 }
 
 /** 1% of the opening costs, at least one, each moved by up to 10%. */

@@ -32,7 +32,7 @@ async function bounded(command, path, openingCosts, threads, ...flags) {
 }
 
 /** T: what the peer takes for Italy at 1e8. */
-async function unitOf({ places, against, scratch }) {
+export async function unitOf({ places, against, scratch }) {
   if (!places) return undefined;
   return (await bounded((await buildCommit(against, scratch)).dualoc, join(places, "italy.csv"), 1e8, 1)).seconds;
 }

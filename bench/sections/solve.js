@@ -1,7 +1,7 @@
 import { createEngine, solve } from "dualoc";
 import { count, percent, table, time, times } from "../lib/markdown.js";
 import { geometricMean, race } from "../lib/measure.js";
-import { checkAgreement, mipSolver, peerText } from "../peers/solvers.js";
+import { checkAgreement, fastestPeer, MIP, peerText } from "../peers/solvers.js";
 
 const PROOF_SECONDS = 180;
 
@@ -12,13 +12,13 @@ export async function mip({ corpus, scratch }) {
     const entry = await corpus.named(name);
     const instance = await entry.load();
     const [ours] = await race(11, () => solve(instance));
-    const peer = await mipSolver(entry, scratch, 120);
+    const peer = await fastestPeer(instance, MIP, scratch, 120);
     checkAgreement(entry, peer, solve(instance).upperBound, 1e-4);
     ratios.push(peer.seconds / ours);
     rows.push([entry.name, time(ours), peerText(peer), times(ratios.at(-1))]);
   }
   rows.push(["geometric mean", "", "", `**${times(geometricMean(ratios))}**`]);
-  return table(["instance", "`solve`", "peer", "ratio"], rows);
+  return table(["instance", "`solve`", "faster peer", "ratio"], rows);
 }
 
 async function solveEach(entries, timeLimit) {
@@ -49,7 +49,7 @@ export async function proofs({ corpus }) {
       .filter((one) => !proved.includes(one))
       .map(({ entry, result }) => `${entry.name}: ${percent(result.gap)}`);
     const slowestText = slowest
-      ? `${slowest.entry.name}: ${time(slowest.result.seconds.compute)}, ${count(slowest.result.nodes)} nodes`
+      ? `${slowest.entry.name}: ${time(slowest.result.seconds.compute)}, nodes: ${count(slowest.result.nodes)}`
       : "";
     rows.push([family, `${proved.length} of ${solved.length}`, slowestText, left.join("; ")]);
   }
@@ -58,15 +58,24 @@ export async function proofs({ corpus }) {
     : "Skipped: no optimum is known.";
 }
 
-export async function plans({ corpus }) {
-  const entries = await Promise.all(
-    [500, 750].flatMap((size) => [..."abc"].map((kind) => corpus.named(`gs${size}${kind}-1`))),
-  );
-  const rows = (await solveEach(entries, 10)).map(({ entry, result }) => [
+/** The lower bounds of Duran-Mateluna, Ales and Elloumi (2023) after two hours, to about ±45. */
+const PUBLISHED_BOUNDS = {
+  "gs500a-1": 510803,
+  "gs500b-1": 535349,
+  "gs750a-1": 762856,
+  "gs750b-1": 792289,
+  "gs750c-1": 888979,
+};
+
+export async function unsolved({ corpus }) {
+  const entries = await Promise.all(Object.keys(PUBLISHED_BOUNDS).map(corpus.named));
+  const rows = (await solveEach(entries, 30)).map(({ entry, result }) => [
     entry.name,
+    result.bound,
+    PUBLISHED_BOUNDS[entry.name] ?? "",
     result.upperBound,
-    entry.bestKnown ? percent(result.upperBound / entry.bestKnown - 1, 4) : "",
+    entry.bestKnown ?? "",
     percent(result.gap),
   ]);
-  return table(["instance", "plan", "above the best known", "proved gap"], rows);
+  return table(["instance", "bound", "the paper's", "plan", "best known", "proved gap"], rows);
 }

@@ -112,7 +112,7 @@ export function addBatchFlags(command: Command): Command {
   addCountFlags(command.argument("<inputs...>", "files, folders, globs, or - for standard input"));
   return addRunFlags(command)
     .optionsGroup("Output:")
-    .option("--assignment <file>", "write who is served from where, as CSV or as .opt");
+    .option("--assignment <file>", "write who is served from where: .csv, .geojson, .xlsx or .opt");
 }
 
 /** What `curve` has too. */

@@ -165,10 +165,10 @@ class BatchCommand {
     const { output, proof, checkpoint } = this.flags;
     const { count, resumed } = this.summary;
     const records = isStandardOutput(output) ? undefined : `${counted(count - resumed, "record")} to ${output}`;
-    const written = [records, ...extras, ...(this.summary.hasFailures ? [] : [proof, checkpoint])].filter(
+    const written = [...extras, ...(this.summary.hasFailures ? [] : [proof, checkpoint]), records].filter(
       (text) => text !== undefined,
     );
-    if (written.length > 0 && process.stderr.isTTY) tell(`dualoc: wrote ${written.join(", ")}`);
+    if (written.length > 0 && process.stderr.isTTY) tell(`dualoc: wrote ${written.join(" and ")}`);
   }
 }
 

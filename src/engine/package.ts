@@ -18,10 +18,9 @@ function findInstalled(): { folder: string; version: string } | undefined {
   }
 }
 
-export function workerFile(): string {
+export function workerFile(): string | undefined {
   const installed = findInstalled();
-  if (installed === undefined) throw new Error("they need the package dualoc installed beside this bundle");
-  return join(installed.folder, "dist", "worker.cjs");
+  return installed && join(installed.folder, "dist", "worker.cjs");
 }
 
 export function packageVersion(): string {

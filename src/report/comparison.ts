@@ -6,6 +6,7 @@ import { duration, percent } from "./text.js";
 
 /** Bounds this close count as equal. It is the default tolerance of `lp`. */
 const TIE = 1e-6;
+const ROUNDING = 1e-12;
 
 /** A method's figures, one for each instance. */
 export interface Standing {
@@ -29,7 +30,7 @@ export function standingsOf(profiles: readonly Profile[]): Standing[] {
       standings.set(label, standing);
       standing.seconds.push(seconds.median);
       standing.slowdowns.push(seconds.median / quickest || 1);
-      standing.gaps.push(relativeGap(bound, plan));
+      standing.gaps.push(relativeGap(bound, plan, ROUNDING * Math.abs(plan)));
       standing.bestBounds += +(relativeGap(bound, bestBound) <= TIE);
     }
   }

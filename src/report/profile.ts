@@ -1,5 +1,6 @@
 import type { Profile, Spread } from "../model/profile.js";
 import type { Phase } from "../model/steps.js";
+import { wrapped } from "./layout.js";
 import { duration, grid, lowerAmount, percent, printable, whole } from "./text.js";
 
 const PROFILED_PHASES: readonly Phase[] = ["sort", "ascent", "check", "plan"];
@@ -32,7 +33,18 @@ export function profileFacts({ facilities, clients, read, poolStart, peakMemoryB
   ];
 }
 
-export function profileText(profile: Profile): string {
+/** As several grids that fit the width, each with the first column. */
+function gridsWithin(rows: readonly string[][], width: number): string {
+  const part = (from: number, to: number): string => grid(rows.map((row) => [row[0], ...row.slice(from, to)]));
+  const parts: string[] = [];
+  for (let from = 1, to = 2; from < rows[0].length; from = to++) {
+    while (to < rows[0].length && part(from, to + 1).indexOf("\n") <= width) to++;
+    parts.push(part(from, to));
+  }
+  return parts.join("\n");
+}
+
+export function profileText(profile: Profile, width = Infinity): string {
   const threads = profile.threads.map(({ threads: count, orderings, seconds, speedUp }) => [
     String(count),
     whole(orderings),
@@ -40,8 +52,8 @@ export function profileText(profile: Profile): string {
     `${speedUp.toFixed(2)}x`,
   ]);
   return [
-    `${printable(profile.instance)}\n${profileFacts(profile).join("\n")}\n`,
-    grid(methodRows(profile)),
+    [printable(profile.instance), ...profileFacts(profile)].map((line) => `${wrapped(line, width, 0)}\n`).join(""),
+    gridsWithin(methodRows(profile), width),
     grid([["threads", "orderings", "time", "speed-up"], ...threads]),
     "",
   ].join("\n");

@@ -9,7 +9,7 @@ import { padded, shortened, widthOf, wrapped } from "./layout.js";
 import { certificateLines, statusText } from "./table.js";
 import { duration, percent, printable, readable, whole } from "./text.js";
 
-const TERM_WIDTH = 12;
+const TERM_WIDTH = 13;
 const AMOUNTS = ["bound", "plan", "cost", "opening", "serving", "penalties"];
 /** The point and three decimals. */
 const FRACTION_WIDTH = 4;

@@ -8,7 +8,7 @@ export class Summary {
   count = 0;
   /** Records taken over from an earlier run. */
   resumed = 0;
-  /** Files that are no instances. */
+  /** Files that are not instances. */
   skipped = 0;
   private readonly byStatus = new Map<Status, number>();
   private gapSum = 0;
@@ -40,7 +40,8 @@ export class Summary {
       this.gapCount > 0 && `mean gap ${percent(this.gapSum / this.gapCount)}`,
       `${Number(((this.count - this.resumed) / seconds).toPrecision(3))} instances a second`,
       this.resumed > 0 && `${this.resumed} already finished`,
-      this.skipped > 0 && `skipped ${counted(this.skipped, "file that is no instance", "files that are no instances")}`,
+      this.skipped > 0 &&
+        `skipped ${counted(this.skipped, "file that is not an instance", "files that are not instances")}`,
     ];
     return parts.filter(Boolean).join("; ");
   }

@@ -28,15 +28,6 @@ export function temporaryFolder() {
   return { root, path, write };
 }
 
-export function readTsv(path) {
-  if (!existsSync(path)) return [];
-  const [header, ...rows] = readFileSync(path, "utf8")
-    .trimEnd()
-    .split("\n")
-    .map((line) => line.split("\t"));
-  return rows.map((row) => Object.fromEntries(header.map((name, i) => [name, row[i] ?? ""])));
-}
-
 export const wholeLines = (path) => (existsSync(path) ? readFileSync(path, "utf8").split("\n").slice(0, -1) : []);
 export const readRecords = (path) => wholeLines(path).map((line) => JSON.parse(line));
 

@@ -71,3 +71,9 @@ export const withFaults = (FAULTS, more) => ({
 export function shell(line, options) {
   return new Running("bash", ["-c", line.replaceAll("dualoc ", `'${process.execPath}' '${CLI}' `)], options);
 }
+
+/** The environment of a command that takes its pipes for a terminal this wide. */
+export const onTerminal = (COLUMNS) => ({ NODE_OPTIONS: `--require "${ROOT}test/support/terminal.cjs"`, COLUMNS });
+
+/** What a terminal keeps of this output, once lines have been written over. */
+export const withoutProgress = (text) => text.replace(/[^\n]*\r.\[K/g, "");

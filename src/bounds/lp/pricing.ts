@@ -1,4 +1,4 @@
-// Pricing: which of all the facilities a z overloads, and how far each client must give way to mend that.
+// Pricing: which of all the facilities a z overloads, and how far each client must give way to fix that.
 
 import type { SurveyInput } from "../../costs/places/survey.js";
 import { Survey, surveyPieces } from "../../costs/places/survey.js";

@@ -95,7 +95,7 @@ async function profile(inputs: string[], flags: Flags): Promise<void> {
   const profiles = all.map((measured) => measured.profile);
   if (waits && process.stderr.isTTY) showLine("");
   if (format === "table" && all.length > 1) await write(`${grid(comparisonRows(standingsOf(profiles)))}\n`);
-  if (waits) await write(profiles.map(profileText).join(""));
+  if (waits) await write(profiles.map((one) => profileText(one, process.stdout.columns || 80)).join(""));
   tellWarnings(file?.finish());
   if (html !== undefined && all.length > 0)
     replaceFile(html, [(await import("../../report/html/pages.js")).profilePage(all)]);

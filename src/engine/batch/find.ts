@@ -35,7 +35,7 @@ function failed(name: string | undefined, error: unknown): Found {
 
 /** Turns what the user named into instances to read, lazily and in a fixed order. */
 export class InputFinder {
-  /** Files in folders and globs whose name or kind shows that they are no instances. */
+  /** Files in folders and globs whose name or kind shows that they are not instances. */
   skipped = 0;
   /** Whether any input stood for more than itself. */
   expanded = false;

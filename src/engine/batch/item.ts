@@ -67,7 +67,7 @@ export type Settled =
   | { kind: "done"; result: Result; details?: Details }
   /** A record without warnings or an error, already as its line of JSON. */
   | { kind: "line"; text: string; status: Status; gap: number | undefined; readAs: string | undefined }
-  /** It is no instance. */
+  /** It is not an instance. */
   | { kind: "skipped" }
   /** Its record from an earlier run still holds. */
   | { kind: "unchanged"; fingerprint: string }

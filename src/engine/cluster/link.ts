@@ -13,7 +13,7 @@ const CONNECT_MS = 5000;
 const RECONNECT_MS = 500;
 const QUIET_MS = 60_000;
 
-/** Whether Redis itself said no, for a reason that waiting does not mend. */
+/** Whether Redis itself said no, for a reason that waiting does not fix. */
 export function isRefusal(error: unknown): boolean {
   return (
     (error as Error | undefined)?.name === "ReplyError" &&

@@ -151,10 +151,11 @@ export class Pool {
     let threads: Threads | undefined;
     try {
       const filename = workerFile();
-      const { Piscina } = await importInstalled<typeof import("piscina")>("piscina");
+      if (filename === undefined) this.shrink(0, "they need the package dualoc installed beside this bundle");
       const room = roomForThreads();
       this.shrink(room.count, room.cause);
       if (this.size === 0) throw new NoThreads();
+      const { Piscina } = await importInstalled<typeof import("piscina")>("piscina");
       // A thread refuses to start under --input-type, which `node -e` programs often have.
       const inherited = process.execArgv.some((flag) => flag.startsWith("--input-type")) ? [] : undefined;
       const begun = new Threads(

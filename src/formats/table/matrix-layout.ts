@@ -141,11 +141,8 @@ function warnOfNumbering(table: Table, hasLabels: boolean): void {
     .slice(+hasLabels, widthOf(first))
     .map((cell) => (isEmpty(cell) ? cell : Number(String(cell).normalize("NFKC").replace(/,0+$/, ""))));
   if (roleOf(first.cells[0]) !== undefined || cells.length < 3 || !areIdentifiers(cells, !hasLabels)) return;
-  const mend = hasLabels ? 'begin it with "client"' : "remove it";
-  table.reading.warn(
-    first.line,
-    `read this row as costs, though it looks like a numbering; if it is a header, ${mend}`,
-  );
+  const fix = hasLabels ? 'begin it with "client"' : "remove it";
+  table.reading.warn(first.line, `read this row as costs, though it looks like a numbering; if it is a header, ${fix}`);
 }
 
 /** R writes no cell over its row names. */
