@@ -1,5 +1,6 @@
 import type { SortedRows } from "../costs/sorted-rows.js";
 import { scratch } from "../model/memory.js";
+import { sumOf } from "../model/rounding.js";
 import { CELLS_PER_STEP, type Control, type Steps } from "../model/steps.js";
 import type { Problem } from "./problem.js";
 
@@ -42,7 +43,7 @@ export class IndexAscent {
       for (let work = 0; work < CELLS_PER_STEP && this.unblockedCount > 0; ) work += this.raiseLeastIndexed();
       if (this.unblockedCount > 0) yield;
     }
-    return this.z.reduce((sum, level) => sum + level, 0);
+    return sumOf(this.z);
   }
 
   private reset(order: Int32Array): void {

@@ -212,15 +212,13 @@ export class Run {
     result.fingerprint = fingerprintOf(instance);
     result.seconds = { read: 0, compute: secondsSince(this.started) };
     if (instance.readAs !== undefined) result.readAs = instance.readAs;
-    const own = [
-      ...(this.keeper?.warnings ?? []),
-      warning,
-      summary.stoppedBy === "memory" ? outOfMemory(this.control) : undefined,
-    ];
-    const named = own.flatMap((text) =>
-      text ? [instance.name === undefined ? text : `${instance.name}: ${text}`] : [],
-    );
-    if (instance.warnings?.length || named.length > 0) result.warnings = [...(instance.warnings ?? []), ...named];
+    const own = this.keeper?.warnings.slice() ?? [];
+    if (warning) own.push(warning);
+    if (summary.stoppedBy === "memory") own.push(outOfMemory(this.control));
+    if (instance.warnings?.length || own.length > 0) {
+      const named = own.map((text) => (instance.name === undefined ? text : `${instance.name}: ${text}`));
+      result.warnings = [...(instance.warnings ?? []), ...named];
+    }
     if (this.request.summaryOnly) return result;
     for (const name of LIST_NAMES) if (lists[name] !== undefined) result[name] = toList(lists[name]);
     return result;

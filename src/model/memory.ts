@@ -33,8 +33,8 @@ export function scratch<Values>(kind: ArrayKind<Values>, length: number): Values
   return new kind(slab, slabUsed - bytes, length);
 }
 
-export function scratchCopy(values: Float64Array): Float64Array {
-  const copy = scratch(Float64Array, values.length);
+export function scratchCopy<Values extends Uint8Array | Float64Array>(values: Values): Values {
+  const copy = scratch(values.constructor as ArrayKind<Values>, values.length);
   copy.set(values);
   return copy;
 }

@@ -18,7 +18,12 @@ interface Effort {
   patience: number;
 }
 
-const QUICK: Effort = { leastSweeps: 6, mostSweeps: 48, sweepsPerLook: 3, patience: 5 };
+const QUICK: Effort = {
+  leastSweeps: 6,
+  mostSweeps: 48,
+  sweepsPerLook: 3,
+  patience: 5,
+};
 const THOROUGH: Effort = { leastSweeps: 20, mostSweeps: 400, sweepsPerLook: 10, patience: 10 };
 /** With more clients, a node takes too long to go without a pause. */
 const LARGE_NODE = 5000;
@@ -64,7 +69,7 @@ export class NodeBounder {
     if (node.count !== undefined && node.count.least > node.count.most) return Infinity;
     ascent.z.set(start.z);
     node.derive(parent, start.state, constant, ascent.z);
-    this.load(node, start);
+    this.load(node, start.x);
     let best = ascent.refresh();
     let lastLook = best;
     bestZ.set(ascent.z);
@@ -130,16 +135,17 @@ export class NodeBounder {
     return fixed;
   }
 
-  private load(node: NodeRows, start: Start): void {
+  private load(node: NodeRows, startX: Float64Array): void {
     const { z, x } = this.ascent;
     const { clients, ceiling } = node;
     const { first, cost } = node.rows;
     this.ascent.relaxation = node;
-    x.set(start.x);
+    x.set(startX);
     this.ascent.price?.forget();
     for (let i = 0; i < clients.length; i++) {
       const v = clients[i];
-      z[v] = Math.max(cost[first[v]], Math.min(start.z[v], ceiling[v]));
+      const level = z[v] < ceiling[v] ? z[v] : ceiling[v];
+      z[v] = level > cost[first[v]] ? level : cost[first[v]];
     }
   }
 

@@ -1,6 +1,6 @@
 import { primalValue } from "../bounds/lp/relaxation.js";
 import { CLOSED, OPEN } from "../bounds/problem.js";
-import { positions, positionsWhere, toList } from "../model/memory.js";
+import { positions, positionsWhere, scratchCopy, toList } from "../model/memory.js";
 import type { Control, Steps } from "../model/steps.js";
 import { type Candidate, CLOSING, candidatesAt, Gains, isFractional, OPENING, openedShare } from "./branching.js";
 import { roundedFacilities } from "./find-plan.js";
@@ -14,7 +14,7 @@ import type { Root } from "./root.js";
 import { type Packed, pack, type Subtree, unpack } from "./subtree.js";
 
 /** Local search may read this many cells for each unit of the bounds' work. */
-const PLAN_SHARE = 0.05;
+const PLAN_SHARE = 0.03;
 const LEAST_NODES = 16;
 /** Each level of a dive copies the rows, so a part on long rows dives less deep. */
 const LEVEL_ENTRIES = 32_000_000;
@@ -140,18 +140,25 @@ class Explorer {
 
   private *split({ subtree, level, written: parentZ }: Pending, node: NodeRows, ownBound: number): Steps<void> {
     const { bounder, gains, proof } = this;
-    const state = subtree.state.slice();
+    const state = scratchCopy(subtree.state);
     const fixed = bounder.fixByReducedCost(node, state, ownBound);
     const written = proof && bounder.bestZ.slice();
     const { z, x } = bounder.ascent;
     const bound = Math.max(subtree.bound, ownBound);
-    const rest: Subtree = { id: this.nextId++, bound, share: subtree.share, state, z: z.slice(), x: x.slice() };
+    const rest: Subtree = {
+      id: this.nextId++,
+      bound,
+      share: subtree.share,
+      state,
+      z: scratchCopy(z),
+      x: scratchCopy(x),
+    };
     const candidate = yield* this.choose(rest, node, level, ownBound);
     // The closed branch comes last, so it can take over this node's rows.
     const children: Pending[] = [{ subtree: rest, level, parent: node, written }];
     if (candidate !== undefined) {
       const share = rest.share * openedShare(gains.expected(candidate, OPENING), gains.expected(candidate, CLOSING));
-      const opened = { ...rest, id: this.nextId++, share, state: state.slice() };
+      const opened = { ...rest, id: this.nextId++, share, state: scratchCopy(state) };
       opened.state[candidate.facility] = OPEN;
       state[candidate.facility] = CLOSED;
       rest.share -= share;

@@ -1,3 +1,4 @@
+import { sumOf } from "../../model/rounding.js";
 import { dualValue, type Relaxation } from "./relaxation.js";
 
 /**
@@ -46,5 +47,5 @@ export function makeFeasible(relaxation: Relaxation, z: Float64Array, load: Floa
   dualValue(relaxation, z, load);
   removeOverloads(relaxation, z, load);
   raiseToTight(relaxation, z, load);
-  return z.reduce((sum, level) => sum + level, 0);
+  return sumOf(z);
 }

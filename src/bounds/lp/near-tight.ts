@@ -21,6 +21,17 @@ const PRICING_GROWTH = 1.5;
 const WORTH_NARROWING = 0.6;
 /** With rows this short, a step's time does not depend on their length. */
 const SHORT_REACH = 5;
+/** A sweep that reads less is cheaper than a renewal could repay. */
+const LEAST_ENTRIES = 1000;
+
+interface Renewal {
+  wanted: Int32Array;
+  hidden: Uint8Array;
+  /** How many of those wanted are not in the set. */
+  newcomers: number;
+  /** Whether one of them is so near to tight that the set must be renewed. */
+  isMissed: boolean;
+}
 
 /** The relaxation on all facilities, until `price` narrows it to those that are near tight. */
 export class NearTight implements Relaxation {
@@ -76,30 +87,52 @@ export class NearTight implements Relaxation {
   price(ascent: SoftAscent, bracket: Bracket, sweeps: number, isDue: boolean): void {
     if (sweeps < this.nextPricing && !isDue) return;
     this.nextPricing = PRICING_GROWTH * sweeps;
-    const isLong = ascent.meanReach() > SHORT_REACH;
-    if (!isLong && !this.isNarrow) return;
-    const { sorted, facilities, opening, whole } = this;
-    const load = scratch(Float64Array, opening.length);
+    const mayShrink = this.mayShrink(ascent);
+    if (!mayShrink && !this.isNarrow) return;
+    const { sorted, facilities, whole } = this;
+    const load = scratch(Float64Array, this.opening.length);
     this.widen(bracket.z);
     bracket.lower = dualValue(this, bracket.z, load);
     const near = Math.max(LEAST_NEAR, NEAR * Math.sqrt(relativeGap(bracket.lower, bracket.upper) || 0));
-    const price = ascent.price?.value ?? 0;
-    const hidden = scratch(Uint8Array, opening.length).fill(1);
-    const isWanted = (u: number): boolean => ascent.x[u] > 0 || !(load[u] < (1 - near) * (opening[u] + price));
-    for (const u of this.all) hidden[u] = +!isWanted(u);
-    const isMember = scratch(Uint8Array, opening.length);
-    for (const u of facilities) isMember[u] = 1;
-    const isMissed = this.all.some((u) => !isMember[u] && load[u] > (1 - near / 4) * (opening[u] + price));
-    const wanted = this.all.filter((u) => !hidden[u]);
-    const shrinks = wanted.length < WORTH_NARROWING * facilities.length && isLong;
+    const { hidden, wanted, newcomers, isMissed } = this.review(ascent, facilities, load, near);
+    const shrinks = wanted.length < WORTH_NARROWING * facilities.length && mayShrink;
     if (!isMissed && (!shrinks || bracket.upper === Infinity || isDue)) {
       this.use(sorted, facilities);
       return;
     }
+    const scope = scopeOf(this.problem.instance, hidden);
     const spent = sorted === whole ? undefined : sorted.rows;
-    this.use(whole.narrowed(scopeOf(this.problem.instance, hidden), spent), wanted);
+    this.use(newcomers > 0 ? whole.narrowed(scope, spent) : sorted.narrowed(scope), wanted);
     this.cover(ascent.z);
     ascent.refresh();
+  }
+
+  /** A quick look, before any pricing: the rows are long, and x leaves enough facilities unused. */
+  private mayShrink(ascent: SoftAscent): boolean {
+    const { facilities, clients } = this;
+    let used = 0;
+    for (let i = 0; i < facilities.length; i++) used += +(ascent.x[facilities[i]] > 0);
+    const reach = ascent.meanReach();
+    return reach > SHORT_REACH && reach * clients.length > LEAST_ENTRIES && used < WORTH_NARROWING * facilities.length;
+  }
+
+  private review({ x, price }: SoftAscent, members: Int32Array, load: Float64Array, near: number): Renewal {
+    const { all, opening } = this;
+    const hidden = scratch(Uint8Array, opening.length).fill(1);
+    const wanted = scratch(Int32Array, all.length);
+    let [count, newcomers, isMissed] = [0, 0, false];
+    for (let i = 0, member = 0; i < all.length; i++) {
+      const u = all[i];
+      const cost = opening[u] + (price?.value ?? 0);
+      const isMember = member < members.length && members[member] === u;
+      if (isMember) member++;
+      else isMissed ||= load[u] > (1 - near / 4) * cost;
+      if (!(x[u] > 0) && load[u] < (1 - near) * cost) continue;
+      hidden[u] = 0;
+      wanted[count++] = u;
+      newcomers += +!isMember;
+    }
+    return { hidden, wanted: wanted.subarray(0, count), newcomers, isMissed };
   }
 
   private use(sorted: SortedRows, facilities: Int32Array): void {

@@ -108,7 +108,10 @@ export class SoftAscent {
 
   /** How many entries a client reaches, on average. */
   meanReach(): number {
-    return this.reach.reduce((sum, count) => sum + count, 0) / this.reach.length;
+    const { reach } = this;
+    let sum = 0;
+    for (let v = 0; v < reach.length; v++) sum += reach[v];
+    return sum / reach.length;
   }
 
   get state(): SweepState {
@@ -128,9 +131,10 @@ export class SoftAscent {
 
   /** Moves x once every client has stepped. Returns a running L(z). */
   endSweep(): number {
+    const { z } = this;
     const { clients } = this.relaxation;
     let value = this.relaxation.constant;
-    for (let i = 0; i < clients.length; i++) value += this.z[clients[i]];
+    for (let i = 0; i < clients.length; i++) value += z[clients[i]];
     return value - (this.price ? this.price.move(this.relaxation) : this.moveMultipliers());
   }
 

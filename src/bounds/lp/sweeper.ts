@@ -16,8 +16,10 @@ export interface Pace {
 
 /** A balance a little below 1 measured best where the gap is slow to close. */
 const USUAL_PACE: Pace = { leastBetweenReviews: 5, leastSweeps: 0, balance: 0.7 };
-/** Until then x moves too fast for any client to rest. */
-const SWEEPS_WITHOUT_REST = 40;
+/** Until then x moves too fast for any client to rest, or for an order to be used again. */
+const EARLY_SWEEPS = 40;
+/** Keeping an order for longer lets some instances circle. */
+const SWEEPS_PER_SHUFFLE = 4;
 const MOST_RUNS = 2048;
 
 /** A fresh order of the clients. On a tall instance neighbours stay together, so that memory is read in runs. */
@@ -37,7 +39,7 @@ function shuffleInRuns(clients: Int32Array, runs: Int32Array, random: Random): v
 
 /** A review costs a few sweeps, and a late one wastes some; the square root balances the two. */
 function sweepsUntilReview(sweeps: number, least: number): number {
-  return Math.floor(Math.max(least, Math.sqrt(sweeps), sweeps / 16));
+  return Math.floor(Math.max(least, Math.sqrt(sweeps) * (sweeps < EARLY_SWEEPS ? 1 : 1.5), sweeps / 16));
 }
 
 /** Sweeps, reviews and restarts, to close a bracket. */
@@ -66,8 +68,10 @@ export class Sweeper {
     let nextReview = leastBetweenReviews;
     const isDone = (): boolean => this.sweeps >= first + leastSweeps && bracket.isWithin(tolerance);
     while (!isDone() && this.sweeps < last && control.stop === undefined) {
-      shuffleInRuns(ascent.relaxation.clients, this.runs, this.random);
-      if (this.sweeps < SWEEPS_WITHOUT_REST) ascent.wake();
+      const isEarly = this.sweeps < EARLY_SWEEPS;
+      if (isEarly) ascent.wake();
+      if (isEarly || (this.sweeps - first) % SWEEPS_PER_SHUFFLE === 0)
+        shuffleInRuns(ascent.relaxation.clients, this.runs, this.random);
       const { tiles, clients } = ascent.relaxation;
       if (tiles) yield* tiles.stepAll(ascent.state, clients, control);
       const value = tiles ? ascent.endSweep() : ascent.sweep();
