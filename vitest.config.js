@@ -1,11 +1,12 @@
 import { defineConfig } from "vitest/config";
-import { assemble } from "./scripts/assemble.js";
+import { assemble, WEBASSEMBLY_SOURCE } from "./scripts/assemble.js";
 
 export default defineConfig({
   plugins: [
     {
-      name: "wat",
-      load: async (path) => (path.endsWith(".wat") ? `export default Uint8Array.of(${await assemble(path)})` : null),
+      name: "WebAssembly",
+      load: async (path) =>
+        WEBASSEMBLY_SOURCE.test(path) ? `export default Uint8Array.of(${[...(await assemble(path))]})` : null,
     },
   ],
   // The limits only end a hang: no test measures time.

@@ -1,9 +1,50 @@
-import { readFileSync } from "node:fs";
-import loadWabt from "wabt";
+// The two kinds of WebAssembly source, as bytes.
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
 
-/** The bytes of a WebAssembly text file. */
-export async function assemble(path) {
+const CACHE = fileURLToPath(new URL("../node_modules/.cache/dualoc", import.meta.url));
+const OPTIONS = { optimizeLevel: 3, enable: ["simd"], runtime: "stub", importMemory: true, noAssert: true };
+
+async function fromText(path) {
+  const { default: loadWabt } = await import("wabt");
   const module = (await loadWabt()).parseWat(path, readFileSync(path, "utf8"));
   module.validate();
   return module.toBinary({}).buffer;
+}
+
+/** The file, and after it the loops that `loops.ts` lists, without their imports of its TypeScript twin. */
+function withLoops(path) {
+  const beside = (name) => readFileSync(join(dirname(path), `${name}.ts`), "utf8");
+  const loops = [...beside("loops").matchAll(/"\.\/(.*)\.js"/g)].map(([, name]) => beside(name));
+  return readFileSync(path, "utf8") + loops.join("").replace(/^import [^;]*;/gm, "");
+}
+
+/** The compiler takes seconds to load, so its output is kept. */
+async function fromAssemblyScript(path) {
+  const source = withLoops(path);
+  const kept = join(
+    CACHE,
+    createHash("sha256")
+      .update(source + JSON.stringify(OPTIONS))
+      .digest("hex"),
+  );
+  if (existsSync(kept)) return readFileSync(kept);
+  const { compileString } = await import("assemblyscript/asc");
+  const { error, stderr, binary } = await compileString(source, OPTIONS);
+  if (error) throw new Error(`${path}: ${stderr}`);
+  mkdirSync(CACHE, { recursive: true });
+  writeFileSync(`${kept}.${process.pid}`, binary);
+  renameSync(`${kept}.${process.pid}`, kept);
+  return binary;
+}
+
+export const WEBASSEMBLY_SOURCE = /\.(wat|as)$/;
+
+const assembled = new Map();
+
+export function assemble(path) {
+  if (!assembled.has(path)) assembled.set(path, path.endsWith(".wat") ? fromText(path) : fromAssemblyScript(path));
+  return assembled.get(path);
 }

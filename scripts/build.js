@@ -2,7 +2,7 @@
 import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { licencesOf } from "./licences.js";
-import { pageScripts, reportsApart, requireByImport, wat } from "./plugins.js";
+import { pageScripts, reportsApart, requireByImport, webAssembly } from "./plugins.js";
 
 const { dependencies, version } = JSON.parse(readFileSync("package.json", "utf8"));
 const inputs = [];
@@ -39,12 +39,12 @@ const builds = await Promise.all([
     splitting: true,
     chunkNames: "chunks/[name]-[hash]",
     external: ["ndarray"],
-    plugins: [wat, requireByImport],
+    plugins: [webAssembly, requireByImport],
   }),
   build({
     ...commonJs,
     entryPoints: { cli: "src/cli/main.ts", worker: "workers/task.ts" },
-    plugins: [wat, reportsApart],
+    plugins: [webAssembly, reportsApart],
   }),
   build({
     ...commonJs,

@@ -1,12 +1,12 @@
 // What the build teaches esbuild.
 import { isBuiltin } from "node:module";
 import { build } from "esbuild";
-import { assemble } from "./assemble.js";
+import { assemble, WEBASSEMBLY_SOURCE } from "./assemble.js";
 
-export const wat = {
-  name: "wat",
+export const webAssembly = {
+  name: "WebAssembly",
   setup: ({ onLoad }) =>
-    onLoad({ filter: /\.wat$/ }, async ({ path }) => ({ contents: await assemble(path), loader: "binary" })),
+    onLoad({ filter: WEBASSEMBLY_SOURCE }, async ({ path }) => ({ contents: await assemble(path), loader: "binary" })),
 };
 
 /** A `.page.js` file runs in a report. It is imported as the text of its own bundle, whose files go to `inputs`. */

@@ -1,5 +1,5 @@
 import type { InstanceData } from "../model/instance.js";
-import { type Allocate, allocatePrivately } from "../model/memory.js";
+import { allocatePrivately, type Place } from "../model/memory.js";
 import type { Finder } from "./finder.js";
 import { type FacilityList, RowSorter } from "./row-sorter.js";
 import type { Scope } from "./scope.js";
@@ -32,13 +32,14 @@ export function bytesPerEntry(facilities: number): number {
 export function allocateRows(
   { facilities, clients }: Pick<InstanceData, "facilities" | "clients">,
   capacity: number,
-  allocate: Allocate = allocatePrivately,
+  allocate: Place = allocatePrivately,
 ): Rows {
   const narrow = bytesPerEntry(facilities) === 10;
-  const buffer = allocate(BYTES_PER_CLIENT * clients + bytesPerEntry(facilities) * capacity);
-  const limit = new Float64Array(buffer, 0, clients).fill(-Infinity);
-  const cost = new Float64Array(buffer, 8 * clients, capacity);
-  const indices = 8 * (clients + capacity);
+  const block = allocate(BYTES_PER_CLIENT * clients + bytesPerEntry(facilities) * capacity);
+  const { buffer, byteOffset } = block instanceof Uint8Array ? block : { buffer: block, byteOffset: 0 };
+  const limit = new Float64Array(buffer, byteOffset, clients).fill(-Infinity);
+  const cost = new Float64Array(buffer, byteOffset + 8 * clients, capacity);
+  const indices = byteOffset + 8 * (clients + capacity);
   const first = new Int32Array(buffer, indices, clients).fill(0);
   const end = new Int32Array(buffer, indices + 4 * clients, clients).fill(0);
   const at = indices + 8 * clients;
@@ -47,13 +48,14 @@ export function allocateRows(
   return { first, end, limit, cost, facility };
 }
 
-/** Empty rows in all the memory of `spent`, if that has room for `capacity` entries. */
+/** Empty rows in all the memory of `spent`, if that is their own and has room for `capacity` entries. */
 export function recycleRows(
   instance: Pick<InstanceData, "facilities" | "clients">,
   capacity: number,
   spent: Rows,
 ): Rows | undefined {
-  const { buffer } = spent.cost;
+  const { buffer, byteOffset } = spent.limit;
+  if (byteOffset > 0) return undefined;
   const room = Math.floor(
     (buffer.byteLength - BYTES_PER_CLIENT * instance.clients) / bytesPerEntry(instance.facilities),
   );
@@ -96,7 +98,7 @@ export class SortedRows {
   /** Told the bytes that the rows take, whenever they outgrow their buffer. */
   onGrowth: ((bytes: number) => void) | undefined;
   /** Where they move when they do. */
-  allocate: Allocate | undefined;
+  allocate: Place | undefined;
   private source: Finder | undefined;
   private readonly sorter = new RowSorter();
   private readonly facilities: number;
@@ -172,7 +174,8 @@ export class SortedRows {
     const hidden = scope.hidden as Uint8Array;
     const capacity = packedSize(this.rows);
     const rows =
-      (spent && recycleRows(scope.store, capacity, spent)) ?? allocateRows(scope.store, Math.ceil(1.25 * capacity));
+      (spent && recycleRows(scope.store, capacity, spent)) ??
+      allocateRows(scope.store, Math.ceil(1.25 * capacity), this.allocate);
     const { cost: toCost, facility: toFacility } = rows;
     let place = 1;
     for (let v = 0; v < first.length; v++) {
@@ -189,6 +192,7 @@ export class SortedRows {
     const sorted = new SortedRows(scope, rows);
     sorted.used = place;
     sorted.onGrowth = this.onGrowth;
+    sorted.allocate = this.allocate;
     return sorted;
   }
 

@@ -40,8 +40,8 @@ const FRONTIER_SHARE_OF_MEMORY = 0.25;
 /** Under a time limit, a part leaves what is stronger than the weakest subtree by this share of the gap. */
 const HORIZON_SHARE = 0.03;
 /** About a twentieth of a second each. */
-const TREE_PART_WORK = 1_000_000;
-const POLISH_PART_WORK = 6_000_000;
+const TREE_PART_WORK = 1_500_000;
+const POLISH_PART_WORK = 4_000_000;
 /** Polishing may take this share of the work that the whole tree is likely to need. */
 const POLISH_SHARE_OF_TREE = 0.02;
 const MOST_SUBTREES_PER_PART = 256;

@@ -1,6 +1,9 @@
 /** Hands out the memory of a large array. The engine passes one that threads can share. */
 export type Allocate = (bytes: number) => ArrayBufferLike;
 
+/** Like `Allocate`, but it may hand out a part of a larger buffer. */
+export type Place = (bytes: number) => ArrayBufferLike | Uint8Array;
+
 export const allocatePrivately: Allocate = (bytes: number): ArrayBuffer => new ArrayBuffer(bytes);
 
 /** An array of doubles whose first content is unspecified, because shared buffers are reused. */
@@ -12,7 +15,7 @@ const SLAB_BYTES = 2 ** 16;
 let slab = new ArrayBuffer(0);
 let slabUsed = 0;
 
-type ArrayKind<Values> = {
+export type ArrayKind<Values> = {
   new (length: number): Values;
   new (buffer: ArrayBuffer, offset: number, length: number): Values;
   BYTES_PER_ELEMENT: number;

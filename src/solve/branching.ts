@@ -20,7 +20,7 @@ export interface Candidate {
   stake: number;
 }
 
-/** The free facilities with an x above 0, the most at stake first. If there is none, the nearest to tight. */
+/** The free facilities with an x above 0. If there is none, the nearest to tight. */
 export function candidatesAt(node: NodeRows, state: Uint8Array, x: Float64Array, load: Float64Array): Candidate[] {
   const { facilities, opening, count } = node;
   const candidates: Candidate[] = [];
@@ -34,7 +34,13 @@ export function candidatesAt(node: NodeRows, state: Uint8Array, x: Float64Array,
     if (share > 0) candidates.push({ facility: u, share, stake: doubt * (count ? load[u] : opening[u]) });
   }
   if (candidates.length === 0) return tightest < 0 ? [] : [{ facility: tightest, share: 0, stake: 0 }];
-  return candidates.sort((a, b) => b.stake - a.stake);
+  return candidates;
+}
+
+export function mostAtStake(candidates: readonly Candidate[]): Candidate | undefined {
+  let best = candidates.at(0);
+  for (const candidate of candidates) if (candidate.stake > (best as Candidate).stake) best = candidate;
+  return best;
 }
 
 export function isFractional({ share }: Candidate): boolean {

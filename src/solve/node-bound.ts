@@ -1,4 +1,5 @@
 import { FREE_CHOICE } from "../bounds/choice.js";
+import { copyIn } from "../bounds/kernels/arena.js";
 import { chooseSlacks, dualValue, slackDoubt } from "../bounds/lp/relaxation.js";
 import { SoftAscent } from "../bounds/lp/soft-ascent.js";
 import { CLOSED, OPEN, settleCount } from "../bounds/problem.js";
@@ -50,7 +51,7 @@ export class NodeBounder {
     this.ascent = new SoftAscent(node);
     this.ascent.penalty.set(penalty);
     this.ascent.rho = rho;
-    this.bestZ = this.ascent.z.slice();
+    this.bestZ = copyIn(node.arena, this.ascent.z);
     this.fullZ = this.ascent.z.slice();
     this.random = new Random(seed);
     this.pruner = pruner;
@@ -142,11 +143,8 @@ export class NodeBounder {
     this.ascent.relaxation = node;
     x.set(startX);
     this.ascent.price?.forget();
-    for (let i = 0; i < clients.length; i++) {
-      const v = clients[i];
-      const level = z[v] < ceiling[v] ? z[v] : ceiling[v];
-      z[v] = level > cost[first[v]] ? level : cost[first[v]];
-    }
+    const { run, at } = this.ascent.kernels;
+    run.clampPrices(at(clients), clients.length, at(z), at(ceiling), at(first), at(cost));
   }
 
   /** More than all the rounding in `dualValue`: each sum errs by less than its length × ε × its terms' size. */

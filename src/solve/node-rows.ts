@@ -1,11 +1,16 @@
+import { type Arena, arrayIn, copyIn, SCRIPTED } from "../bounds/kernels/arena.js";
 import type { Relaxation } from "../bounds/lp/relaxation.js";
 import type { Problem } from "../bounds/problem.js";
 import { CLOSED, FREE, OPEN } from "../bounds/problem.js";
 import { allocateRows, type Rows } from "../costs/sorted-rows.js";
 import type { Count } from "../model/count.js";
+import type { InstanceData } from "../model/instance.js";
+import { positions } from "../model/memory.js";
 
 /** Rows are compacted again once only this share of their facilities is still free. */
 const STALE_SHARE = 0.85;
+/** Longer rows would leave the levels of a dive no room in the arena. */
+const MOST_COPIED_ENTRIES = 800_000;
 
 /** What a node inherits. Each row is whole up to its limit, which is the client's ceiling. */
 export interface Inherited {
@@ -34,20 +39,24 @@ export class NodeRows implements Relaxation, Inherited {
   paidSize = 0;
   count: Count | undefined;
   readonly opening: Float64Array;
+  readonly arena: Arena | undefined;
   /** How many facilities were open and free when the rows were last compacted. */
   private compacted = { open: 0, free: 0 };
+  private readonly state: Uint8Array;
   private readonly memberStore: Int32Array;
   private readonly clientStore: Int32Array;
   private readonly facilityStore: Int32Array;
 
-  constructor({ opening, count, instance: { clients } }: Problem) {
+  constructor({ opening, count, instance: { clients } }: Problem, arena: Arena | undefined) {
     this.count = count;
-    this.opening = opening;
+    this.arena = arena;
+    this.opening = copyIn(arena, opening);
+    this.state = arrayIn(arena, Uint8Array, opening.length);
     this.rows = allocateRows({ facilities: opening.length, clients }, 1);
     this.ceiling = this.rows.limit;
-    this.members = this.memberStore = new Int32Array(clients);
-    this.clients = this.clientStore = new Int32Array(clients);
-    this.facilities = this.facilityStore = new Int32Array(opening.length);
+    this.members = this.memberStore = arrayIn(arena, Int32Array, clients);
+    this.clients = this.clientStore = arrayIn(arena, Int32Array, clients);
+    this.facilities = this.facilityStore = arrayIn(arena, Int32Array, opening.length);
   }
 
   lengthen(): void {
@@ -73,7 +82,8 @@ export class NodeRows implements Relaxation, Inherited {
     if (parent !== this) this.reserve(parent);
     // A few closed facilities in the rows do no harm, since no sum counts them.
     if (parent !== this || open !== this.compacted.open || free <= STALE_SHARE * this.compacted.free) {
-      this.compactRows(parent, state, z);
+      this.compactRows(parent, state);
+      this.settle(parent, z);
       this.compacted = { open, free };
     }
     this.facilities = this.facilityStore.subarray(0, free);
@@ -89,46 +99,62 @@ export class NodeRows implements Relaxation, Inherited {
     this.rows = allocateRows(
       { facilities: this.opening.length, clients: this.memberStore.length },
       Math.ceil(1.25 * size),
+      this.arena?.place,
     );
     this.ceiling = this.rows.limit;
   }
 
-  private compactRows(parent: Inherited, state: Uint8Array, z: Float64Array): void {
-    const { first: fromFirst, end: fromEnd, limit: fromLimit, cost: fromCost, facility: fromFacility } = parent.rows;
-    const { first, end, limit, cost, facility } = this.rows;
+  private compactRows({ rows: from, members }: Inherited, state: Uint8Array): void {
+    const { arena, rows: to } = this;
+    const { run, at } = arena?.holds(from.cost) && arena.holds(members) ? arena.kernelsFor(to) : SCRIPTED;
+    this.state.set(state);
+    run.compactRows(
+      at(members),
+      members.length,
+      at(this.state),
+      OPEN,
+      CLOSED,
+      at(from.first),
+      at(from.end),
+      at(from.limit),
+      at(from.cost),
+      at(from.facility),
+      at(to.first),
+      at(to.end),
+      at(to.limit),
+      at(to.cost),
+      at(to.facility),
+    );
+  }
+
+  /** Keeps the parent's members whose rows are not empty. */
+  private settle(parent: Inherited, z: Float64Array): void {
+    const { first, end, limit } = this.rows;
+    const { memberStore } = this;
     const { members } = parent;
     let { settled, settledSize } = parent;
-    let place = 0;
     let count = 0;
     for (let i = 0; i < members.length; i++) {
       const v = members[i];
-      const start = place;
-      let ceiling = fromLimit[v];
-      for (let k = fromFirst[v], last = fromEnd[v]; k < last; k++) {
-        const u = fromFacility[k];
-        if (state[u] === OPEN) {
-          ceiling = fromCost[k];
-          break;
-        }
-        cost[place] = fromCost[k];
-        facility[place] = u;
-        place += +(state[u] !== CLOSED);
-      }
-      while (place > start && cost[place - 1] >= ceiling) place--;
-      if (place === start) {
-        z[v] = ceiling;
-        settled += ceiling;
-        settledSize += Math.abs(ceiling);
+      if (end[v] > first[v]) {
+        memberStore[count++] = v;
         continue;
       }
-      first[v] = start;
-      end[v] = place;
-      limit[v] = ceiling;
-      cost[place++] = Infinity;
-      this.memberStore[count++] = v;
+      z[v] = limit[v];
+      settled += limit[v];
+      settledSize += Math.abs(limit[v]);
     }
-    this.members = this.memberStore.subarray(0, count);
+    this.members = memberStore.subarray(0, count);
     this.settled = settled;
     this.settledSize = settledSize;
   }
+}
+
+/** What the whole tree inherits, copied to the arena if there is one. */
+export function inheritedAtRoot(rows: Rows, instance: InstanceData, arena: Arena | undefined): Inherited {
+  const members = copyIn(arena, positions(instance.clients));
+  const fits = arena !== undefined && rows.cost.length <= MOST_COPIED_ENTRIES;
+  const own = fits ? allocateRows(instance, rows.cost.length, arena.place) : rows;
+  if (fits) for (const name of ["first", "end", "limit", "cost", "facility"] as const) own[name].set(rows[name]);
+  return { rows: own, members, settled: 0, settledSize: 0 };
 }

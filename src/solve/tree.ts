@@ -1,12 +1,23 @@
+import { Arena, arrayIn } from "../bounds/kernels/arena.js";
 import { primalValue } from "../bounds/lp/relaxation.js";
 import { CLOSED, OPEN } from "../bounds/problem.js";
-import { positions, positionsWhere, scratchCopy, toList } from "../model/memory.js";
+import { positionsWhere, scratchCopy, toList } from "../model/memory.js";
 import type { Control, Steps } from "../model/steps.js";
-import { type Candidate, CLOSING, candidatesAt, Gains, isFractional, OPENING, openedShare } from "./branching.js";
+import { Spare } from "../model/workspace.js";
+import {
+  type Candidate,
+  CLOSING,
+  candidatesAt,
+  Gains,
+  isFractional,
+  mostAtStake,
+  OPENING,
+  openedShare,
+} from "./branching.js";
 import { roundedFacilities } from "./find-plan.js";
 import { LocalSearch } from "./local-search.js";
 import { NodeBounder } from "./node-bound.js";
-import { type Inherited, NodeRows } from "./node-rows.js";
+import { type Inherited, inheritedAtRoot, NodeRows } from "./node-rows.js";
 import type { Plan } from "./plan.js";
 import { ProofLines } from "./proof-lines.js";
 import { Pruner } from "./pruning.js";
@@ -14,7 +25,7 @@ import type { Root } from "./root.js";
 import { type Packed, pack, type Subtree, unpack } from "./subtree.js";
 
 /** Local search may read this many cells for each unit of the bounds' work. */
-const PLAN_SHARE = 0.03;
+const PLAN_SHARE = 0.015;
 const LEAST_NODES = 16;
 /** Each level of a dive copies the rows, so a part on long rows dives less deep. */
 const LEVEL_ENTRIES = 32_000_000;
@@ -58,6 +69,8 @@ interface Pending {
   branch?: { candidate: Candidate; side: number; from: number };
 }
 
+const spareArena = new Spare<Arena>();
+
 /** Depth-first search of some subtrees, for a limited amount of work. */
 class Explorer {
   private nodes = 0;
@@ -75,6 +88,8 @@ class Explorer {
   private readonly levels: NodeRows[] = [];
   private readonly search: LocalSearch;
   private readonly whole: Float64Array;
+  private readonly lack: Float64Array;
+  private readonly arena: Arena | undefined;
 
   constructor(exploration: Exploration, control: Control) {
     const { root, incumbent, firstId, gains } = exploration;
@@ -82,18 +97,21 @@ class Explorer {
     this.root = root;
     this.control = control;
     this.nextId = firstId;
+    this.arena = Arena.for(root.problem.instance, spareArena.take());
+    this.arena?.clear();
     this.pruner = new Pruner(root.integral, root.gap, incumbent, root.limit);
     this.bounder = new NodeBounder(root, this.level(0), this.pruner);
     this.gains = new Gains(gains.slice(), root.state.gap);
     this.proof = root.proof && new ProofLines(root.proof);
     this.search = new LocalSearch(root.problem, root);
-    this.whole = new Float64Array(root.problem.instance.facilities);
+    this.whole = arrayIn(this.arena, Float64Array, root.problem.instance.facilities);
+    this.lack = arrayIn(this.arena, Float64Array, root.problem.instance.clients);
   }
 
   *run(): Steps<TreeReport> {
     const { stack, bounder, root, control } = this;
     const { subtrees, work } = this.exploration;
-    const parent = { rows: root.rows, members: positions(root.problem.instance.clients), settled: 0, settledSize: 0 };
+    const parent = inheritedAtRoot(root.rows, root.problem.instance, this.arena);
     const leastNodes = Math.min(root.isThorough ? 1 : LEAST_NODES, LEVEL_ENTRIES / root.rows.cost.length);
     let begun = 0;
     while (control.stop === undefined && (bounder.work < work || this.nodes < leastNodes)) {
@@ -102,7 +120,8 @@ class Explorer {
       yield;
     }
     const left = [...this.left, ...subtrees.slice(begun), ...stack.map(({ subtree }) => pack(subtree, root.state))];
-    const { nodes, plan, pruner, gains, proof } = this;
+    const { nodes, plan, pruner, gains, proof, arena } = this;
+    if (arena !== undefined) spareArena.leave(arena);
     return {
       left,
       nodes,
@@ -182,7 +201,7 @@ class Explorer {
   }
 
   private level(level: number): NodeRows {
-    this.levels[level] ??= new NodeRows(this.root.problem);
+    this.levels[level] ??= new NodeRows(this.root.problem, this.arena);
     return this.levels[level];
   }
 
@@ -190,15 +209,15 @@ class Explorer {
   private *choose(start: Subtree, node: NodeRows, level: number, ownBound: number): Steps<Candidate | undefined> {
     const { gains, bounder, pruner, control } = this;
     const all = candidatesAt(node, start.state, start.x, bounder.ascent.load);
-    const candidates = this.root.isThorough ? all.filter(isFractional) : [];
-    if (candidates.length < 2) return all[0];
+    const candidates = this.root.isThorough ? all.filter(isFractional).sort((a, b) => b.stake - a.stake) : [];
+    if (candidates.length < 2) return mostAtStake(all);
     const room = pruner.cutoff - ownBound;
     const worth = (gain: number): number => Math.min(1, Math.max(1e-6, gain / room));
     const promise = (one: Candidate): number =>
       worth(gains.expected(one, OPENING)) * worth(gains.expected(one, CLOSING));
     const known = candidates.filter((one) => gains.isKnown(one)).sort((a, b) => promise(b) - promise(a));
     const unknown = candidates.filter((one) => !gains.isKnown(one));
-    let [best, bestScore] = [all[0], 0];
+    let [best, bestScore] = [mostAtStake(all), 0];
     for (const candidate of [...known.slice(0, RETRIALS), ...unknown.slice(0, FIRST_TRIALS)]) {
       if (control.stop !== undefined || bestScore === 1) break;
       let score = 1;
@@ -224,7 +243,7 @@ class Explorer {
       this.whole[u] = +(x[u] > 0.5);
       distance += Math.abs(this.whole[u] - Math.min(1, x[u]));
     }
-    return distance < 2 && primalValue(node, this.whole) <= this.pruner.cutoff;
+    return distance < 2 && primalValue(node, this.whole, this.lack) <= this.pruner.cutoff;
   }
 
   private *tryPlan(node: NodeRows, state: Uint8Array): Steps<void> {

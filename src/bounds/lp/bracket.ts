@@ -1,5 +1,5 @@
-import { scratch } from "../../model/memory.js";
 import { roundingFloor, totalSize } from "../../model/rounding.js";
+import { arrayIn } from "../kernels/arena.js";
 import { primalValue, type Relaxation } from "./relaxation.js";
 
 const COUNT_ROUNDING = 1e-11;
@@ -18,13 +18,14 @@ export class Bracket {
   private readonly lastRounded: Uint8Array;
 
   constructor(relaxation: Relaxation) {
+    const { arena } = relaxation;
     this.relaxation = relaxation;
-    this.z = scratch(Float64Array, relaxation.ceiling.length);
-    this.x = scratch(Float64Array, relaxation.opening.length);
-    this.lack = scratch(Float64Array, this.z.length);
-    this.trialLack = scratch(Float64Array, this.z.length);
-    this.trial = scratch(Float64Array, this.x.length);
-    this.lastRounded = scratch(Uint8Array, this.x.length);
+    this.z = arrayIn(arena, Float64Array, relaxation.ceiling.length);
+    this.x = arrayIn(arena, Float64Array, relaxation.opening.length);
+    this.lack = arrayIn(arena, Float64Array, this.z.length);
+    this.trialLack = arrayIn(arena, Float64Array, this.z.length);
+    this.trial = arrayIn(arena, Float64Array, this.x.length);
+    this.lastRounded = arrayIn(arena, Uint8Array, this.x.length);
   }
 
   offerDual(z: Float64Array, value: number): void {

@@ -1,9 +1,10 @@
 import type { Rows, SortedRows } from "../../costs/sorted-rows.js";
 import { hasIntegerCosts, UNSERVED } from "../../model/instance.js";
-import { scratch } from "../../model/memory.js";
+import { scratch, scratchCopy } from "../../model/memory.js";
 import { relativeGap, totalSize } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
 import type { Certified } from "../certificate.js";
+import type { Arena } from "../kernels/arena.js";
 import { isOptional, type Problem } from "../problem.js";
 import { Bracket } from "./bracket.js";
 import { makeFeasible } from "./feasible.js";
@@ -48,6 +49,8 @@ export interface LpBound extends LpOutcome {
   room?: Float64Array;
   /** The rows that it swept, if they hold all facilities; or else the working set at the end. */
   sorted?: SortedRows;
+  /** The memory of those rows. */
+  arena?: Arena;
   members?: Int32Array;
   /** The working set's rows, for their memory. */
   spent?: Rows;
@@ -102,9 +105,10 @@ export function outcomeOf(
   bracket: Bracket,
   end: Pick<LpOutcome, "z" | "sweeps" | "converged">,
 ): LpOutcome {
-  const { z, sweeps, converged } = end;
-  const { penalty, rho } = ascent;
-  const x = completeFractionalPlan(problem, bracket);
+  const { sweeps, converged } = end;
+  const { rho, relaxation } = ascent;
+  const kept = (values: Float64Array): Float64Array => (relaxation.arena ? scratchCopy(values) : values);
+  const [z, x, penalty] = [kept(end.z), kept(completeFractionalPlan(problem, bracket)), kept(ascent.penalty)];
   return { z, x, primal: bracket.upper, roundingFloor: bracket.roundingFloor(), sweeps, converged, penalty, rho };
 }
 
@@ -128,11 +132,12 @@ function tighten(problem: Problem, ascent: SoftAscent, bracket: Bracket): void {
 export function* solveLp(
   problem: Problem,
   sorted: SortedRows,
+  arena: Arena | undefined,
   start: LpStart,
   settings: LpSettings,
   control: Control,
 ): Steps<LpOutcome> {
-  const relaxation = new NearTight(problem, sorted);
+  const relaxation = new NearTight(problem, sorted, arena);
   const ascent = new SoftAscent(relaxation);
   const bracket = new Bracket(relaxation);
   // Where the count lets every client have its cheapest facility, the ascent would only creep up to this z.

@@ -5,6 +5,7 @@ import type { Rows, SortedRows } from "../../costs/sorted-rows.js";
 import type { Count } from "../../model/count.js";
 import { positions, positionsWhere, scratch } from "../../model/memory.js";
 import { relativeGap } from "../../model/rounding.js";
+import { type Arena, arrayIn, copyIn } from "../kernels/arena.js";
 import { CLOSED, FREE, type Problem } from "../problem.js";
 import type { Bracket } from "./bracket.js";
 import { dualValue, type Relaxation } from "./relaxation.js";
@@ -42,23 +43,24 @@ export class NearTight implements Relaxation {
   readonly ceiling: Float64Array;
   readonly constant: number;
   readonly count: Count | undefined;
+  readonly arena: Arena | undefined;
   private sorted: SortedRows;
   private nextPricing = FIRST_PRICING;
   private readonly whole: SortedRows;
   private readonly all: Int32Array;
   private readonly problem: Problem;
 
-  constructor(problem: Problem, sorted: SortedRows) {
+  constructor(problem: Problem, sorted: SortedRows, arena: Arena | undefined) {
     const { instance, count, fixing } = problem;
     this.problem = problem;
+    this.arena = arena;
     this.whole = this.sorted = sorted;
     this.rows = sorted.rows;
-    this.all = this.facilities = positionsWhere(instance.facilities, (u) =>
-      count ? fixing[u] === FREE : fixing[u] !== CLOSED,
-    );
-    this.clients = positions(instance.clients);
-    this.opening = problem.opening;
-    this.ceiling = problem.ceiling;
+    const isListed = (u: number): boolean => (count ? fixing[u] === FREE : fixing[u] !== CLOSED);
+    this.all = this.facilities = copyIn(arena, positionsWhere(instance.facilities, isListed));
+    this.clients = copyIn(arena, positions(instance.clients));
+    this.opening = copyIn(arena, problem.opening);
+    this.ceiling = copyIn(arena, problem.ceiling);
     this.constant = problem.constant;
     this.count = count;
   }
@@ -90,7 +92,7 @@ export class NearTight implements Relaxation {
     const mayShrink = this.mayShrink(ascent);
     if (!mayShrink && !this.isNarrow) return;
     const { sorted, facilities, whole } = this;
-    const load = scratch(Float64Array, this.opening.length);
+    const load = arrayIn(this.arena, Float64Array, this.opening.length);
     this.widen(bracket.z);
     bracket.lower = dualValue(this, bracket.z, load);
     const near = Math.max(LEAST_NEAR, NEAR * Math.sqrt(relativeGap(bracket.lower, bracket.upper) || 0));
@@ -119,7 +121,7 @@ export class NearTight implements Relaxation {
   private review({ x, price }: SoftAscent, members: Int32Array, load: Float64Array, near: number): Renewal {
     const { all, opening } = this;
     const hidden = scratch(Uint8Array, opening.length).fill(1);
-    const wanted = scratch(Int32Array, all.length);
+    const wanted = arrayIn(this.arena, Int32Array, all.length);
     let [count, newcomers, isMissed] = [0, 0, false];
     for (let i = 0, member = 0; i < all.length; i++) {
       const u = all[i];

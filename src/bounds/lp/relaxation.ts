@@ -5,7 +5,8 @@ import { roundingFloor } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
 import type { Choice } from "../choice.js";
 import { chooseLeast } from "../choice.js";
-import type { SweepState } from "./step.js";
+import { type Arena, type Kernels, SCRIPTED } from "../kernels/arena.js";
+import type { SweepState } from "./sweep-state.js";
 
 /**
  * A strong relaxation on sorted rows: a whole problem, or what is left of it at a node of the tree.
@@ -13,6 +14,8 @@ import type { SweepState } from "./step.js";
  */
 export interface Relaxation {
   rows: Rows;
+  /** If there is one, every array below but the rows must be taken from it. */
+  arena?: Arena;
   /** Sorts more of client v's row. Needed only where a row's limit is below its ceiling. */
   lengthen(v: number): void;
   /** Makes the rows reach z, if they may have been made anew since it was reached. */
@@ -57,61 +60,56 @@ export function chooseSlacks(relaxation: Choosing, load: Float64Array): Choice &
   return Object.assign(choice, { sum });
 }
 
+/** The quickest build of the loops that can reach the relaxation and these two arrays. */
+export function kernelsOf({ arena, rows }: Relaxation, one: Float64Array, other: Float64Array): Kernels {
+  return arena?.holds(one) && arena.holds(other) ? arena.kernelsFor(rows) : SCRIPTED;
+}
+
 /** Sums the loads afresh, and returns L(z). The rows must reach as far as z; `reach` is told how far that is. */
 export function dualValue(relaxation: Relaxation, z: Float64Array, load: Float64Array, reach?: Int32Array): number {
-  const { clients, facilities, opening } = relaxation;
-  const { first, cost, facility } = relaxation.rows;
+  const { clients, facilities, opening, rows } = relaxation;
+  const { run, at } = kernelsOf(relaxation, z, load);
   load.fill(0);
-  let value = relaxation.constant;
-  for (let i = 0; i < clients.length; i++) {
-    const v = clients[i];
-    const level = z[v];
-    value += level;
-    let k = first[v];
-    for (; cost[k] < level; k++) load[facility[k]] += level - cost[k];
-    if (reach !== undefined) reach[v] = k - first[v];
-  }
+  const value =
+    relaxation.constant +
+    run.addLoads(
+      at(clients),
+      clients.length,
+      at(z),
+      at(load),
+      at(reach ?? clients),
+      +(reach !== undefined),
+      at(rows.first),
+      at(rows.cost),
+      at(rows.facility),
+    );
   if (relaxation.count !== undefined) return value + chooseSlacks(relaxation, load).sum;
-  for (let i = 0; i < facilities.length; i++) {
-    const u = facilities[i];
-    if (load[u] > opening[u]) value -= load[u] - opening[u];
-  }
-  return value;
+  return value - run.sumOverloads(at(facilities), facilities.length, at(load), at(opening));
 }
 
 /**
  * P(x), never below the relaxation's optimum: pay Σ f_u x_u, and let each client fill one unit from its cheapest
  * facilities, at most x_u from each. What it still lacks, it buys at its ceiling; `lack` receives that share.
  */
-export function primalValue(relaxation: Relaxation, x: Float64Array, lack?: Float64Array): number {
+export function primalValue(relaxation: Relaxation, x: Float64Array, lack: Float64Array): number {
   const { clients, facilities, opening, ceiling } = relaxation;
-  let value = relaxation.constant;
-  for (let i = 0; i < facilities.length; i++) value += opening[facilities[i]] * x[facilities[i]];
-
-  let { first, limit, cost, facility } = relaxation.rows;
+  const serve = (some: Int32Array): number => {
+    const { first, cost, facility } = relaxation.rows;
+    const { run, at } = kernelsOf(relaxation, x, lack);
+    return run.serveShares(at(some), some.length, at(x), at(lack), at(ceiling), at(first), at(cost), at(facility));
+  };
+  let serving = serve(clients);
+  let hasGrown = false;
   for (let i = 0; i < clients.length; i++) {
     const v = clients[i];
-    const price = ceiling[v];
-    let missing = 1;
-    let paid = 0;
-    for (let k = first[v]; cost[k] < price; k++) {
-      const share = x[facility[k]];
-      if (share >= missing) {
-        paid += missing * cost[k];
-        missing = 0;
-        break;
-      }
-      paid += share * cost[k];
-      missing -= share;
-    }
-    if (missing > 0 && limit[v] < price && relaxation.mayLengthen?.() !== false) {
+    while (lack[v] > 0 && relaxation.rows.limit[v] < ceiling[v] && relaxation.mayLengthen?.() !== false) {
       relaxation.lengthen(v);
-      ({ first, limit, cost, facility } = relaxation.rows);
-      i--;
-      continue;
+      serve(clients.subarray(i, i + 1));
+      hasGrown = true;
     }
-    if (lack !== undefined) lack[v] = missing;
-    value += paid + missing * price;
   }
-  return value;
+  if (hasGrown) serving = serve(clients);
+  let value = relaxation.constant;
+  for (let i = 0; i < facilities.length; i++) value += opening[facilities[i]] * x[facilities[i]];
+  return value + serving;
 }

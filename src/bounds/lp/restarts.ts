@@ -1,4 +1,5 @@
-import { scratch, scratchCopy } from "../../model/memory.js";
+import { scratchCopy } from "../../model/memory.js";
+import { arrayIn, copyIn } from "../kernels/arena.js";
 import type { Bracket } from "./bracket.js";
 import { dualValue } from "./relaxation.js";
 import type { SoftAscent } from "./soft-ascent.js";
@@ -30,16 +31,23 @@ export class Restarts {
     this.bracket = bracket;
     this.anchorZ = scratchCopy(ascent.z);
     this.anchorX = scratchCopy(ascent.x);
-    this.meanZ = scratchCopy(ascent.z);
-    this.meanX = scratchCopy(ascent.x);
-    this.load = scratch(Float64Array, ascent.x.length);
+    const { arena } = ascent.relaxation;
+    this.meanZ = copyIn(arena, ascent.z);
+    this.meanX = copyIn(arena, ascent.x);
+    this.load = arrayIn(arena, Float64Array, ascent.x.length);
   }
 
   /** Takes the ascent's point into the average. */
   record(): void {
-    this.count++;
-    blend(this.meanZ, this.ascent.z, 1 / this.count);
-    blend(this.meanX, this.ascent.x, 1 / this.count);
+    const { z, x, kernels } = this.ascent;
+    if (++this.count === 1) {
+      this.meanZ.set(z);
+      this.meanX.set(x);
+      return;
+    }
+    const { run, at } = kernels;
+    run.blend(at(this.meanZ), at(z), z.length, 1 / this.count);
+    run.blend(at(this.meanX), at(x), x.length, 1 / this.count);
   }
 
   /** Offers the average to the bracket, and restarts if it is time. `gap` is P − L at the ascent's own point. */
@@ -79,10 +87,4 @@ export class Restarts {
 
 function square(value: number): number {
   return value * value;
-}
-
-/** mean += share · (point − mean), kept between the two so that it stays within what the rows reach. */
-function blend(mean: Float64Array, point: Float64Array, share: number): void {
-  if (share === 1) mean.set(point);
-  else for (let i = 0; i < mean.length; i++) mean[i] += share * (point[i] - mean[i]);
 }

@@ -1,9 +1,10 @@
 import type { Allocate } from "../../model/memory.js";
-import { relocate, scratch } from "../../model/memory.js";
+import { relocate } from "../../model/memory.js";
+import { arrayIn, type Kernels, SCRIPTED } from "../kernels/arena.js";
 import { CountPrice } from "./count-price.js";
 import { chooseSlacks, dualValue, type Relaxation } from "./relaxation.js";
-import type { SweepState } from "./step.js";
-import { stepClients } from "./step.js";
+import type { SweepState } from "./sweep-state.js";
+import { stepClients } from "./sweep-state.js";
 
 /** ρ_u · f_u at the start. */
 const FIRST_STIFFNESS = 4;
@@ -45,14 +46,16 @@ export class SoftAscent {
   constructor(relaxation: Relaxation, allocate?: Allocate) {
     const facilities = relaxation.opening.length;
     this.relaxation = relaxation;
+    const clients = relaxation.ceiling.length;
+    const { arena } = relaxation;
     const placed = <Values>(values: Values): Values => (allocate ? relocate(values, allocate) : values);
-    this.z = placed(scratch(Float64Array, relaxation.ceiling.length));
-    this.reach = placed(scratch(Int32Array, relaxation.ceiling.length));
-    this.rest = placed(scratch(Uint8Array, relaxation.ceiling.length));
-    this.x = scratch(Float64Array, facilities);
-    this.load = scratch(Float64Array, facilities);
-    this.pressure = placed(scratch(Float64Array, facilities));
-    this.penalty = placed(scratch(Float64Array, facilities).fill(1));
+    this.z = placed(arrayIn(arena, Float64Array, clients));
+    this.reach = placed(arrayIn(arena, Int32Array, clients));
+    this.rest = placed(arrayIn(arena, Uint8Array, clients));
+    this.x = arrayIn(arena, Float64Array, facilities);
+    this.load = arrayIn(arena, Float64Array, facilities);
+    this.pressure = placed(arrayIn(arena, Float64Array, facilities));
+    this.penalty = placed(arrayIn(arena, Float64Array, facilities).fill(1));
     this.price = relaxation.count && new CountPrice(this.x, this.pressure, this.penalty);
   }
 
@@ -124,38 +127,25 @@ export class SoftAscent {
   sweep(): number {
     const { clients } = this.relaxation;
     for (let next = 0; ; this.relaxation.lengthen(clients[next])) {
-      next = stepClients(this.state, clients, next, clients.length);
-      if (next === clients.length) return this.endSweep();
+      const kernels = this.kernels;
+      next = stepClients(this.state, clients, next, clients.length, kernels);
+      if (next === clients.length) return this.endSweep(kernels);
     }
   }
 
   /** Moves x once every client has stepped. Returns a running L(z). */
-  endSweep(): number {
-    const { z } = this;
-    const { clients } = this.relaxation;
-    let value = this.relaxation.constant;
-    for (let i = 0; i < clients.length; i++) value += z[clients[i]];
-    return value - (this.price ? this.price.move(this.relaxation) : this.moveMultipliers());
+  endSweep({ run, at } = this.kernels): number {
+    const { clients, facilities, constant } = this.relaxation;
+    const value = constant + run.sumListed(at(clients), clients.length, at(this.z));
+    if (this.price) return value - this.price.move(this.relaxation);
+    return (
+      value - run.moveMultipliers(at(facilities), facilities.length, at(this.x), at(this.pressure), at(this.penalty))
+    );
   }
 
-  /** x_u ← max(0, x_u + ρ_u (load_u − f_u)). Returns the total overload. */
-  private moveMultipliers(): number {
-    const { x, penalty, pressure } = this;
-    const { facilities } = this.relaxation;
-    let overload = 0;
-    for (let i = 0; i < facilities.length; i++) {
-      const u = facilities[i];
-      const excess = pressure[u] - x[u] / penalty[u];
-      const held = positivePart(pressure[u]);
-      overload += positivePart(excess);
-      x[u] = held * penalty[u];
-      pressure[u] = held + excess;
-    }
-    return overload;
+  /** For arrays that were made as this ascent's were. */
+  get kernels(): Kernels {
+    const { arena, rows } = this.relaxation;
+    return arena?.kernelsFor(rows) ?? SCRIPTED;
   }
-}
-
-/** max(0, value) without a branch. */
-function positivePart(value: number): number {
-  return 0.5 * (value + Math.abs(value));
 }

@@ -10,6 +10,7 @@ import type { Control, Steps } from "../../model/steps.js";
 import { Spare } from "../../model/workspace.js";
 import { certify } from "../certificate.js";
 import { IndexAscent } from "../erlenkotter.js";
+import { Arena } from "../kernels/arena.js";
 import type { Problem } from "../problem.js";
 import { forEachClient, sortGrowingRows } from "../sorting.js";
 import type { LpBound } from "./lp.js";
@@ -27,19 +28,29 @@ const MOST_KEPT_ENTRIES = 8_000_000;
  * Any other start sorts afresh, into their memory.
  * One slot, rather than rows on every result, keeps memory bounded. It changes the time, never the result.
  */
-const lastRows = new Spare<{ matrix: string; sorted: SortedRows }>();
+const lastRows = new Spare<{ matrix: string; sorted: SortedRows; arena?: Arena }>();
 
-function* rowsFor(problem: Problem, isWarm: boolean, control: Control): Steps<SortedRows> {
+function* rowsFor(problem: Problem, isWarm: boolean, control: Control): Steps<{ sorted: SortedRows; arena?: Arena }> {
   const last = lastRows.take();
   const { instance } = problem;
-  if (isWarm && last?.matrix === digestText(instance.store.digest)) return last.sorted.attach(instance);
-  return yield* sortGrowingRows(problem, control, { spent: last?.sorted.rows });
+  if (isWarm && last?.matrix === digestText(instance.store.digest)) {
+    last.arena?.clear(last.sorted.rows);
+    return { sorted: last.sorted.attach(instance), arena: last.arena };
+  }
+  const arena = Arena.for(instance, last?.arena);
+  arena?.clear();
+  const spent = last?.sorted.rows;
+  return { sorted: yield* sortGrowingRows(problem, control, { spent, place: arena?.place }), arena };
 }
 
-/** Gives up rows that `boundByLp` returned, for a later warm start to use. */
-export function keepRows({ store }: InstanceData, { sorted }: LpBound): void {
-  if (store.kind !== "matrix" || sorted === undefined || sorted.rows.cost.length > MOST_KEPT_ENTRIES) return;
-  lastRows.leave({ matrix: digestText(store.digest), sorted: sorted.attach(undefined) });
+/** Gives up the rows and the arena that `boundByLp` returned, for a later call to use. */
+export function keepRows({ store }: InstanceData, { sorted, arena }: LpBound): void {
+  if (sorted === undefined || sorted.rows.cost.length > MOST_KEPT_ENTRIES) return;
+  lastRows.leave({
+    matrix: store.kind === "matrix" ? digestText(store.digest) : "",
+    sorted: sorted.attach(undefined),
+    arena,
+  });
 }
 
 function checkVector(values: unknown, field: string, length: number): void {
@@ -84,10 +95,10 @@ export function* boundByLp(
 ): Steps<LpBound> {
   const { instance } = problem;
   if (instance.store.kind === "places") return yield* boundOnWorkingSet(problem, given, settings, control);
-  const sorted = yield* rowsFor(problem, given !== undefined, control);
+  const { sorted, arena } = yield* rowsFor(problem, given !== undefined, control);
   control.onPhase?.("ascent");
   const start = given ?? { z: yield* firstPrices(problem, sorted, control) };
-  const outcome = yield* solveLp(problem, sorted, start, settings, control);
+  const outcome = yield* solveLp(problem, sorted, arena, start, settings, control);
   control.onPhase?.("check");
-  return Object.assign(outcome, { certified: yield* certify(problem, outcome.z, control), sorted });
+  return Object.assign(outcome, { certified: yield* certify(problem, outcome.z, control), sorted, arena });
 }

@@ -6,8 +6,8 @@ import type { InstanceData } from "../../model/instance.js";
 import type { Piece, Work } from "../../model/pieces.js";
 import { divide } from "../../model/pieces.js";
 import type { Control, Steps } from "../../model/steps.js";
-import type { SweepState } from "./step.js";
-import { stepClients } from "./step.js";
+import type { SweepState } from "./sweep-state.js";
+import { stepClients } from "./sweep-state.js";
 
 const TILES = 8;
 const BORDER = TILES;

@@ -1,30 +1,40 @@
-// The inner loop of the soft ascent.
-import type { Rows } from "../../costs/sorted-rows.js";
+// The inner loop of the soft ascent. `SoftAscent` explains its arrays.
+import {
+  type Bytes,
+  type Doubles,
+  type Facilities,
+  type f64,
+  greater,
+  type Integers,
+  type i32,
+  lesser,
+  wherePositive,
+} from "./portable.js";
 
 /** A client that stays on a cost level, with H this far from 1 on both sides of it, rests for so many sweeps. */
 const FIRM_MARGIN = 0.02;
 const RESTING_SWEEPS = 3;
 
-/** See `SoftAscent`. A step changes the client's z and reach, and the pressures of the facilities below its top. */
-export interface SweepState {
-  z: Float64Array;
-  reach: Int32Array;
-  rest: Uint8Array;
-  pressure: Float64Array;
-  penalty: Float64Array;
-  rho: number;
-  tops: Float64Array;
-  rows: Rows;
-}
-
 /**
  * One damped step towards H = 1 for each client from list position `from` to `to`. Returns the position of the first
  * client whose row proved too short, with that client untouched, or else `to`.
  */
-export function stepClients(state: SweepState, clients: Int32Array, from: number, to: number): number {
-  const { z, reach, rest, pressure, penalty, rho, tops } = state;
-  const { first, limit, cost, facility } = state.rows;
-
+export function step(
+  clients: Integers,
+  from: i32,
+  to: i32,
+  z: Doubles,
+  reach: Integers,
+  rest: Bytes,
+  tops: Doubles,
+  pressure: Doubles,
+  penalty: Doubles,
+  rho: f64,
+  first: Integers,
+  limit: Doubles,
+  cost: Doubles,
+  facility: Facilities,
+): i32 {
   for (let i = from; i < to; i++) {
     const v = clients[i];
     if (rest[v] > 0) {
@@ -36,19 +46,19 @@ export function stepClients(state: SweepState, clients: Int32Array, from: number
     const oldLevel = z[v];
 
     // H, and its slope in z_v.
-    let height = 0;
-    let slope = 0;
+    let height: f64 = 0;
+    let slope: f64 = 0;
     let k = start;
     for (; k + 1 < oldEnd; k += 2) {
       const one = facility[k];
       const other = facility[k + 1];
-      const oneSlope = penalty[one] * +(pressure[one] > 0);
-      const otherSlope = penalty[other] * +(pressure[other] > 0);
+      const oneSlope = wherePositive(pressure[one], penalty[one]);
+      const otherSlope = wherePositive(pressure[other], penalty[other]);
       height += oneSlope * pressure[one] + otherSlope * pressure[other];
       slope += oneSlope + otherSlope;
     }
     if (k < oldEnd) {
-      const lastSlope = penalty[facility[k]] * +(pressure[facility[k]] > 0);
+      const lastSlope = wherePositive(pressure[facility[k]], penalty[facility[k]]);
       height += lastSlope * pressure[facility[k]];
       slope += lastSlope;
     }
@@ -60,15 +70,15 @@ export function stepClients(state: SweepState, clients: Int32Array, from: number
     if (height < 1) {
       const top = tops[v];
       for (slope += rho; ; end++) {
-        const next = cost[end] < top ? cost[end] : top;
+        const next = lesser(top, cost[end]);
         const heightAtNext = height + slope * (next - level);
         if (heightAtNext >= 1) {
-          level = Math.min(next, level + (1 - height) / slope);
+          level = lesser(next, level + (1 - height) / slope);
           break;
         }
         level = next;
         if (next === top) break;
-        const added = penalty[facility[end]] * +(pressure[facility[end]] > 0);
+        const added = wherePositive(pressure[facility[end]], penalty[facility[end]]);
         height = heightAtNext + added * pressure[facility[end]];
         slope += added;
         if (height >= 1) break;
@@ -81,11 +91,11 @@ export function stepClients(state: SweepState, clients: Int32Array, from: number
         const damped = slope > rho * 1e-9 ? slope : rho;
         const heightAtNext = height - damped * (level - next);
         if (heightAtNext <= 1) {
-          level = Math.max(next, level - (height - 1) / damped);
+          level = greater(next, level - (height - 1) / damped);
           break;
         }
         level = next;
-        const removed = penalty[facility[end - 1]] * +(pressure[facility[end - 1]] > 0);
+        const removed = wherePositive(pressure[facility[end - 1]], penalty[facility[end - 1]]);
         height = heightAtNext - removed * pressure[facility[end - 1]];
         slope -= removed;
         if (height <= 1) break;
@@ -96,19 +106,19 @@ export function stepClients(state: SweepState, clients: Int32Array, from: number
     // The facilities reached both before and after take the whole step.
     reach[v] = end - start;
     if (level === oldLevel) {
-      rest[v] = RESTING_SWEEPS * +(Math.abs(oldHeight - 1) > FIRM_MARGIN && Math.abs(height - 1) > FIRM_MARGIN);
+      rest[v] = RESTING_SWEEPS * +(lesser(Math.abs(oldHeight - 1), Math.abs(height - 1)) > FIRM_MARGIN);
       continue;
     }
     z[v] = level;
-    const step = level - oldLevel;
+    const rise = level - oldLevel;
     const kept = end < oldEnd ? end : oldEnd;
     for (k = start; k + 3 < kept; k += 4) {
-      pressure[facility[k]] += step;
-      pressure[facility[k + 1]] += step;
-      pressure[facility[k + 2]] += step;
-      pressure[facility[k + 3]] += step;
+      pressure[facility[k]] += rise;
+      pressure[facility[k + 1]] += rise;
+      pressure[facility[k + 2]] += rise;
+      pressure[facility[k + 3]] += rise;
     }
-    for (; k < kept; k++) pressure[facility[k]] += step;
+    for (; k < kept; k++) pressure[facility[k]] += rise;
   }
   return to;
 }

@@ -4,6 +4,12 @@ declare module "*.wat" {
   export default bytes;
 }
 
+/** The build compiles the loops beside this AssemblyScript file to their bytes. */
+declare module "*.as" {
+  const bytes: Uint8Array<ArrayBuffer>;
+  export default bytes;
+}
+
 /** What we use of WebAssembly, whose types come only with those of a browser. */
 declare namespace WebAssembly {
   class Memory {

@@ -1,0 +1,104 @@
+// Memory in which the loops can run as WebAssembly. It changes times, never results.
+
+import type { Rows } from "../../costs/sorted-rows.js";
+import { type ArrayKind, type Place, scratch } from "../../model/memory.js";
+import * as loops from "./loops.js";
+import binary from "./portable.as";
+
+/** 32 MiB. It never grows, because that detaches a buffer, after which V8 checks every typed array on every access. */
+const PAGES = 512;
+/** Rows that begin their buffer are taken to own it. */
+const FIRST_ADDRESS = 1024;
+const MOST_FACILITIES = 2 ** 16;
+/** An instance needs room for its working arrays, and some to spare. */
+const BYTES_PER_ITEM = 400;
+
+type Values = Float64Array | Int32Array | Uint16Array | Uint8Array;
+
+/** One build of the loops. Each array that they are given must go through `at`. */
+export interface Kernels {
+  run: typeof loops;
+  at<Kind extends Values>(values: Kind): Kind;
+}
+
+export const SCRIPTED: Kernels = { run: { ...loops }, at: (values) => values };
+
+let compiled: WebAssembly.Module | undefined;
+let isUsable = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1; // WebAssembly's memory is little-endian.
+
+/** Hands out arrays one after another. What does not fit comes from ordinary memory, and is worked on in JavaScript. */
+export class Arena {
+  private readonly buffer: ArrayBuffer;
+  private readonly kernels: Kernels;
+  private used = FIRST_ADDRESS;
+  private holdsAllTaken = true;
+
+  private constructor() {
+    const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
+    compiled ??= new WebAssembly.Module(binary);
+    const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
+    this.buffer = memory.buffer;
+    this.kernels = { run: { ...exports }, at: (values: Values) => values.byteOffset } as unknown as Kernels;
+  }
+
+  /** The spare one or a new one; or none, if the instance is too large or WebAssembly cannot be had. */
+  static for({ facilities, clients }: { facilities: number; clients: number }, spare?: Arena): Arena | undefined {
+    if (!isUsable || facilities > MOST_FACILITIES || BYTES_PER_ITEM * (facilities + clients) > PAGES * 65_536)
+      return undefined;
+    try {
+      return spare ?? new Arena();
+    } catch {
+      // Node runs with --jitless, the processor lacks SIMD, or `ulimit -v` leaves no room for the memory's guard pages.
+      isUsable = false;
+      return undefined;
+    }
+  }
+
+  /** For rows, which may or may not fit. */
+  readonly place: Place = (bytes) => {
+    const address = this.reserve(bytes);
+    return address === undefined ? new ArrayBuffer(bytes) : new Uint8Array(this.buffer, address, bytes);
+  };
+
+  /** A zeroed array. */
+  take<Kind extends Values>(kind: ArrayKind<Kind>, length: number): Kind {
+    const address = this.reserve(length * kind.BYTES_PER_ELEMENT);
+    this.holdsAllTaken &&= address !== undefined;
+    return address === undefined ? new kind(length) : (new kind(this.buffer, address, length).fill(0) as Kind);
+  }
+
+  holds(values: Values): boolean {
+    return values.buffer === this.buffer;
+  }
+
+  /** For a call on these rows, and on arrays from `take`. */
+  kernelsFor(rows: Rows): Kernels {
+    return this.holdsAllTaken && this.holds(rows.cost) ? this.kernels : SCRIPTED;
+  }
+
+  /** Frees all, or all that came after these rows. Nobody may use what is freed. */
+  clear(kept?: Rows): void {
+    const last = kept?.facility;
+    this.used = FIRST_ADDRESS;
+    this.holdsAllTaken = true;
+    if (last && this.holds(last)) this.reserve(last.byteOffset + last.byteLength - FIRST_ADDRESS);
+  }
+
+  private reserve(bytes: number): number | undefined {
+    const address = this.used;
+    if (address + bytes > this.buffer.byteLength) return undefined;
+    this.used += 8 * Math.ceil(bytes / 8);
+    return address;
+  }
+}
+
+/** A zeroed working array, in the arena if there is one. */
+export function arrayIn<Kind extends Values>(arena: Arena | undefined, kind: ArrayKind<Kind>, length: number): Kind {
+  return arena ? arena.take(kind, length) : scratch(kind, length);
+}
+
+export function copyIn<Kind extends Values>(arena: Arena | undefined, values: Kind): Kind {
+  const copy = arrayIn(arena, values.constructor as ArrayKind<Kind>, values.length);
+  copy.set(values);
+  return copy;
+}

@@ -1,0 +1,4 @@
+// All that is compiled twice. See portable.ts.
+export * from "./compact.js";
+export * from "./step.js";
+export * from "./sums.js";

@@ -1,0 +1,65 @@
+// portable.ts for AssemblyScript. An array is the address of its first element, and no index is checked.
+
+@unmanaged
+class Doubles {
+  @inline @operator("[]")
+  get(i: i32): f64 {
+    return load<f64>(changetype<usize>(this) + (i << 3));
+  }
+  @inline @operator("[]=")
+  set(i: i32, value: f64): void {
+    store<f64>(changetype<usize>(this) + (i << 3), value);
+  }
+}
+
+@unmanaged
+class Integers {
+  @inline @operator("[]")
+  get(i: i32): i32 {
+    return load<i32>(changetype<usize>(this) + (i << 2));
+  }
+  @inline @operator("[]=")
+  set(i: i32, value: i32): void {
+    store<i32>(changetype<usize>(this) + (i << 2), value);
+  }
+}
+
+@unmanaged
+class Facilities {
+  @inline @operator("[]")
+  get(i: i32): i32 {
+    return load<u16>(changetype<usize>(this) + (i << 1));
+  }
+  @inline @operator("[]=")
+  set(i: i32, value: i32): void {
+    store<u16>(changetype<usize>(this) + (i << 1), value);
+  }
+}
+
+@unmanaged
+class Bytes {
+  @inline @operator("[]")
+  get(i: i32): i32 {
+    return load<u8>(changetype<usize>(this) + (i << 0));
+  }
+  @inline @operator("[]=")
+  set(i: i32, value: i32): void {
+    store<u8>(changetype<usize>(this) + (i << 0), value);
+  }
+}
+
+// Only vector instructions make these choices without a branch.
+@inline
+function wherePositive(test: f64, value: f64): f64 {
+  return f64x2.extract_lane(v128.and(f64x2.splat(value), f64x2.gt(f64x2.splat(test), f64x2.splat(0))), 0);
+}
+
+@inline
+function lesser(one: f64, other: f64): f64 {
+  return f64x2.extract_lane(f64x2.pmin(f64x2.splat(one), f64x2.splat(other)), 0);
+}
+
+@inline
+function greater(one: f64, other: f64): f64 {
+  return f64x2.extract_lane(f64x2.pmax(f64x2.splat(one), f64x2.splat(other)), 0);
+}

@@ -1,0 +1,25 @@
+// The loops in this folder are compiled twice: as TypeScript, and by AssemblyScript to WebAssembly. They may use only
+// numbers and what this file names, of which portable.as is the other half. Both builds agree to the last bit.
+// A variable that holds fractions must be declared `f64`, or AssemblyScript takes `0` for an integer.
+
+export type i32 = number;
+export type f64 = number;
+export type Doubles = Float64Array;
+export type Integers = Int32Array;
+export type Bytes = Uint8Array;
+/** Positions of facilities. In WebAssembly they have 16 bits. */
+export type Facilities = Uint16Array | Int32Array;
+
+/** `value` where `test` is above 0, and else 0, without a branch. `value` must be finite and not negative. */
+export function wherePositive(test: f64, value: f64): f64 {
+  return value * +(test > 0);
+}
+
+/** Quicker than `Math.min`, which must care for NaN and −0. */
+export function lesser(one: f64, other: f64): f64 {
+  return other < one ? other : one;
+}
+
+export function greater(one: f64, other: f64): f64 {
+  return one < other ? other : one;
+}

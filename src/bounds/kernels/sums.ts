@@ -1,0 +1,122 @@
+// The other passes of the soft ascent. Each list comes with its length.
+import { type Doubles, type Facilities, type f64, greater, type Integers, type i32, lesser } from "./portable.js";
+
+/** Adds what each client pays to the loads, may note how many entries it reaches, and returns Σ z_v. */
+export function addLoads(
+  clients: Integers,
+  count: i32,
+  z: Doubles,
+  load: Doubles,
+  reach: Integers,
+  notesReach: i32,
+  first: Integers,
+  cost: Doubles,
+  facility: Facilities,
+): f64 {
+  let sum: f64 = 0;
+  for (let i = 0; i < count; i++) {
+    const v = clients[i];
+    const level = z[v];
+    sum += level;
+    let k = first[v];
+    for (; cost[k] < level; k++) {
+      const u = facility[k];
+      load[u] += level - cost[k];
+    }
+    if (notesReach) reach[v] = k - first[v];
+  }
+  return sum;
+}
+
+export function sumOverloads(facilities: Integers, count: i32, load: Doubles, opening: Doubles): f64 {
+  let sum: f64 = 0;
+  for (let i = 0; i < count; i++) sum += greater(0, load[facilities[i]] - opening[facilities[i]]);
+  return sum;
+}
+
+export function sumListed(list: Integers, count: i32, values: Doubles): f64 {
+  let sum: f64 = 0;
+  for (let i = 0; i < count; i++) sum += values[list[i]];
+  return sum;
+}
+
+/**
+ * Lets each client fill one unit from its cheapest facilities, at most x_u from each, and returns what all pay.
+ * What a client still lacks goes to `lack`, and is bought at its ceiling.
+ */
+export function serveShares(
+  clients: Integers,
+  count: i32,
+  x: Doubles,
+  lack: Doubles,
+  ceiling: Doubles,
+  first: Integers,
+  cost: Doubles,
+  facility: Facilities,
+): f64 {
+  let sum: f64 = 0;
+  for (let i = 0; i < count; i++) {
+    const v = clients[i];
+    const price = ceiling[v];
+    let missing: f64 = 1;
+    let paid: f64 = 0;
+    for (let k = first[v]; cost[k] < price; k++) {
+      const share = x[facility[k]];
+      if (share >= missing) {
+        paid += missing * cost[k];
+        missing = 0;
+        break;
+      }
+      paid += share * cost[k];
+      missing -= share;
+    }
+    lack[v] = missing;
+    sum += paid + missing * price;
+  }
+  return sum;
+}
+
+/** x_u ← max(0, x_u + ρ_u (load_u − f_u)). Returns the total overload. */
+export function moveMultipliers(
+  facilities: Integers,
+  count: i32,
+  x: Doubles,
+  pressure: Doubles,
+  penalty: Doubles,
+): f64 {
+  let overload: f64 = 0;
+  for (let i = 0; i < count; i++) {
+    const u = facilities[i];
+    const excess = pressure[u] - x[u] / penalty[u];
+    const held = positivePart(pressure[u]);
+    overload += positivePart(excess);
+    x[u] = held * penalty[u];
+    pressure[u] = held + excess;
+  }
+  return overload;
+}
+
+/** Brings each listed z between the start of its row and its ceiling. */
+export function clampPrices(
+  clients: Integers,
+  count: i32,
+  z: Doubles,
+  ceiling: Doubles,
+  first: Integers,
+  cost: Doubles,
+): void {
+  for (let i = 0; i < count; i++) {
+    const v = clients[i];
+    z[v] = greater(cost[first[v]], lesser(ceiling[v], z[v]));
+  }
+}
+
+/** max(0, value) without a branch. */
+function positivePart(value: f64): f64 {
+  return 0.5 * (value + Math.abs(value));
+}
+
+/** mean += share · (point − mean), kept between the two so that it stays within what the rows reach. */
+export function blend(mean: Doubles, point: Doubles, count: i32, share: f64): void {
+  for (let i = 0; i < count; i++) mean[i] += share * (point[i] - mean[i]);
+}
