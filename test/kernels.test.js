@@ -1,0 +1,53 @@
+// The loops that are compiled twice must give the same results, to the last bit.
+import fc from "fast-check";
+import { afterEach, expect, test, vi } from "vitest";
+import { Arena, SCRIPTED } from "../src/bounds/kernels/arena.ts";
+import { generate } from "../src/costs/generators.ts";
+import { bound, solve } from "../src/jobs/direct.ts";
+import { timeless } from "./support/context.js";
+import { anyScenario } from "./support/scenarios.js";
+
+afterEach(() => vi.restoreAllMocks());
+
+/** Returns how often each build was chosen while there was an arena. */
+function expectSameWithoutArena(compute) {
+  const choices = vi.spyOn(Arena.prototype, "kernelsFor");
+  const compiled = compute().map(timeless);
+  const scripted = choices.mock.results.filter(({ value }) => value === SCRIPTED).length;
+  const counts = { scripted, compiled: choices.mock.results.length - scripted };
+  vi.spyOn(Arena, "for").mockReturnValue(undefined);
+  expect(compiled).toEqual(compute().map(timeless));
+  vi.restoreAllMocks();
+  return counts;
+}
+
+const coldWarmAndSolved = (instance, options) => () => {
+  const cold = bound(instance, options);
+  return [cold, bound(instance, { ...options, start: cold.z && cold, seed: 2 }), solve(instance, options)];
+};
+
+test("under any scenario and on every store", () => {
+  let compiled = 0;
+  const property = fc.property(anyScenario(25, 40), ({ instance, options }) => {
+    compiled += expectSameWithoutArena(coldWarmAndSolved(instance, options)).compiled;
+  });
+  fc.assert(property);
+  expect(compiled).toBeGreaterThan(1000);
+});
+
+test.each([
+  ["a working set and a deep tree", generate("koerkel-ghosh", { facilities: 120, clients: 120, class: "c" }), {}],
+  ["a tree on places", generate("places", { facilities: 900, clients: 900, seed: 2 }), { openCount: 40 }],
+])("with %s", (_, instance, options) => {
+  expect(expectSameWithoutArena(coldWarmAndSolved(instance, options)).compiled).toBeGreaterThan(100);
+});
+
+test.each([20_000, 150_000, 400_000])("when the arena fills up after %d bytes", (room) => {
+  const instance = generate("koerkel-ghosh", { facilities: 120, clients: 120, class: "c" });
+  const { clear } = Arena.prototype;
+  vi.spyOn(Arena.prototype, "clear").mockImplementation(function (kept) {
+    clear.call(this, kept);
+    if (kept === undefined) this.place(2 ** 25 - 1024 - room);
+  });
+  expect(expectSameWithoutArena(coldWarmAndSolved(instance, {})).scripted).toBeGreaterThan(0);
+});
