@@ -28,7 +28,7 @@ const coldWarmAndSolved = (instance, options) => () => {
 
 test("under any scenario and on every store", () => {
   let compiled = 0;
-  const property = fc.property(anyScenario(25, 40), ({ instance, options }) => {
+  const property = fc.property(anyScenario(40, 120), ({ instance, options }) => {
     compiled += expectSameWithoutArena(coldWarmAndSolved(instance, options)).compiled;
   });
   fc.assert(property);

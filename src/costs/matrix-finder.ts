@@ -1,4 +1,5 @@
 import { positionsWhere, scratch } from "../model/memory.js";
+import { additionError } from "../model/rounding.js";
 import { Finder, type Surcharge } from "./finder.js";
 import type { MatrixStore } from "./store.js";
 
@@ -107,11 +108,18 @@ export class MatrixFinder extends Finder {
     const row = v * facilities;
     let least = Infinity;
     let cheapest = Infinity;
+    let best = 0;
     for (let u = 0; u < facilities; u++) {
       const cost = cells[row + u];
-      if (cost < cheapest && values[u] < Infinity) cheapest = cost;
-      if (cost + values[u] <= least) least = this.offerSum(least, u, cost, values[u]);
+      const sum = cost + values[u];
+      if (cost < cheapest && sum < Infinity) cheapest = cost;
+      if (sum > least) continue;
+      const isLess =
+        sum < least || additionError(cost, values[u], sum) < additionError(cells[row + best], values[best], sum);
+      if (isLess) best = u;
+      least = sum;
     }
+    this.best = best;
     this.cheapest = cheapest;
     return least;
   }

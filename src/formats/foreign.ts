@@ -35,15 +35,12 @@ export function foreignBinary(head: Buffer, name: string): string | undefined {
 
 /** `sites clients`, then four numbers for each site and three for each client, as in Coursera's course. */
 function listsCoordinates(sample: string): boolean {
-  const [first, ...lines] = sample.split(/[\r\n]+/).map((line) => line.trim().split(/\s+/));
-  const [sites, clients] = first.map(Number);
+  const [first, ...lines] = sample.split(/[\r\n]+/);
+  const wordsOf = (line: string): string[] => line.trim().split(/\s+/);
+  const [sites, clients, more] = wordsOf(first).map(Number);
   const whole = lines.slice(0, Math.min(sites + clients, lines.length - 1));
-  return (
-    first.length === 2 &&
-    sites > 0 &&
-    whole.length > 1 &&
-    whole.every(({ length }, i) => length === (i < sites ? 4 : 3))
-  );
+  const fits = (line: string, i: number): boolean => wordsOf(line).length === (i < sites ? 4 : 3);
+  return more === undefined && sites > 0 && whole.length > 1 && whole.every(fits);
 }
 
 /** The same for text. */

@@ -7,6 +7,7 @@ import { isOptional } from "../bounds/problem.js";
 import { findSeeds, findWorth, OPEN_CELL } from "../bounds/seeds.js";
 import type { RowSource } from "../costs/links.js";
 import { NONE } from "../costs/links.js";
+import { scopeWith } from "../costs/scope.js";
 import type { SortedRows } from "../costs/sorted-rows.js";
 import { isHuge } from "../model/instance.js";
 import { positions, positionsWhere, toList } from "../model/memory.js";
@@ -95,8 +96,7 @@ export function* planFrom(search: LocalSearch, open: readonly number[], control:
 function* planFromFractional(
   search: LocalSearch,
   { x, sweeps, primal }: Pick<LpOutcome, "x" | "sweeps" | "primal">,
-  isGoodEnough: (cost: number) => boolean,
-  seed: number,
+  { isGoodEnough, seed }: Aim,
   control: Control,
 ): Steps<Plan> {
   let plan = yield* planFrom(search, roundedFacilities(x), control);
@@ -127,16 +127,22 @@ export interface Aim {
   cover?: number[];
 }
 
+/** Many starts are quicker among the facilities that x uses. Only the best of them goes on among all. */
+function* planOnMatrix(problem: Problem, lp: LpBound, aim: Aim, control: Control): Steps<Plan> {
+  const { x, sweeps } = lp;
+  const sorted = lp.sorted as SortedRows;
+  const search = new LocalSearch(problem, sorted);
+  const used = positionsWhere(x.length, (u) => x[u] > 0);
+  if (sweeps <= SWEEPS_PER_START || 2 * used.length > x.length)
+    return yield* planFromFractional(search, lp, aim, control);
+  const narrow = new LocalSearch(problem, sorted.narrowed(scopeWith(problem.instance, used)));
+  const plan = yield* planFromFractional(narrow, lp, aim, control);
+  return aim.isGoodEnough(plan.cost) ? plan : cheaperPlan(plan, yield* planFrom(search, plan.open, control));
+}
+
 function* planNear(problem: Problem, lp: LpBound, aim: Aim, control: Control): Steps<Plan> {
   const { sorted, x } = lp;
-  if (problem.instance.store.kind === "matrix")
-    return yield* planFromFractional(
-      new LocalSearch(problem, sorted as SortedRows),
-      lp,
-      aim.isGoodEnough,
-      aim.seed,
-      control,
-    );
+  if (problem.instance.store.kind === "matrix") return yield* planOnMatrix(problem, lp, aim, control);
   if (sorted === undefined && lp.sweeps < LEAST_TELLING_SWEEPS && !lp.converged)
     return yield* planFromCells(problem, control);
   const rounded = sorted ? roundedFacilities(x) : spreadFacilities(x);

@@ -28,10 +28,12 @@ export class Bracket {
     this.lastRounded = arrayIn(arena, Uint8Array, this.x.length);
   }
 
-  offerDual(z: Float64Array, value: number): void {
-    if (!(value > this.lower)) return;
+  /** Returns whether it is the best so far. */
+  offerDual(z: Float64Array, value: number): boolean {
+    if (!(value > this.lower)) return false;
     this.lower = value;
     this.z.set(z);
+    return true;
   }
 
   /** Returns P(x), after scaling x up to open one whole facility and capping each x_u at 1. */

@@ -21,6 +21,8 @@ import { boundOnWorkingSet } from "./rounds.js";
 const START_STRIDE = 1;
 /** Under a count, each client starts by reaching this share of the facilities that there are for each open one. */
 const START_REACH = 0.7;
+/** A smaller instance is bounded before WebAssembly has repaid its setting up. */
+const LEAST_FOR_ARENA = 2000;
 const MOST_KEPT_ENTRIES = 8_000_000;
 
 /**
@@ -37,7 +39,7 @@ function* rowsFor(problem: Problem, isWarm: boolean, control: Control): Steps<{ 
     last.arena?.clear(last.sorted.rows);
     return { sorted: last.sorted.attach(instance), arena: last.arena };
   }
-  const arena = Arena.for(instance, last?.arena);
+  const arena = instance.store.size < LEAST_FOR_ARENA ? undefined : Arena.for(instance, last?.arena);
   arena?.clear();
   const spent = last?.sorted.rows;
   return { sorted: yield* sortGrowingRows(problem, control, { spent, place: arena?.place }), arena };

@@ -20,6 +20,7 @@ const USUAL_PACE: Pace = { leastBetweenReviews: 5, leastSweeps: 0, balance: 0.7 
 const EARLY_SWEEPS = 40;
 /** Keeping an order for longer lets some instances circle. */
 const SWEEPS_PER_SHUFFLE = 4;
+const CLIENTS_PER_PAUSE = 1000;
 const MOST_RUNS = 2048;
 
 /** A fresh order of the clients. On a tall instance neighbours stay together, so that memory is read in runs. */
@@ -66,8 +67,9 @@ export class Sweeper {
     const restarts = new Restarts(ascent, bracket, balance);
     const first = this.sweeps;
     let nextReview = leastBetweenReviews;
-    const isDone = (): boolean => this.sweeps >= first + leastSweeps && bracket.isWithin(tolerance);
-    while (!isDone() && this.sweeps < last && control.stop === undefined) {
+    const perPause = Math.ceil(CLIENTS_PER_PAUSE / ascent.z.length);
+    let isWithin = bracket.isWithin(tolerance);
+    while (!(isWithin && this.sweeps >= first + leastSweeps) && this.sweeps < last && control.stop === undefined) {
       const isEarly = this.sweeps < EARLY_SWEEPS;
       if (isEarly) ascent.wake();
       if (isEarly || (this.sweeps - first) % SWEEPS_PER_SHUFFLE === 0)
@@ -75,11 +77,11 @@ export class Sweeper {
       const { tiles, clients } = ascent.relaxation;
       if (tiles) yield* tiles.stepAll(ascent.state, clients, control);
       const value = tiles ? ascent.endSweep() : ascent.sweep();
-      bracket.offerDual(ascent.z, value);
+      if (bracket.offerDual(ascent.z, value)) isWithin = bracket.isWithin(tolerance);
       restarts.record();
       const made = ++this.sweeps - first;
       if (ascent.relaxation.raiseTops) yield* ascent.relaxation.raiseTops(ascent.z, control);
-      else yield;
+      else if (made % perPause === 0) yield;
       if (made < nextReview || control.stop !== undefined) continue;
       nextReview += sweepsUntilReview(made, leastBetweenReviews);
       const primal = bracket.offerPrimal(ascent.x);
@@ -87,6 +89,7 @@ export class Sweeper {
       if (ascent.z.length > CELLS_PER_STEP) yield;
       if (!bracket.isWithin(tolerance) && control.stop === undefined) restarts.review(primal - value, made);
       onReview();
+      isWithin = bracket.isWithin(tolerance);
     }
   }
 }
