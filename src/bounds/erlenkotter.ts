@@ -86,39 +86,35 @@ export class IndexAscent {
     return k - first[v];
   }
 
-  /** The cost at place `rank` of client v's full row, or its ceiling if that is less. */
-  private levelAt(v: number, rank: number): number {
-    const ceiling = this.problem.ceiling[v];
-    for (;;) {
-      const { first, end, limit, cost } = this.sorted.rows;
-      if (first[v] + rank < end[v]) return Math.min(cost[first[v] + rank], ceiling);
-      if (limit[v] >= ceiling) return ceiling;
-      this.sorted.lengthen(v, ceiling);
-    }
-  }
-
   /** Raises client v to its next level, or as far as the slacks allow. Returns whether it can rise further. */
   private raise(v: number): boolean {
     const { z, slack } = this;
     const index = this.index[v];
     if (this.sorted.rows.limit[v] <= z[v] && this.sorted.finder.least(v, slack) <= z[v]) return false;
-    const target = this.levelAt(v, index + Math.floor(this.stride * index));
-    const { first, cost, facility } = this.sorted.rows;
+    const ceiling = this.problem.ceiling[v];
     const from = z[v];
+    while (this.sorted.rows.limit[v] <= from) this.sorted.lengthen(v, ceiling);
+    const { first, end, limit, cost, facility } = this.sorted.rows;
     const start = first[v];
     const reached = start + index;
+    const target = Math.min(cost[Math.min(end[v], reached + Math.floor(this.stride * index))], ceiling);
 
     let room = Infinity;
     for (let k = start; k < reached; k++) if (slack[facility[k]] < room) room = slack[facility[k]];
     if (room <= 0) return false;
     let level = Math.min(from + room, target);
     for (let k = reached; cost[k] < level; k++) level = Math.min(level, cost[k] + slack[facility[k]]);
+    // Most clients are blocked before their target, so a row is sorted further only once its end is reached.
+    if (level >= limit[v] && limit[v] < ceiling) {
+      this.sorted.lengthen(v, ceiling);
+      return this.raise(v);
+    }
 
     const rise = level - from;
     for (let k = start; k < reached; k++) slack[facility[k]] -= rise;
     for (let k = reached; cost[k] < level; k++) slack[facility[k]] -= level - cost[k];
     z[v] = level;
-    if (level < target || level >= this.problem.ceiling[v]) return false;
+    if (level < target || level >= ceiling) return false;
     this.index[v] = this.countReached(v, index);
     return true;
   }

@@ -18,7 +18,7 @@ export class MatrixFinder extends Finder {
 
   constructor({ facilities, cells }: MatrixStore, hidden?: Uint8Array) {
     super(facilities);
-    this.leastExtension = 10 + Math.floor(facilities / 20);
+    this.leastExtension = Math.floor(Math.min(8 + facilities / 8, 16 + facilities / 20));
     this.cellsPerRow = facilities;
     this.cells = cells;
     this.hidden = hidden;

@@ -15,7 +15,7 @@ import type { SoftAscent } from "./soft-ascent.js";
 const NEAR = 0.3;
 const LEAST_NEAR = 0.01;
 /** Many bounds are done before this many sweeps. */
-const FIRST_PRICING = 10;
+const FIRST_PRICING = 5;
 /** Pricing is repeated whenever the sweeps have grown by this factor. */
 const PRICING_GROWTH = 1.5;
 /** Rows are made anew if that leaves at most this share of what a sweep reads. */
