@@ -14,10 +14,10 @@ async function fromText(path) {
   return module.toBinary({}).buffer;
 }
 
-/** The file, and after it the loops that `loops.ts` lists, without their imports of its TypeScript twin. */
+/** The file, and after it the loops that `all.ts` lists, without their imports of its TypeScript twin. */
 function withLoops(path) {
   const beside = (name) => readFileSync(join(dirname(path), `${name}.ts`), "utf8");
-  const loops = [...beside("loops").matchAll(/"\.\/(.*)\.js"/g)].map(([, name]) => beside(name));
+  const loops = [...beside("all").matchAll(/"\.\/(.*)\.js"/g)].map(([, name]) => beside(name));
   return readFileSync(path, "utf8") + loops.join("").replace(/^import [^;]*;/gm, "");
 }
 

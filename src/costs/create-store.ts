@@ -25,8 +25,8 @@ import {
 const SMALL_MATRIX = 2 ** 18;
 const NARROW_MATRIX = 32;
 /** With its name and its share of the index, a place takes the memory of so many cells. */
-export const CELLS_PER_PLACE = 16;
-export const CELLS_PER_PAIR = 2;
+const CELLS_PER_PLACE = 16;
+const CELLS_PER_PAIR = 2;
 
 export interface StoreOptions {
   maxCells?: number;

@@ -22,7 +22,7 @@ export interface Match {
 }
 
 /** By the list's column that matches the most names. */
-export function matchNames(own: readonly string[], list: SideList): Match {
+function matchNames(own: readonly string[], list: SideList): Match {
   const keys = own.map((name) => name.normalize("NFC"));
   const matches = list.names.map((names): Match => {
     const positions = new Map(names.map((name, row) => [name.normalize("NFC"), row]));

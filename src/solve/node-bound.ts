@@ -1,5 +1,5 @@
 import { FREE_CHOICE } from "../bounds/choice.js";
-import { copyIn } from "../bounds/kernels/arena.js";
+import { copyIn } from "../bounds/loops/arena.js";
 import { chooseSlacks, dualValue, slackDoubt } from "../bounds/lp/relaxation.js";
 import { SoftAscent } from "../bounds/lp/soft-ascent.js";
 import { CLOSED, OPEN, settleCount } from "../bounds/problem.js";
@@ -143,7 +143,7 @@ export class NodeBounder {
     this.ascent.relaxation = node;
     x.set(startX);
     this.ascent.price?.forget();
-    const { run, at } = this.ascent.kernels;
+    const { run, at } = this.ascent.loops;
     run.clampPrices(at(clients), clients.length, at(z), at(ceiling), at(first), at(cost));
   }
 

@@ -1,4 +1,4 @@
-import { type Arena, arrayIn, copyIn, SCRIPTED } from "../bounds/kernels/arena.js";
+import { type Arena, arrayIn, copyIn, SCRIPTED } from "../bounds/loops/arena.js";
 import type { Relaxation } from "../bounds/lp/relaxation.js";
 import type { Problem } from "../bounds/problem.js";
 import { CLOSED, FREE, OPEN } from "../bounds/problem.js";
@@ -106,7 +106,7 @@ export class NodeRows implements Relaxation, Inherited {
 
   private compactRows({ rows: from, members }: Inherited, state: Uint8Array): void {
     const { arena, rows: to } = this;
-    const { run, at } = arena?.holds(from.cost) && arena.holds(members) ? arena.kernelsFor(to) : SCRIPTED;
+    const { run, at } = arena?.holds(from.cost) && arena.holds(members) ? arena.loopsFor(to) : SCRIPTED;
     this.state.set(state);
     run.compactRows(
       at(members),

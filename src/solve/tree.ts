@@ -1,4 +1,4 @@
-import { Arena, arrayIn } from "../bounds/kernels/arena.js";
+import { Arena, arrayIn } from "../bounds/loops/arena.js";
 import { primalValue } from "../bounds/lp/relaxation.js";
 import { CLOSED, OPEN } from "../bounds/problem.js";
 import { positionsWhere, scratchCopy, toList } from "../model/memory.js";

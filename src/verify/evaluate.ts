@@ -144,7 +144,7 @@ export function costliestPlan(instance: InstanceData): Exact {
 }
 
 /** For each client the facility of least `times` × cost + owed, as those two numbers; Infinity if it has none. */
-export function bestChoices(
+function bestChoices(
   instance: InstanceData,
   owed: Float64Array,
   times: number,

@@ -4,7 +4,7 @@ import { scratch, scratchCopy } from "../../model/memory.js";
 import { relativeGap, totalSize } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
 import type { Certified } from "../certificate.js";
-import type { Arena } from "../kernels/arena.js";
+import type { Arena } from "../loops/arena.js";
 import { isOptional, type Problem } from "../problem.js";
 import { Bracket } from "./bracket.js";
 import { makeFeasible } from "./feasible.js";

@@ -5,7 +5,7 @@ import type { Rows, SortedRows } from "../../costs/sorted-rows.js";
 import type { Count } from "../../model/count.js";
 import { positions, positionsWhere, scratch } from "../../model/memory.js";
 import { relativeGap } from "../../model/rounding.js";
-import { type Arena, arrayIn, copyIn } from "../kernels/arena.js";
+import { type Arena, arrayIn, copyIn } from "../loops/arena.js";
 import { CLOSED, FREE, type Problem } from "../problem.js";
 import type { Bracket } from "./bracket.js";
 import { dualValue, type Relaxation } from "./relaxation.js";

@@ -5,7 +5,7 @@ import { roundingFloor } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
 import type { Choice } from "../choice.js";
 import { chooseLeast } from "../choice.js";
-import { type Arena, type Kernels, SCRIPTED } from "../kernels/arena.js";
+import { type Arena, type Loops, SCRIPTED } from "../loops/arena.js";
 import type { SweepState } from "./sweep-state.js";
 
 /**
@@ -61,14 +61,14 @@ export function chooseSlacks(relaxation: Choosing, load: Float64Array): Choice &
 }
 
 /** The quickest build of the loops that can reach the relaxation and these two arrays. */
-export function kernelsOf({ arena, rows }: Relaxation, one: Float64Array, other: Float64Array): Kernels {
-  return arena?.holds(one) && arena.holds(other) ? arena.kernelsFor(rows) : SCRIPTED;
+function loopsOf({ arena, rows }: Relaxation, one: Float64Array, other: Float64Array): Loops {
+  return arena?.holds(one) && arena.holds(other) ? arena.loopsFor(rows) : SCRIPTED;
 }
 
 /** Sums the loads afresh, and returns L(z). The rows must reach as far as z; `reach` is told how far that is. */
 export function dualValue(relaxation: Relaxation, z: Float64Array, load: Float64Array, reach?: Int32Array): number {
   const { clients, facilities, opening, rows } = relaxation;
-  const { run, at } = kernelsOf(relaxation, z, load);
+  const { run, at } = loopsOf(relaxation, z, load);
   load.fill(0);
   const value =
     relaxation.constant +
@@ -95,7 +95,7 @@ export function primalValue(relaxation: Relaxation, x: Float64Array, lack: Float
   const { clients, facilities, opening, ceiling } = relaxation;
   const serve = (some: Int32Array): number => {
     const { first, cost, facility } = relaxation.rows;
-    const { run, at } = kernelsOf(relaxation, x, lack);
+    const { run, at } = loopsOf(relaxation, x, lack);
     return run.serveShares(at(some), some.length, at(x), at(lack), at(ceiling), at(first), at(cost), at(facility));
   };
   let serving = serve(clients);

@@ -1,5 +1,5 @@
 import { scratchCopy } from "../../model/memory.js";
-import { arrayIn, copyIn } from "../kernels/arena.js";
+import { arrayIn, copyIn } from "../loops/arena.js";
 import type { Bracket } from "./bracket.js";
 import { dualValue } from "./relaxation.js";
 import type { SoftAscent } from "./soft-ascent.js";
@@ -39,13 +39,13 @@ export class Restarts {
 
   /** Takes the ascent's point into the average. */
   record(): void {
-    const { z, x, kernels } = this.ascent;
+    const { z, x, loops } = this.ascent;
     if (++this.count === 1) {
       this.meanZ.set(z);
       this.meanX.set(x);
       return;
     }
-    const { run, at } = kernels;
+    const { run, at } = loops;
     run.blend(at(this.meanZ), at(z), z.length, 1 / this.count);
     run.blend(at(this.meanX), at(x), x.length, 1 / this.count);
   }

@@ -1,6 +1,6 @@
 import type { Allocate } from "../../model/memory.js";
 import { relocate } from "../../model/memory.js";
-import { arrayIn, type Kernels, SCRIPTED } from "../kernels/arena.js";
+import { arrayIn, type Loops, SCRIPTED } from "../loops/arena.js";
 import { CountPrice } from "./count-price.js";
 import { chooseSlacks, dualValue, type Relaxation } from "./relaxation.js";
 import type { SweepState } from "./sweep-state.js";
@@ -127,14 +127,14 @@ export class SoftAscent {
   sweep(): number {
     const { clients } = this.relaxation;
     for (let next = 0; ; this.relaxation.lengthen(clients[next])) {
-      const kernels = this.kernels;
-      next = stepClients(this.state, clients, next, clients.length, kernels);
-      if (next === clients.length) return this.endSweep(kernels);
+      const loops = this.loops;
+      next = stepClients(this.state, clients, next, clients.length, loops);
+      if (next === clients.length) return this.endSweep(loops);
     }
   }
 
   /** Moves x once every client has stepped. Returns a running L(z). */
-  endSweep({ run, at } = this.kernels): number {
+  endSweep({ run, at } = this.loops): number {
     const { clients, facilities, constant } = this.relaxation;
     const value = constant + run.sumListed(at(clients), clients.length, at(this.z));
     if (this.price) return value - this.price.move(this.relaxation);
@@ -144,8 +144,8 @@ export class SoftAscent {
   }
 
   /** For arrays that were made as this ascent's were. */
-  get kernels(): Kernels {
+  get loops(): Loops {
     const { arena, rows } = this.relaxation;
-    return arena?.kernelsFor(rows) ?? SCRIPTED;
+    return arena?.loopsFor(rows) ?? SCRIPTED;
   }
 }

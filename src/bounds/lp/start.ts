@@ -10,7 +10,7 @@ import type { Control, Steps } from "../../model/steps.js";
 import { Spare } from "../../model/workspace.js";
 import { certify } from "../certificate.js";
 import { IndexAscent } from "../erlenkotter.js";
-import { Arena } from "../kernels/arena.js";
+import { Arena } from "../loops/arena.js";
 import type { Problem } from "../problem.js";
 import { forEachClient, sortGrowingRows } from "../sorting.js";
 import type { LpBound } from "./lp.js";

@@ -5,7 +5,7 @@ import type { PlaceDistances } from "../store.js";
 import { ROUNDING_LOSS } from "../store.js";
 
 /** The Earth's mean diameter, in kilometres. */
-export const EARTH_DIAMETER = 2 * 6371.0088;
+const EARTH_DIAMETER = 2 * 6371.0088;
 const RADIANS = Math.PI / 180;
 
 /** Numbers to a point. */

@@ -41,7 +41,7 @@ export function isCornerWord(cell: Cell): boolean {
 }
 
 /** Whole numbers that rise, as identifiers do; by 1 each from 0 or 1 if `strictly`. */
-export function areIdentifiers(cells: readonly Cell[], strictly: boolean): boolean {
+function areIdentifiers(cells: readonly Cell[], strictly: boolean): boolean {
   if (cells.length < 2 || !cells.every((cell) => /^\d+$/.test(String(cell)))) return false;
   const values = cells.map(Number);
   return values.every((value, i) =>

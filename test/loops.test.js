@@ -1,7 +1,7 @@
 // The loops that are compiled twice must give the same results, to the last bit.
 import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
-import { Arena, SCRIPTED } from "../src/bounds/kernels/arena.ts";
+import { Arena, SCRIPTED } from "../src/bounds/loops/arena.ts";
 import { generate } from "../src/costs/generators.ts";
 import { bound, solve } from "../src/jobs/direct.ts";
 import { timeless } from "./support/context.js";
@@ -11,7 +11,7 @@ afterEach(() => vi.restoreAllMocks());
 
 /** Returns how often each build was chosen while there was an arena. */
 function expectSameWithoutArena(compute) {
-  const choices = vi.spyOn(Arena.prototype, "kernelsFor");
+  const choices = vi.spyOn(Arena.prototype, "loopsFor");
   const compiled = compute().map(timeless);
   const scripted = choices.mock.results.filter(({ value }) => value === SCRIPTED).length;
   const counts = { scripted, compiled: choices.mock.results.length - scripted };

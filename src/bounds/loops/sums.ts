@@ -1,7 +1,7 @@
 // The other passes of the soft ascent. Each list comes with its length.
 import { type Doubles, type Facilities, type f64, greater, type Integers, type i32, lesser } from "./portable.js";
 
-/** Adds what each client pays to the loads, may note how many entries it reaches, and returns Σ z_v. */
+/** Adds what each client pays to the loads, and returns Σ z_v. Unless `notesReach`, `reach` may be any array. */
 export function addLoads(
   clients: Integers,
   count: i32,

@@ -2,7 +2,7 @@
 
 import type { Rows } from "../../costs/sorted-rows.js";
 import { type ArrayKind, type Place, scratch } from "../../model/memory.js";
-import * as loops from "./loops.js";
+import * as scripted from "./all.js";
 import binary from "./portable.as";
 
 /** 32 MiB. It never grows, because that detaches a buffer, after which V8 checks every typed array on every access. */
@@ -16,12 +16,12 @@ const BYTES_PER_ITEM = 400;
 type Values = Float64Array | Int32Array | Uint16Array | Uint8Array;
 
 /** One build of the loops. Each array that they are given must go through `at`. */
-export interface Kernels {
-  run: typeof loops;
+export interface Loops {
+  run: typeof scripted;
   at<Kind extends Values>(values: Kind): Kind;
 }
 
-export const SCRIPTED: Kernels = { run: { ...loops }, at: (values) => values };
+export const SCRIPTED: Loops = { run: { ...scripted }, at: (values) => values };
 
 let compiled: WebAssembly.Module | undefined;
 let isUsable = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1; // WebAssembly's memory is little-endian.
@@ -29,7 +29,7 @@ let isUsable = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1; // WebAssembly
 /** Hands out arrays one after another. What does not fit comes from ordinary memory, and is worked on in JavaScript. */
 export class Arena {
   private readonly buffer: ArrayBuffer;
-  private readonly kernels: Kernels;
+  private readonly loops: Loops;
   private used = FIRST_ADDRESS;
   private holdsAllTaken = true;
 
@@ -38,7 +38,7 @@ export class Arena {
     compiled ??= new WebAssembly.Module(binary);
     const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
     this.buffer = memory.buffer;
-    this.kernels = { run: { ...exports }, at: (values: Values) => values.byteOffset } as unknown as Kernels;
+    this.loops = { run: { ...exports }, at: (values: Values) => values.byteOffset } as unknown as Loops;
   }
 
   /** The spare one or a new one; or none, if the instance is too large or WebAssembly cannot be had. */
@@ -72,8 +72,8 @@ export class Arena {
   }
 
   /** For a call on these rows, and on arrays from `take`. */
-  kernelsFor(rows: Rows): Kernels {
-    return this.holdsAllTaken && this.holds(rows.cost) ? this.kernels : SCRIPTED;
+  loopsFor(rows: Rows): Loops {
+    return this.holdsAllTaken && this.holds(rows.cost) ? this.loops : SCRIPTED;
   }
 
   /** Frees all, or all that came after these rows. Nobody may use what is freed. */
