@@ -15,6 +15,8 @@ const RECORD_BYTES = 24;
 const BLOCK_ENTRIES = 4;
 const BLOCK_BYTES = 48;
 const END_MARK_BYTES = 16;
+/** How far the pass reads ahead from the start of a head, which the last one may not fill. */
+const READ_AHEAD_BYTES = 256;
 /** With shorter heads, too many clients would have to be raised again in JavaScript. */
 const LEAST_HEAD = 8;
 
@@ -32,7 +34,7 @@ function layoutFor({ facilities, clients }: Problem["instance"], passes: number)
   const records = z + 8 * clients;
   const order = records + RECORD_BYTES * clients;
   const heads = 16 * Math.ceil((order + 4 * clients) / 16);
-  const blocks = Math.floor(((PAGES * PAGE_BYTES - heads) / clients - END_MARK_BYTES) / BLOCK_BYTES);
+  const blocks = Math.floor(((PAGES * PAGE_BYTES - READ_AHEAD_BYTES - heads) / clients - END_MARK_BYTES) / BLOCK_BYTES);
   // Few passes would not repay copying long heads.
   return { z, records, order, heads, headLength: Math.min(BLOCK_ENTRIES * blocks, passes) };
 }

@@ -20,6 +20,18 @@
       (local.set $block (i32.load offset=16 (local.get $record)))
       (local.set $end (local.get $block))
 
+      ;; Touch the start of the next client's head, so that it is in the cache by its turn.
+      (local.set $one
+        (i32.load
+          (select
+            (i32.add (local.get $step) (i32.const 4)) (local.get $step)
+            (i32.lt_u (local.get $step) (local.get $lastStep)))))
+      (local.set $one (i32.load offset=16 (i32.add (local.get $records) (i32.mul (local.get $one) (i32.const 24)))))
+      (drop (i32.load (local.get $one)))
+      (drop (i32.load offset=64 (local.get $one)))
+      (drop (i32.load offset=128 (local.get $one)))
+      (drop (i32.load offset=192 (local.get $one)))
+
       ;; level = min_u (c_vu + slack_u), in both lanes. It is settled once the costs reach it.
       (loop $minimum
         (local.set $pair
