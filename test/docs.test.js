@@ -25,10 +25,11 @@ const blocksOf = (page, language) =>
   [...textOf(page).matchAll(/```(\w*)\n(.*?)```/gs)].filter((block) => block[1] === language).map((block) => block[2]);
 const node = (path) => new Running(process.execPath, [path], { cwd: folder.root }).ended;
 
-/** Times, and so the widths of columns, differ from run to run. */
+/** Times, and so the widths of columns, differ from run to run; and a tree's size is not promised. */
 const steady = (text) =>
   text
     .replace(/"seconds":\{.*?\}|[\d.]+\sm?s\b|[\d.]+\sinstances\sa\ssecond/g, "TIME")
+    .replace(/tree of \d+ nodes/, "tree")
     .replace(/\s+/g, " ")
     .trim();
 

@@ -82,6 +82,6 @@ export function checkExtension(path: string, fitting: readonly string[], what: s
   const choices = fitting.map((one) => `.${one}`).join(", ");
   throw new DualocError(
     "INVALID_OPTION",
-    `${path}: dualoc does not write ${what} as .${extension}; choose a name that ends in ${choices}`,
+    `${path}: the name promises .${extension}, and dualoc does not write it for ${what}; choose a name that ends in ${choices}`,
   );
 }
