@@ -91,7 +91,7 @@ try {
   const folders = { places: fromCaller(values.places), medians: fromCaller(values.medians) };
   for (const name of names) {
     const started = performance.now();
-    const text = await SECTIONS[name]({ corpus, scratch, ...folders, against: values.against });
+    const text = await SECTIONS[name]({ corpus, scratch, ...folders, against: values.against, quick: values.quick });
     console.log(`## ${name} (${Math.round((performance.now() - started) / 1000)} s)\n\n${text}\n`);
     if (values.write) writeToPage(name, text);
   }

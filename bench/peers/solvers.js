@@ -39,6 +39,12 @@ const IS_INSTALLED = {
 export const LP = { relaxed: true, solvers: ["native", "clp", "wasm"] };
 export const MIP = { relaxed: false, solvers: ["native", "wasm"] };
 
+/** For a quick run: without the slower HiGHS, if the other is there. */
+export const briefly = (kind) => ({
+  ...kind,
+  solvers: kind.solvers.filter((name) => name !== "wasm" || !IS_INSTALLED.native),
+});
+
 /** The fastest of those solvers that are installed, if any is. Each is stopped once it has lost. */
 export async function fastestPeer(instance, { relaxed, solvers }, scratch, cap) {
   const path = join(scratch, "model.mps");

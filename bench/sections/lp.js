@@ -1,13 +1,13 @@
 import { bound, generate, withOpeningCosts } from "dualoc";
 import { percent, table, time, times } from "../lib/markdown.js";
 import { geometricMean, mean, median, race } from "../lib/measure.js";
-import { checkAgreement, fastestPeer, LP, peerText } from "../peers/solvers.js";
+import { briefly, checkAgreement, fastestPeer, LP, peerText } from "../peers/solvers.js";
 
 const NAMES = ["capa", "capc", "MQ1", "gs250a-1", "gs250c-1", "gs500b-1", "500-10"];
 const BARE = { method: "lp", upperBound: false };
 const CHANGES = 15;
 
-export async function lp({ corpus, scratch }) {
+export async function lp({ corpus, scratch, quick }) {
   const rows = [];
   const ratios = [];
   for (const name of NAMES) {
@@ -18,7 +18,7 @@ export async function lp({ corpus, scratch }) {
       () => bound(instance, BARE),
       () => bound(instance, { method: "lp" }),
     );
-    const peer = await fastestPeer(instance, LP, scratch, 120);
+    const peer = await fastestPeer(instance, quick ? briefly(LP) : LP, scratch, 120);
     checkAgreement(entry, peer, bound(instance, BARE).bound, 2e-6);
     ratios.push(peer.seconds / ours);
     rows.push([entry.name, time(ours), peerText(peer), times(ratios.at(-1)), percent(withPlan / ours - 1, 0)]);

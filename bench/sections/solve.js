@@ -1,18 +1,18 @@
 import { createEngine, solve } from "dualoc";
 import { count, percent, table, time, times } from "../lib/markdown.js";
 import { geometricMean, race } from "../lib/measure.js";
-import { checkAgreement, fastestPeer, MIP, peerText } from "../peers/solvers.js";
+import { briefly, checkAgreement, fastestPeer, MIP, peerText } from "../peers/solvers.js";
 
 const PROOF_SECONDS = 180;
 
-export async function mip({ corpus, scratch }) {
+export async function mip({ corpus, scratch, quick }) {
   const rows = [];
   const ratios = [];
   for (const name of ["capc", "MO1", "MO2", "MP1", "B1.1", "C1.1"]) {
     const entry = await corpus.named(name);
     const instance = await entry.load();
     const [ours] = await race(11, () => solve(instance));
-    const peer = await fastestPeer(instance, MIP, scratch, 120);
+    const peer = await fastestPeer(instance, quick ? briefly(MIP) : MIP, scratch, quick ? 30 : 120);
     checkAgreement(entry, peer, solve(instance).upperBound, 1e-4);
     ratios.push(peer.seconds / ours);
     rows.push([entry.name, time(ours), peerText(peer), times(ratios.at(-1))]);

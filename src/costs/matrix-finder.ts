@@ -1,5 +1,4 @@
 import { positionsWhere, scratch } from "../model/memory.js";
-import { additionError } from "../model/rounding.js";
 import { Finder, type Surcharge } from "./finder.js";
 import type { MatrixStore } from "./store.js";
 
@@ -108,18 +107,11 @@ export class MatrixFinder extends Finder {
     const row = v * facilities;
     let least = Infinity;
     let cheapest = Infinity;
-    let best = 0;
     for (let u = 0; u < facilities; u++) {
       const cost = cells[row + u];
-      const sum = cost + values[u];
-      if (cost < cheapest && sum < Infinity) cheapest = cost;
-      if (sum > least) continue;
-      const isLess =
-        sum < least || additionError(cost, values[u], sum) < additionError(cells[row + best], values[best], sum);
-      if (isLess) best = u;
-      least = sum;
+      if (cost < cheapest && values[u] < Infinity) cheapest = cost;
+      if (cost + values[u] <= least) least = this.offerSum(least, u, cost, values[u]);
     }
-    this.best = best;
     this.cheapest = cheapest;
     return least;
   }

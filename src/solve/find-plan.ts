@@ -27,7 +27,7 @@ const WIDE_GAP = 0.2;
 /** With a wider gap than this, a plan may be a whole facility off, which only a longer search finds. */
 const POLISHED_GAP = 0.15;
 /** Cells to read for that, for each step of a client in the bound, and at most. */
-const POLISH_PER_SWEEP = 150;
+const POLISH_PER_SWEEP = 300;
 const MOST_POLISH = 5_000_000;
 /** The share of the gap by which it may step back. */
 const TOLERATED_SHARE = 0.15;

@@ -42,11 +42,14 @@ export function sumListed(list: Integers, count: i32, values: Doubles): f64 {
 
 /**
  * Lets each client fill one unit from its cheapest facilities, at most x_u from each, and returns what all pay.
- * What a client still lacks goes to `lack`, and is bought at its ceiling.
+ * What a client still lacks goes to `lack`, and is bought at its ceiling. A client that lacks something, and
+ * whose `limit` is below that, is left out of the sum.
  */
 export function serveShares(
   clients: Integers,
-  count: i32,
+  from: i32,
+  to: i32,
+  limit: Doubles,
   x: Doubles,
   lack: Doubles,
   ceiling: Doubles,
@@ -55,7 +58,7 @@ export function serveShares(
   facility: Facilities,
 ): f64 {
   let sum: f64 = 0;
-  for (let i = 0; i < count; i++) {
+  for (let i = from; i < to; i++) {
     const v = clients[i];
     const price = ceiling[v];
     let missing: f64 = 1;
@@ -71,7 +74,7 @@ export function serveShares(
       missing -= share;
     }
     lack[v] = missing;
-    sum += paid + missing * price;
+    if (missing === 0 || limit[v] >= price) sum += paid + missing * price;
   }
   return sum;
 }

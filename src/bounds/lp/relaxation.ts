@@ -93,22 +93,34 @@ export function dualValue(relaxation: Relaxation, z: Float64Array, load: Float64
  */
 export function primalValue(relaxation: Relaxation, x: Float64Array, lack: Float64Array): number {
   const { clients, facilities, opening, ceiling } = relaxation;
-  const serve = (some: Int32Array): number => {
+  const serve = (from: number, to: number, limit: Float64Array): number => {
     const { first, cost, facility } = relaxation.rows;
     const { run, at } = loopsOf(relaxation, x, lack);
-    return run.serveShares(at(some), some.length, at(x), at(lack), at(ceiling), at(first), at(cost), at(facility));
+    return run.serveShares(
+      at(clients),
+      from,
+      to,
+      at(limit),
+      at(x),
+      at(lack),
+      at(ceiling),
+      at(first),
+      at(cost),
+      at(facility),
+    );
   };
-  let serving = serve(clients);
-  let hasGrown = false;
+  const isShort = (v: number): boolean => lack[v] !== 0 && relaxation.rows.limit[v] < ceiling[v];
+  let serving = serve(0, clients.length, relaxation.rows.limit);
   for (let i = 0; i < clients.length; i++) {
     const v = clients[i];
-    while (lack[v] > 0 && relaxation.rows.limit[v] < ceiling[v] && relaxation.mayLengthen?.() !== false) {
+    if (!isShort(v)) continue;
+    let paid = serve(i, i + 1, ceiling);
+    while (isShort(v) && relaxation.mayLengthen?.() !== false) {
       relaxation.lengthen(v);
-      serve(clients.subarray(i, i + 1));
-      hasGrown = true;
+      paid = serve(i, i + 1, ceiling);
     }
+    serving += paid;
   }
-  if (hasGrown) serving = serve(clients);
   let value = relaxation.constant;
   for (let i = 0; i < facilities.length; i++) value += opening[facilities[i]] * x[facilities[i]];
   return value + serving;
