@@ -27,8 +27,8 @@ const WIDE_GAP = 0.2;
 /** With a wider gap than this, a plan may be a whole facility off, which only a longer search finds. */
 const POLISHED_GAP = 0.15;
 /** Cells to read for that, for each step of a client in the bound, and at most. */
-const POLISH_PER_SWEEP = 300;
-const MOST_POLISH = 5_000_000;
+const POLISH_PER_SWEEP = 150;
+const MOST_POLISH = 12_000_000;
 /** The share of the gap by which it may step back. */
 const TOLERATED_SHARE = 0.15;
 /** With fewer sweeps on a working set, x is no plan yet. */

@@ -19,6 +19,12 @@ const MOST_LENT_BYTES = 2_000_000;
 const GRACE_MS = 2000;
 const TICK_MS = 50;
 
+/** A small part of the time so far, and of the time likely left: near the end, a long slice keeps work from idle threads. */
+function usualSlice(seconds: number, shareDone: number): number {
+  const left = (seconds * (1 - shareDone)) / shareDone;
+  return Math.min(LONGEST_SLICE, seconds / 5, left / 8 || 0);
+}
+
 /** `threads` tells how many the cluster has just now. */
 export async function spreadTree(run: Run, watch: () => void, ask: Ask, threads: () => number): Promise<void> {
   const { control, request } = run;
@@ -32,7 +38,7 @@ export async function spreadTree(run: Run, watch: () => void, ask: Ask, threads:
 
   const lend = async (): Promise<void> => {
     const lent = job.lend(2 * Math.max(1, threads()), MOST_LENT_BYTES);
-    const usual = job.hasParts() ? Math.min(LONGEST_SLICE, (now() - started) / 5000) : 0;
+    const usual = job.hasParts() ? usualSlice((now() - started) / 1000, control.progress.treeDone ?? 0) : 0;
     const wanted = Math.max(SHORTEST_SLICE, usual, SLICES_PER_SETUP * setupSeconds);
     const slice = { seconds: Math.min(wanted, (run.deadline - now()) / 1000), withProof: control.proof !== undefined };
     const answer = await ask({
