@@ -2,10 +2,11 @@
 
 import type { Rows } from "../../costs/sorted-rows.js";
 import { type ArrayKind, type Place, scratch } from "../../model/memory.js";
+import { instantiate, PAGE_BYTES, withWebAssembly } from "../instantiate.js";
 import * as scripted from "./all.js";
 import binary from "./portable.as";
 
-/** 32 MiB. It never grows, because that detaches a buffer, after which V8 checks every typed array on every access. */
+/** 32 MiB. */
 const PAGES = 512;
 /** Rows that begin their buffer are taken to own it. */
 const FIRST_ADDRESS = 1024;
@@ -23,9 +24,6 @@ export interface Loops {
 
 export const SCRIPTED: Loops = { run: { ...scripted }, at: (values) => values };
 
-let compiled: WebAssembly.Module | undefined;
-let isUsable = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1; // WebAssembly's memory is little-endian.
-
 /** Hands out arrays one after another. What does not fit comes from ordinary memory, and is worked on in JavaScript. */
 export class Arena {
   private readonly buffer: ArrayBuffer;
@@ -34,24 +32,15 @@ export class Arena {
   private holdsAllTaken = true;
 
   private constructor() {
-    const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
-    compiled ??= new WebAssembly.Module(binary);
-    const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
-    this.buffer = memory.buffer;
+    const { exports, buffer } = instantiate(binary, PAGES, (memory) => ({ env: { memory } }));
+    this.buffer = buffer;
     this.loops = { run: { ...exports }, at: (values: Values) => values.byteOffset } as unknown as Loops;
   }
 
   /** The spare one or a new one; or none, if the instance is too large or WebAssembly cannot be had. */
   static for({ facilities, clients }: { facilities: number; clients: number }, spare?: Arena): Arena | undefined {
-    if (!isUsable || facilities > MOST_FACILITIES || BYTES_PER_ITEM * (facilities + clients) > PAGES * 65_536)
-      return undefined;
-    try {
-      return spare ?? new Arena();
-    } catch {
-      // Node runs with --jitless, the processor lacks SIMD, or `ulimit -v` leaves no room for the memory's guard pages.
-      isUsable = false;
-      return undefined;
-    }
+    if (facilities > MOST_FACILITIES || BYTES_PER_ITEM * (facilities + clients) > PAGES * PAGE_BYTES) return undefined;
+    return withWebAssembly(() => spare ?? new Arena());
   }
 
   /** For rows, which may or may not fit. */

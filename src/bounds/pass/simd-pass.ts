@@ -4,13 +4,13 @@ import type { Finder } from "../../costs/finder.js";
 import { finderOf } from "../../costs/scope.js";
 import type { Rows } from "../../costs/sorted-rows.js";
 import { Spare } from "../../model/workspace.js";
+import { instantiate, PAGE_BYTES, withWebAssembly } from "../instantiate.js";
 import type { Problem } from "../problem.js";
 import { type Passes, raiseSorted } from "./dualoc.js";
 import binary from "./simd-pass.wat";
 
-/** 16 MiB. It never grows, because that detaches a buffer, after which V8 checks every typed array on every access. */
+/** 16 MiB. */
 const PAGES = 256;
-const PAGE_BYTES = 65_536;
 const RECORD_BYTES = 24;
 const BLOCK_ENTRIES = 4;
 const BLOCK_BYTES = 48;
@@ -39,10 +39,8 @@ function layoutFor({ facilities, clients }: Problem["instance"], passes: number)
   return { z, records, order, heads, headLength: Math.min(BLOCK_ENTRIES * blocks, passes) };
 }
 
-let compiled: WebAssembly.Module | undefined;
 /** Kept for the next chain, since making a memory takes longer than a short chain does. */
 const spare = new Spare<SimdPasses>();
-let isUsable = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1; // WebAssembly's memory is little-endian.
 
 interface Source {
   problem: Problem;
@@ -60,16 +58,14 @@ class SimdPasses implements Passes {
   private readonly pass: (step: number, lastStep: number, records: number, z: number) => number;
 
   constructor() {
-    const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
     const raiseBeyondHead = (v: number): number => {
       const { problem, rows, finder } = this.source as Source;
       return raiseSorted(problem, rows, finder, v, this.slack);
     };
-    compiled ??= new WebAssembly.Module(binary);
-    const { exports } = new WebAssembly.Instance(compiled, { host: { memory, raiseBeyondHead } });
+    const { exports, buffer } = instantiate(binary, PAGES, (memory) => ({ host: { memory, raiseBeyondHead } }));
     this.pass = exports.pass as SimdPasses["pass"];
-    this.doubles = new Float64Array(memory.buffer);
-    this.words = new Int32Array(memory.buffer);
+    this.doubles = new Float64Array(buffer);
+    this.words = new Int32Array(buffer);
   }
 
   load(problem: Problem, rows: Rows, layout: Layout): this {
@@ -124,13 +120,6 @@ class SimdPasses implements Passes {
 /** Undefined where the passes are too few or the problem too large to gain, or where WebAssembly cannot be had. */
 export function simdPasses(problem: Problem, rows: Rows, passes: number): Passes | undefined {
   const layout = layoutFor(problem.instance, passes);
-  if (!isUsable || layout.headLength < LEAST_HEAD) return undefined;
-  let taken = spare.take();
-  try {
-    taken ??= new SimdPasses();
-  } catch {
-    // Node runs with --jitless, the processor lacks SIMD, or `ulimit -v` leaves no room for the memory's guard pages.
-    isUsable = false;
-  }
-  return taken?.load(problem, rows, layout);
+  if (layout.headLength < LEAST_HEAD) return undefined;
+  return withWebAssembly(() => spare.take() ?? new SimdPasses())?.load(problem, rows, layout);
 }
