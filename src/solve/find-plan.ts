@@ -27,7 +27,7 @@ const WIDE_GAP = 0.2;
 /** With a wider gap than this, a plan may be a whole facility off, which only a longer search finds. */
 const POLISHED_GAP = 0.15;
 /** Cells to read for that, for each step of a client in the bound, and at most. */
-const POLISH_PER_SWEEP = 150;
+const POLISH_PER_SWEEP = 450;
 const MOST_POLISH = 12_000_000;
 /** The share of the gap by which it may step back. */
 const TOLERATED_SHARE = 0.15;
@@ -95,7 +95,7 @@ export function* planFrom(search: LocalSearch, open: readonly number[], control:
 /** Rounds x, and while the gap stays open, samples from it. */
 function* planFromFractional(
   search: LocalSearch,
-  { x, sweeps, primal }: Pick<LpOutcome, "x" | "sweeps" | "primal">,
+  { x, effort, primal }: LpOutcome,
   { isGoodEnough, seed }: Aim,
   control: Control,
 ): Steps<Plan> {
@@ -107,14 +107,14 @@ function* planFromFractional(
     );
   }
   const random = new Random(seed);
-  const starts = Math.min(MOST_STARTS, sweeps / SWEEPS_PER_START);
+  const starts = Math.min(MOST_STARTS, effort / SWEEPS_PER_START);
   for (let start = 1; start < starts && control.stop === undefined && !isGoodEnough(plan.cost); start++) {
     plan = cheaperPlan(plan, yield* planFrom(search, sampledFacilities(x, random), control));
   }
   if (!(relativeGap(primal, plan.cost) > POLISHED_GAP) || plan.cost === Infinity) return plan;
   const { problem } = search.service;
   const candidates = positionsWhere(x.length, (u) => x[u] > 0 && isOptional(problem, u));
-  const work = search.work + Math.min(MOST_POLISH, POLISH_PER_SWEEP * sweeps * problem.instance.clients);
+  const work = search.work + Math.min(MOST_POLISH, POLISH_PER_SWEEP * effort * problem.instance.clients);
   const tolerated = TOLERATED_SHARE * (plan.cost - primal);
   if (candidates.length === 0) return plan;
   return cheaperPlan(plan, yield* iterate(search, { open: plan.open, candidates, seed, tolerated, work }, control));
@@ -129,11 +129,11 @@ export interface Aim {
 
 /** Many starts are quicker among the facilities that x uses. Only the best of them goes on among all. */
 function* planOnMatrix(problem: Problem, lp: LpBound, aim: Aim, control: Control): Steps<Plan> {
-  const { x, sweeps } = lp;
+  const { x, effort } = lp;
   const sorted = lp.sorted as SortedRows;
   const search = new LocalSearch(problem, sorted);
   const used = positionsWhere(x.length, (u) => x[u] > 0);
-  if (sweeps <= SWEEPS_PER_START || 2 * used.length > x.length)
+  if (effort <= SWEEPS_PER_START || 2 * used.length > x.length)
     return yield* planFromFractional(search, lp, aim, control);
   const narrow = new LocalSearch(problem, sorted.narrowed(scopeWith(problem.instance, used)));
   const plan = yield* planFromFractional(narrow, lp, aim, control);
@@ -153,7 +153,7 @@ function* planNear(problem: Problem, lp: LpBound, aim: Aim, control: Control): S
     spent: lp.spent,
     sorted,
   };
-  return yield* planLocally(problem, start, control, { ...aim, sweeps: lp.sweeps, bound: lp.certified.bound });
+  return yield* planLocally(problem, start, control, { ...aim, sweeps: lp.effort, bound: lp.certified.bound });
 }
 
 /** The plan that goes with a bound of `lp`. */

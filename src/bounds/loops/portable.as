@@ -63,3 +63,14 @@ function lesser(one: f64, other: f64): f64 {
 function greater(one: f64, other: f64): f64 {
   return f64x2.extract_lane(f64x2.pmax(f64x2.splat(one), f64x2.splat(other)), 0);
 }
+
+@inline
+function addScaled(target: Doubles, to: i32, source: Doubles, from: i32, count: i32, factor: f64): void {
+  const factors = f64x2.splat(factor);
+  let read = changetype<usize>(source) + (from << 3);
+  let written = changetype<usize>(target) + (to << 3);
+  for (const end = written + (count << 3); written < end; written += 32, read += 32) {
+    v128.store(written, f64x2.add(v128.load(written), f64x2.mul(factors, v128.load(read))));
+    v128.store(written, f64x2.add(v128.load(written, 16), f64x2.mul(factors, v128.load(read, 16))), 16);
+  }
+}

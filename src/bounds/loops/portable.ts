@@ -23,3 +23,11 @@ export function lesser(one: f64, other: f64): f64 {
 export function greater(one: f64, other: f64): f64 {
   return one < other ? other : one;
 }
+
+/** target[to + i] += factor · source[from + i], where `count` is a multiple of 4. */
+export function addScaled(target: Doubles, to: i32, source: Doubles, from: i32, count: i32, factor: f64): void {
+  for (let i = 0; i < count; i += 2) {
+    target[to + i] += factor * source[from + i];
+    target[to + i + 1] += factor * source[from + i + 1];
+  }
+}

@@ -8,6 +8,7 @@ import type { Arena } from "../loops/arena.js";
 import { isOptional, type Problem } from "../problem.js";
 import { Bracket } from "./bracket.js";
 import { makeFeasible } from "./feasible.js";
+import { Finisher } from "./finisher.js";
 import { NearTight } from "./near-tight.js";
 import { dualValue } from "./relaxation.js";
 import { SoftAscent } from "./soft-ascent.js";
@@ -37,6 +38,8 @@ export interface LpOutcome {
   primal: number;
   roundingFloor: number;
   sweeps: number;
+  /** With those that pivots spared. It tells how hard the instance is, and so how much a plan may take. */
+  effort: number;
   converged: boolean;
   /** The penalties at the end, for branch-and-bound to go on with. */
   penalty: Float64Array;
@@ -104,12 +107,23 @@ export function outcomeOf(
   ascent: SoftAscent,
   bracket: Bracket,
   end: Pick<LpOutcome, "z" | "sweeps" | "converged">,
+  sweepsSpared = 0,
 ): LpOutcome {
   const { sweeps, converged } = end;
   const { rho, relaxation } = ascent;
   const kept = (values: Float64Array): Float64Array => (relaxation.arena ? scratchCopy(values) : values);
   const [z, x, penalty] = [kept(end.z), kept(completeFractionalPlan(problem, bracket)), kept(ascent.penalty)];
-  return { z, x, primal: bracket.upper, roundingFloor: bracket.roundingFloor(), sweeps, converged, penalty, rho };
+  return {
+    z,
+    x,
+    primal: bracket.upper,
+    roundingFloor: bracket.roundingFloor(),
+    sweeps,
+    effort: sweeps + sweepsSpared,
+    converged,
+    penalty,
+    rho,
+  };
 }
 
 /** Makes the bracket's z feasible, and raises it as far as it goes. */
@@ -150,21 +164,29 @@ export function* solveLp(
 
   const sweeper = new Sweeper(ascent, bracket, settings.seed);
   const tolerance = TOLERANCE_MARGIN * settings.tolerance;
-  const onReview = (): void => {
+  const finisher = new Finisher(ascent, bracket);
+  const onReview = (): boolean => {
     if (!bracket.isWithin(tolerance)) relaxation.price(ascent, bracket, sweeper.sweeps, false);
+    if (!bracket.isWithin(tolerance)) finisher.review(sweeper.sweeps, tolerance);
     showProgress(control, bracket.lower, bracket.upper);
+    return finisher.isDue;
   };
-  for (;;) {
+  do {
     yield* sweeper.close(tolerance, settings.maxSweeps, control, onReview);
-    if (!relaxation.isNarrow) break;
-    relaxation.price(ascent, bracket, sweeper.sweeps, true);
-    if (bracket.isWithin(tolerance) || sweeper.sweeps >= settings.maxSweeps || control.stop !== undefined) break;
-  }
+    if (finisher.isDue) yield* finisher.finish(sweeper.sweeps, control);
+    if (relaxation.isNarrow) relaxation.price(ascent, bracket, sweeper.sweeps, true);
+  } while (!bracket.isWithin(tolerance) && sweeper.sweeps < settings.maxSweeps && control.stop === undefined);
   relaxation.widen(bracket.z);
   if (problem.count === undefined) tighten(problem, ascent, bracket);
-  return outcomeOf(problem, ascent, bracket, {
-    z: bracket.z,
-    sweeps: sweeper.sweeps,
-    converged: bracket.isWithin(settings.tolerance),
-  });
+  return outcomeOf(
+    problem,
+    ascent,
+    bracket,
+    {
+      z: bracket.z,
+      sweeps: sweeper.sweeps,
+      converged: bracket.isWithin(settings.tolerance),
+    },
+    finisher.sweepsSpared,
+  );
 }

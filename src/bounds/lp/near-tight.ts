@@ -112,10 +112,9 @@ export class NearTight implements Relaxation {
   /** A quick look, before any pricing: the rows are long, and x leaves enough facilities unused. */
   private mayShrink(ascent: SoftAscent): boolean {
     const { facilities, clients } = this;
-    let used = 0;
-    for (let i = 0; i < facilities.length; i++) used += +(ascent.x[facilities[i]] > 0);
     const reach = ascent.meanReach();
-    return reach > SHORT_REACH && reach * clients.length > LEAST_ENTRIES && used < WORTH_NARROWING * facilities.length;
+    const isLong = reach > SHORT_REACH && reach * clients.length > LEAST_ENTRIES;
+    return isLong && ascent.countUsed() < WORTH_NARROWING * facilities.length;
   }
 
   private review({ x, price }: SoftAscent, members: Int32Array, load: Float64Array, near: number): Renewal {

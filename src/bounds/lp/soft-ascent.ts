@@ -109,6 +109,14 @@ export class SoftAscent {
     this.rest.fill(0);
   }
 
+  /** How many facilities x opens at all. */
+  countUsed(): number {
+    const { facilities } = this.relaxation;
+    let used = 0;
+    for (let i = 0; i < facilities.length; i++) used += +(this.x[facilities[i]] > 0);
+    return used;
+  }
+
   /** How many entries a client reaches, on average. */
   meanReach(): number {
     const { reach } = this;

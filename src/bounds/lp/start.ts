@@ -39,7 +39,7 @@ function* rowsFor(problem: Problem, isWarm: boolean, control: Control): Steps<{ 
     last.arena?.clear(last.sorted.rows);
     return { sorted: last.sorted.attach(instance), arena: last.arena };
   }
-  const arena = instance.store.size < LEAST_FOR_ARENA ? undefined : Arena.for(instance, last?.arena);
+  const arena = last?.arena || instance.store.size >= LEAST_FOR_ARENA ? Arena.for(instance, last?.arena) : undefined;
   arena?.clear();
   const spent = last?.sorted.rows;
   return { sorted: yield* sortGrowingRows(problem, control, { spent, place: arena?.place }), arena };

@@ -60,8 +60,8 @@ export class Sweeper {
     this.runs = positions(Math.min(ascent.relaxation.clients.length, MOST_RUNS));
   }
 
-  /** Until the bracket is within the tolerance, or the count of all sweeps has reached `last`. */
-  *close(tolerance: number, last: number, control: Control, onReview: () => void): Steps<void> {
+  /** Until the bracket is within the tolerance, the count of all sweeps has reached `last`, or `onReview` returns true. */
+  *close(tolerance: number, last: number, control: Control, onReview: () => unknown): Steps<void> {
     const { ascent, bracket } = this;
     const { leastBetweenReviews, leastSweeps, balance } = this.pace;
     const restarts = new Restarts(ascent, bracket, balance);
@@ -88,7 +88,7 @@ export class Sweeper {
       bracket.offerRounded(ascent.x);
       if (ascent.z.length > CELLS_PER_STEP) yield;
       if (!bracket.isWithin(tolerance) && control.stop === undefined) restarts.review(primal - value, made);
-      onReview();
+      if (onReview() === true) return;
       isWithin = bracket.isWithin(tolerance);
     }
   }

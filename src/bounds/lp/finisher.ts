@@ -1,0 +1,66 @@
+import { relativeGap } from "../../model/rounding.js";
+import type { Control, Steps } from "../../model/steps.js";
+import type { Bracket } from "./bracket.js";
+import { Simplex } from "./simplex.js";
+import type { SoftAscent } from "./soft-ascent.js";
+
+/** Before this many sweeps, z is many pivots from the optimum, and the working set still changes. */
+const FIRST_TRY = 30;
+/** The inverse of the basis is dense. */
+const MOST_FACILITIES = 1000;
+/** Measured averages. Work is in cells of the inverse, as `Simplex` counts it. */
+const PIVOTS_PER_FACILITY = 5;
+const WORK_PER_PIVOT = 2000;
+const WORK_PER_STEP = 100;
+const WORK_PER_ENTRY = 6;
+/** Each digit of the gap, up to four, is taken to need this many times the sweeps so far. */
+const SWEEPS_PER_DIGIT = 2;
+/** After a try the sweeps must grow by so much before the next. One that succeeds may still have missed a facility. */
+const WAIT_AFTER_SUCCESS = 1.2;
+const WAIT_AFTER_FAILURE = 3;
+
+/** Hands the soft ascent over to the simplex method, when that looks quicker than the sweeps that lie ahead. */
+export class Finisher {
+  /** Whether the last `review` found it so. */
+  isDue = false;
+  /** An estimate of the sweeps that it has made needless. */
+  sweepsSpared = 0;
+  private sweepsAhead = 0;
+  private nextTry = FIRST_TRY;
+  private workAhead = 0;
+  private readonly ascent: SoftAscent;
+  private readonly bracket: Bracket;
+
+  constructor(ascent: SoftAscent, bracket: Bracket) {
+    this.ascent = ascent;
+    this.bracket = bracket;
+  }
+
+  review(sweeps: number, tolerance: number): void {
+    const { ascent, bracket } = this;
+    const { facilities, clients } = ascent.relaxation;
+    if (sweeps < this.nextTry || facilities.length > MOST_FACILITIES) return;
+    const excess = relativeGap(bracket.lower, bracket.upper) / tolerance;
+    const digits = [3, 30, 300, 3000].filter((step) => !(excess < step)).length;
+    const [used, reach] = [ascent.countUsed(), ascent.meanReach()];
+    this.sweepsAhead = SWEEPS_PER_DIGIT * digits * sweeps;
+    this.workAhead = this.sweepsAhead * clients.length * (WORK_PER_STEP + WORK_PER_ENTRY * reach);
+    const perPivot = WORK_PER_PIVOT + facilities.length * (used / 2 + reach);
+    this.isDue = PIVOTS_PER_FACILITY * used * perPivot < this.workAhead;
+  }
+
+  /** Moves the ascent to the optimum, unless that takes twice as long as sweeping was thought to. */
+  *finish(sweeps: number, control: Control): Steps<void> {
+    const { ascent, bracket } = this;
+    const simplex = new Simplex(ascent.relaxation, ascent.z);
+    const isOptimal = yield* simplex.run(2 * this.workAhead, control);
+    this.isDue = false;
+    this.nextTry = sweeps * (isOptimal ? WAIT_AFTER_SUCCESS : WAIT_AFTER_FAILURE);
+    if (!isOptimal) return;
+    this.sweepsSpared = this.sweepsAhead;
+    ascent.z.set(simplex.z);
+    ascent.x.set(simplex.x);
+    bracket.offerDual(ascent.z, ascent.refresh());
+    bracket.offerPrimal(ascent.x);
+  }
+}
