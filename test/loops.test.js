@@ -1,9 +1,9 @@
 // The loops that are compiled twice must give the same results, to the last bit.
 import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
-import { Arena, SCRIPTED } from "../src/bounds/loops/arena.ts";
 import { generate } from "../src/costs/generators.ts";
 import { bound, solve } from "../src/jobs/direct.ts";
+import { Arena, SCRIPTED } from "../src/loops/arena.ts";
 import { timeless } from "./support/context.js";
 import { anyScenario } from "./support/scenarios.js";
 

@@ -4,7 +4,8 @@ import { guarded } from "../costs/cover.js";
 import type { Scope } from "../costs/scope.js";
 import { finderOf, scopeOf } from "../costs/scope.js";
 import { allocateRows, capacityFor, type Rows, recycleRows, SortedRows } from "../costs/sorted-rows.js";
-import type { Allocate, Place } from "../model/memory.js";
+import type { Arena } from "../loops/arena.js";
+import type { Allocate } from "../model/memory.js";
 import { type Control, itemsPerStep, type Steps } from "../model/steps.js";
 import type { Problem } from "./problem.js";
 import { openScope } from "./problem.js";
@@ -51,13 +52,12 @@ export function* sortFixedRows(
 export function* sortGrowingRows(
   { instance, ceiling }: Problem,
   control: Control,
-  { scope = scopeOf(instance), spent, place }: { scope?: Scope; spent?: Rows; place?: Place } = {},
+  { scope = scopeOf(instance), spent, arena }: { scope?: Scope; spent?: Rows; arena?: Arena } = {},
 ): Steps<SortedRows> {
   const length = finderOf(scope).leastExtension;
   const capacity = capacityFor(instance, (instance.store.kind === "matrix" ? 6 : 2) * length);
-  const rows = (spent && recycleRows(instance, capacity, spent)) ?? allocateRows(instance, capacity, place);
-  const sorted = guarded(new SortedRows(scope, rows), scope, control);
-  sorted.allocate = place;
+  const rows = (spent && recycleRows(instance, capacity, spent)) ?? allocateRows(instance, capacity, arena?.place);
+  const sorted = guarded(new SortedRows(scope, rows, 0, arena), scope, control);
   yield* forEachClient(sorted, control, (v) => sorted.extend(v, length, ceiling[v]));
   return sorted;
 }

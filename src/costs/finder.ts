@@ -1,5 +1,9 @@
-import { scratch } from "../model/memory.js";
+import type { Arena } from "../loops/arena.js";
+import { arrayIn, loopsIn } from "../loops/arena.js";
+import { positions, withRoom } from "../model/memory.js";
 import { additionError } from "../model/rounding.js";
+
+export type FacilityList = Uint16Array | Int32Array;
 
 /** A cost for each facility that is added to every pair's, at least 0, and Infinity to leave the facility out. */
 export interface Surcharge {
@@ -31,9 +35,28 @@ export abstract class Finder {
   /** What rounding took off the least sum. */
   private leastError = 0.5;
 
-  constructor(room: number) {
-    this.facility = scratch(Int32Array, room + 1);
-    this.cost = scratch(Float64Array, room + 1);
+  private buckets: Int32Array;
+  private readonly arena: Arena | undefined;
+
+  /** With an arena, `room` must do for any row. */
+  constructor(room: number, arena?: Arena) {
+    this.arena = arena;
+    this.facility = arrayIn(arena, Int32Array, room + 1);
+    this.cost = arrayIn(arena, Float64Array, room + 1);
+    this.buckets = arrayIn(arena, Int32Array, arena ? room + 2 : 0);
+  }
+
+  /** Writes the `count` picked entries in order of cost, from position `start`. Ties stay as they were picked. */
+  sortInto(count: number, cost: Float64Array, facility: FacilityList, start: number): void {
+    this.buckets = withRoom(this.buckets, count + 2);
+    const { run, at } = loopsIn(this.arena, cost);
+    if (run.sortPicked(at(this.cost), at(this.facility), count, at(this.buckets), at(cost), at(facility), start))
+      return;
+    const sorted = positions(count).sort((a, b) => this.cost[a] - this.cost[b] || a - b);
+    for (let i = 0; i < count; i++) {
+      facility[start + i] = this.facility[sorted[i]];
+      cost[start + i] = this.cost[sorted[i]];
+    }
   }
 
   /** Picks the facilities whose cost lies in [floor, threshold), and returns their count. */

@@ -1,75 +1,60 @@
-import { positionsWhere, scratch } from "../model/memory.js";
+import type { Arena, Loops } from "../loops/arena.js";
+import { copyIn, loopsIn } from "../loops/arena.js";
+import { positions, positionsWhere } from "../model/memory.js";
 import { Finder, type Surcharge } from "./finder.js";
 import type { MatrixStore } from "./store.js";
 
-/** The threshold is this order statistic of a sample, which misses the wanted count by about half. */
+/** A threshold is the fourth least of a sample, which misses the wanted count by about half. */
 const SAMPLE_RANK = 4;
 
-/** Scans a row of the matrix. */
+/** Scans a row of the matrix, or of an arena's copy. */
 export class MatrixFinder extends Finder {
   readonly leastExtension: number;
   readonly cellsPerRow: number;
   private readonly cells: Float64Array;
   private readonly hidden: Uint8Array | undefined;
-  /** The facilities that are not hidden, if any are. */
-  private readonly members: Int32Array | undefined;
-  private readonly smallest = scratch(Float64Array, SAMPLE_RANK);
+  /** The facilities that are not hidden. */
+  private readonly members: Int32Array;
+  private readonly loops: Loops;
 
-  constructor({ facilities, cells }: MatrixStore, hidden?: Uint8Array) {
-    super(facilities);
-    this.leastExtension = Math.floor(Math.min(8 + facilities / 8, 16 + facilities / 20));
+  constructor({ facilities, cells }: MatrixStore, hidden?: Uint8Array, arena?: Arena) {
+    super(facilities, arena);
     this.cellsPerRow = facilities;
-    this.cells = cells;
+    this.cells = arena?.matrix ?? cells;
     this.hidden = hidden;
-    this.members = hidden && positionsWhere(facilities, (u) => !hidden[u]);
+    const members = hidden ? positionsWhere(facilities, (u) => !hidden[u]) : positions(facilities);
+    this.members = arena ? copyIn(arena, members) : members;
+    this.leastExtension = Math.floor(Math.min(8 + members.length / 8, 16 + members.length / 20));
+    this.loops = loopsIn(arena, this.cells);
   }
 
   select(v: number, floor: number, threshold: number): number {
-    const { cells, facility, cost, members } = this;
-    const row = v * this.cellsPerRow;
-    const below = members === undefined ? this.listBelow(row, threshold) : members.length;
-    const listed = members ?? facility;
-    let count = 0;
-    for (let i = 0; i < below; i++) {
-      const u = listed[i];
-      const value = cells[row + u];
-      // Always write, and advance only on a hit: a branch here would be unpredictable.
-      facility[count] = u;
-      cost[count] = value;
-      count += +(value >= floor) & +(value < threshold);
-    }
-    return count;
-  }
-
-  /** A quicker first look at a whole row. */
-  private listBelow(row: number, threshold: number): number {
-    const { cellsPerRow: facilities, cells, facility } = this;
-    let count = 0;
-    let u = 0;
-    for (; u + 1 < facilities; u += 2) {
-      facility[count] = u;
-      count += +(cells[row + u] < threshold);
-      facility[count] = u + 1;
-      count += +(cells[row + u + 1] < threshold);
-    }
-    if (u < facilities) facility[count++] = u;
-    return count;
+    const { cells, facility, cost, members, cellsPerRow } = this;
+    const { run, at } = this.loops;
+    const row = v * cellsPerRow;
+    const isWhole = members.length === cellsPerRow;
+    const count = isWhole ? run.listBelow(at(cells), row, cellsPerRow, threshold, at(facility)) : members.length;
+    return run.pickBetween(
+      at(cells),
+      row,
+      at(isWhole ? facility : members),
+      count,
+      floor,
+      threshold,
+      at(facility),
+      at(cost),
+    );
   }
 
   estimate(v: number, floor: number, wanted: number, ceiling: number): number {
-    const { cellsPerRow: facilities, cells, smallest } = this;
-    if (2 * wanted >= facilities) return ceiling;
-    const row = v * facilities;
+    const { cells, members, cellsPerRow } = this;
+    if (2 * wanted >= members.length) return ceiling;
+    const { run, at } = this.loops;
     const stride = Math.ceil(wanted / SAMPLE_RANK);
-    for (let rank = 0; rank < SAMPLE_RANK; rank++) smallest[rank] = Infinity;
-    for (let u = 0; u < facilities; u += stride) {
-      const cost = cells[row + u];
-      if (cost >= smallest[SAMPLE_RANK - 1] || cost <= floor) continue;
-      let rank = SAMPLE_RANK - 1;
-      for (; rank > 0 && smallest[rank - 1] > cost; rank--) smallest[rank] = smallest[rank - 1];
-      smallest[rank] = cost;
-    }
-    return Math.min(ceiling, smallest[SAMPLE_RANK - 1]);
+    return Math.min(
+      ceiling,
+      run.fourthOfSample(at(cells), v * cellsPerRow, at(members), members.length, stride, floor),
+    );
   }
 
   override least(v: number, slack: Float64Array): number {

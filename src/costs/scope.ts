@@ -1,3 +1,4 @@
+import type { Arena } from "../loops/arena.js";
 import type { InstanceData, StoreFacts } from "../model/instance.js";
 import { positionsWhere } from "../model/memory.js";
 import type { Finder, Surcharge } from "./finder.js";
@@ -22,9 +23,9 @@ export function scopeOf(instance: Pick<InstanceData, "store">, hidden?: Uint8Arr
   return { store, index: buildIndex(store.distances.facilities, store.facilityPoints, members) };
 }
 
-export function finderOf(scope: Scope): Finder {
+export function finderOf(scope: Scope, arena?: Arena): Finder {
   const store = storeOf(scope);
-  if (store.kind === "matrix") return new MatrixFinder(store, scope.hidden);
+  if (store.kind === "matrix") return new MatrixFinder(store, scope.hidden, arena);
   return store.kind === "pairs"
     ? new PairFinder(store, scope.hidden)
     : new PlaceFinder(store, scope.index ?? store.index);

@@ -1,7 +1,8 @@
+import type { Arena } from "../loops/arena.js";
+import { copyIn, SCRIPTED } from "../loops/arena.js";
 import type { InstanceData } from "../model/instance.js";
-import { allocatePrivately, type Place } from "../model/memory.js";
-import type { Finder } from "./finder.js";
-import { type FacilityList, RowSorter } from "./row-sorter.js";
+import { allocatePrivately, type Place, positions } from "../model/memory.js";
+import type { FacilityList, Finder } from "./finder.js";
 import type { Scope } from "./scope.js";
 import { finderOf } from "./scope.js";
 
@@ -79,6 +80,43 @@ function copyRow(from: Rows, to: Rows, v: number, at: number): number {
   return place;
 }
 
+/** The marks of a facility that leaves the rows, and of one that ends them. */
+export interface RowMarks {
+  closed: number;
+  open: number;
+}
+
+const HIDING: RowMarks = { closed: 1, open: -1 };
+
+/** See `compactRows`. With an arena, `state` must be taken from it. */
+export function copyRowsWithout(
+  from: Rows,
+  to: Rows,
+  clients: Int32Array,
+  state: Uint8Array,
+  { open, closed }: RowMarks,
+  arena: Arena | undefined,
+): number {
+  const { run, at } = arena?.holds(from.cost) && arena.holds(clients) ? arena.loopsFor(to.cost) : SCRIPTED;
+  return run.compactRows(
+    at(clients),
+    clients.length,
+    at(state),
+    open,
+    closed,
+    at(from.first),
+    at(from.end),
+    at(from.limit),
+    at(from.cost),
+    at(from.facility),
+    at(to.first),
+    at(to.end),
+    at(to.limit),
+    at(to.cost),
+    at(to.facility),
+  );
+}
+
 /** Positions that the rows take when packed tightly, end marks included. */
 function packedSize({ first, end }: Rows): number {
   let size = 1;
@@ -99,14 +137,17 @@ export class SortedRows {
   onGrowth: ((bytes: number) => void) | undefined;
   /** Where they move when they do. */
   allocate: Place | undefined;
+  /** Where they are sorted. */
+  readonly arena: Arena | undefined;
   private source: Finder | undefined;
-  private readonly sorter = new RowSorter();
   private readonly facilities: number;
   private readonly firstClient: number;
 
   /** Row i is that of client `firstClient + i`. */
-  constructor(scope: Scope, rows: Rows, firstClient = 0) {
-    this.source = finderOf(scope);
+  constructor(scope: Scope, rows: Rows, firstClient = 0, arena?: Arena) {
+    this.arena = arena;
+    this.allocate = arena?.place;
+    this.source = finderOf(scope, arena);
     this.rows = rows;
     this.facilities = scope.store.facilities;
     this.firstClient = firstClient;
@@ -124,7 +165,7 @@ export class SortedRows {
 
   /** Lets go of the store, or takes up one with the same costs. */
   attach(scope: Scope | undefined): this {
-    this.source = scope && finderOf(scope);
+    this.source = scope && finderOf(scope, this.arena);
     return this;
   }
 
@@ -149,7 +190,7 @@ export class SortedRows {
     this.reserve(this.rows.end[v] - this.rows.first[v] + count + 1);
     const rows = this.rows;
     const at = copyRow(rows, rows, v, this.used);
-    this.sorter.sortInto(this.finder, count, rows.cost, rows.facility, at);
+    this.finder.sortInto(count, rows.cost, rows.facility, at);
     this.close(v, at + count, limit);
     return count;
   }
@@ -170,27 +211,14 @@ export class SortedRows {
 
   /** These rows without the facilities that `scope` hides, perhaps in the memory of `spent`. Nothing is sorted again. */
   narrowed(scope: Scope, spent?: Rows): SortedRows {
-    const { first, end, limit, cost, facility } = this.rows;
-    const hidden = scope.hidden as Uint8Array;
-    const capacity = packedSize(this.rows);
+    const { arena, rows: from } = this;
+    const capacity = packedSize(from);
     const rows =
       (spent && recycleRows(scope.store, capacity, spent)) ??
       allocateRows(scope.store, Math.ceil(1.25 * capacity), this.allocate);
-    const { cost: toCost, facility: toFacility } = rows;
-    let place = 1;
-    for (let v = 0; v < first.length; v++) {
-      rows.first[v] = place;
-      for (let k = first[v], last = end[v]; k < last; k++) {
-        toCost[place] = cost[k];
-        toFacility[place] = facility[k];
-        place += 1 - hidden[facility[k]];
-      }
-      rows.end[v] = place;
-      toCost[place++] = Infinity;
-    }
-    rows.limit.set(limit);
-    const sorted = new SortedRows(scope, rows);
-    sorted.used = place;
+    const sorted = new SortedRows(scope, rows, 0, arena);
+    const clients = copyIn(arena, positions(from.first.length));
+    sorted.used = copyRowsWithout(from, rows, clients, copyIn(arena, scope.hidden as Uint8Array), HIDING, arena);
     sorted.onGrowth = this.onGrowth;
     sorted.allocate = this.allocate;
     return sorted;

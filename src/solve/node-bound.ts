@@ -1,8 +1,8 @@
 import { FREE_CHOICE } from "../bounds/choice.js";
-import { copyIn } from "../bounds/loops/arena.js";
 import { chooseSlacks, dualValue, slackDoubt } from "../bounds/lp/relaxation.js";
 import { SoftAscent } from "../bounds/lp/soft-ascent.js";
 import { CLOSED, OPEN, settleCount } from "../bounds/problem.js";
+import { copyIn } from "../loops/arena.js";
 import { Random } from "../model/random.js";
 import { roundingFloor } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";

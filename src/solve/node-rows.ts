@@ -1,8 +1,9 @@
-import { type Arena, arrayIn, copyIn, SCRIPTED } from "../bounds/loops/arena.js";
 import type { Relaxation } from "../bounds/lp/relaxation.js";
 import type { Problem } from "../bounds/problem.js";
 import { CLOSED, FREE, OPEN } from "../bounds/problem.js";
-import { allocateRows, type Rows } from "../costs/sorted-rows.js";
+import type { RowMarks } from "../costs/sorted-rows.js";
+import { allocateRows, copyRowsWithout, type Rows } from "../costs/sorted-rows.js";
+import { type Arena, arrayIn, copyIn } from "../loops/arena.js";
 import type { Count } from "../model/count.js";
 import type { InstanceData } from "../model/instance.js";
 import { positions } from "../model/memory.js";
@@ -11,6 +12,8 @@ import { positions } from "../model/memory.js";
 const STALE_SHARE = 0.85;
 /** Longer rows would leave the levels of a dive no room in the arena. */
 const MOST_COPIED_ENTRIES = 800_000;
+
+const FIXINGS: RowMarks = { open: OPEN, closed: CLOSED };
 
 /** What a node inherits. Each row is whole up to its limit, which is the client's ceiling. */
 export interface Inherited {
@@ -82,7 +85,8 @@ export class NodeRows implements Relaxation, Inherited {
     if (parent !== this) this.reserve(parent);
     // A few closed facilities in the rows do no harm, since no sum counts them.
     if (parent !== this || open !== this.compacted.open || free <= STALE_SHARE * this.compacted.free) {
-      this.compactRows(parent, state);
+      this.state.set(state);
+      copyRowsWithout(parent.rows, this.rows, parent.members, this.state, FIXINGS, this.arena);
       this.settle(parent, z);
       this.compacted = { open, free };
     }
@@ -102,29 +106,6 @@ export class NodeRows implements Relaxation, Inherited {
       this.arena?.place,
     );
     this.ceiling = this.rows.limit;
-  }
-
-  private compactRows({ rows: from, members }: Inherited, state: Uint8Array): void {
-    const { arena, rows: to } = this;
-    const { run, at } = arena?.holds(from.cost) && arena.holds(members) ? arena.loopsFor(to) : SCRIPTED;
-    this.state.set(state);
-    run.compactRows(
-      at(members),
-      members.length,
-      at(this.state),
-      OPEN,
-      CLOSED,
-      at(from.first),
-      at(from.end),
-      at(from.limit),
-      at(from.cost),
-      at(from.facility),
-      at(to.first),
-      at(to.end),
-      at(to.limit),
-      at(to.cost),
-      at(to.facility),
-    );
   }
 
   /** Keeps the parent's members whose rows are not empty. */

@@ -1,6 +1,6 @@
-import { Arena, arrayIn } from "../bounds/loops/arena.js";
 import { primalValue } from "../bounds/lp/relaxation.js";
 import { CLOSED, OPEN } from "../bounds/problem.js";
+import { Arena, arrayIn } from "../loops/arena.js";
 import { positionsWhere, scratchCopy, toList } from "../model/memory.js";
 import type { Control, Steps } from "../model/steps.js";
 import { Spare } from "../model/workspace.js";

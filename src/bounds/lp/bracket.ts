@@ -1,5 +1,5 @@
+import { arrayIn } from "../../loops/arena.js";
 import { roundingFloor, totalSize } from "../../model/rounding.js";
-import { arrayIn } from "../loops/arena.js";
 import { primalValue, type Relaxation } from "./relaxation.js";
 
 const COUNT_ROUNDING = 1e-11;

@@ -4,7 +4,6 @@ import { scratch, scratchCopy } from "../../model/memory.js";
 import { relativeGap, totalSize } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
 import type { Certified } from "../certificate.js";
-import type { Arena } from "../loops/arena.js";
 import { isOptional, type Problem } from "../problem.js";
 import { Bracket } from "./bracket.js";
 import { makeFeasible } from "./feasible.js";
@@ -52,8 +51,6 @@ export interface LpBound extends LpOutcome {
   room?: Float64Array;
   /** The rows that it swept, if they hold all facilities; or else the working set at the end. */
   sorted?: SortedRows;
-  /** The memory of those rows. */
-  arena?: Arena;
   members?: Int32Array;
   /** The working set's rows, for their memory. */
   spent?: Rows;
@@ -146,12 +143,11 @@ function tighten(problem: Problem, ascent: SoftAscent, bracket: Bracket): void {
 export function* solveLp(
   problem: Problem,
   sorted: SortedRows,
-  arena: Arena | undefined,
   start: LpStart,
   settings: LpSettings,
   control: Control,
 ): Steps<LpOutcome> {
-  const relaxation = new NearTight(problem, sorted, arena);
+  const relaxation = new NearTight(problem, sorted);
   const ascent = new SoftAscent(relaxation);
   const bracket = new Bracket(relaxation);
   // Where the count lets every client have its cheapest facility, the ascent would only creep up to this z.

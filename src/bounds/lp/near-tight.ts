@@ -2,10 +2,10 @@
 
 import { scopeOf } from "../../costs/scope.js";
 import type { Rows, SortedRows } from "../../costs/sorted-rows.js";
+import { type Arena, arrayIn, copyIn } from "../../loops/arena.js";
 import type { Count } from "../../model/count.js";
 import { positions, positionsWhere, scratch } from "../../model/memory.js";
 import { relativeGap } from "../../model/rounding.js";
-import { type Arena, arrayIn, copyIn } from "../loops/arena.js";
 import { CLOSED, FREE, type Problem } from "../problem.js";
 import type { Bracket } from "./bracket.js";
 import { dualValue, type Relaxation } from "./relaxation.js";
@@ -50,7 +50,8 @@ export class NearTight implements Relaxation {
   private readonly all: Int32Array;
   private readonly problem: Problem;
 
-  constructor(problem: Problem, sorted: SortedRows, arena: Arena | undefined) {
+  constructor(problem: Problem, sorted: SortedRows) {
+    const { arena } = sorted;
     const { instance, count, fixing } = problem;
     this.problem = problem;
     this.arena = arena;

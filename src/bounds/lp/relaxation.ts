@@ -1,11 +1,11 @@
 import type { Rows } from "../../costs/sorted-rows.js";
+import { type Arena, type Loops, SCRIPTED } from "../../loops/arena.js";
 import type { Count } from "../../model/count.js";
 import { scratch } from "../../model/memory.js";
 import { roundingFloor } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
 import type { Choice } from "../choice.js";
 import { chooseLeast } from "../choice.js";
-import { type Arena, type Loops, SCRIPTED } from "../loops/arena.js";
 import type { SweepState } from "./sweep-state.js";
 
 /**
@@ -62,7 +62,7 @@ export function chooseSlacks(relaxation: Choosing, load: Float64Array): Choice &
 
 /** The quickest build of the loops that can reach the relaxation and these two arrays. */
 function loopsOf({ arena, rows }: Relaxation, one: Float64Array, other: Float64Array): Loops {
-  return arena?.holds(one) && arena.holds(other) ? arena.loopsFor(rows) : SCRIPTED;
+  return arena?.holds(one) && arena.holds(other) ? arena.loopsFor(rows.cost) : SCRIPTED;
 }
 
 /** Sums the loads afresh, and returns L(z). The rows must reach as far as z; `reach` is told how far that is. */

@@ -1,5 +1,5 @@
+import { arrayIn, copyIn } from "../../loops/arena.js";
 import { scratchCopy } from "../../model/memory.js";
-import { arrayIn, copyIn } from "../loops/arena.js";
 import type { Bracket } from "./bracket.js";
 import { dualValue } from "./relaxation.js";
 import type { SoftAscent } from "./soft-ascent.js";

@@ -1,6 +1,6 @@
+import { arrayIn, type Loops, loopsIn } from "../../loops/arena.js";
 import { scratch } from "../../model/memory.js";
 import { CELLS_PER_STEP, type Control, type Steps } from "../../model/steps.js";
-import { arrayIn, type Loops, SCRIPTED } from "../loops/arena.js";
 import { chooseSlacks, dualValue, type Relaxation } from "./relaxation.js";
 
 /** A smaller gain for a unit of movement is taken for rounding. */
@@ -107,7 +107,7 @@ export class Simplex {
 
   private get loops(): Loops {
     const { arena, rows } = this.relaxation;
-    return arena?.loopsFor(rows) ?? SCRIPTED;
+    return loopsIn(arena, rows.cost);
   }
 
   /** A variable whose movement gains, or NONE at the optimum. */

@@ -1,6 +1,6 @@
+import { arrayIn, type Loops, loopsIn } from "../../loops/arena.js";
 import type { Allocate } from "../../model/memory.js";
 import { relocate } from "../../model/memory.js";
-import { arrayIn, type Loops, SCRIPTED } from "../loops/arena.js";
 import { CountPrice } from "./count-price.js";
 import { chooseSlacks, dualValue, type Relaxation } from "./relaxation.js";
 import type { SweepState } from "./sweep-state.js";
@@ -154,6 +154,6 @@ export class SoftAscent {
   /** For arrays that were made as this ascent's were. */
   get loops(): Loops {
     const { arena, rows } = this.relaxation;
-    return arena?.loopsFor(rows) ?? SCRIPTED;
+    return loopsIn(arena, rows.cost);
   }
 }

@@ -1,6 +1,8 @@
 // Where the soft ascent begins: from an earlier result, or else from a quick ascent by index.
 
 import type { SortedRows } from "../../costs/sorted-rows.js";
+import { storeOf } from "../../costs/store.js";
+import { Arena } from "../../loops/arena.js";
 import { invalidOption, isList } from "../../model/check-options.js";
 import { digestText } from "../../model/fingerprint.js";
 import type { InstanceData } from "../../model/instance.js";
@@ -10,7 +12,6 @@ import type { Control, Steps } from "../../model/steps.js";
 import { Spare } from "../../model/workspace.js";
 import { certify } from "../certificate.js";
 import { IndexAscent } from "../erlenkotter.js";
-import { Arena } from "../loops/arena.js";
 import type { Problem } from "../problem.js";
 import { forEachClient, sortGrowingRows } from "../sorting.js";
 import type { LpBound } from "./lp.js";
@@ -30,29 +31,26 @@ const MOST_KEPT_ENTRIES = 8_000_000;
  * Any other start sorts afresh, into their memory.
  * One slot, rather than rows on every result, keeps memory bounded. It changes the time, never the result.
  */
-const lastRows = new Spare<{ matrix: string; sorted: SortedRows; arena?: Arena }>();
+const lastRows = new Spare<{ matrix: string; sorted: SortedRows }>();
 
-function* rowsFor(problem: Problem, isWarm: boolean, control: Control): Steps<{ sorted: SortedRows; arena?: Arena }> {
-  const last = lastRows.take();
+function* rowsFor(problem: Problem, isWarm: boolean, control: Control): Steps<SortedRows> {
+  const { matrix, sorted } = lastRows.take() ?? {};
   const { instance } = problem;
-  if (isWarm && last?.matrix === digestText(instance.store.digest)) {
-    last.arena?.clear(last.sorted.rows);
-    return { sorted: last.sorted.attach(instance), arena: last.arena };
+  const store = storeOf(instance);
+  if (isWarm && sorted && matrix === digestText(store.digest)) {
+    sorted.arena?.clear(sorted.rows.facility);
+    return sorted.attach(instance);
   }
-  const arena = last?.arena || instance.store.size >= LEAST_FOR_ARENA ? Arena.for(instance, last?.arena) : undefined;
+  const arena = sorted?.arena || store.size >= LEAST_FOR_ARENA ? Arena.for(instance, sorted?.arena) : undefined;
   arena?.clear();
-  const spent = last?.sorted.rows;
-  return { sorted: yield* sortGrowingRows(problem, control, { spent, place: arena?.place }), arena };
+  if (store.kind === "matrix") arena?.adopt(store.cells);
+  return yield* sortGrowingRows(problem, control, { spent: sorted?.rows, arena });
 }
 
-/** Gives up the rows and the arena that `boundByLp` returned, for a later call to use. */
-export function keepRows({ store }: InstanceData, { sorted, arena }: LpBound): void {
+/** Gives up the rows that `boundByLp` returned, with their arena, for a later call to use. */
+export function keepRows({ store }: InstanceData, { sorted }: LpBound): void {
   if (sorted === undefined || sorted.rows.cost.length > MOST_KEPT_ENTRIES) return;
-  lastRows.leave({
-    matrix: store.kind === "matrix" ? digestText(store.digest) : "",
-    sorted: sorted.attach(undefined),
-    arena,
-  });
+  lastRows.leave({ matrix: store.kind === "matrix" ? digestText(store.digest) : "", sorted: sorted.attach(undefined) });
 }
 
 function checkVector(values: unknown, field: string, length: number): void {
@@ -97,10 +95,10 @@ export function* boundByLp(
 ): Steps<LpBound> {
   const { instance } = problem;
   if (instance.store.kind === "places") return yield* boundOnWorkingSet(problem, given, settings, control);
-  const { sorted, arena } = yield* rowsFor(problem, given !== undefined, control);
+  const sorted = yield* rowsFor(problem, given !== undefined, control);
   control.onPhase?.("ascent");
   const start = given ?? { z: yield* firstPrices(problem, sorted, control) };
-  const outcome = yield* solveLp(problem, sorted, arena, start, settings, control);
+  const outcome = yield* solveLp(problem, sorted, start, settings, control);
   control.onPhase?.("check");
-  return Object.assign(outcome, { certified: yield* certify(problem, outcome.z, control), sorted, arena });
+  return Object.assign(outcome, { certified: yield* certify(problem, outcome.z, control), sorted });
 }

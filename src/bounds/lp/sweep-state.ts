@@ -1,5 +1,5 @@
 import type { Rows } from "../../costs/sorted-rows.js";
-import { SCRIPTED } from "../loops/arena.js";
+import { SCRIPTED } from "../../loops/arena.js";
 
 /** See `SoftAscent`. A step changes the client's z and reach, and the pressures of the facilities below its top. */
 export interface SweepState {

@@ -3,8 +3,8 @@
 import type { Finder } from "../../costs/finder.js";
 import { finderOf } from "../../costs/scope.js";
 import type { Rows } from "../../costs/sorted-rows.js";
+import { instantiate, PAGE_BYTES, withWebAssembly } from "../../loops/instantiate.js";
 import { Spare } from "../../model/workspace.js";
-import { instantiate, PAGE_BYTES, withWebAssembly } from "../instantiate.js";
 import type { Problem } from "../problem.js";
 import { type Passes, raiseSorted } from "./dualoc.js";
 import binary from "./simd-pass.wat";

@@ -1,15 +1,15 @@
 // Memory in which the loops can run as WebAssembly. It changes times, never results.
 
-import type { Rows } from "../../costs/sorted-rows.js";
-import { type ArrayKind, type Place, scratch } from "../../model/memory.js";
-import { instantiate, PAGE_BYTES, withWebAssembly } from "../instantiate.js";
+import { type ArrayKind, type Place, scratch } from "../model/memory.js";
 import * as scripted from "./all.js";
+import { instantiate, PAGE_BYTES, withWebAssembly } from "./instantiate.js";
 import binary from "./portable.as";
 
 /** 32 MiB. */
 const PAGES = 512;
 /** Rows that begin their buffer are taken to own it. */
 const FIRST_ADDRESS = 1024;
+const MOST_CELLS = 1_100_000;
 const MOST_FACILITIES = 2 ** 16;
 /** An instance needs room for its working arrays, and some to spare. */
 const BYTES_PER_ITEM = 400;
@@ -26,6 +26,8 @@ export const SCRIPTED: Loops = { run: { ...scripted }, at: (values) => values };
 
 /** Hands out arrays one after another. What does not fit comes from ordinary memory, and is worked on in JavaScript. */
 export class Arena {
+  /** A copy of the matrix in hand. */
+  matrix: Float64Array | undefined;
   private readonly buffer: ArrayBuffer;
   private readonly loops: Loops;
   private used = FIRST_ADDRESS;
@@ -60,17 +62,25 @@ export class Arena {
     return values.buffer === this.buffer;
   }
 
-  /** For a call on these rows, and on arrays from `take`. */
-  loopsFor(rows: Rows): Loops {
-    return this.holdsAllTaken && this.holds(rows.cost) ? this.loops : SCRIPTED;
+  /** For a call on this array, or the rows that it is of, and on arrays from `take`. */
+  loopsFor(values: Values): Loops {
+    return this.holdsAllTaken && this.holds(values) ? this.loops : SCRIPTED;
   }
 
-  /** Frees all, or all that came after these rows. Nobody may use what is freed. */
-  clear(kept?: Rows): void {
-    const last = kept?.facility;
+  /** Frees all, or all that came after this array. Nobody may use what is freed. */
+  clear(last?: Values): void {
     this.used = FIRST_ADDRESS;
     this.holdsAllTaken = true;
     if (last && this.holds(last)) this.reserve(last.byteOffset + last.byteLength - FIRST_ADDRESS);
+    else this.matrix = undefined;
+  }
+
+  /** Takes a copy of the matrix, if that leaves ample room. It must come first. */
+  adopt(cells: Float64Array): void {
+    const address = cells.length <= MOST_CELLS ? this.reserve(cells.byteLength) : undefined;
+    if (address === undefined) return;
+    this.matrix = new Float64Array(this.buffer, address, cells.length);
+    this.matrix.set(cells);
   }
 
   private reserve(bytes: number): number | undefined {
@@ -79,6 +89,11 @@ export class Arena {
     this.used += 8 * Math.ceil(bytes / 8);
     return address;
   }
+}
+
+/** The quickest build that can reach this array. */
+export function loopsIn(arena: Arena | undefined, values: Values): Loops {
+  return arena ? arena.loopsFor(values) : SCRIPTED;
 }
 
 /** A zeroed working array, in the arena if there is one. */

@@ -31,3 +31,12 @@ export function addScaled(target: Doubles, to: i32, source: Doubles, from: i32, 
     target[to + i + 1] += factor * source[from + i + 1];
   }
 }
+
+/** A whole number within 1 of a value from 0 to 2³⁰, which never falls as the value rises. The builds may differ. */
+export function nearWhole(value: f64): i32 {
+  return value | 0;
+}
+
+export function aboveOrInfinite(value: f64, floor: f64): f64 {
+  return value > floor ? value : Infinity;
+}

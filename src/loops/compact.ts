@@ -1,9 +1,9 @@
-// A node's rows from its parent's. `NodeRows` explains them.
+// Rows with fewer facilities, for a working set or a node of the tree.
 import type { Bytes, Doubles, Facilities, Integers, i32 } from "./portable.js";
 
 /**
  * Copies each client's row as far as its first `open` facility, whose cost becomes the limit, and without the `closed`
- * ones. A row may end up empty. The rows may be their own source, since they only shrink.
+ * ones. The rows may be their own source, since they only shrink. Returns how many positions they take.
  */
 export function compactRows(
   clients: Integers,
@@ -21,8 +21,8 @@ export function compactRows(
   limit: Doubles,
   cost: Doubles,
   facility: Facilities,
-): void {
-  let place = 0;
+): i32 {
+  let place = 1;
   for (let i = 0; i < count; i++) {
     const v = clients[i];
     const start = place;
@@ -42,7 +42,7 @@ export function compactRows(
     first[v] = start;
     end[v] = place;
     limit[v] = ceiling;
-    cost[place] = Infinity;
-    place += +(place > start);
+    cost[place++] = Infinity;
   }
+  return place;
 }

@@ -55,6 +55,12 @@ function wherePositive(test: f64, value: f64): f64 {
 }
 
 @inline
+function aboveOrInfinite(value: f64, floor: f64): f64 {
+  const values = f64x2.splat(value);
+  return f64x2.extract_lane(v128.bitselect(values, f64x2.splat(Infinity), f64x2.gt(values, f64x2.splat(floor))), 0);
+}
+
+@inline
 function lesser(one: f64, other: f64): f64 {
   return f64x2.extract_lane(f64x2.pmin(f64x2.splat(one), f64x2.splat(other)), 0);
 }
@@ -73,4 +79,10 @@ function addScaled(target: Doubles, to: i32, source: Doubles, from: i32, count: 
     v128.store(written, f64x2.add(v128.load(written), f64x2.mul(factors, v128.load(read))));
     v128.store(written, f64x2.add(v128.load(written, 16), f64x2.mul(factors, v128.load(read, 16))), 16);
   }
+}
+
+// Adding 2⁵² leaves the rounded value in the low bits, without the range checks of a conversion.
+@inline
+function nearWhole(value: f64): i32 {
+  return i32(reinterpret<i64>(value + 4503599627370496.0));
 }
