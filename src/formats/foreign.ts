@@ -35,8 +35,9 @@ export function foreignBinary(head: Buffer, name: string): string | undefined {
 
 /** `sites clients`, then four numbers for each site and three for each client, as in Coursera's course. */
 function listsCoordinates(sample: string): boolean {
-  const [first, ...lines] = sample.split(/[\r\n]+/);
   const wordsOf = (line: string): string[] => line.trim().split(/\s+/);
+  if (wordsOf(sample.split(/[\r\n]+/, 2)[1] ?? "").length !== 4) return false;
+  const [first, ...lines] = sample.split(/[\r\n]+/);
   const [sites, clients, more] = wordsOf(first).map(Number);
   const whole = lines.slice(0, Math.min(sites + clients, lines.length - 1));
   const fits = (line: string, i: number): boolean => wordsOf(line).length === (i < sites ? 4 : 3);
@@ -45,7 +46,7 @@ function listsCoordinates(sample: string): boolean {
 
 /** The same for text. */
 export function foreignText(sample: string): string | undefined {
-  const code = sample.replace(/^\s*[%#].*|\/\*[\s\S]*?\*\//gm, "").trimStart();
+  const code = /^\d/.test(sample) ? "" : sample.replace(/^\s*[%#].*|\/\*[\s\S]*?\*\//gm, "").trimStart();
   if (/^(data\s*;|param\s*:|(param|set)\s+\w+[^,\r\n]*:=|param\s+\w+\s*(\(tr\)\s*)?:)/.test(code))
     return `it is AMPL data; ${AS_A_TABLE}`;
   if (/^(?!sep=)[A-Za-z]\w*\s*=\s*([[{]|array\dd\b|[\d.-]+\s*;)/.test(code))

@@ -5,15 +5,17 @@ import { densePass } from "../bounds/pass/dualoc.js";
 import type { Problem } from "../bounds/problem.js";
 import { isOptional } from "../bounds/problem.js";
 import { findSeeds, findWorth, OPEN_CELL } from "../bounds/seeds.js";
+import { forEachClient } from "../bounds/sorting.js";
 import type { RowSource } from "../costs/links.js";
-import { NONE } from "../costs/links.js";
+import { columnsOf, NONE } from "../costs/links.js";
 import { scopeWith } from "../costs/scope.js";
-import type { SortedRows } from "../costs/sorted-rows.js";
+import { allocateRows, capacityFor, SortedRows } from "../costs/sorted-rows.js";
 import { isHuge } from "../model/instance.js";
 import { positions, positionsWhere, toList } from "../model/memory.js";
 import { Random } from "../model/random.js";
-import { relativeGap } from "../model/rounding.js";
+import { relativeGap, sumOf } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
+import { unwatched } from "../model/steps.js";
 import { planLocally } from "./local-plan.js";
 import { LocalSearch } from "./local-search.js";
 import { cheaperPlan, lonePlan, type Plan } from "./plan.js";
@@ -22,6 +24,8 @@ import type { Service } from "./service.js";
 /** One more start for this many sweeps of the bound keeps the plan the cheaper of the two. */
 const SWEEPS_PER_START = 30;
 const MOST_STARTS = 6;
+/** Among the facilities that x uses, a row is long enough for about this many open ones. */
+const OPEN_PER_ROW = 8;
 /** Beyond this gap x says little about good plans, and the greed of a single pass may do better. */
 const WIDE_GAP = 0.2;
 /** With a wider gap than this, a plan may be a whole facility off, which only a longer search finds. */
@@ -92,32 +96,35 @@ export function* planFrom(search: LocalSearch, open: readonly number[], control:
   return yield* search.service.toPlan(control);
 }
 
+/** A local optimum, at its cost in the search that found it. */
+interface Found {
+  open: number[];
+  cost: number;
+}
+
 /** Rounds x, and while the gap stays open, samples from it. */
-function* planFromFractional(
+function* bestOfStarts(
   search: LocalSearch,
   { x, effort, primal }: LpOutcome,
-  { isGoodEnough, seed }: Aim,
+  aim: Aim,
   control: Control,
-): Steps<Plan> {
-  let plan = yield* planFrom(search, roundedFacilities(x), control);
-  if (control.stop === undefined && !search.service.problem.count && relativeGap(primal, plan.cost) > WIDE_GAP) {
-    plan = cheaperPlan(
-      plan,
-      yield* planFrom(search, yield* tightAfterOnePass(search.service.problem, control), control),
-    );
+): Steps<Found> {
+  const { service } = search;
+  const { problem } = service;
+  let best: Found = { open: [], cost: Infinity };
+  function* startFrom(open: number[]): Steps<void> {
+    service.reset(open);
+    yield* search.descend(control);
+    if (service.cost() < best.cost) best = { open: service.open, cost: service.cost() };
   }
-  const random = new Random(seed);
+  yield* startFrom(roundedFacilities(x));
+  if (control.stop === undefined && !problem.count && relativeGap(primal, best.cost) > WIDE_GAP)
+    yield* startFrom(yield* tightAfterOnePass(problem, control));
+  const random = new Random(aim.seed);
   const starts = Math.min(MOST_STARTS, effort / SWEEPS_PER_START);
-  for (let start = 1; start < starts && control.stop === undefined && !isGoodEnough(plan.cost); start++) {
-    plan = cheaperPlan(plan, yield* planFrom(search, sampledFacilities(x, random), control));
-  }
-  if (!(relativeGap(primal, plan.cost) > POLISHED_GAP) || plan.cost === Infinity) return plan;
-  const { problem } = search.service;
-  const candidates = positionsWhere(x.length, (u) => x[u] > 0 && isOptional(problem, u));
-  const work = search.work + Math.min(MOST_POLISH, POLISH_PER_SWEEP * effort * problem.instance.clients);
-  const tolerated = TOLERATED_SHARE * (plan.cost - primal);
-  if (candidates.length === 0) return plan;
-  return cheaperPlan(plan, yield* iterate(search, { open: plan.open, candidates, seed, tolerated, work }, control));
+  for (let start = 1; start < starts && control.stop === undefined && !aim.isGoodEnough(best.cost); start++)
+    yield* startFrom(sampledFacilities(x, random));
+  return best;
 }
 
 export interface Aim {
@@ -127,17 +134,34 @@ export interface Aim {
   cover?: number[];
 }
 
+/** A search among the facilities that x uses, on rows that reach a few of those that a plan opens. */
+function* narrowSearch(problem: Problem, used: Int32Array, { x, sorted }: LpBound): Steps<LocalSearch> {
+  const { instance, ceiling } = problem;
+  const { arena } = sorted as SortedRows;
+  const length = Math.ceil((OPEN_PER_ROW * used.length) / Math.max(1, sumOf(x)));
+  const rows = allocateRows(instance, capacityFor(instance, length), arena?.place);
+  const narrow = new SortedRows(scopeWith(instance, used), rows, 0, arena);
+  yield* forEachClient(narrow, unwatched(), (v) => narrow.fill(v, length, ceiling[v]));
+  return new LocalSearch(problem, { rows, columns: columnsOf(rows, instance.facilities) });
+}
+
 /** Many starts are quicker among the facilities that x uses. Only the best of them goes on among all. */
 function* planOnMatrix(problem: Problem, lp: LpBound, aim: Aim, control: Control): Steps<Plan> {
-  const { x, effort } = lp;
-  const sorted = lp.sorted as SortedRows;
-  const search = new LocalSearch(problem, sorted);
+  const { x, effort, primal } = lp;
+  const search = new LocalSearch(problem, lp.sorted as SortedRows);
   const used = positionsWhere(x.length, (u) => x[u] > 0);
-  if (effort <= SWEEPS_PER_START || 2 * used.length > x.length)
-    return yield* planFromFractional(search, lp, aim, control);
-  const narrow = new LocalSearch(problem, sorted.narrowed(scopeWith(problem.instance, used)));
-  const plan = yield* planFromFractional(narrow, lp, aim, control);
-  return aim.isGoodEnough(plan.cost) ? plan : cheaperPlan(plan, yield* planFrom(search, plan.open, control));
+  const isNarrow = effort > SWEEPS_PER_START && 2 * used.length <= x.length && control.stop === undefined;
+  const { open } = yield* bestOfStarts(isNarrow ? yield* narrowSearch(problem, used, lp) : search, lp, aim, control);
+  const plan = yield* planFrom(search, open, control);
+  if (!(relativeGap(primal, plan.cost) > POLISHED_GAP) || plan.cost === Infinity) return plan;
+  const candidates = used.filter((u) => isOptional(problem, u));
+  if (candidates.length === 0) return plan;
+  const work = search.work + Math.min(MOST_POLISH, POLISH_PER_SWEEP * effort * problem.instance.clients);
+  const tolerated = TOLERATED_SHARE * (plan.cost - primal);
+  return cheaperPlan(
+    plan,
+    yield* iterate(search, { open: plan.open, candidates, seed: aim.seed, tolerated, work }, control),
+  );
 }
 
 function* planNear(problem: Problem, lp: LpBound, aim: Aim, control: Control): Steps<Plan> {

@@ -9,7 +9,7 @@ const FIRST_TRY = 30;
 /** The inverse of the basis is dense. */
 const MOST_FACILITIES = 1000;
 /** Measured averages. Work is in cells of the inverse, as `Simplex` counts it. */
-const PIVOTS_PER_FACILITY = 5;
+const PIVOTS_PER_FACILITY = 7;
 const WORK_PER_PIVOT = 2000;
 const WORK_PER_STEP = 100;
 const WORK_PER_ENTRY = 6;

@@ -1,10 +1,11 @@
-import { closeSync, constants, createReadStream, openSync, readSync, statSync } from "node:fs";
+import { closeSync, constants, createReadStream, fstatSync, openSync, readSync, statSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { interruption, readFailure } from "../system-errors.js";
 import { descriptorOf } from "./pipes.js";
 
 const CHUNK_BYTES = 2 ** 20;
 const TINY_BYTES = 2 ** 16;
+const SMALL_BYTES = 2 ** 22;
 
 export const STANDARD_INPUT = "-";
 
@@ -71,18 +72,27 @@ export class ByteStream implements AsyncIterable<Buffer> {
   }
 }
 
-/** Fills `bytes` from the start of a regular file, and returns as much of it as the file had. */
-export function readStart(path: string, bytes: Buffer): Buffer {
+/** Fills `bytes` from position `filled` with what comes next in the file, and returns as much of it as is filled. */
+function readOn(file: number, bytes: Buffer, filled = 0): Buffer {
+  let size = filled;
+  for (let count = -1; count !== 0 && size < bytes.length; size += count) {
+    count = readSync(file, bytes, size, bytes.length - size, null);
+  }
+  return bytes.subarray(0, size);
+}
+
+function withFile<Value>(path: string, use: (file: number) => Value): Value {
   const file = openSync(path, "r");
   try {
-    let size = 0;
-    for (let count = -1; count !== 0 && size < bytes.length; size += count) {
-      count = readSync(file, bytes, size, bytes.length - size, null);
-    }
-    return bytes.subarray(0, size);
+    return use(file);
   } finally {
     closeSync(file);
   }
+}
+
+/** Fills `bytes` from the start of a regular file, and returns as much of it as the file had. */
+export function readStart(path: string, bytes: Buffer): Buffer {
+  return withFile(path, (file) => readOn(file, bytes));
 }
 
 /** A file stream would wait for a pipe's other end in one of libuv's threads, and that outlives any signal. */
@@ -110,11 +120,15 @@ async function* streamOf(path: string, isPipe: boolean, signal?: AbortSignal): A
 
 let firstTry: Buffer | undefined;
 
-/** The whole of a regular file if it is tiny. Just trying is cheaper than asking for its size. */
-function readIfTiny(path: string): Buffer | undefined {
+/** The whole of a regular file if it is small. For a tiny one, just trying is cheaper than asking for its size. */
+function readIfSmall(file: number): Buffer | undefined {
   firstTry ??= Buffer.allocUnsafe(TINY_BYTES);
-  const bytes = readStart(path, firstTry);
-  return bytes.length < TINY_BYTES ? Buffer.from(bytes) : undefined;
+  const start = readOn(file, firstTry);
+  if (start.length < TINY_BYTES) return Buffer.from(start);
+  const { size } = fstatSync(file);
+  if (size < TINY_BYTES || size > SMALL_BYTES) return undefined;
+  const bytes = Buffer.allocUnsafe(size);
+  return readOn(file, bytes, start.copy(bytes));
 }
 
 /** A file or standard input. A small file is read at once, which is several times faster than a stream. */
@@ -125,14 +139,9 @@ export function openBytes(
 ): ByteStream {
   if (piped !== undefined && Object.hasOwn(piped, path)) return new ByteStream([Buffer.from(piped[path])]);
   try {
-    const tiny = isRegularFile ? readIfTiny(path) : undefined;
-    if (tiny !== undefined) return new ByteStream([tiny]);
-    const stats = path === STANDARD_INPUT ? undefined : statSync(path);
-    const size = stats?.isFile() ? stats.size : 0;
-    const isSmall = size > 0 && size <= 4 * CHUNK_BYTES;
-    return new ByteStream(
-      isSmall ? [readStart(path, Buffer.allocUnsafe(size))] : streamOf(path, stats?.isFIFO() === true, signal),
-    );
+    const stats = isRegularFile || path === STANDARD_INPUT ? undefined : statSync(path);
+    const small = isRegularFile || (stats?.isFile() && stats.size > 0) ? withFile(path, readIfSmall) : undefined;
+    return new ByteStream(small ? [small] : streamOf(path, stats?.isFIFO() === true, signal));
   } catch (error) {
     throw readFailure(path, error);
   }
