@@ -1,5 +1,5 @@
 import type { Arena, Loops } from "../loops/arena.js";
-import { copyIn, loopsIn } from "../loops/arena.js";
+import { copyIn, loopsIn, placed } from "../loops/arena.js";
 import { positions, positionsWhere } from "../model/memory.js";
 import { Finder, type Surcharge } from "./finder.js";
 import type { MatrixStore } from "./store.js";
@@ -13,48 +13,40 @@ export class MatrixFinder extends Finder {
   readonly cellsPerRow: number;
   private readonly cells: Float64Array;
   private readonly hidden: Uint8Array | undefined;
-  /** The facilities that are not hidden. */
-  private readonly members: Int32Array;
-  private readonly loops: Loops;
+  /** How many facilities are not hidden. */
+  private readonly memberCount: number;
+  private readonly run: Loops["run"];
+  private readonly placed: { cells: Float64Array; members: Int32Array; facility: Int32Array; cost: Float64Array };
 
   constructor({ facilities, cells }: MatrixStore, hidden?: Uint8Array, arena?: Arena) {
     super(facilities, arena);
     this.cellsPerRow = facilities;
     this.cells = arena?.matrix ?? cells;
     this.hidden = hidden;
-    const members = hidden ? positionsWhere(facilities, (u) => !hidden[u]) : positions(facilities);
-    this.members = arena ? copyIn(arena, members) : members;
+    const listed = hidden ? positionsWhere(facilities, (u) => !hidden[u]) : positions(facilities);
+    const members = arena ? copyIn(arena, listed) : listed;
+    const loops = loopsIn(arena, this.cells);
+    this.memberCount = members.length;
     this.leastExtension = Math.floor(Math.min(8 + members.length / 8, 16 + members.length / 20));
-    this.loops = loopsIn(arena, this.cells);
+    this.run = loops.run;
+    this.placed = placed(loops, { cells: this.cells, members, facility: this.facility, cost: this.cost });
   }
 
   select(v: number, floor: number, threshold: number): number {
-    const { cells, facility, cost, members, cellsPerRow } = this;
-    const { run, at } = this.loops;
+    const { run, cellsPerRow, memberCount } = this;
+    const { cells, members, facility, cost } = this.placed;
     const row = v * cellsPerRow;
-    const isWhole = members.length === cellsPerRow;
-    const count = isWhole ? run.listBelow(at(cells), row, cellsPerRow, threshold, at(facility)) : members.length;
-    return run.pickBetween(
-      at(cells),
-      row,
-      at(isWhole ? facility : members),
-      count,
-      floor,
-      threshold,
-      at(facility),
-      at(cost),
-    );
+    const isWhole = memberCount === cellsPerRow;
+    const count = isWhole ? run.listBelow(cells, row, cellsPerRow, threshold, facility) : memberCount;
+    return run.pickBetween(cells, row, isWhole ? facility : members, count, floor, threshold, facility, cost);
   }
 
   estimate(v: number, floor: number, wanted: number, ceiling: number): number {
-    const { cells, members, cellsPerRow } = this;
-    if (2 * wanted >= members.length) return ceiling;
-    const { run, at } = this.loops;
+    const { run, cellsPerRow, memberCount } = this;
+    const { cells, members } = this.placed;
+    if (2 * wanted >= memberCount) return ceiling;
     const stride = Math.ceil(wanted / SAMPLE_RANK);
-    return Math.min(
-      ceiling,
-      run.fourthOfSample(at(cells), v * cellsPerRow, at(members), members.length, stride, floor),
-    );
+    return Math.min(ceiling, run.fourthOfSample(cells, v * cellsPerRow, members, memberCount, stride, floor));
   }
 
   override least(v: number, slack: Float64Array): number {

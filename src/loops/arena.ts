@@ -32,6 +32,7 @@ export class Arena {
   private readonly loops: Loops;
   private used = FIRST_ADDRESS;
   private holdsAllTaken = true;
+  private lastHeld: Values | undefined;
 
   private constructor() {
     const { exports, buffer } = instantiate(binary, PAGES, (memory) => ({ env: { memory } }));
@@ -64,7 +65,10 @@ export class Arena {
 
   /** For a call on this array, or the rows that it is of, and on arrays from `take`. */
   loopsFor(values: Values): Loops {
-    return this.holdsAllTaken && this.holds(values) ? this.loops : SCRIPTED;
+    // Asking an array for its buffer is slow, and callers ask about the same rows over and over.
+    if (values !== this.lastHeld && !this.holds(values)) return SCRIPTED;
+    this.lastHeld = values;
+    return this.holdsAllTaken ? this.loops : SCRIPTED;
   }
 
   /** Frees all, or all that came after this array. Nobody may use what is freed. */
@@ -94,6 +98,13 @@ export class Arena {
 /** The quickest build that can reach this array. */
 export function loopsIn(arena: Arena | undefined, values: Values): Loops {
   return arena ? arena.loopsFor(values) : SCRIPTED;
+}
+
+/** These arrays as those loops take them, for a caller that is too hot to ask `at` each time. */
+export function placed<Arrays extends Record<string, Values>>({ at }: Loops, arrays: Arrays): Arrays {
+  const all: Record<string, Values> = arrays;
+  for (const name in all) all[name] = at(all[name]);
+  return arrays;
 }
 
 /** A zeroed working array, in the arena if there is one. */

@@ -96,14 +96,14 @@ export class InputFinder {
   }
 
   /** `above` holds the folders that led here; it is empty for a path that the user named. */
-  private async *findAt(path: string, above: readonly string[]): AsyncGenerator<Found[]> {
+  private async *findAt(path: string, above: readonly string[], mayHoldLines = false): AsyncGenerator<Found[]> {
     try {
       const maySkip = above.length > 0;
       const stats =
         path === STANDARD_INPUT ? undefined : statSync(path, { throwIfNoEntry: !(maySkip && hasOtherName(path)) });
       if (stats?.isDirectory() && !(maySkip && isHidden(path))) yield* this.findInFolder(path, above);
       else if (maySkip && (!stats?.isFile() || this.isOther(path))) this.skipped++;
-      else if (!stats?.isFile() || this.mayHoldLines(path)) yield* this.findInside(path, maySkip);
+      else if (!stats?.isFile() || mayHoldLines || this.mayHoldLines(path)) yield* this.findInside(path, maySkip);
       else yield [fileAt(path, maySkip)];
     } catch (error) {
       if (!this.signal?.aborted) yield [failed(path, readFailure(path, error))];
@@ -120,11 +120,12 @@ export class InputFinder {
     for (const { name, isFile } of listFolder(folder)) {
       if (this.signal?.aborted) return;
       const path = prefix + name;
-      const isPlain = isFile && !this.wouldLookInto(path) && !this.isOther(path);
+      const isLookedInto = isFile && !this.isOther(path);
+      const isPlain = isLookedInto && !this.mayHoldLines(path);
       if (isPlain && bundle.push(fileAt(path, true)) < BUNDLE_SIZE) continue;
       if (bundle.length > 0) yield bundle.splice(0);
       await breathe();
-      if (!isPlain) yield* this.findAt(path, chain);
+      if (!isPlain) yield* this.findAt(path, chain, isLookedInto);
     }
     if (bundle.length > 0) yield bundle;
   }
@@ -133,15 +134,16 @@ export class InputFinder {
     return hasOtherName(path) || this.excluded.some(({ name, full }) => path.endsWith(name) && resolve(path) === full);
   }
 
-  private wouldLookInto(path: string): boolean {
-    return this.looks < FREE_LOOKS || JSON_NAME.test(path) || this.options.inputFormat === "jsonl";
-  }
-
+  /** A file that cannot be read gets its error when its turn comes. */
   private mayHoldLines(path: string): boolean {
-    if (!this.wouldLookInto(path)) return false;
+    if (this.options.inputFormat === "jsonl" || /\.(jsonl|ndjson)$/i.test(path)) return true;
+    if (this.looks >= FREE_LOOKS && !JSON_NAME.test(path)) return false;
     this.looks++;
-    const isStated = this.options.inputFormat === "jsonl" || /\.(jsonl|ndjson)$/i.test(path);
-    return isStated || MAY_BE_JSON.test(readStart(path, Buffer.allocUnsafe(START_BYTES)).toString("latin1"));
+    try {
+      return MAY_BE_JSON.test(readStart(path, Buffer.allocUnsafe(START_BYTES)).toString("latin1"));
+    } catch {
+      return false;
+    }
   }
 
   /** JSON Lines is split here, so that its instances spread over the threads. */

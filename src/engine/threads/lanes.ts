@@ -34,13 +34,16 @@ export class Lanes {
     else if (--this.used === 0) this.endWork();
   }
 
+  /** Opens a lane for each thread. Call it while holding one. */
+  widen(): void {
+    this.isWide = true;
+    for (; this.used < this.threads && this.waiting.length > 0; this.used++) this.waiting.shift()?.();
+  }
+
   private beginWork(): void {
     this.isWide = this.staysWide();
     if (this.isWide || this.threads === 1) return;
-    this.timer = setTimeout(() => {
-      this.isWide = true;
-      for (; this.used < this.threads && this.waiting.length > 0; this.used++) this.waiting.shift()?.();
-    }, WORTH_THREADS_MS).unref();
+    this.timer = setTimeout(() => this.widen(), WORTH_THREADS_MS).unref();
   }
 
   private endWork(): void {

@@ -23,6 +23,9 @@ import { Signals } from "./signals.js";
 import type { Lead, Workforce } from "./spread.js";
 import { spreadParts } from "./spread.js";
 
+/** So many instances repay threads however small they are, and warming up the calling thread would be in vain. */
+const SURELY_LONG = 200;
+
 /** How the parts of a led run are to be run, if not on this machine. */
 export type PartRunner = (run: Run, watch: () => void) => Promise<void>;
 
@@ -120,6 +123,7 @@ class LocalSession implements Session {
 
   async acquire(): Promise<boolean> {
     await this.local.lanes.acquire();
+    if (this.batch.unfinished() >= SURELY_LONG) this.local.lanes.widen();
     return this.local.lanes.isWide && this.local.hasPool;
   }
 
