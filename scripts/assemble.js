@@ -5,7 +5,13 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const CACHE = fileURLToPath(new URL("../node_modules/.cache/dualoc", import.meta.url));
-const OPTIONS = { optimizeLevel: 3, enable: ["simd"], runtime: "stub", importMemory: true, noAssert: true };
+const OPTIONS = {
+  optimizeLevel: 3,
+  enable: ["simd"],
+  runtime: "stub",
+  importMemory: true,
+  noAssert: true,
+};
 
 async function fromText(path) {
   const { default: loadWabt } = await import("wabt");
@@ -14,11 +20,23 @@ async function fromText(path) {
   return module.toBinary({}).buffer;
 }
 
+/** AssemblyScript has neither interfaces with fields nor destructuring. Fields go in the order that `Arena` writes them. */
+function withStructs(source) {
+  const struct = (_, name, body) => {
+    const fields = [...body.matchAll(/^ {2}(\w+): (\w+);/gm)].map(([, field, type]) => `${field}: ${type};`);
+    return `@unmanaged class ${name} { ${fields.sort().join(" ")} }`;
+  };
+  const takenApart = (_, names, whole) => `const ${names.replace(/\w+/g, `$& = ${whole}.$&`)};`;
+  return source
+    .replace(/^export interface (\w+) {(.*?)^}/gms, struct)
+    .replace(/const { ([\w, ]+) } = (\w+);/g, takenApart);
+}
+
 /** The file, and after it the loops that `all.ts` lists, without their imports of its TypeScript twin. */
 function withLoops(path) {
   const beside = (name) => readFileSync(join(dirname(path), `${name}.ts`), "utf8");
   const loops = [...beside("all").matchAll(/"\.\/(.*)\.js"/g)].map(([, name]) => beside(name));
-  return readFileSync(path, "utf8") + loops.join("").replace(/^import [^;]*;/gm, "");
+  return readFileSync(path, "utf8") + withStructs(loops.join("").replace(/^import [^;]*;/gm, ""));
 }
 
 /** The compiler takes seconds to load, so its output is kept. */

@@ -1,9 +1,8 @@
 import type { Arena } from "../loops/arena.js";
 import { arrayIn, loopsIn } from "../loops/arena.js";
+import type { Facilities } from "../loops/portable.js";
 import { positions, withRoom } from "../model/memory.js";
 import { additionError } from "../model/rounding.js";
-
-export type FacilityList = Uint16Array | Int32Array;
 
 /** A cost for each facility that is added to every pair's, at least 0, and Infinity to leave the facility out. */
 export interface Surcharge {
@@ -47,7 +46,7 @@ export abstract class Finder {
   }
 
   /** Writes the `count` picked entries in order of cost, from position `start`. Ties stay as they were picked. */
-  sortInto(count: number, cost: Float64Array, facility: FacilityList, start: number): void {
+  sortInto(count: number, cost: Float64Array, facility: Facilities, start: number): void {
     this.buckets = withRoom(this.buckets, count + 2);
     const { run, at } = loopsIn(this.arena, cost);
     if (run.sortPicked(at(this.cost), at(this.facility), count, at(this.buckets), at(cost), at(facility), start))

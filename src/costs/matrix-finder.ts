@@ -1,5 +1,5 @@
 import type { Arena, Loops } from "../loops/arena.js";
-import { copyIn, loopsIn, placed } from "../loops/arena.js";
+import { loopsIn, movedTo, placed } from "../loops/arena.js";
 import { positions, positionsWhere } from "../model/memory.js";
 import { Finder, type Surcharge } from "./finder.js";
 import type { MatrixStore } from "./store.js";
@@ -24,7 +24,7 @@ export class MatrixFinder extends Finder {
     this.cells = arena?.matrix ?? cells;
     this.hidden = hidden;
     const listed = hidden ? positionsWhere(facilities, (u) => !hidden[u]) : positions(facilities);
-    const members = arena ? copyIn(arena, listed) : listed;
+    const members = movedTo(arena, listed);
     const loops = loopsIn(arena, this.cells);
     this.memberCount = members.length;
     this.leastExtension = Math.floor(Math.min(8 + members.length / 8, 16 + members.length / 20));

@@ -1,24 +1,13 @@
 import type { Arena } from "../loops/arena.js";
 import { copyIn, SCRIPTED } from "../loops/arena.js";
+import type { Rows } from "../loops/rows.js";
 import type { InstanceData } from "../model/instance.js";
 import { allocatePrivately, type Place, positions } from "../model/memory.js";
-import type { FacilityList, Finder } from "./finder.js";
+import type { Finder } from "./finder.js";
 import type { Scope } from "./scope.js";
 import { finderOf } from "./scope.js";
 
-/**
- * For each client, a prefix of its facilities in order of cost.
- *
- * Client v's entries stand at `first[v] .. end[v]`, and are exactly those that cost less than `limit[v]`.
- * `cost[end[v]]` is Infinity, so that a walk needs no test for the end.
- */
-export interface Rows {
-  first: Int32Array;
-  end: Int32Array;
-  limit: Float64Array;
-  cost: Float64Array;
-  facility: FacilityList;
-}
+export type { Rows };
 
 const MOST_ENTRIES = 2 ** 29;
 const BYTES_PER_CLIENT = 16;
@@ -97,24 +86,8 @@ export function copyRowsWithout(
   { open, closed }: RowMarks,
   arena: Arena | undefined,
 ): number {
-  const { run, at } = arena?.holds(from.cost) && arena.holds(clients) ? arena.loopsFor(to.cost) : SCRIPTED;
-  return run.compactRows(
-    at(clients),
-    clients.length,
-    at(state),
-    open,
-    closed,
-    at(from.first),
-    at(from.end),
-    at(from.limit),
-    at(from.cost),
-    at(from.facility),
-    at(to.first),
-    at(to.end),
-    at(to.limit),
-    at(to.cost),
-    at(to.facility),
-  );
+  const { run, at, struct } = arena?.holds(from.cost) && arena.holds(clients) ? arena.loopsFor(to.cost) : SCRIPTED;
+  return run.compactRows(struct(from), struct(to), at(clients), clients.length, at(state), open, closed);
 }
 
 /** Positions that the rows take when packed tightly, end marks included. */

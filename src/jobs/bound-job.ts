@@ -9,7 +9,7 @@ import { betterCandidate, type Candidate, type ChainReport, chainCount, type Sea
 import { openScope } from "../bounds/problem.js";
 import { sortFixedRows, sortGrowingRows } from "../bounds/sorting.js";
 import { weakBound } from "../bounds/weak.js";
-import type { RowSource } from "../costs/links.js";
+import type { RowSource } from "../costs/columns.js";
 import { isHuge } from "../model/instance.js";
 import { relativeGap, roundingFloor, totalSize } from "../model/rounding.js";
 import type { Steps, StopReason } from "../model/steps.js";

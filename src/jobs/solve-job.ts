@@ -2,7 +2,7 @@ import { Arrangement } from "../bounds/arrangement.js";
 import { certify } from "../bounds/certificate.js";
 import { boundByLp, checkWarmStart, keepRows } from "../bounds/lp/start.js";
 import { isOptional } from "../bounds/problem.js";
-import { columnsOf } from "../costs/links.js";
+import { columnsOf } from "../costs/columns.js";
 import { hasIntegerCosts } from "../model/instance.js";
 import { positionsWhere, relocate, toList } from "../model/memory.js";
 import { relativeGap, roundingFloor, totalSize } from "../model/rounding.js";

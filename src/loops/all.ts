@@ -1,6 +1,8 @@
 // All that is compiled twice. See portable.ts.
-export * from "./compact.js";
+export * from "./moves.js";
 export * from "./pivot.js";
+export * from "./rows.js";
+export * from "./serve.js";
 export * from "./sort.js";
 export * from "./step.js";
 export * from "./sums.js";

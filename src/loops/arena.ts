@@ -7,22 +7,27 @@ import binary from "./portable.as";
 
 /** 32 MiB. */
 const PAGES = 512;
-/** Rows that begin their buffer are taken to own it. */
-const FIRST_ADDRESS = 1024;
+/** Structs lie before it. */
+const FIRST_ADDRESS = 2 ** 16;
+/** Words that the structs of one call may take. */
+const STRUCT_RESERVE = 256;
 const MOST_CELLS = 1_100_000;
 const MOST_FACILITIES = 2 ** 16;
 /** An instance needs room for its working arrays, and some to spare. */
 const BYTES_PER_ITEM = 400;
 
+type Fields = Record<string, Values | number>;
 type Values = Float64Array | Int32Array | Uint16Array | Uint8Array;
 
 /** One build of the loops. Each array that they are given must go through `at`. */
 export interface Loops {
   run: typeof scripted;
   at<Kind extends Values>(values: Kind): Kind;
+  /** The same for an object that has exactly the fields of one of their interfaces, none of which may change. */
+  struct<Fields extends object>(fields: Fields): Fields;
 }
 
-export const SCRIPTED: Loops = { run: { ...scripted }, at: (values) => values };
+export const SCRIPTED: Loops = { run: { ...scripted }, at: (values) => values, struct: (fields) => fields };
 
 /** Hands out arrays one after another. What does not fit comes from ordinary memory, and is worked on in JavaScript. */
 export class Arena {
@@ -30,6 +35,10 @@ export class Arena {
   matrix: Float64Array | undefined;
   private readonly buffer: ArrayBuffer;
   private readonly loops: Loops;
+  private readonly words: Int32Array;
+  /** The addresses of those that are laid out, all of which lie before `FIRST_ADDRESS`. */
+  private readonly structs = new Map<Fields, number>();
+  private structWords = 0;
   private used = FIRST_ADDRESS;
   private holdsAllTaken = true;
   private lastHeld: Values | undefined;
@@ -37,7 +46,10 @@ export class Arena {
   private constructor() {
     const { exports, buffer } = instantiate(binary, PAGES, (memory) => ({ env: { memory } }));
     this.buffer = buffer;
-    this.loops = { run: { ...exports }, at: (values: Values) => values.byteOffset } as unknown as Loops;
+    const at = (values: Values): number => values.byteOffset;
+    const struct = (fields: Fields): number => this.structs.get(fields) ?? this.layOut(fields);
+    this.loops = { run: { ...exports }, at, struct } as unknown as Loops;
+    this.words = new Int32Array(buffer);
   }
 
   /** The spare one or a new one; or none, if the instance is too large or WebAssembly cannot be had. */
@@ -68,11 +80,13 @@ export class Arena {
     // Asking an array for its buffer is slow, and callers ask about the same rows over and over.
     if (values !== this.lastHeld && !this.holds(values)) return SCRIPTED;
     this.lastHeld = values;
+    if (this.structWords > FIRST_ADDRESS / 4 - STRUCT_RESERVE) this.forgetStructs();
     return this.holdsAllTaken ? this.loops : SCRIPTED;
   }
 
   /** Frees all, or all that came after this array. Nobody may use what is freed. */
   clear(last?: Values): void {
+    this.forgetStructs();
     this.used = FIRST_ADDRESS;
     this.holdsAllTaken = true;
     if (last && this.holds(last)) this.reserve(last.byteOffset + last.byteLength - FIRST_ADDRESS);
@@ -85,6 +99,22 @@ export class Arena {
     if (address === undefined) return;
     this.matrix = new Float64Array(this.buffer, address, cells.length);
     this.matrix.set(cells);
+  }
+
+  /** A word for each field, in the order of their names, as the build arranges them. */
+  private layOut(fields: Fields): number {
+    const address = 4 * this.structWords;
+    for (const name of Object.keys(fields).sort()) {
+      const value = fields[name];
+      this.words[this.structWords++] = typeof value === "number" ? value : value.byteOffset;
+    }
+    this.structs.set(fields, address);
+    return address;
+  }
+
+  private forgetStructs(): void {
+    this.structs.clear();
+    this.structWords = 0;
   }
 
   private reserve(bytes: number): number | undefined {
@@ -110,6 +140,11 @@ export function placed<Arrays extends Record<string, Values>>({ at }: Loops, arr
 /** A zeroed working array, in the arena if there is one. */
 export function arrayIn<Kind extends Values>(arena: Arena | undefined, kind: ArrayKind<Kind>, length: number): Kind {
   return arena ? arena.take(kind, length) : scratch(kind, length);
+}
+
+/** For an array that nobody changes: a copy in the arena, or without one the array itself. */
+export function movedTo<Kind extends Values>(arena: Arena | undefined, values: Kind): Kind {
+  return arena ? copyIn(arena, values) : values;
 }
 
 export function copyIn<Kind extends Values>(arena: Arena | undefined, values: Kind): Kind {

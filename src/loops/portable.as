@@ -1,5 +1,7 @@
 // portable.ts for AssemblyScript. An array is the address of its first element, and no index is checked.
 
+const NONE = -1;
+
 @unmanaged
 class Doubles {
   @inline @operator("[]")
@@ -46,6 +48,11 @@ class Bytes {
   set(i: i32, value: i32): void {
     store<u8>(changetype<usize>(this) + (i << 0), value);
   }
+}
+
+@inline
+function maskBelow(one: f64, other: f64): i32 {
+  return -i32(one < other);
 }
 
 // Only vector instructions make these choices without a branch.

@@ -1,5 +1,6 @@
 // The loops in this folder are compiled twice: as TypeScript, and by AssemblyScript to WebAssembly. They may use only
 // numbers and what this file names, of which portable.as is the other half. Both builds agree to the last bit.
+// An interface is a struct of arrays and `i32`, which loops only read, and which `const { a, b } = struct` takes apart.
 // A variable that holds fractions must be declared `f64`, or AssemblyScript takes `0` for an integer.
 
 export type i32 = number;
@@ -10,9 +11,17 @@ export type Bytes = Uint8Array;
 /** Positions of facilities. In WebAssembly they have 16 bits. */
 export type Facilities = Uint16Array | Int32Array;
 
+/** In place of a position. */
+export const NONE = -1;
+
 /** `value` where `test` is above 0, and else 0, without a branch. `value` must be finite and not negative. */
 export function wherePositive(test: f64, value: f64): f64 {
   return value * +(test > 0);
+}
+
+/** All bits set if `one` is below `other`, and else none. */
+export function maskBelow(one: f64, other: f64): i32 {
+  return +(one >= other) - 1;
 }
 
 /** Quicker than `Math.min`, which must care for NaN and −0. */

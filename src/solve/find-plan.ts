@@ -5,17 +5,15 @@ import { densePass } from "../bounds/pass/dualoc.js";
 import type { Problem } from "../bounds/problem.js";
 import { isOptional } from "../bounds/problem.js";
 import { findSeeds, findWorth, OPEN_CELL } from "../bounds/seeds.js";
-import { forEachClient } from "../bounds/sorting.js";
-import type { RowSource } from "../costs/links.js";
-import { columnsOf, NONE } from "../costs/links.js";
+import type { RowSource } from "../costs/columns.js";
 import { scopeWith } from "../costs/scope.js";
-import { allocateRows, capacityFor, SortedRows } from "../costs/sorted-rows.js";
+import type { SortedRows } from "../costs/sorted-rows.js";
+import { NONE } from "../loops/portable.js";
 import { isHuge } from "../model/instance.js";
 import { positions, positionsWhere, toList } from "../model/memory.js";
 import { Random } from "../model/random.js";
-import { relativeGap, sumOf } from "../model/rounding.js";
+import { relativeGap } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
-import { unwatched } from "../model/steps.js";
 import { planLocally } from "./local-plan.js";
 import { LocalSearch } from "./local-search.js";
 import { cheaperPlan, lonePlan, type Plan } from "./plan.js";
@@ -24,8 +22,6 @@ import type { Service } from "./service.js";
 /** One more start for this many sweeps of the bound keeps the plan the cheaper of the two. */
 const SWEEPS_PER_START = 30;
 const MOST_STARTS = 6;
-/** Among the facilities that x uses, a row is long enough for about this many open ones. */
-const OPEN_PER_ROW = 8;
 /** Beyond this gap x says little about good plans, and the greed of a single pass may do better. */
 const WIDE_GAP = 0.2;
 /** With a wider gap than this, a plan may be a whole facility off, which only a longer search finds. */
@@ -115,7 +111,7 @@ function* bestOfStarts(
   function* startFrom(open: number[]): Steps<void> {
     service.reset(open);
     yield* search.descend(control);
-    if (service.cost() < best.cost) best = { open: service.open, cost: service.cost() };
+    if (service.cost() < best.cost) best = { open: service.listOpen(), cost: service.cost() };
   }
   yield* startFrom(roundedFacilities(x));
   if (control.stop === undefined && !problem.count && relativeGap(primal, best.cost) > WIDE_GAP)
@@ -134,15 +130,9 @@ export interface Aim {
   cover?: number[];
 }
 
-/** A search among the facilities that x uses, on rows that reach a few of those that a plan opens. */
-function* narrowSearch(problem: Problem, used: Int32Array, { x, sorted }: LpBound): Steps<LocalSearch> {
-  const { instance, ceiling } = problem;
-  const { arena } = sorted as SortedRows;
-  const length = Math.ceil((OPEN_PER_ROW * used.length) / Math.max(1, sumOf(x)));
-  const rows = allocateRows(instance, capacityFor(instance, length), arena?.place);
-  const narrow = new SortedRows(scopeWith(instance, used), rows, 0, arena);
-  yield* forEachClient(narrow, unwatched(), (v) => narrow.fill(v, length, ceiling[v]));
-  return new LocalSearch(problem, { rows, columns: columnsOf(rows, instance.facilities) });
+function narrowSearch(problem: Problem, used: Int32Array, { sorted }: LpBound): LocalSearch {
+  const scope = scopeWith(problem.instance, used);
+  return new LocalSearch(problem, (sorted as SortedRows).narrowed(scope), scope.hidden);
 }
 
 /** Many starts are quicker among the facilities that x uses. Only the best of them goes on among all. */
@@ -151,7 +141,7 @@ function* planOnMatrix(problem: Problem, lp: LpBound, aim: Aim, control: Control
   const search = new LocalSearch(problem, lp.sorted as SortedRows);
   const used = positionsWhere(x.length, (u) => x[u] > 0);
   const isNarrow = effort > SWEEPS_PER_START && 2 * used.length <= x.length && control.stop === undefined;
-  const { open } = yield* bestOfStarts(isNarrow ? yield* narrowSearch(problem, used, lp) : search, lp, aim, control);
+  const { open } = yield* bestOfStarts(isNarrow ? narrowSearch(problem, used, lp) : search, lp, aim, control);
   const plan = yield* planFrom(search, open, control);
   if (!(relativeGap(primal, plan.cost) > POLISHED_GAP) || plan.cost === Infinity) return plan;
   const candidates = used.filter((u) => isOptional(problem, u));
@@ -203,9 +193,9 @@ export function* planFromCells(problem: Problem, control: Control): Steps<Plan> 
 function kick(service: Service, candidates: Int32Array, random: Random): void {
   for (let moves = 2 + random.below(5); moves > 0; moves--) {
     const added = candidates[random.below(candidates.length)];
-    const swaps = service.open.length > 0 && random.unit() < 0.7;
-    const dropped = swaps ? service.open[random.below(service.open.length)] : NONE;
-    const entering = service.isOpen[added] ? NONE : added;
+    const swaps = service.size > 0 && random.unit() < 0.7;
+    const dropped = swaps ? service.serving.open[random.below(service.size)] : NONE;
+    const entering = service.serving.isOpen[added] ? NONE : added;
     if (service.allows(entering, dropped)) service.move(entering, dropped);
   }
 }
@@ -231,21 +221,21 @@ function* iterate(
   const { service } = search;
   const random = new Random(polish.seed);
   let plan = yield* planFrom(search, polish.open, control);
-  let open = service.open.slice();
+  let open = service.listOpen();
   let cost = service.cost();
   while (search.work < polish.work && control.stop === undefined) {
     kick(service, polish.candidates, random);
     yield* search.descend(control);
-    search.work += service.best.length;
+    search.work += service.serving.clients;
     const newCost = service.cost();
     if (newCost < plan.cost) plan = cheaperPlan(plan, yield* service.toPlan(control));
     if (newCost <= cost + polish.tolerated * random.unit()) {
       cost = newCost;
-      open = service.open.slice();
+      open = service.listOpen();
     } else {
-      for (const u of open) if (!service.isOpen[u]) service.move(u, NONE);
+      for (const u of open) if (!service.serving.isOpen[u]) service.move(u, NONE);
       const kept = new Set(open);
-      for (const u of service.open.filter((other) => !kept.has(other))) service.move(NONE, u);
+      for (const u of service.listOpen().filter((other) => !kept.has(other))) service.move(NONE, u);
     }
     yield;
   }

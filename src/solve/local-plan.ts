@@ -2,8 +2,8 @@
 
 import { isOptional, type Problem } from "../bounds/problem.js";
 import { forEachClient, sortGrowingRows } from "../bounds/sorting.js";
+import { columnsOf } from "../costs/columns.js";
 import { coverRows } from "../costs/cover.js";
-import { columnsOf } from "../costs/links.js";
 import { scopeWith } from "../costs/scope.js";
 import type { Rows, SortedRows } from "../costs/sorted-rows.js";
 import { isHuge, UNSERVED } from "../model/instance.js";
@@ -87,8 +87,8 @@ function* shake(
   control: Control,
 ): Steps<void> {
   const { service } = search;
-  const before = snapshotOf(service);
-  for (const u of candidates) if (random.unit() < SHAKE * Math.abs(x[u] - service.isOpen[u])) service.toggle(u);
+  const before = snapshotOf(service.serving);
+  for (const u of candidates) if (random.unit() < SHAKE * Math.abs(x[u] - service.serving.isOpen[u])) service.toggle(u);
   yield* search.descend(control);
   undoLosses(service, before);
 }
@@ -113,7 +113,10 @@ export function* planLocally(problem: Problem, start: LocalStart, control: Contr
   yield* search.descend(control);
   if (x !== undefined && effort !== undefined && problem.count === undefined) {
     const random = new Random(effort.seed);
-    const candidates = positionsWhere(x.length, (u) => isOptional(problem, u) && (x[u] > 0 || service.isOpen[u] === 1));
+    const candidates = positionsWhere(
+      x.length,
+      (u) => isOptional(problem, u) && (x[u] > 0 || service.serving.isOpen[u] === 1),
+    );
     let cost = service.cost();
     for (
       let left = effort.sweeps / SWEEPS_PER_SHAKE;

@@ -1,12 +1,13 @@
 // Two plans that differ in many separate regions: each region can take the cheaper of the two by itself.
 
-import { NONE } from "../costs/links.js";
+import { NONE } from "../loops/portable.js";
+import type { Serving } from "../loops/serve.js";
 import { positions, positionsWhere } from "../model/memory.js";
 import type { Service } from "./service.js";
 
-export type Snapshot = Pick<Service, "isOpen" | "best" | "bestCost">;
+export type Snapshot = Pick<Serving, "isOpen" | "best" | "bestCost">;
 
-export function snapshotOf({ isOpen, best, bestCost }: Service): Snapshot {
+export function snapshotOf({ isOpen, best, bestCost }: Serving): Snapshot {
   return { isOpen: isOpen.slice(), best: best.slice(), bestCost: bestCost.slice() };
 }
 
@@ -21,12 +22,12 @@ function rootOf(parent: Int32Array, member: number): number {
  * payment depends on two regions, so each region that costs more than before is put back as it was.
  */
 export function undoLosses(service: Service, before: Snapshot): void {
-  const { isOpen, best, bestCost, problem } = service;
+  const { isOpen, best, bestCost, opening } = service.serving;
   const isChanged = (u: number): boolean => u !== NONE && isOpen[u] !== before.isOpen[u];
   const changed = positionsWhere(isOpen.length, isChanged);
   const parent = positions(isOpen.length);
   const loss = new Float64Array(isOpen.length);
-  for (const u of changed) loss[u] = isOpen[u] ? problem.opening[u] : -problem.opening[u];
+  for (const u of changed) loss[u] = isOpen[u] ? opening[u] : -opening[u];
   for (let v = 0; v < best.length; v++) {
     if (before.best[v] === best[v]) continue;
     const [left, joined] = [before.best[v], best[v]];

@@ -2,7 +2,7 @@ import type { Certified } from "../bounds/certificate.js";
 import type { LpBound } from "../bounds/lp/lp.js";
 import { CLOSED, FREE, isOptional, type Problem } from "../bounds/problem.js";
 import { forEachClient } from "../bounds/sorting.js";
-import type { RowSource } from "../costs/links.js";
+import type { RowSource } from "../costs/columns.js";
 import type { Scope } from "../costs/scope.js";
 import { finderOf, scopeOf } from "../costs/scope.js";
 import { allocateRows, bytesPerEntry, capacityFor, type Rows, SortedRows } from "../costs/sorted-rows.js";

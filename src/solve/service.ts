@@ -1,9 +1,13 @@
 import type { Problem } from "../bounds/problem.js";
 import { isOptional } from "../bounds/problem.js";
-import type { Bidder, RowSource } from "../costs/links.js";
-import { Links, NONE } from "../costs/links.js";
+import type { RowSource } from "../costs/columns.js";
+import { type MatrixStore, storeOf } from "../costs/store.js";
+import { type Arena, arrayIn, type Loops, loopsIn, movedTo } from "../loops/arena.js";
+import { NONE } from "../loops/portable.js";
+import { allowsMove, LOOKED, OPEN_COUNT, type Serving } from "../loops/serve.js";
 import { UNSERVED } from "../model/instance.js";
-import { positionsWhere, scratch, toList } from "../model/memory.js";
+import { positions, positionsWhere, toList } from "../model/memory.js";
+import { sumOf } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
 import { type Plan, pricePlan } from "./plan.js";
 
@@ -18,153 +22,118 @@ export function fitToCount(problem: Problem, wanted: readonly number[]): number[
   return open.concat(toList(others.subarray(0, count.least - open.length)));
 }
 
+function emptyServing(problem: Problem, { columns }: RowSource, arena: Arena | undefined): Serving {
+  const { facilities, clients } = problem.instance;
+  const client = columns?.client ?? movedTo(arena, positions(clients));
+  return {
+    facilities,
+    clients,
+    least: problem.count?.least ?? 0,
+    most: problem.count?.most ?? facilities,
+    opening: movedTo(arena, problem.opening),
+    ceiling: movedTo(arena, problem.ceiling),
+    isMatrix: +(columns === undefined),
+    firstPair: columns?.first ?? client,
+    client,
+    cells: columns?.cost ?? arena?.matrix ?? (storeOf(problem.instance) as MatrixStore).cells,
+    isOpen: arrayIn(arena, Uint8Array, facilities),
+    open: arrayIn(arena, Int32Array, facilities),
+    placeInOpen: arrayIn(arena, Int32Array, facilities),
+    best: arrayIn(arena, Int32Array, clients),
+    second: arrayIn(arena, Int32Array, clients),
+    bestCost: arrayIn(arena, Float64Array, clients),
+    secondCost: arrayIn(arena, Float64Array, clients),
+    isStirred: arrayIn(arena, Uint8Array, facilities),
+    countedIn: arrayIn(arena, Int32Array, clients),
+    counts: arrayIn(arena, Int32Array, LOOKED + 1),
+  };
+}
+
 /**
  * A set of open facilities, with each client's best and second-best among them.
  *
  * A client can always be served at its ceiling, by opening a facility for it alone or by leaving it out. That makes every set feasible
  * and every cost finite, and it stands in for the facilities that are free to open.
  */
-export class Service implements Bidder {
+export class Service {
   readonly problem: Problem;
-  readonly isOpen: Uint8Array;
-  open: number[] = [];
-  readonly best: Int32Array;
-  readonly bestCost: Float64Array;
-  readonly secondCost: Float64Array;
-  /** Marks the open facilities some of whose clients have had a change, until someone clears it. */
-  readonly isStirred: Uint8Array;
-  /** The clients that the last `saving` looked at. */
-  looked = 0;
-  private readonly second: Int32Array;
-  private readonly placeInOpen: Int32Array;
-  private readonly links: Links;
-  /** The last trial in which each client was counted. */
-  private readonly countedIn: Int32Array;
-  private trial = 0;
+  readonly serving: Serving;
+  /** Only one that holds the matrix. */
+  readonly arena: Arena | undefined;
+  private readonly source: RowSource;
 
   constructor(problem: Problem, source: RowSource) {
-    const { facilities, clients } = problem.instance;
     this.problem = problem;
-    this.links = new Links(problem.instance, source);
-    this.countedIn = scratch(Int32Array, clients);
-    this.placeInOpen = scratch(Int32Array, facilities);
-    this.isStirred = scratch(Uint8Array, facilities);
-    this.isOpen = scratch(Uint8Array, facilities);
-    this.best = scratch(Int32Array, clients);
-    this.second = scratch(Int32Array, clients);
-    this.bestCost = scratch(Float64Array, clients);
-    this.secondCost = scratch(Float64Array, clients);
+    this.source = source;
+    this.arena = source.arena?.matrix && source.arena;
+    this.serving = emptyServing(problem, source, this.arena);
+  }
+
+  get loops(): Loops {
+    return loopsIn(this.arena, this.source.rows.cost);
+  }
+
+  get size(): number {
+    return this.serving.counts[OPEN_COUNT];
+  }
+
+  /** The clients that the last `saving` looked at. */
+  get looked(): number {
+    return this.serving.counts[LOOKED];
+  }
+
+  listOpen(): number[] {
+    return toList(this.serving.open.subarray(0, this.size));
   }
 
   /** Under a count, those that come first are preferred. */
-  reset(open: readonly number[]): void {
-    this.open = fitToCount(this.problem, open);
-    this.isOpen.fill(0);
-    this.open.forEach((u, place) => {
-      this.isOpen[u] = 1;
-      this.placeInOpen[u] = place;
-    });
-    for (let v = 0; v < this.best.length; v++) this.reassign(v);
-  }
-
-  /** Whether the count allows this move. */
-  allows(added: number, dropped: number): boolean {
-    const { count } = this.problem;
-    const size = this.open.length + +(added !== NONE) - +(dropped !== NONE);
-    return count === undefined || (size >= count.least && size <= count.most);
+  reset(wanted: readonly number[]): void {
+    const { serving } = this;
+    const open = fitToCount(this.problem, wanted);
+    serving.isOpen.fill(0);
+    serving.open.set(open);
+    serving.counts[OPEN_COUNT] = open.length;
+    for (let place = 0; place < open.length; place++) {
+      serving.isOpen[open[place]] = 1;
+      serving.placeInOpen[open[place]] = place;
+    }
+    const { run, struct } = this.loops;
+    run.reassignAll(struct(serving), struct(this.source.rows));
   }
 
   cost(): number {
-    const { bestCost } = this;
+    const { open, opening, bestCost } = this.serving;
     let cost = this.problem.constant;
-    for (const u of this.open) cost += this.problem.opening[u];
-    for (let v = 0; v < bestCost.length; v++) cost += bestCost[v];
-    return cost;
+    for (let i = 0; i < this.size; i++) cost += opening[open[i]];
+    return cost + sumOf(bestCost);
   }
 
-  /** What opening `added` and closing `dropped` would save. Either may be NONE. */
+  /** Whether the count allows this move. Either facility may be NONE. */
+  allows(added: number, dropped: number): boolean {
+    return allowsMove(this.serving, added, dropped) === 1;
+  }
+
   saving(added: number, dropped: number): number {
-    const { best, bestCost, secondCost, countedIn, links } = this;
-    const { client, cost, stride } = links;
-    const { opening } = this.problem;
-    const trial = ++this.trial;
-    let saving = (dropped === NONE ? 0 : opening[dropped]) - (added === NONE ? 0 : opening[added]);
-    this.looked = 0;
-    if (added !== NONE) {
-      const { from, at, count } = links.seek(added);
-      for (let i = 0; i < count; i++) {
-        const v = client[from + i];
-        const kept = best[v] === dropped ? secondCost[v] : bestCost[v];
-        const offered = cost[at + i * stride];
-        saving += bestCost[v] - (offered < kept ? offered : kept);
-        countedIn[v] = trial;
-      }
-      this.looked = count;
-    }
-    if (dropped === NONE || this.looked === best.length) return saving;
-    const { from, count } = links.seek(dropped);
-    for (let i = from; i < from + count; i++) {
-      const v = client[i];
-      if (best[v] === dropped && countedIn[v] !== trial) saving += bestCost[v] - secondCost[v];
-    }
-    this.looked += count;
-    return saving;
+    const { run, struct } = this.loops;
+    return run.savingOf(struct(this.serving), added, dropped);
   }
 
   move(added: number, dropped: number): void {
-    const { best, second, secondCost, links, open } = this;
-    const { client, cost, stride } = links;
-    if (added !== NONE) {
-      this.isOpen[added] = 1;
-      this.placeInOpen[added] = open.push(added) - 1;
-      const { from, at, count } = links.seek(added);
-      for (let i = 0; i < count; i++) {
-        const v = client[from + i];
-        if (cost[at + i * stride] < secondCost[v]) this.offer(v, added, cost[at + i * stride]);
-      }
-    }
-    if (dropped !== NONE) {
-      const last = open.pop() as number;
-      this.isOpen[dropped] = 0;
-      this.placeInOpen[last] = this.placeInOpen[dropped];
-      if (last !== dropped) open[this.placeInOpen[last]] = last;
-      const { from, count } = links.seek(dropped);
-      for (let i = from; i < from + count; i++) {
-        if (best[client[i]] === dropped || second[client[i]] === dropped) this.reassign(client[i]);
-      }
-    }
+    const { run, struct } = this.loops;
+    run.makeMove(struct(this.serving), struct(this.source.rows), added, dropped);
   }
 
   toggle(u: number): void {
-    if (this.isOpen[u]) this.move(NONE, u);
+    if (this.serving.isOpen[u]) this.move(NONE, u);
     else this.move(u, NONE);
   }
 
   /** The real plan, which costs no more than `cost()`. */
   toPlan(control: Control): Steps<Plan> {
-    const chosen = this.isOpen.slice();
+    const chosen = this.serving.isOpen.slice();
     const { lone } = this.problem;
-    for (let v = 0; v < lone.length; v++) if (this.best[v] === NONE && lone[v] !== UNSERVED) chosen[lone[v]] = 1;
+    for (let v = 0; v < lone.length; v++)
+      if (this.serving.best[v] === NONE && lone[v] !== UNSERVED) chosen[lone[v]] = 1;
     return pricePlan(this.problem, chosen, control);
-  }
-
-  private reassign(v: number): void {
-    this.best[v] = NONE;
-    this.second[v] = NONE;
-    this.bestCost[v] = this.problem.ceiling[v];
-    this.secondCost[v] = this.problem.ceiling[v];
-    this.links.offerOpen(v, this);
-  }
-
-  /** Takes in a facility that beats client v's second-best. */
-  offer(v: number, u: number, cost: number): void {
-    const isBest = cost < this.bestCost[v];
-    this.second[v] = isBest ? this.best[v] : u;
-    this.secondCost[v] = isBest ? this.bestCost[v] : cost;
-    if (this.best[v] !== NONE) this.isStirred[this.best[v]] = 1;
-    if (!isBest) return;
-    this.isStirred[u] = 1;
-    this.best[v] = u;
-    this.bestCost[v] = cost;
   }
 }

@@ -252,7 +252,7 @@ class Explorer {
       roundedFacilities(this.bounder.ascent.x, node.clients.length > 0 ? node.facilities : []),
     );
     search.service.reset(open);
-    search.work += Math.min(open.length * search.service.best.length, this.root.columns?.client.length ?? Infinity);
+    search.work += Math.min(open.length * search.service.serving.clients, this.root.columns?.client.length ?? Infinity);
     yield* search.descend(this.control);
     if (search.service.cost() >= pruner.incumbent) return;
     const plan = yield* search.service.toPlan(this.control);

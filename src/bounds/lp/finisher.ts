@@ -1,14 +1,14 @@
 import { relativeGap } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
 import type { Bracket } from "./bracket.js";
-import { Simplex } from "./simplex.js";
+import { pivotToOptimum } from "./simplex.js";
 import type { SoftAscent } from "./soft-ascent.js";
 
 /** Before this many sweeps, z is many pivots from the optimum, and the working set still changes. */
 const FIRST_TRY = 30;
 /** The inverse of the basis is dense. */
 const MOST_FACILITIES = 1000;
-/** Measured averages. Work is in cells of the inverse, as `Simplex` counts it. */
+/** Measured averages. Work is in cells of the inverse, as the pivots count it. */
 const PIVOTS_PER_FACILITY = 7;
 const WORK_PER_PIVOT = 2000;
 const WORK_PER_STEP = 100;
@@ -52,14 +52,13 @@ export class Finisher {
   /** Moves the ascent to the optimum, unless that takes twice as long as sweeping was thought to. */
   *finish(sweeps: number, control: Control): Steps<void> {
     const { ascent, bracket } = this;
-    const simplex = new Simplex(ascent.relaxation, ascent.z);
-    const isOptimal = yield* simplex.run(2 * this.workAhead, control);
+    const optimum = yield* pivotToOptimum(ascent.relaxation, ascent.z, 2 * this.workAhead, control);
     this.isDue = false;
-    this.nextTry = sweeps * (isOptimal ? WAIT_AFTER_SUCCESS : WAIT_AFTER_FAILURE);
-    if (!isOptimal) return;
+    this.nextTry = sweeps * (optimum ? WAIT_AFTER_SUCCESS : WAIT_AFTER_FAILURE);
+    if (optimum === undefined) return;
     this.sweepsSpared = this.sweepsAhead;
-    ascent.z.set(simplex.z);
-    ascent.x.set(simplex.x);
+    ascent.z.set(optimum.z);
+    ascent.x.set(optimum.x);
     bracket.offerDual(ascent.z, ascent.refresh());
     bracket.offerPrimal(ascent.x);
   }
