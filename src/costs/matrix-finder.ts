@@ -1,6 +1,7 @@
 import type { Arena, Loops } from "../loops/arena.js";
 import { loopsIn, movedTo, placed } from "../loops/arena.js";
 import { positions, positionsWhere } from "../model/memory.js";
+import { additionError } from "../model/rounding.js";
 import { Finder, type Surcharge } from "./finder.js";
 import type { MatrixStore } from "./store.js";
 
@@ -83,12 +84,19 @@ export class MatrixFinder extends Finder {
     const { cellsPerRow: facilities, cells } = this;
     const row = v * facilities;
     let least = Infinity;
+    let best = 0;
     let cheapest = Infinity;
     for (let u = 0; u < facilities; u++) {
       const cost = cells[row + u];
+      const sum = cost + values[u];
       if (cost < cheapest && values[u] < Infinity) cheapest = cost;
-      if (cost + values[u] <= least) least = this.offerSum(least, u, cost, values[u]);
+      if (sum > least) continue;
+      if (sum === least && !(additionError(cost, values[u], sum) < additionError(cells[row + best], values[best], sum)))
+        continue;
+      least = sum;
+      best = u;
     }
+    this.best = best;
     this.cheapest = cheapest;
     return least;
   }

@@ -1,4 +1,5 @@
 // All that is compiled twice. See portable.ts.
+export * from "./feasible.js";
 export * from "./moves.js";
 export * from "./pivot.js";
 export * from "./rows.js";

@@ -113,7 +113,7 @@ export class Arena {
   }
 
   private forgetStructs(): void {
-    this.structs.clear();
+    if (this.structWords > 0) this.structs.clear();
     this.structWords = 0;
   }
 

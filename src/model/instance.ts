@@ -3,6 +3,7 @@ import type { Count } from "./count.js";
 import { counted, DualocError, quote } from "./errors.js";
 import { type Digest, digestOfParts, digestText, namesText } from "./fingerprint.js";
 import { DEFAULT_MAX_CELLS } from "./options.js";
+import { areWhole } from "./rounding.js";
 
 /** The largest magnitude of a finite cost. Below it no sum over an instance can overflow. */
 export const MAX_COST = 1e290;
@@ -88,7 +89,7 @@ export function fingerprintOf(instance: InstanceData, matrixDigest?: Digest): st
 }
 
 export function hasIntegerCosts({ store, openingCosts, unservedCosts }: InstanceData): boolean {
-  return store.integral && openingCosts.every(Number.isInteger) && (unservedCosts?.every(Number.isInteger) ?? true);
+  return store.integral && areWhole(openingCosts) && (unservedCosts === undefined || areWhole(unservedCosts));
 }
 
 export function invalidInstance(message: string): DualocError {

@@ -69,6 +69,11 @@ export function sumOf(values: Float64Array): number {
   return sum;
 }
 
+export function areWhole(values: Float64Array): boolean {
+  for (let i = 0; i < values.length; i++) if (!Number.isInteger(values[i])) return false;
+  return true;
+}
+
 /** upper − lower over the larger magnitude; 0 when they differ by no more than `floor`. */
 export function relativeGap(lower: number, upper: number, floor = 0): number {
   return upper - lower <= floor ? 0 : (upper - lower) / Math.max(Math.abs(lower), Math.abs(upper));

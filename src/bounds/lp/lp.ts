@@ -1,7 +1,8 @@
 import type { Rows, SortedRows } from "../../costs/sorted-rows.js";
+import { arrayIn } from "../../loops/arena.js";
 import { hasIntegerCosts, UNSERVED } from "../../model/instance.js";
 import { scratch, scratchCopy } from "../../model/memory.js";
-import { relativeGap, totalSize } from "../../model/rounding.js";
+import { areWhole, relativeGap, totalSize } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
 import type { Certified } from "../certificate.js";
 import { isOptional, type Problem } from "../problem.js";
@@ -132,11 +133,11 @@ function tighten(problem: Problem, ascent: SoftAscent, bracket: Bracket): void {
     // Stopped before the first review. Every client now reaches a tight facility, so those make a plan.
     bracket.offerPrimal(ascent.load.map((load, u) => +(load >= (1 - 1e-9) * problem.opening[u])));
   }
-  if (Number.isInteger(bracket.upper) && hasIntegerCosts(problem.instance)) {
-    // A whole optimum often has a whole z, whose bound is then exact to the last bit.
-    const whole = z.map((level) => Math.floor(level + 0.5));
-    if (makeFeasible(relaxation, whole, ascent.load) >= total - bracket.roundingFloor()) z.set(whole);
-  }
+  if (!Number.isInteger(bracket.upper) || areWhole(z) || !hasIntegerCosts(problem.instance)) return;
+  // A whole optimum often has a whole z, whose bound is then exact to the last bit.
+  const whole = arrayIn(relaxation.arena, Float64Array, z.length);
+  for (let v = 0; v < z.length; v++) whole[v] = Math.floor(z[v] + 0.5);
+  if (makeFeasible(relaxation, whole, ascent.load) >= total - bracket.roundingFloor()) z.set(whole);
 }
 
 /** The soft ascent, from `start` until L(z) ≤ LP ≤ P(x) proves the tolerance or the work runs out. */

@@ -61,7 +61,7 @@ export function chooseSlacks(relaxation: Choosing, load: Float64Array): Choice &
 }
 
 /** The quickest build of the loops that can reach the relaxation and these two arrays. */
-function loopsOf({ arena, rows }: Relaxation, one: Float64Array, other: Float64Array): Loops {
+export function loopsOf({ arena, rows }: Relaxation, one: Float64Array, other: Float64Array): Loops {
   return arena?.holds(one) && arena.holds(other) ? arena.loopsFor(rows.cost) : SCRIPTED;
 }
 

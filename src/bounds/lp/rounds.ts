@@ -1,5 +1,6 @@
 // `lp` on places: sweep on a working set, price all the other facilities, renew the set, and so on.
 
+import { removeOverloads } from "../../loops/feasible.js";
 import { isHuge } from "../../model/instance.js";
 import { positionsWhere } from "../../model/memory.js";
 import { Random } from "../../model/random.js";
@@ -13,7 +14,7 @@ import { findSeeds, findWorth } from "../seeds.js";
 import { Bracket } from "./bracket.js";
 import type { Lifted } from "./count-price.js";
 import { liftCount } from "./count-price.js";
-import { makeFeasible, removeOverloads } from "./feasible.js";
+import { makeFeasible } from "./feasible.js";
 import type { LpBound, LpSettings, LpStart } from "./lp.js";
 import { meanHeadroom, outcomeOf, showProgress, TOLERANCE_MARGIN } from "./lp.js";
 import type { Priced } from "./pricing.js";
@@ -160,7 +161,7 @@ class Rounds {
     if (control.stop !== undefined) return undefined;
     const z = this.bracket.z.slice();
     dualValue(set, z, ascent.load);
-    if (problem.count === undefined) removeOverloads(set, z, ascent.load);
+    if (problem.count === undefined) removeOverloads(set.rows, z.length, z, ascent.load, set.opening);
     const lifted = liftCount(problem, set.facilities, ascent.load);
     const priced = yield* price({ ...problem, opening: lifted.opening }, z, slight, control);
     if (priced === undefined) return undefined;

@@ -18,7 +18,7 @@ import { listFolder } from "./listing.js";
 import { hasOtherName, isHidden, isOwnOutput } from "./skip.js";
 
 const START_BYTES = 1024;
-const BUNDLE_SIZE = 128;
+const BUNDLE_SIZE = 256;
 /**
  * JSON Lines is told by content, whatever the file's name, in this many files. After that the name must hint at it,
  * because looking into each of 100,000 files would hold up the threads that read them.

@@ -22,6 +22,7 @@ import { NoThreads, Pool } from "./pool.js";
 import { Signals } from "./signals.js";
 import type { Lead, Workforce } from "./spread.js";
 import { spreadParts } from "./spread.js";
+import { borrowMatrix } from "./store.js";
 
 /** So many instances repay threads however small they are, and warming up the calling thread would be in vain. */
 const SURELY_LONG = 200;
@@ -162,9 +163,11 @@ class LocalSession implements Session {
 
   private async leadItem(item: Item): Promise<Outcome> {
     const { local, batch } = this;
-    const loan = local.hasPool && isDivisible(batch.brief.request.settings) ? local.pool.store.lend() : undefined;
-    const hooks = { signal: batch.signal, allocate: loan?.allocate };
-    const compute = (instance: InstanceData): Promise<Computed> => local.lead(instance, item, batch, loan?.allocate);
+    const isShared = local.hasPool && isDivisible(batch.brief.request.settings);
+    const loan = isShared ? local.pool.store.lend() : borrowMatrix();
+    const hooks = { signal: batch.signal, allocate: loan.allocate };
+    const compute = (instance: InstanceData): Promise<Computed> =>
+      local.lead(instance, item, batch, isShared ? loan.allocate : undefined);
     local.leading++;
     try {
       await breathe();
@@ -176,7 +179,7 @@ class LocalSession implements Session {
       );
     } finally {
       local.leading--;
-      loan?.end();
+      loan.end();
     }
   }
 

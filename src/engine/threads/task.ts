@@ -9,6 +9,7 @@ import { runSteps } from "../../model/steps.js";
 import type { Brief, Computed, Item, Outcome } from "../batch/item.js";
 import { processItem, requestFor } from "../batch/process-item.js";
 import { Signals } from "./signals.js";
+import { borrowMatrix } from "./store.js";
 
 /** A group hands back its unbegun items after this long, so that results keep flowing. */
 const GROUP_MS = 100;
@@ -85,15 +86,16 @@ async function runItems(task: ItemsTask, signals: Signals): Promise<Outcome[]> {
   const { items, brief, allowance } = task;
   const stopper = new AbortController();
   const timer = setInterval(() => signals.stop && stopper.abort(), POLL_MS);
-  const host = {
-    hooks: { signal: stopper.signal },
-    compute: (instance: InstanceData, item: Item) => computeWhole(instance, item, task, signals),
+  const compute = (instance: InstanceData, item: Item): Computed => computeWhole(instance, item, task, signals);
+  const runItem = (item: Item): Promise<Outcome> => {
+    const { allocate, end } = borrowMatrix();
+    return processItem(item, brief, { hooks: { signal: stopper.signal, allocate }, compute }, allowance).finally(end);
   };
   const outcomes: Outcome[] = [];
   const groupEnd = now() + GROUP_MS;
   for (const item of items) {
     const waits = outcomes.length > 0 && (signals.stop !== undefined || now() > groupEnd);
-    outcomes.push(waits ? { kind: "later", changes: {} } : await processItem(item, brief, host, allowance));
+    outcomes.push(waits ? { kind: "later", changes: {} } : await runItem(item));
   }
   clearInterval(timer);
   return outcomes;
