@@ -1,4 +1,4 @@
-// The two kinds of WebAssembly source, as bytes.
+// AssemblyScript, as the bytes of WebAssembly.
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -12,13 +12,6 @@ const OPTIONS = {
   importMemory: true,
   noAssert: true,
 };
-
-async function fromText(path) {
-  const { default: loadWabt } = await import("wabt");
-  const module = (await loadWabt()).parseWat(path, readFileSync(path, "utf8"));
-  module.validate();
-  return module.toBinary({}).buffer;
-}
 
 /** AssemblyScript has neither interfaces with fields nor destructuring. Fields go in the order that `Arena` writes them. */
 function withStructs(source) {
@@ -40,8 +33,8 @@ function withLoops(path) {
 }
 
 /** The compiler takes seconds to load, so its output is kept. */
-async function fromAssemblyScript(path) {
-  const source = withLoops(path);
+async function compile(path) {
+  const source = path.endsWith("portable.as") ? withLoops(path) : readFileSync(path, "utf8");
   const kept = join(
     CACHE,
     createHash("sha256")
@@ -58,11 +51,11 @@ async function fromAssemblyScript(path) {
   return binary;
 }
 
-export const WEBASSEMBLY_SOURCE = /\.(wat|as)$/;
+export const WEBASSEMBLY_SOURCE = /\.as$/;
 
 const assembled = new Map();
 
 export function assemble(path) {
-  if (!assembled.has(path)) assembled.set(path, path.endsWith(".wat") ? fromText(path) : fromAssemblyScript(path));
+  if (!assembled.has(path)) assembled.set(path, compile(path));
   return assembled.get(path);
 }

@@ -4,6 +4,9 @@ import { sumOf } from "../model/rounding.js";
 import { CELLS_PER_STEP, type Control, type Steps } from "../model/steps.js";
 import type { Problem } from "./problem.js";
 
+/** Up to this index a step never strides, since the plain ascent solves many easy instances outright. */
+const PLAIN_STEPS = 2;
+
 /**
  * Erlenkotter's ascent: always raise the unblocked client that reaches the fewest facilities, by one cost level.
  * z is feasible throughout, so the ascent may be stopped anywhere.
@@ -22,7 +25,7 @@ export class IndexAscent {
   private readonly stride: number;
 
   /**
-   * With a `stride` above 0, a step passes that share of the client's index in extra levels. The bound is a little
+   * With a `stride` above 0, a step passes about that many times the client's index in extra levels. The bound is a little
    * weaker, and the work linear rather than quadratic in the index, which suits a start for the soft ascent.
    */
   constructor(problem: Problem, sorted: SortedRows, stride = 0) {
@@ -97,7 +100,7 @@ export class IndexAscent {
     const { first, end, limit, cost, facility } = this.sorted.rows;
     const start = first[v];
     const reached = start + index;
-    const target = Math.min(cost[Math.min(end[v], reached + Math.floor(this.stride * index))], ceiling);
+    const target = Math.min(cost[Math.min(end[v], reached + this.stride * Math.max(0, index - PLAIN_STEPS))], ceiling);
 
     let room = Infinity;
     for (let k = start; k < reached; k++) if (slack[facility[k]] < room) room = slack[facility[k]];

@@ -28,7 +28,7 @@ export class MatrixFinder extends Finder {
     const members = movedTo(arena, listed);
     const loops = loopsIn(arena, this.cells);
     this.memberCount = members.length;
-    this.leastExtension = Math.floor(Math.min(8 + members.length / 8, 16 + members.length / 20));
+    this.leastExtension = Math.floor(Math.min(12 + members.length / 5, 32 + members.length / 20));
     this.run = loops.run;
     this.placed = placed(loops, { cells: this.cells, members, facility: this.facility, cost: this.cost });
   }

@@ -44,7 +44,7 @@ export class Arena {
   private lastHeld: Values | undefined;
 
   private constructor() {
-    const { exports, buffer } = instantiate(binary, PAGES, (memory) => ({ env: { memory } }));
+    const { exports, buffer } = instantiate(binary, PAGES);
     this.buffer = buffer;
     const at = (values: Values): number => values.byteOffset;
     const struct = (fields: Fields): number => this.structs.get(fields) ?? this.layOut(fields);

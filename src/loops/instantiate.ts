@@ -9,12 +9,12 @@ let isUsable = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1; // WebAssembly
 export function instantiate(
   binary: Uint8Array,
   pages: number,
-  importsWith: (memory: WebAssembly.Memory) => object,
+  imports?: object,
 ): { exports: Record<string, unknown>; buffer: ArrayBuffer } {
   const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
   const module = compiled.get(binary) ?? new WebAssembly.Module(binary);
   compiled.set(binary, module);
-  return { exports: new WebAssembly.Instance(module, importsWith(memory)).exports, buffer: memory.buffer };
+  return { exports: new WebAssembly.Instance(module, { env: { memory }, ...imports }).exports, buffer: memory.buffer };
 }
 
 /** What `make` returns; or undefined, once it has failed to `instantiate` something. */

@@ -1,10 +1,4 @@
-/** The build assembles WebAssembly text to its bytes. */
-declare module "*.wat" {
-  const bytes: Uint8Array<ArrayBuffer>;
-  export default bytes;
-}
-
-/** The build compiles the loops beside this AssemblyScript file to their bytes. */
+/** The build compiles an AssemblyScript file to its bytes. */
 declare module "*.as" {
   const bytes: Uint8Array<ArrayBuffer>;
   export default bytes;

@@ -32,8 +32,8 @@ export class Random {
 
   /** Fisher–Yates on `items[from..to)`. */
   shuffle(items: Int32Array, from = 0, to: number = items.length): void {
-    const step = this.step;
-    let counter = this.counter;
+    const step = this.step | 0;
+    let counter = this.counter | 0;
     for (let last = to - 1; last > from; last--) {
       counter = (counter + step) | 0;
       const other = from + (((scramble(counter) >>> 0) * TO_UNIT * (last - from + 1)) | 0);

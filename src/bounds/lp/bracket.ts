@@ -62,6 +62,13 @@ export class Bracket {
     this.offerTrial();
   }
 
+  /** Opens the facilities that these loads make tight. On an easy instance that proves the start optimal. */
+  offerTight(load: Float64Array): void {
+    const { opening } = this.relaxation;
+    for (let u = 0; u < load.length; u++) this.trial[u] = +(load[u] >= (1 - 1e-9) * opening[u]);
+    this.offerTrial();
+  }
+
   /** What rounding alone can put between the two values. It matters where the optimum is near 0. */
   roundingFloor(): number {
     return roundingFloor(this.z.length + this.x.length, Math.abs(this.relaxation.constant) + totalSize(this.z));

@@ -125,14 +125,12 @@ export function outcomeOf(
 }
 
 /** Makes the bracket's z feasible, and raises it as far as it goes. */
-function tighten(problem: Problem, ascent: SoftAscent, bracket: Bracket): void {
+function tighten(problem: Problem, ascent: SoftAscent, bracket: Bracket, isEarly: boolean): void {
   const { relaxation } = ascent;
   const { z } = bracket;
   const total = makeFeasible(relaxation, z, ascent.load);
-  if (bracket.upper === Infinity) {
-    // Stopped before the first review. Every client now reaches a tight facility, so those make a plan.
-    bracket.offerPrimal(ascent.load.map((load, u) => +(load >= (1 - 1e-9) * problem.opening[u])));
-  }
+  // Every client now reaches a tight facility, which may be more than x has found in a few sweeps.
+  if (isEarly) bracket.offerTight(ascent.load);
   if (!Number.isInteger(bracket.upper) || areWhole(z) || !hasIntegerCosts(problem.instance)) return;
   // A whole optimum often has a whole z, whose bound is then exact to the last bit.
   const whole = arrayIn(relaxation.arena, Float64Array, z.length);
@@ -158,11 +156,14 @@ export function* solveLp(
   ascent.choosePenalties(meanHeadroom(problem, ascent.load));
   ascent.resetPressures();
   if (start.x !== undefined) bracket.offerPrimal(ascent.x);
+  else if (problem.count === undefined) bracket.offerTight(ascent.load);
 
   const sweeper = new Sweeper(ascent, bracket, settings.seed);
   const tolerance = TOLERANCE_MARGIN * settings.tolerance;
   const finisher = new Finisher(ascent, bracket);
+  let isReviewed = false;
   const onReview = (): boolean => {
+    isReviewed = true;
     if (!bracket.isWithin(tolerance)) relaxation.price(ascent, bracket, sweeper.sweeps, false);
     if (!bracket.isWithin(tolerance)) finisher.review(sweeper.sweeps, tolerance);
     showProgress(control, bracket.lower, bracket.upper);
@@ -174,7 +175,7 @@ export function* solveLp(
     if (relaxation.isNarrow) relaxation.price(ascent, bracket, sweeper.sweeps, true);
   } while (!bracket.isWithin(tolerance) && sweeper.sweeps < settings.maxSweeps && control.stop === undefined);
   relaxation.widen(bracket.z);
-  if (problem.count === undefined) tighten(problem, ascent, bracket);
+  if (problem.count === undefined) tighten(problem, ascent, bracket, !isReviewed && !bracket.isWithin(tolerance));
   return outcomeOf(
     problem,
     ascent,

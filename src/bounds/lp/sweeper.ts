@@ -64,11 +64,12 @@ export class Sweeper {
   *close(tolerance: number, last: number, control: Control, onReview: () => unknown): Steps<void> {
     const { ascent, bracket } = this;
     const { leastBetweenReviews, leastSweeps, balance } = this.pace;
+    let isWithin = bracket.isWithin(tolerance);
+    if (isWithin && leastSweeps === 0) return;
     const restarts = new Restarts(ascent, bracket, balance);
     const first = this.sweeps;
     let nextReview = leastBetweenReviews;
     const perPause = Math.ceil(CLIENTS_PER_PAUSE / ascent.z.length);
-    let isWithin = bracket.isWithin(tolerance);
     while (!(isWithin && this.sweeps >= first + leastSweeps) && this.sweeps < last && control.stop === undefined) {
       const isEarly = this.sweeps < EARLY_SWEEPS;
       if (isEarly) ascent.wake();

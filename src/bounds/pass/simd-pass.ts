@@ -7,7 +7,8 @@ import { instantiate, PAGE_BYTES, withWebAssembly } from "../../loops/instantiat
 import { Spare } from "../../model/workspace.js";
 import type { Problem } from "../problem.js";
 import { type Passes, raiseSorted } from "./dualoc.js";
-import binary from "./simd-pass.wat";
+import { Screen, type ScreenLoops, screenBytes, worthScreening } from "./screen.js";
+import binary from "./simd-pass.as";
 
 /** 16 MiB. */
 const PAGES = 256;
@@ -19,33 +20,45 @@ const END_MARK_BYTES = 16;
 const READ_AHEAD_BYTES = 256;
 /** With shorter heads, too many clients would have to be raised again in JavaScript. */
 const LEAST_HEAD = 8;
+/** A screen must repay its making, and leave most of the memory to the heads. */
+const LEAST_SCREENED_PASSES = 200;
+const MOST_SCREEN_BYTES = 2 ** 22;
 
 /** Byte addresses. The slacks stand at 0, followed by one that takes the charges of the padding. */
 interface Layout {
   z: number;
   records: number;
   order: number;
+  screen: number;
   heads: number;
   headLength: number;
 }
 
-function layoutFor({ facilities, clients }: Problem["instance"], passes: number): Layout {
+function layoutFor(instance: Problem["instance"], passes: number): Layout {
+  const { facilities, clients } = instance;
+  const aligned = (address: number): number => 64 * Math.ceil(address / 64);
   const z = 8 * (facilities + 1);
   const records = z + 8 * clients;
   const order = records + RECORD_BYTES * clients;
-  const heads = 16 * Math.ceil((order + 4 * clients) / 16);
+  const screen = aligned(order + 4 * (clients + 1));
+  const mayScreen = passes >= LEAST_SCREENED_PASSES && screenBytes(instance) <= MOST_SCREEN_BYTES;
+  const heads = aligned(screen + (mayScreen ? screenBytes(instance) : 0));
   const blocks = Math.floor(((PAGES * PAGE_BYTES - READ_AHEAD_BYTES - heads) / clients - END_MARK_BYTES) / BLOCK_BYTES);
   // Few passes would not repay copying long heads.
-  return { z, records, order, heads, headLength: Math.min(BLOCK_ENTRIES * blocks, passes) };
+  return { z, records, order, screen, heads, headLength: Math.min(BLOCK_ENTRIES * blocks, passes) };
 }
 
-/** Kept for the next chain, since making a memory takes longer than a short chain does. */
+/** Kept for the next chain, since making a memory and filling it take longer than a short chain does. */
 const spare = new Spare<SimdPasses>();
 
 interface Source {
   problem: Problem;
   rows: Rows;
   finder: Finder;
+  /** Infinity for the facilities that the screen hides. */
+  opening: Float64Array;
+  screen?: Screen;
+  mayScreen: boolean;
 }
 
 class SimdPasses implements Passes {
@@ -55,58 +68,90 @@ class SimdPasses implements Passes {
   private source: Source | undefined;
   private readonly doubles: Float64Array;
   private readonly words: Int32Array;
-  private readonly pass: (step: number, lastStep: number, records: number, z: number) => number;
+  private readonly loops: ScreenLoops & { pass(order: number, clients: number, records: number, z: number): number };
 
   constructor() {
     const raiseBeyondHead = (v: number): number => {
       const { problem, rows, finder } = this.source as Source;
       return raiseSorted(problem, rows, finder, v, this.slack);
     };
-    const { exports, buffer } = instantiate(binary, PAGES, (memory) => ({ host: { memory, raiseBeyondHead } }));
-    this.pass = exports.pass as SimdPasses["pass"];
+    const { exports, buffer } = instantiate(binary, PAGES, { host: { raiseBeyondHead } });
+    this.loops = exports as unknown as SimdPasses["loops"];
     this.doubles = new Float64Array(buffer);
     this.words = new Int32Array(buffer);
   }
 
   load(problem: Problem, rows: Rows, layout: Layout): this {
     const { facilities, clients } = problem.instance;
-    const { doubles, words } = this;
-    this.source = { problem, rows, finder: finderOf(problem.instance) };
+    const { opening } = problem;
+    if (this.source?.rows === rows && this.source.problem === problem) return this;
+    this.source = {
+      problem,
+      rows,
+      finder: finderOf(problem.instance),
+      opening,
+      mayScreen: layout.heads > layout.screen,
+    };
     this.layout = layout;
-    this.slack = doubles.subarray(0, facilities);
-    this.z = doubles.subarray(layout.z / 8, layout.z / 8 + clients);
-    doubles[facilities] = 0;
-    for (let v = 0, head = layout.heads; v < clients; v++) {
-      const record = layout.records + RECORD_BYTES * v;
-      const end = Math.min(rows.end[v], rows.first[v] + layout.headLength);
-      doubles[record / 8] = problem.ceiling[v];
-      doubles[record / 8 + 1] = Math.min(rows.limit[v], rows.cost[end]);
-      words[record / 4 + 4] = head;
-      head = this.copyHead(rows, rows.first[v], end, head);
-    }
+    this.slack = this.doubles.subarray(0, facilities);
+    this.z = this.doubles.subarray(layout.z / 8, layout.z / 8 + clients);
+    this.doubles[facilities] = 0;
+    this.words[layout.order / 4 + clients] = 0;
+    this.copyHeads();
     return this;
   }
 
   run(order: Int32Array): number {
     const { layout } = this;
-    this.slack.set((this.source as Source).problem.opening);
+    const source = this.source as Source;
     this.words.set(order, layout.order / 4);
-    return this.pass(layout.order, layout.order + 4 * (order.length - 1), layout.records, layout.z);
+    for (; ; this.copyHeads()) {
+      this.slack.set(source.opening);
+      const sum = this.loops.pass(layout.order, order.length, layout.records, layout.z);
+      if (source.mayScreen) this.considerScreen(source);
+      else if (source.screen?.confirms(this.z) === false) continue;
+      return sum;
+    }
   }
 
   release(): void {
-    this.source = undefined;
     spare.leave(this);
   }
 
+  private considerScreen(source: Source): void {
+    const { problem, rows } = source;
+    const far = worthScreening(problem, rows, this.z, this.slack);
+    source.mayScreen = false;
+    if (far === undefined) return;
+    source.screen = new Screen(problem, rows, far, new Uint8Array(this.doubles.buffer, this.layout.screen), this.loops);
+    this.copyHeads();
+  }
+
+  private copyHeads(): void {
+    const { doubles, words, layout } = this;
+    const source = this.source as Source;
+    const { problem, rows } = source;
+    const hidden = source.screen?.hidden ?? new Uint8Array(problem.opening.length);
+    source.opening = problem.opening.map((cost, u) => (hidden[u] ? Infinity : cost));
+    for (let v = 0, head = layout.heads; v < this.z.length; v++) {
+      const record = layout.records + RECORD_BYTES * v;
+      const end = Math.min(rows.end[v], rows.first[v] + layout.headLength);
+      doubles[record / 8] = problem.ceiling[v];
+      doubles[record / 8 + 1] = Math.min(rows.limit[v], rows.cost[end]);
+      words[record / 4 + 4] = head;
+      head = this.copyHead(rows, hidden, rows.first[v], end, head);
+    }
+  }
+
   /** Writes the entries from `first` to `end` as blocks at `address`, at least one, and returns the address after. */
-  private copyHead({ cost, facility }: Rows, first: number, end: number, address: number): number {
+  private copyHead({ cost, facility }: Rows, hidden: Uint8Array, first: number, end: number, address: number): number {
     const { doubles, words } = this;
     const padding = this.slack.length;
     let block = address;
     let k = first;
     do {
       for (let i = 0; i < BLOCK_ENTRIES; i++, k++) {
+        while (k < end && hidden[facility[k]]) k++;
         doubles[(block >> 3) + i] = k < end ? cost[k] : Infinity;
         words[(block >> 2) + 2 * BLOCK_ENTRIES + i] = 8 * (k < end ? facility[k] : padding);
       }
