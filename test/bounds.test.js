@@ -1,10 +1,13 @@
 import { bound, createInstance, generate } from "dualoc";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { densePass, sortedPasses } from "../src/bounds/pass/dualoc.ts";
+import { Screen } from "../src/bounds/pass/screen.ts";
 import { simdPasses } from "../src/bounds/pass/simd-pass.ts";
 import { createProblem, openScope } from "../src/bounds/problem.ts";
+import { sortFixedRows } from "../src/bounds/sorting.ts";
 import { allocateRows, capacityFor, SortedRows } from "../src/costs/sorted-rows.ts";
+import { Random } from "../src/model/random.ts";
 import { BracketedSum } from "../src/model/rounding.ts";
 import { runSteps, unwatched } from "../src/model/steps.ts";
 import { timeless } from "./support/context.js";
@@ -147,6 +150,47 @@ describe("the sorted and the SIMD pass equal the dense one to the last bit", () 
       },
     );
     fc.assert(property, { numRuns: 600 });
+  });
+
+  test("where most facilities are screened out, also if they turn out to matter", () => {
+    const verdicts = vi.spyOn(Screen.prototype, "confirms");
+    const shapes = fc.record({
+      seed: fc.nat(),
+      clients: fc.integer({ min: 5, max: 30 }),
+      rowLength: fc.constantFrom(90, 300),
+      dearest: fc.constantFrom(30, 200, 3000),
+      priced: fc.constantFrom(
+        Math.round,
+        (cost) => cost * 1e-9,
+        (cost) => cost,
+      ),
+      offset: fc.constantFrom(0, -50, 1e9),
+    });
+    const property = fc.property(shapes, ({ seed, clients, rowLength, dearest, priced, offset }) => {
+      const random = new Random(seed);
+      const openingCosts = Array.from({ length: 201 }, () => priced(20 + dearest * random.unit()));
+      const rowOf = () => openingCosts.map(() => priced(offset + 30 * random.unit()));
+      const problem = createProblem(
+        createInstance({ openingCosts, connectionCosts: Array.from({ length: clients }, rowOf) }),
+        [],
+        [3],
+      );
+      const { rows } = runSteps(sortFixedRows(problem, rowLength, unwatched()));
+      const passes = simdPasses(problem, rows, 200);
+      const order = Int32Array.from(problem.ceiling.keys());
+      for (let pass = 0; pass < 20; pass++) {
+        random.shuffle(order);
+        passes.run(order);
+        expect([...passes.z]).toEqual([...runSteps(densePass(problem, order, unwatched())).z]);
+      }
+      passes.release();
+    });
+    fc.assert(property);
+    const counts = [true, false].map(
+      (verdict) => verdicts.mock.results.filter(({ value }) => value === verdict).length,
+    );
+    verdicts.mockRestore();
+    expect(Math.min(...counts)).toBeGreaterThan(20);
   });
 
   test("where the heads fill WebAssembly's memory", () => {

@@ -99,6 +99,25 @@ test("a thread's death costs only the guilty instance", async () => {
   });
 });
 
+test.each([1, 2])("matrices of changing sizes, on %d threads, give what each gives alone", async (threads) => {
+  const paths = [];
+  for (const [facilities, clients] of [
+    [90, 200],
+    [60, 50],
+    [70, 300],
+    [100, 100],
+  ]) {
+    const path = folder.path(`size-${threads}-${paths.length}.txt`);
+    await dualoc(["generate", "uniform", "--facilities", facilities, "--clients", clients, "--output", path]);
+    paths.push(path);
+  }
+  const alone = [];
+  for (const path of paths) alone.push(timeless((await dualoc(["bound", path, "--format", "json"])).records[0]));
+  const rounds = (list) => Array.from({ length: 20 }, () => list).flat();
+  const { records } = await dualoc(["bound", ...rounds(paths), "--format", "json", "--threads", threads]);
+  expect(records.map(timeless)).toEqual(rounds(alone));
+});
+
 test("one slow instance holds up no other", async () => {
   const [slow, output] = [folder.path("slow.txt"), folder.path("slow.jsonl")];
   await dualoc(["generate", "koerkel-ghosh", "--facilities", 500, "--clients", 500, "--class", "b", "--output", slow]);

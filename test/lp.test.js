@@ -3,6 +3,7 @@ import fc from "fast-check";
 import loadHighs from "highs";
 import { describe, expect, test } from "vitest";
 import { instanceText } from "../src/formats/write-instance.ts";
+import { Random } from "../src/model/random.ts";
 import { timeless } from "./support/context.js";
 import { anyInstance, dataOf, instancesOf, KINDS, WORKED, withFixings } from "./support/instances.js";
 import { approximate, checkResult, fractionalCost, optimum, sum } from "./support/oracles.js";
@@ -85,6 +86,21 @@ test.each([1e-200, 1e-9, 1e12, 1e250])("lp does not depend on the unit of cost, 
   const result = bound(scaled, { method: "lp" });
   expect(result.status).toBe("done");
   expect(result.bound / unit / bound(createInstance(data), { method: "lp" }).bound).toBeCloseTo(1, 5);
+});
+
+test.each([1, 2, 3])("lp finishes a degenerate instance by pivots, seed %d", async (seed) => {
+  // Each client has ten facilities, and each facility ten clients.
+  const random = new Random(seed);
+  const connectionCosts = Array.from({ length: 100 }, () => new Array(100).fill(Infinity));
+  const order = Int32Array.from(connectionCosts.keys());
+  for (let layer = 0; layer < 10; layer++) {
+    random.shuffle(order);
+    for (const [v, u] of order.entries()) connectionCosts[v][u] = random.below(5);
+  }
+  const instance = createInstance({ openingCosts: new Array(100).fill(3000), connectionCosts });
+  const result = bound(instance, { tolerance: 1e-10, upperBound: false });
+  expect([result.status, result.sweeps < 100]).toEqual(["done", true]);
+  expect(result.bound / (await peerValue(instance, "lp", { relaxed: true }))).toBeCloseTo(1, 9);
 });
 
 describe("on an instance that takes many sweeps", () => {

@@ -4,10 +4,16 @@ import { bound, createInstance, generate, readInstance, solve, verify } from "du
 import fc from "fast-check";
 import loadHighs from "highs";
 import { describe, expect, test } from "vitest";
+import { NearTight } from "../src/bounds/lp/near-tight.ts";
+import { primalValue } from "../src/bounds/lp/relaxation.ts";
+import { pivotToOptimum } from "../src/bounds/lp/simplex.ts";
+import { createProblem } from "../src/bounds/problem.ts";
+import { sortGrowingRows } from "../src/bounds/sorting.ts";
 import { flatten, unflatten } from "../src/costs/flat.ts";
 import { withScenario } from "../src/costs/scenario.ts";
 import { instanceText } from "../src/formats/write-instance.ts";
 import { Random } from "../src/model/random.ts";
+import { runSteps, unwatched } from "../src/model/steps.ts";
 import { exactDual } from "../src/verify/evaluate.ts";
 import { Exact } from "../src/verify/exact.ts";
 import { EXAMPLE, readRecords, temporaryFolder, timeless } from "./support/context.js";
@@ -107,6 +113,22 @@ test("lp agrees with highs", async () => {
     expect(Math.abs(value - result.bound)).toBeLessThanOrEqual(1e-6 * Math.abs(value) + 1e-9 * sizeOf(result) + 1e-5);
   });
   await fc.assert(property, { numRuns: many.numRuns / 4 });
+});
+
+test("the simplex method alone, from any z, ends at the z and x of highs's optimum", async () => {
+  const property = fc.asyncProperty(moderate(30, 30), fc.nat(), async ({ instance, options, model }, seed) => {
+    if (bound(instance, { ...options, upperBound: false }).status === "infeasible") return;
+    const problem = createProblem(withScenario(instance, options), options.open, options.closed);
+    const relaxation = new NearTight(problem, runSteps(sortGrowingRows(problem, unwatched())));
+    const random = new Random(seed);
+    const start = problem.cheapest.map((least, v) => Math.min(problem.ceiling[v], least + 20 * random.unit()));
+    const { z, x } = runSteps(pivotToOptimum(relaxation, start, 1e8, unwatched()));
+    const value = await peerValue(instance, "lp", options, true);
+    const allowed = 1e-8 * sizeOf({ z: [...z], bound: value }) + 1e-5;
+    expect(Math.abs(approximate(dualUnder(model, [...z])) - value)).toBeLessThanOrEqual(allowed);
+    expect(Math.abs(primalValue(relaxation, x, z.slice()) - value)).toBeLessThanOrEqual(allowed);
+  });
+  await fc.assert(property, { numRuns: many.numRuns / 2 });
 });
 
 test.each(["lp", "mps"])("the .%s model has the enumerated optimum", async (format) => {

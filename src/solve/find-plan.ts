@@ -88,7 +88,8 @@ function sampledFacilities(x: Float64Array, random: Random): number[] {
 
 export function* planFrom(search: LocalSearch, open: readonly number[], control: Control): Steps<Plan> {
   search.service.reset(open);
-  yield* search.descend(control);
+  do yield* search.descend(control);
+  while (control.stop === undefined && search.service.openLone());
   return yield* search.service.toPlan(control);
 }
 

@@ -128,6 +128,16 @@ export class Service {
     else this.move(u, NONE);
   }
 
+  /** Opens the facilities behind the ceilings that clients pay, which brings new moves in reach. Returns whether there were any. */
+  openLone(): boolean {
+    const { problem, serving, size } = this;
+    problem.lone.forEach((u, v) => {
+      if (serving.best[v] === NONE && u !== UNSERVED && !serving.isOpen[u] && isOptional(problem, u))
+        this.move(u, NONE);
+    });
+    return this.size > size;
+  }
+
   /** The real plan, which costs no more than `cost()`. */
   toPlan(control: Control): Steps<Plan> {
     const chosen = this.serving.isOpen.slice();

@@ -57,7 +57,8 @@ export class PlaceFinder extends Finder {
     // Where each client is a site too, its own mostly ends the search at once. Else the last answer is a good start.
     if (this.store.distances.clients === this.store.distances.facilities) this.offer(v, 0, values[v]);
     if (this.bound === Infinity) this.offer(this.best, this.costOf(this.best), values[this.best]);
-    if (this.bound !== boxMinima?.[1]) this.lower(1, 0, this.index.order.length, values, boxMinima);
+    if (this.bound !== boxMinima?.[1] || this.costOf(this.best) > 0)
+      this.lower(1, 0, this.index.order.length, values, boxMinima);
     const least = this.bound;
     const cost = least < Infinity ? this.costOf(this.best) : Infinity;
     this.cheapest = isEven || cost === 0 ? cost : this.estimate(v, -Infinity, 1, cost);
