@@ -1,16 +1,16 @@
-import { existsSync, mkdirSync, symlinkSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { node, pathOf, run } from "./measure.js";
 
-/** Another commit of dualoc as a peer, built with the packages that are installed here. */
+/** Another commit of dualoc as a peer, built with the packages of its own lock file. */
 export async function buildCommit(commit, scratch) {
   const folder = join(scratch, `commit-${commit.replace(/\W/g, "_")}`);
   if (!existsSync(folder)) {
     mkdirSync(folder);
     await run("git", ["archive", "--output", `${folder}.tar`, commit], { cwd: pathOf("..") });
     await run("tar", ["-xf", `${folder}.tar`, "-C", folder]);
-    symlinkSync(pathOf("../node_modules"), join(folder, "node_modules"));
+    await run("npm", ["ci", "--ignore-scripts", "--prefer-offline", "--no-audit"], { cwd: folder });
     await run(process.execPath, ["scripts/build.js"], { cwd: folder });
   }
   return {
