@@ -1,5 +1,6 @@
 // What a z pays towards each facility, with the size of every rounding error made on the way.
 
+import { arrayIn } from "../loops/arena.js";
 import type { InstanceData } from "../model/instance.js";
 import { scratch } from "../model/memory.js";
 import type { Piece, Work } from "../model/pieces.js";
@@ -8,9 +9,11 @@ import { additionError } from "../model/rounding.js";
 import type { Control, Steps } from "../model/steps.js";
 import type { Finder } from "./finder.js";
 import { costAt } from "./lookup.js";
+import { MatrixScan } from "./matrix-scan.js";
 import type { SurveyInput } from "./places/survey.js";
 import { Survey, surveyPieces } from "./places/survey.js";
 import { finderOf, surchargeOf } from "./scope.js";
+import type { MatrixStore } from "./store.js";
 import { storeOf } from "./store.js";
 
 export interface Loads {
@@ -37,6 +40,23 @@ function sumByRows(finder: Finder, z: Float64Array, loads: Loads): void {
     const { facility, cost } = finder;
     for (let i = 0; i < count; i++) pay(loads, facility[i], z[v], cost[i]);
   }
+}
+
+function sumOnMatrix(store: MatrixStore, z: Float64Array, loads: Loads): void {
+  const { facilities, cells } = store;
+  const scan = new MatrixScan(store);
+  const listed = arrayIn(scan.arena, Int32Array, facilities);
+  scan.forRows(0, z.length, ({ run, at }, window, first, count) => {
+    const place = at(listed);
+    for (let v = first; v < first + count; v++) {
+      const found = run.listBelow(window, (v - first) * facilities, facilities, z[v], place);
+      for (let i = 0; i < found; i++) {
+        const cost = cells[v * facilities + listed[i]];
+        if (cost < z[v]) pay(loads, listed[i], z[v], cost);
+      }
+    }
+  });
+  scan.end();
 }
 
 /** Sums the load of the group in hand, which is one spot, from the true costs. */
@@ -93,7 +113,8 @@ export function* sumLoads(
   const store = storeOf(instance);
   const loads = emptyLoads(store.facilities);
   if (store.kind !== "places") {
-    sumByRows(finderOf({ store }), z, loads);
+    if (store.kind === "matrix") sumOnMatrix(store, z, loads);
+    else sumByRows(finderOf({ store }), z, loads);
     return loads;
   }
   let position = 0;

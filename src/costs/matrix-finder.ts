@@ -1,8 +1,7 @@
 import type { Arena, Loops } from "../loops/arena.js";
 import { loopsIn, movedTo, placed } from "../loops/arena.js";
 import { positions, positionsWhere } from "../model/memory.js";
-import { additionError } from "../model/rounding.js";
-import { Finder, type Surcharge } from "./finder.js";
+import { Finder } from "./finder.js";
 import type { MatrixStore } from "./store.js";
 
 /** A threshold is the fourth least of a sample, which misses the wanted count by about half. */
@@ -78,26 +77,5 @@ export class MatrixFinder extends Finder {
     }
     this.next = next;
     return ties;
-  }
-
-  override minimum(v: number, { values }: Surcharge): number {
-    const { cellsPerRow: facilities, cells } = this;
-    const row = v * facilities;
-    let least = Infinity;
-    let best = 0;
-    let cheapest = Infinity;
-    for (let u = 0; u < facilities; u++) {
-      const cost = cells[row + u];
-      const sum = cost + values[u];
-      if (cost < cheapest && values[u] < Infinity) cheapest = cost;
-      if (sum > least) continue;
-      if (sum === least && !(additionError(cost, values[u], sum) < additionError(cells[row + best], values[best], sum)))
-        continue;
-      least = sum;
-      best = u;
-    }
-    this.best = best;
-    this.cheapest = cheapest;
-    return least;
   }
 }

@@ -1,11 +1,15 @@
 // Each client's best facility.
 
+import type { Arena } from "../loops/arena.js";
+import { arrayIn, keptFrom, movedTo } from "../loops/arena.js";
 import type { InstanceData } from "../model/instance.js";
 import { marksWhere, scratch } from "../model/memory.js";
 import { divide, type Piece, pieceCount, rangeOf, type Work } from "../model/pieces.js";
 import { type Control, itemsPerStep, type Steps } from "../model/steps.js";
 import type { Surcharge } from "./finder.js";
+import { MatrixScan } from "./matrix-scan.js";
 import { finderOf, type Scope, scopeOf, surchargeOf } from "./scope.js";
+import type { MatrixStore } from "./store.js";
 import { storeOf } from "./store.js";
 
 export interface Minima {
@@ -17,11 +21,11 @@ export interface Minima {
   cheapest: Float64Array;
 }
 
-function emptyMinima(clients: number): Minima {
+function emptyMinima(clients: number, arena?: Arena): Minima {
   return {
-    least: scratch(Float64Array, clients),
-    best: scratch(Int32Array, clients),
-    cheapest: scratch(Float64Array, clients),
+    least: arrayIn(arena, Float64Array, clients),
+    best: arrayIn(arena, Int32Array, clients),
+    cheapest: arrayIn(arena, Float64Array, clients),
   };
 }
 
@@ -47,6 +51,26 @@ export const MINIMA: Work<{ scope: Scope; surcharge: Surcharge }, Minima> = {
   },
 };
 
+function* matrixMinima(store: MatrixStore, surcharges: Float64Array): Steps<Minima> {
+  const { facilities, clients } = store;
+  const scan = new MatrixScan(store);
+  const { arena } = scan;
+  const added = movedTo(arena, surcharges);
+  const barred = arrayIn(arena, Float64Array, facilities);
+  for (let u = 0; u < facilities; u++) if (surcharges[u] === Infinity) barred[u] = Infinity;
+  const { least, best, cheapest } = emptyMinima(clients, arena);
+  const perStep = itemsPerStep(facilities);
+  for (let from = 0; from < clients; from += perStep) {
+    if (from > 0) yield;
+    scan.forRows(from, Math.min(clients, from + perStep), ({ run, at }, cells, first, count) =>
+      run.findRowMinima(cells, facilities, first, count, at(added), at(barred), at(least), at(best), at(cheapest)),
+    );
+  }
+  const minima = { least: keptFrom(arena, least), best: keptFrom(arena, best), cheapest: keptFrom(arena, cheapest) };
+  scan.end();
+  return minima;
+}
+
 /** Rows of a matrix or of pairs are scanned too quickly to be worth sending to a thread. */
 export function clientPieces({ store }: Pick<InstanceData, "store">): number {
   return store.kind === "places" ? pieceCount(store.clients) : 1;
@@ -58,7 +82,9 @@ export function* findMinima(
   surcharges: Float64Array,
   control: Control,
 ): Steps<Minima> {
-  const hides = instance.store.kind === "places" && surcharges.includes(Infinity);
+  const store = storeOf(instance);
+  if (store.kind === "matrix") return yield* matrixMinima(store, surcharges);
+  const hides = store.kind === "places" && surcharges.includes(Infinity);
   const scope = scopeOf(instance, hides ? marksWhere(surcharges, Infinity) : undefined);
   const pieces = clientPieces(instance);
   let all = emptyMinima(pieces > 1 ? instance.store.clients : 0);

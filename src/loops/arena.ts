@@ -7,10 +7,14 @@ import binary from "./portable.as";
 
 /** 32 MiB. */
 const PAGES = 512;
-/** Structs lie before it. */
+/** Memory begins with a table of the loops. Then come the structs, and then the arrays. */
+const FIRST_STRUCT_WORD = 64;
 const FIRST_ADDRESS = 2 ** 16;
 /** Words that the structs of one call may take. */
 const STRUCT_RESERVE = 256;
+/** A smaller instance is done before WebAssembly has repaid its setting up, unless many follow. */
+const LEAST_CELLS = 2000;
+const MANY_CALLS = 20;
 const MOST_CELLS = 1_100_000;
 const MOST_FACILITIES = 2 ** 16;
 /** An instance needs room for its working arrays, and some to spare. */
@@ -29,6 +33,8 @@ export interface Loops {
 
 export const SCRIPTED: Loops = { run: { ...scripted }, at: (values) => values, struct: (fields) => fields };
 
+let smallCalls = 0;
+
 /** Hands out arrays one after another. What does not fit comes from ordinary memory, and is worked on in JavaScript. */
 export class Arena {
   /** A copy of the matrix in hand. */
@@ -38,7 +44,7 @@ export class Arena {
   private readonly words: Int32Array;
   /** The addresses of those that are laid out, all of which lie before `FIRST_ADDRESS`. */
   private readonly structs = new Map<Fields, number>();
-  private structWords = 0;
+  private structWords = FIRST_STRUCT_WORD;
   private used = FIRST_ADDRESS;
   private holdsAllTaken = true;
   private lastHeld: Values | undefined;
@@ -52,8 +58,9 @@ export class Arena {
     this.words = new Int32Array(buffer);
   }
 
-  /** The spare one or a new one; or none, if the instance is too large or WebAssembly cannot be had. */
+  /** The spare one or a new one; or none, if the instance is too small or too large or WebAssembly cannot be had. */
   static for({ facilities, clients }: { facilities: number; clients: number }, spare?: Arena): Arena | undefined {
+    if (spare === undefined && facilities * clients < LEAST_CELLS && ++smallCalls < MANY_CALLS) return undefined;
     if (facilities > MOST_FACILITIES || BYTES_PER_ITEM * (facilities + clients) > PAGES * PAGE_BYTES) return undefined;
     return withWebAssembly(() => spare ?? new Arena());
   }
@@ -113,8 +120,8 @@ export class Arena {
   }
 
   private forgetStructs(): void {
-    if (this.structWords > 0) this.structs.clear();
-    this.structWords = 0;
+    if (this.structWords > FIRST_STRUCT_WORD) this.structs.clear();
+    this.structWords = FIRST_STRUCT_WORD;
   }
 
   private reserve(bytes: number): number | undefined {
@@ -145,6 +152,11 @@ export function arrayIn<Kind extends Values>(arena: Arena | undefined, kind: Arr
 /** For an array that nobody changes: a copy in the arena, or without one the array itself. */
 export function movedTo<Kind extends Values>(arena: Arena | undefined, values: Kind): Kind {
   return arena ? copyIn(arena, values) : values;
+}
+
+/** An array that was made by `arrayIn`, in memory that outlasts the arena's use. */
+export function keptFrom<Kind extends Values>(arena: Arena | undefined, values: Kind): Kind {
+  return arena ? copyIn(undefined, values) : values;
 }
 
 export function copyIn<Kind extends Values>(arena: Arena | undefined, values: Kind): Kind {

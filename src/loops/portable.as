@@ -93,3 +93,51 @@ function addScaled(target: Doubles, to: i32, source: Doubles, from: i32, count: 
 function nearWhole(value: f64): i32 {
   return i32(reinterpret<i64>(value + 4503599627370496.0));
 }
+
+// Memory begins with a table: for each set of four lanes, their numbers one after another.
+for (let lanes = 0; lanes < 16; lanes++) {
+  for (let lane = 0, place = 0; lane < 4; lane++) if ((lanes >> lane) & 1) store<i32>(16 * lanes + 4 * place++, lane);
+}
+
+@inline
+function pairAt(values: Doubles, i: i32): v128 {
+  return v128.load(changetype<usize>(values) + (i << 3));
+}
+
+@inline
+function listFourBelow(cells: Doubles, row: i32, u: i32, threshold: f64, listed: Integers, count: i32): i32 {
+  const one = f64x2.lt(pairAt(cells, row + u), f64x2.splat(threshold));
+  const other = f64x2.lt(pairAt(cells, row + u + 2), f64x2.splat(threshold));
+  const lanes = i32x4.bitmask(v128.shuffle<i32>(one, other, 0, 2, 4, 6));
+  v128.store(changetype<usize>(listed) + (count << 2), i32x4.add(v128.load(16 * lanes), i32x4.splat(u)));
+  return count + popcnt(lanes);
+}
+
+@inline
+function sumsAt(cells: Doubles, row: i32, added: Doubles, u: i32): v128 {
+  return f64x2.add(pairAt(cells, row + u), pairAt(added, u));
+}
+
+function leastSum(cells: Doubles, row: i32, added: Doubles, width: i32): f64 {
+  let pair = f64x2.splat(Infinity);
+  let u = 0;
+  for (; u + 3 < width; u += 4) {
+    pair = f64x2.pmin(pair, f64x2.pmin(sumsAt(cells, row, added, u), sumsAt(cells, row, added, u + 2)));
+  }
+  let least = lesser(f64x2.extract_lane(pair, 0), f64x2.extract_lane(pair, 1));
+  for (; u < width; u++) least = lesser(least, cells[row + u] + added[u]);
+  return least;
+}
+
+function findSum(cells: Doubles, row: i32, added: Doubles, from: i32, width: i32, sum: f64): i32 {
+  const sums = f64x2.splat(sum);
+  let u = from;
+  for (; u + 3 < width; u += 4) {
+    const one = f64x2.eq(sumsAt(cells, row, added, u), sums);
+    const other = f64x2.eq(sumsAt(cells, row, added, u + 2), sums);
+    const lanes = i32x4.bitmask(v128.shuffle<i32>(one, other, 0, 2, 4, 6));
+    if (lanes) return u + ctz(lanes);
+  }
+  while (u < width && cells[row + u] + added[u] !== sum) u++;
+  return u;
+}

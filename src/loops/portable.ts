@@ -49,3 +49,31 @@ export function nearWhole(value: f64): i32 {
 export function aboveOrInfinite(value: f64, floor: f64): f64 {
   return value > floor ? value : Infinity;
 }
+
+/** Lists those of the facilities from u to u + 3 that cost less than `threshold`, from `count` on. Returns the new count. */
+export function listFourBelow(cells: Doubles, row: i32, u: i32, threshold: f64, listed: Integers, count: i32): i32 {
+  let next = count;
+  // Always writing, and advancing only on a hit, spares an unpredictable branch.
+  listed[next] = u;
+  next += +(cells[row + u] < threshold);
+  listed[next] = u + 1;
+  next += +(cells[row + u + 1] < threshold);
+  listed[next] = u + 2;
+  next += +(cells[row + u + 2] < threshold);
+  listed[next] = u + 3;
+  return next + +(cells[row + u + 3] < threshold);
+}
+
+/** min_u (cells[row + u] + added[u]) over u below `width`. */
+export function leastSum(cells: Doubles, row: i32, added: Doubles, width: i32): f64 {
+  let least = Infinity;
+  for (let u = 0; u < width; u++) least = lesser(least, cells[row + u] + added[u]);
+  return least;
+}
+
+/** The first u from `from` on with that sum, or else `width`. */
+export function findSum(cells: Doubles, row: i32, added: Doubles, from: i32, width: i32, sum: f64): i32 {
+  let u = from;
+  while (u < width && cells[row + u] + added[u] !== sum) u++;
+  return u;
+}

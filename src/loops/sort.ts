@@ -8,6 +8,7 @@ import {
   type Integers,
   type i32,
   lesser,
+  listFourBelow,
   nearWhole,
 } from "./portable.js";
 
@@ -30,20 +31,11 @@ export function fourthOfSample(cells: Doubles, row: i32, listed: Integers, count
   return fourth;
 }
 
-/** A quick first look at a whole row. Always writing, and advancing only on a hit, spares an unpredictable branch. */
+/** A quick first look at a whole row. It may list up to three facilities too many. */
 export function listBelow(cells: Doubles, row: i32, width: i32, threshold: f64, listed: Integers): i32 {
   let count = 0;
   let u = 0;
-  for (; u + 3 < width; u += 4) {
-    listed[count] = u;
-    count += +(cells[row + u] < threshold);
-    listed[count] = u + 1;
-    count += +(cells[row + u + 1] < threshold);
-    listed[count] = u + 2;
-    count += +(cells[row + u + 2] < threshold);
-    listed[count] = u + 3;
-    count += +(cells[row + u + 3] < threshold);
-  }
+  for (; u + 3 < width; u += 4) count = listFourBelow(cells, row, u, threshold, listed, count);
   for (; u < width; u++) listed[count++] = u;
   return count;
 }

@@ -1,7 +1,7 @@
 import type { Rows, SortedRows } from "../../costs/sorted-rows.js";
-import { arrayIn } from "../../loops/arena.js";
+import { arrayIn, keptFrom } from "../../loops/arena.js";
 import { hasIntegerCosts, UNSERVED } from "../../model/instance.js";
-import { scratch, scratchCopy } from "../../model/memory.js";
+import { scratch } from "../../model/memory.js";
 import { areWhole, relativeGap, totalSize } from "../../model/rounding.js";
 import type { Control, Steps } from "../../model/steps.js";
 import type { Certified } from "../certificate.js";
@@ -109,7 +109,7 @@ export function outcomeOf(
 ): LpOutcome {
   const { sweeps, converged } = end;
   const { rho, relaxation } = ascent;
-  const kept = (values: Float64Array): Float64Array => (relaxation.arena ? scratchCopy(values) : values);
+  const kept = (values: Float64Array): Float64Array => keptFrom(relaxation.arena, values);
   const [z, x, penalty] = [kept(end.z), kept(completeFractionalPlan(problem, bracket)), kept(ascent.penalty)];
   return {
     z,

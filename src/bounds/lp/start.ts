@@ -22,8 +22,6 @@ import { boundOnWorkingSet } from "./rounds.js";
 const START_STRIDE = 1;
 /** Under a count, each client starts by reaching this share of the facilities that there are for each open one. */
 const START_REACH = 0.7;
-/** A smaller instance is bounded before WebAssembly has repaid its setting up. */
-const LEAST_FOR_ARENA = 2000;
 const MOST_KEPT_ENTRIES = 8_000_000;
 
 /**
@@ -41,7 +39,7 @@ function* rowsFor(problem: Problem, isWarm: boolean, control: Control): Steps<So
     sorted.arena?.clear(sorted.rows.facility);
     return sorted.attach(instance);
   }
-  const arena = sorted?.arena || store.size >= LEAST_FOR_ARENA ? Arena.for(instance, sorted?.arena) : undefined;
+  const arena = Arena.for(instance, sorted?.arena);
   arena?.clear();
   if (store.kind === "matrix") arena?.adopt(store.cells);
   return yield* sortGrowingRows(problem, control, { spent: sorted?.rows, arena });
