@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const CACHE = fileURLToPath(new URL("../node_modules/.cache/dualoc", import.meta.url));
+const MOST_FIELDS = 32;
 const OPTIONS = {
   optimizeLevel: 3,
   enable: ["simd"],
@@ -17,6 +18,7 @@ const OPTIONS = {
 function withStructs(source) {
   const struct = (_, name, body) => {
     const fields = [...body.matchAll(/^ {2}(\w+): (\w+);/gm)].map(([, field, type]) => `${field}: ${type};`);
+    if (fields.length > MOST_FIELDS) throw new Error(`${name} has more fields than fit a slot of the arena`);
     return `@unmanaged class ${name} { ${fields.sort().join(" ")} }`;
   };
   const takenApart = (_, names, whole) => `const ${names.replace(/\w+/g, `$& = ${whole}.$&`)};`;

@@ -12,6 +12,11 @@ const ECHO_MS = 500;
 /** A failure on standard output reaches the write's own callback, and one on standard error has nowhere to be told. */
 const ignore = (): void => {};
 
+/** Another listener will not do: that of a thread's piped output throws when it finds itself alone. */
+function ignoreErrors(stream: NodeJS.WriteStream): void {
+  if (!stream.listeners("error").includes(ignore)) stream.on("error", ignore);
+}
+
 export function withoutPasswords(text: string): string {
   return text.replace(/(\w+:\/\/)\S*@/g, "$1***@");
 }
@@ -19,7 +24,7 @@ export function withoutPasswords(text: string): string {
 /** Resolves once the text has been taken, so that a slow reader slows the run instead of filling memory. */
 export function print(text: string): Promise<void> {
   const { stdout } = process;
-  if (stdout.listenerCount("error") === 0) stdout.on("error", ignore);
+  ignoreErrors(stdout);
   // CSV keeps names as they are, which is right for a file but could steer a terminal.
   const shown = stdout.isTTY ? text.split("\n").map(printable).join("\n") : text;
   return new Promise<void>((resolve, reject) =>
@@ -32,7 +37,7 @@ export function print(text: string): Promise<void> {
 /** Writes to standard error. On a terminal it replaces the cursor's line, where a progress bar may be standing. */
 export function showLine(text: string): void {
   const { stderr } = process;
-  if (stderr.listenerCount("error") === 0) stderr.on("error", ignore);
+  ignoreErrors(stderr);
   stderr.write(`${stderr.isTTY ? "\r\x1b[K" : ""}${text}`);
 }
 

@@ -1,20 +1,23 @@
 // Memory in which the loops can run as WebAssembly. It changes times, never results.
 
-import { type ArrayKind, type Place, scratch } from "../model/memory.js";
+import { type ArrayKind, type Place, scratch, scratchCopy } from "../model/memory.js";
 import * as scripted from "./all.js";
 import { instantiate, PAGE_BYTES, withWebAssembly } from "./instantiate.js";
 import binary from "./portable.as";
 
 /** 32 MiB. */
 const PAGES = 512;
-/** Memory begins with a table of the loops. Then come the structs, and then the arrays. */
-const FIRST_STRUCT_WORD = 64;
-const FIRST_ADDRESS = 2 ** 16;
-/** Words that the structs of one call may take. */
-const STRUCT_RESERVE = 256;
+/** Memory begins with a table of the loops. Then come the structs, each in a slot, and then the arrays. */
+const FIRST_STRUCT = 256;
+const STRUCT_BYTES = 128;
+const STRUCT_SLOTS = 32;
+const FIRST_ADDRESS = FIRST_STRUCT + STRUCT_SLOTS * STRUCT_BYTES;
+/** One call takes at most so many. */
+const STRUCTS_PER_CALL = 4;
 /** A smaller instance is done before WebAssembly has repaid its setting up, unless many follow. */
 const LEAST_CELLS = 2000;
 const MANY_CALLS = 20;
+/** Of a matrix that is copied. */
 const MOST_CELLS = 1_100_000;
 const MOST_FACILITIES = 2 ** 16;
 /** An instance needs room for its working arrays, and some to spare. */
@@ -42,9 +45,8 @@ export class Arena {
   private readonly buffer: ArrayBuffer;
   private readonly loops: Loops;
   private readonly words: Int32Array;
-  /** The addresses of those that are laid out, all of which lie before `FIRST_ADDRESS`. */
-  private readonly structs = new Map<Fields, number>();
-  private structWords = FIRST_STRUCT_WORD;
+  /** Those that are laid out, by slot. */
+  private structs: Fields[] = [];
   private used = FIRST_ADDRESS;
   private holdsAllTaken = true;
   private lastHeld: Values | undefined;
@@ -53,7 +55,7 @@ export class Arena {
     const { exports, buffer } = instantiate(binary, PAGES);
     this.buffer = buffer;
     const at = (values: Values): number => values.byteOffset;
-    const struct = (fields: Fields): number => this.structs.get(fields) ?? this.layOut(fields);
+    const struct = (fields: Fields): number => this.addressOf(fields);
     this.loops = { run: { ...exports }, at, struct } as unknown as Loops;
     this.words = new Int32Array(buffer);
   }
@@ -87,13 +89,13 @@ export class Arena {
     // Asking an array for its buffer is slow, and callers ask about the same rows over and over.
     if (values !== this.lastHeld && !this.holds(values)) return SCRIPTED;
     this.lastHeld = values;
-    if (this.structWords > FIRST_ADDRESS / 4 - STRUCT_RESERVE) this.forgetStructs();
+    if (this.structs.length > STRUCT_SLOTS - STRUCTS_PER_CALL) this.structs = [];
     return this.holdsAllTaken ? this.loops : SCRIPTED;
   }
 
   /** Frees all, or all that came after this array. Nobody may use what is freed. */
   clear(last?: Values): void {
-    this.forgetStructs();
+    this.structs = [];
     this.used = FIRST_ADDRESS;
     this.holdsAllTaken = true;
     if (last && this.holds(last)) this.reserve(last.byteOffset + last.byteLength - FIRST_ADDRESS);
@@ -108,20 +110,17 @@ export class Arena {
     this.matrix.set(cells);
   }
 
-  /** A word for each field, in the order of their names, as the build arranges them. */
-  private layOut(fields: Fields): number {
-    const address = 4 * this.structWords;
+  /** A struct has a word for each field, in the order of their names, as the build arranges them. */
+  private addressOf(fields: Fields): number {
+    const known = this.structs.indexOf(fields);
+    const address = FIRST_STRUCT + STRUCT_BYTES * (known >= 0 ? known : this.structs.push(fields) - 1);
+    if (known >= 0) return address;
+    let word = address / 4;
     for (const name of Object.keys(fields).sort()) {
       const value = fields[name];
-      this.words[this.structWords++] = typeof value === "number" ? value : value.byteOffset;
+      this.words[word++] = typeof value === "number" ? value : value.byteOffset;
     }
-    this.structs.set(fields, address);
     return address;
-  }
-
-  private forgetStructs(): void {
-    if (this.structWords > FIRST_STRUCT_WORD) this.structs.clear();
-    this.structWords = FIRST_STRUCT_WORD;
   }
 
   private reserve(bytes: number): number | undefined {
@@ -156,11 +155,12 @@ export function movedTo<Kind extends Values>(arena: Arena | undefined, values: K
 
 /** An array that was made by `arrayIn`, in memory that outlasts the arena's use. */
 export function keptFrom<Kind extends Values>(arena: Arena | undefined, values: Kind): Kind {
-  return arena ? copyIn(undefined, values) : values;
+  return arena ? scratchCopy(values) : values;
 }
 
 export function copyIn<Kind extends Values>(arena: Arena | undefined, values: Kind): Kind {
-  const copy = arrayIn(arena, values.constructor as ArrayKind<Kind>, values.length);
+  if (arena === undefined) return scratchCopy(values);
+  const copy = arena.take(values.constructor as ArrayKind<Kind>, values.length);
   copy.set(values);
   return copy;
 }

@@ -36,7 +36,9 @@ export function scratch<Values>(kind: ArrayKind<Values>, length: number): Values
   return new kind(slab, slabUsed - bytes, length);
 }
 
-export function scratchCopy<Values extends Uint8Array | Float64Array>(values: Values): Values {
+export function scratchCopy<Values extends Uint8Array | Uint16Array | Int32Array | Float64Array>(
+  values: Values,
+): Values {
   const copy = scratch(values.constructor as ArrayKind<Values>, values.length);
   copy.set(values);
   return copy;
