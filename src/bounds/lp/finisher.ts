@@ -8,8 +8,9 @@ import type { SoftAscent } from "./soft-ascent.js";
 const FIRST_TRY = 30;
 /** The inverse of the basis is dense. */
 const MOST_FACILITIES = 1000;
+/** A facility in use is allowed so many pivots, and one more for each entry that a client reaches: twice the usual. */
+const PIVOTS_PER_FACILITY = 5;
 /** Measured averages. Work is in cells of the inverse, as the pivots count it. */
-const PIVOTS_PER_FACILITY = 7;
 const WORK_PER_PIVOT = 2000;
 const WORK_PER_STEP = 100;
 const WORK_PER_ENTRY = 6;
@@ -46,13 +47,13 @@ export class Finisher {
     this.sweepsAhead = SWEEPS_PER_DIGIT * digits * sweeps;
     this.workAhead = this.sweepsAhead * clients.length * (WORK_PER_STEP + WORK_PER_ENTRY * reach);
     const perPivot = WORK_PER_PIVOT + facilities.length * (used / 2 + reach);
-    this.isDue = PIVOTS_PER_FACILITY * used * perPivot < this.workAhead;
+    this.isDue = (PIVOTS_PER_FACILITY + reach) * used * perPivot < this.workAhead;
   }
 
-  /** Moves the ascent to the optimum, unless that takes twice as long as sweeping was thought to. */
+  /** Moves the ascent to the optimum, unless that takes longer than sweeping was thought to. */
   *finish(sweeps: number, control: Control): Steps<void> {
     const { ascent, bracket } = this;
-    const optimum = yield* pivotToOptimum(ascent.relaxation, ascent.z, 2 * this.workAhead, control);
+    const optimum = yield* pivotToOptimum(ascent.relaxation, ascent.z, this.workAhead, control);
     this.isDue = false;
     this.nextTry = sweeps * (optimum ? WAIT_AFTER_SUCCESS : WAIT_AFTER_FAILURE);
     if (optimum === undefined) return;
