@@ -54,10 +54,11 @@ export function* sortGrowingRows(
   control: Control,
   { scope = scopeOf(instance), spent, arena }: { scope?: Scope; spent?: Rows; arena?: Arena } = {},
 ): Steps<SortedRows> {
-  const length = finderOf(scope).leastExtension;
+  const finder = finderOf(scope, arena);
+  const length = finder.leastExtension;
   const capacity = capacityFor(instance, (instance.store.kind === "matrix" ? 6 : 2) * length);
   const rows = (spent && recycleRows(instance, capacity, spent)) ?? allocateRows(instance, capacity, arena?.place);
-  const sorted = guarded(new SortedRows(scope, rows, 0, arena), scope, control);
+  const sorted = guarded(new SortedRows(scope, rows, 0, arena, finder), scope, control);
   yield* forEachClient(sorted, control, (v) => sorted.extend(v, length, ceiling[v]));
   return sorted;
 }

@@ -44,6 +44,6 @@ export class MatrixScan {
   }
 
   end(): void {
-    if (this.arena) spare.leave(this.arena);
+    if (this.arena) spare.leave(this.arena, this.arena.isSmall);
   }
 }

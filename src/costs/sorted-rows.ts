@@ -117,10 +117,10 @@ export class SortedRows {
   private readonly firstClient: number;
 
   /** Row i is that of client `firstClient + i`. */
-  constructor(scope: Scope, rows: Rows, firstClient = 0, arena?: Arena) {
+  constructor(scope: Scope, rows: Rows, firstClient = 0, arena?: Arena, finder = finderOf(scope, arena)) {
     this.arena = arena;
     this.allocate = arena?.place;
-    this.source = finderOf(scope, arena);
+    this.source = finder;
     this.rows = rows;
     this.facilities = scope.store.facilities;
     this.firstClient = firstClient;

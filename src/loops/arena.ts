@@ -7,6 +7,7 @@ import binary from "./portable.as";
 
 /** 32 MiB. */
 const PAGES = 512;
+const SMALL_BYTES = 2 ** 22;
 /** Memory begins with a table of the loops. Then come the structs, each in a slot, and then the arrays. */
 const FIRST_STRUCT = 256;
 const STRUCT_BYTES = 128;
@@ -42,6 +43,8 @@ let smallCalls = 0;
 export class Arena {
   /** A copy of the matrix in hand. */
   matrix: Float64Array | undefined;
+  /** Whether it has always been used so little that it may be kept for good. */
+  isSmall = true;
   private readonly buffer: ArrayBuffer;
   private readonly loops: Loops;
   private readonly words: Int32Array;
@@ -127,6 +130,7 @@ export class Arena {
     const address = this.used;
     if (address + bytes > this.buffer.byteLength) return undefined;
     this.used += 8 * Math.ceil(bytes / 8);
+    if (this.used > SMALL_BYTES) this.isSmall = false;
     return address;
   }
 }

@@ -6,14 +6,22 @@ let current: WeakRef<Workspace> | undefined;
 
 /** A place for one spare value. Taking it empties the place, so no two calls ever share it. */
 export class Spare<Value> {
+  private small: Value | undefined;
+
   take(): Value | undefined {
+    const { small } = this;
+    this.small = undefined;
+    if (small !== undefined) return small;
     const workspace = current?.deref();
     const value = workspace?.get(this);
     workspace?.delete(this);
     return value as Value | undefined;
   }
 
-  leave(value: Value): void {
+  /** One that `isSmall` is kept from the collector, since losing it makes V8 compile all that used it anew. */
+  leave(value: Value, isSmall = false): void {
+    this.small = isSmall ? value : undefined;
+    if (isSmall) return;
     const workspace = current?.deref();
     if (workspace === undefined) current = new WeakRef(new Map([[this, value]]));
     else workspace.set(this, value);

@@ -28,6 +28,8 @@ export interface LpSettings {
 export interface LpStart {
   z: ArrayLike<number>;
   x?: ArrayLike<number>;
+  /** Whether z is feasible, and no client can rise. */
+  isTight?: boolean;
 }
 
 export interface LpOutcome {
@@ -175,7 +177,9 @@ export function* solveLp(
     if (relaxation.isNarrow) relaxation.price(ascent, bracket, sweeper.sweeps, true);
   } while (!bracket.isWithin(tolerance) && sweeper.sweeps < settings.maxSweeps && control.stop === undefined);
   relaxation.widen(bracket.z);
-  if (problem.count === undefined) tighten(problem, ascent, bracket, !isReviewed && !bracket.isWithin(tolerance));
+  const isStillTight = start.isTight && sweeper.sweeps === 0 && control.stop === undefined;
+  if (problem.count === undefined && !isStillTight)
+    tighten(problem, ascent, bracket, !isReviewed && !bracket.isWithin(tolerance));
   return outcomeOf(
     problem,
     ascent,

@@ -48,7 +48,9 @@ function* rowsFor(problem: Problem, isWarm: boolean, control: Control): Steps<So
 /** Gives up the rows that `boundByLp` returned, with their arena, for a later call to use. */
 export function keepRows({ store }: InstanceData, { sorted }: LpBound): void {
   if (sorted === undefined || sorted.rows.cost.length > MOST_KEPT_ENTRIES) return;
-  lastRows.leave({ matrix: store.kind === "matrix" ? digestText(store.digest) : "", sorted: sorted.attach(undefined) });
+  const matrix = store.kind === "matrix" ? digestText(store.digest) : "";
+  const { arena, rows } = sorted.attach(undefined);
+  lastRows.leave({ matrix, sorted }, arena?.isSmall && arena.holds(rows.cost));
 }
 
 function checkVector(values: unknown, field: string, length: number): void {
@@ -95,7 +97,7 @@ export function* boundByLp(
   if (instance.store.kind === "places") return yield* boundOnWorkingSet(problem, given, settings, control);
   const sorted = yield* rowsFor(problem, given !== undefined, control);
   control.onPhase?.("ascent");
-  const start = given ?? { z: yield* firstPrices(problem, sorted, control) };
+  const start = given ?? { z: yield* firstPrices(problem, sorted, control), isTight: problem.count === undefined };
   const outcome = yield* solveLp(problem, sorted, start, settings, control);
   control.onPhase?.("check");
   return Object.assign(outcome, { certified: yield* certify(problem, outcome.z, control), sorted });
