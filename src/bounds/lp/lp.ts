@@ -7,6 +7,7 @@ import type { Control, Steps } from "../../model/steps.js";
 import type { Certified } from "../certificate.js";
 import { isOptional, type Problem } from "../problem.js";
 import { Bracket } from "./bracket.js";
+import { keepExemplars } from "./exemplars.js";
 import { makeFeasible } from "./feasible.js";
 import { Finisher } from "./finisher.js";
 import { NearTight } from "./near-tight.js";
@@ -176,6 +177,7 @@ export function* solveLp(
     if (finisher.isDue) yield* finisher.finish(sweeper.sweeps, control);
     if (relaxation.isNarrow) relaxation.price(ascent, bracket, sweeper.sweeps, true);
   } while (!bracket.isWithin(tolerance) && sweeper.sweeps < settings.maxSweeps && control.stop === undefined);
+  keepExemplars(problem, sorted, sweeper, finisher, sorted.finder);
   relaxation.widen(bracket.z);
   const isStillTight = start.isTight && sweeper.sweeps === 0 && control.stop === undefined;
   if (problem.count === undefined && !isStillTight)

@@ -14,6 +14,7 @@ import { certify } from "../certificate.js";
 import { IndexAscent } from "../erlenkotter.js";
 import type { Problem } from "../problem.js";
 import { forEachClient, sortGrowingRows } from "../sorting.js";
+import { keepExemplars } from "./exemplars.js";
 import type { LpBound } from "./lp.js";
 import { type LpSettings, type LpStart, solveLp } from "./lp.js";
 import { boundOnWorkingSet } from "./rounds.js";
@@ -74,6 +75,7 @@ function* firstPrices(problem: Problem, sorted: SortedRows, control: Control): S
   if (count === undefined) {
     const ascent = new IndexAscent(problem, sorted, START_STRIDE);
     yield* ascent.run(positions(instance.clients), control);
+    keepExemplars(problem, sorted, ascent);
     return ascent.z;
   }
   const rank = Math.ceil((START_REACH * instance.facilities) / count.most);
