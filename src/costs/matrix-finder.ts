@@ -6,6 +6,8 @@ import type { MatrixStore } from "./store.js";
 
 /** A threshold is the fourth least of a sample, which misses the wanted count by about half. */
 const SAMPLE_RANK = 4;
+/** A first look at such a row would save nothing. */
+const SHORT_ROW = 32;
 
 /** Scans a row of the matrix, or of an arena's copy. */
 export class MatrixFinder extends Finder {
@@ -27,7 +29,9 @@ export class MatrixFinder extends Finder {
     const members = movedTo(arena, listed);
     const loops = loopsIn(arena, this.cells);
     this.memberCount = members.length;
-    this.leastExtension = Math.floor(Math.min(12 + members.length / 5, 32 + members.length / 20));
+    // Sorting costs more, against finding, in JavaScript than on an arena's copy.
+    const least = arena?.matrix ? Math.min(12 + members.length / 7, 32) : Math.min(8 + members.length / 13, 16);
+    this.leastExtension = Math.floor(least + members.length / 20);
     this.run = loops.run;
     this.placed = placed(loops, { cells: this.cells, members, facility: this.facility, cost: this.cost });
   }
@@ -36,9 +40,9 @@ export class MatrixFinder extends Finder {
     const { run, cellsPerRow, memberCount } = this;
     const { cells, members, facility, cost } = this.placed;
     const row = v * cellsPerRow;
-    const isWhole = memberCount === cellsPerRow;
-    const count = isWhole ? run.listBelow(cells, row, cellsPerRow, threshold, facility) : memberCount;
-    return run.pickBetween(cells, row, isWhole ? facility : members, count, floor, threshold, facility, cost);
+    const looksFirst = memberCount === cellsPerRow && cellsPerRow > SHORT_ROW;
+    const count = looksFirst ? run.listBelow(cells, row, cellsPerRow, threshold, facility) : memberCount;
+    return run.pickBetween(cells, row, looksFirst ? facility : members, count, floor, threshold, facility, cost);
   }
 
   estimate(v: number, floor: number, wanted: number, ceiling: number): number {

@@ -15,9 +15,8 @@ const STRUCT_SLOTS = 32;
 const FIRST_ADDRESS = FIRST_STRUCT + STRUCT_SLOTS * STRUCT_BYTES;
 /** One call takes at most so many. */
 const STRUCTS_PER_CALL = 4;
-/** A smaller instance is done before WebAssembly has repaid its setting up, unless many follow. */
-const LEAST_CELLS = 2000;
-const MANY_CALLS = 20;
+/** Less work in all is done before WebAssembly has repaid its setting up. */
+const LEAST_CELLS = 4000;
 /** Of a matrix that is copied. */
 const MOST_CELLS = 1_100_000;
 const MOST_FACILITIES = 2 ** 16;
@@ -37,7 +36,7 @@ export interface Loops {
 
 export const SCRIPTED: Loops = { run: { ...scripted }, at: (values) => values, struct: (fields) => fields };
 
-let smallCalls = 0;
+let cellsSeen = 0;
 
 /** Hands out arrays one after another. What does not fit comes from ordinary memory, and is worked on in JavaScript. */
 export class Arena {
@@ -63,9 +62,10 @@ export class Arena {
     this.words = new Int32Array(buffer);
   }
 
-  /** The spare one or a new one; or none, if the instance is too small or too large or WebAssembly cannot be had. */
+  /** The spare one or a new one; or none, if there is too little to do, the instance is too large, or WebAssembly cannot be had. */
   static for({ facilities, clients }: { facilities: number; clients: number }, spare?: Arena): Arena | undefined {
-    if (spare === undefined && facilities * clients < LEAST_CELLS && ++smallCalls < MANY_CALLS) return undefined;
+    cellsSeen += facilities * clients;
+    if (cellsSeen < LEAST_CELLS) return undefined;
     if (facilities > MOST_FACILITIES || BYTES_PER_ITEM * (facilities + clients) > PAGES * PAGE_BYTES) return undefined;
     return withWebAssembly(() => spare ?? new Arena());
   }
