@@ -4,7 +4,7 @@ import { guarded } from "../costs/cover.js";
 import type { Scope } from "../costs/scope.js";
 import { finderOf, scopeOf } from "../costs/scope.js";
 import { allocateRows, capacityFor, type Rows, recycleRows, SortedRows } from "../costs/sorted-rows.js";
-import type { Arena } from "../loops/arena.js";
+import { type Arena, movedTo } from "../loops/arena.js";
 import type { Allocate } from "../model/memory.js";
 import { type Control, itemsPerStep, type Steps } from "../model/steps.js";
 import type { Problem } from "./problem.js";
@@ -59,6 +59,11 @@ export function* sortGrowingRows(
   const capacity = capacityFor(instance, (instance.store.kind === "matrix" ? 6 : 2) * length);
   const rows = (spent && recycleRows(instance, capacity, spent)) ?? allocateRows(instance, capacity, arena?.place);
   const sorted = guarded(new SortedRows(scope, rows, 0, arena, finder), scope, control);
-  yield* forEachClient(sorted, control, (v) => sorted.extend(v, length, ceiling[v]));
+  const ceilings = movedTo(arena, ceiling);
+  const perStep = itemsPerStep(finder.cellsPerRow);
+  for (let from = 0; from < instance.clients && control.stop === undefined; from += perStep) {
+    sorted.begin(from, Math.min(instance.clients, from + perStep), ceilings);
+    yield;
+  }
   return sorted;
 }

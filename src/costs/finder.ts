@@ -1,6 +1,8 @@
 import type { Arena } from "../loops/arena.js";
 import { arrayIn, loopsIn } from "../loops/arena.js";
 import type { Facilities } from "../loops/portable.js";
+import type { Rows } from "../loops/rows.js";
+import { SPARE_BUCKETS } from "../loops/sort.js";
 import { positions, withRoom } from "../model/memory.js";
 import { additionError } from "../model/rounding.js";
 
@@ -34,20 +36,20 @@ export abstract class Finder {
   /** What rounding took off the least sum. */
   private leastError = 0.5;
 
-  private buckets: Int32Array;
-  private readonly arena: Arena | undefined;
+  protected buckets: Int32Array;
+  protected readonly arena: Arena | undefined;
 
   /** With an arena, `room` must do for any row. */
   constructor(room: number, arena?: Arena) {
     this.arena = arena;
     this.facility = arrayIn(arena, Int32Array, room + 1);
     this.cost = arrayIn(arena, Float64Array, room + 1);
-    this.buckets = arrayIn(arena, Int32Array, arena ? room + 2 : 0);
+    this.buckets = arrayIn(arena, Int32Array, 2 * room + SPARE_BUCKETS);
   }
 
   /** Writes the `count` picked entries in order of cost, from position `start`. Ties stay as they were picked. */
   sortInto(count: number, cost: Float64Array, facility: Facilities, start: number): void {
-    this.buckets = withRoom(this.buckets, count + 2);
+    this.buckets = withRoom(this.buckets, 2 * count + SPARE_BUCKETS);
     const { run, at } = loopsIn(this.arena, cost);
     if (run.sortPicked(at(this.cost), at(this.facility), count, at(this.buckets), at(cost), at(facility), start))
       return;
@@ -56,6 +58,11 @@ export abstract class Finder {
       facility[start + i] = this.facility[sorted[i]];
       cost[start + i] = this.cost[sorted[i]];
     }
+  }
+
+  /** Fills empty rows as `beginRows` of the loops does, if the store has so quick a way. */
+  beginRows(_rows: Rows, from: number, _to: number, _ceiling: Float64Array, _start: number): number {
+    return from;
   }
 
   /** Picks the facilities whose cost lies in [floor, threshold), and returns their count. */

@@ -1,13 +1,9 @@
-import type { Arena, Loops } from "../loops/arena.js";
-import { loopsIn, movedTo, placed } from "../loops/arena.js";
+import { type Arena, type Loops, loopsIn, movedTo, SCRIPTED } from "../loops/arena.js";
+import type { Rows } from "../loops/rows.js";
+import type { Picking } from "../loops/sort.js";
 import { positions, positionsWhere } from "../model/memory.js";
 import { Finder } from "./finder.js";
 import type { MatrixStore } from "./store.js";
-
-/** A threshold is the fourth least of a sample, which misses the wanted count by about half. */
-const SAMPLE_RANK = 4;
-/** A first look at such a row would save nothing. */
-const SHORT_ROW = 32;
 
 /** Scans a row of the matrix, or of an arena's copy. */
 export class MatrixFinder extends Finder {
@@ -15,42 +11,47 @@ export class MatrixFinder extends Finder {
   readonly cellsPerRow: number;
   private readonly cells: Float64Array;
   private readonly hidden: Uint8Array | undefined;
-  /** How many facilities are not hidden. */
-  private readonly memberCount: number;
-  private readonly run: Loops["run"];
-  private readonly placed: { cells: Float64Array; members: Int32Array; facility: Int32Array; cost: Float64Array };
+  private readonly picking: Picking;
 
   constructor({ facilities, cells }: MatrixStore, hidden?: Uint8Array, arena?: Arena) {
     super(facilities, arena);
     this.cellsPerRow = facilities;
     this.cells = arena?.matrix ?? cells;
     this.hidden = hidden;
-    const listed = hidden ? positionsWhere(facilities, (u) => !hidden[u]) : positions(facilities);
-    const members = movedTo(arena, listed);
-    const loops = loopsIn(arena, this.cells);
-    this.memberCount = members.length;
+    const members = movedTo(arena, hidden ? positionsWhere(facilities, (u) => !hidden[u]) : positions(facilities));
     // Sorting costs more, against finding, in JavaScript than on an arena's copy.
     const least = arena?.matrix ? Math.min(12 + members.length / 7, 32) : Math.min(8 + members.length / 13, 16);
     this.leastExtension = Math.floor(least + members.length / 20);
-    this.run = loops.run;
-    this.placed = placed(loops, { cells: this.cells, members, facility: this.facility, cost: this.cost });
+    const { facility, cost, buckets } = this;
+    this.picking = {
+      cells: this.cells,
+      width: facilities,
+      members,
+      memberCount: members.length,
+      facility,
+      cost,
+      buckets,
+    };
   }
 
   select(v: number, floor: number, threshold: number): number {
-    const { run, cellsPerRow, memberCount } = this;
-    const { cells, members, facility, cost } = this.placed;
-    const row = v * cellsPerRow;
-    const looksFirst = memberCount === cellsPerRow && cellsPerRow > SHORT_ROW;
-    const count = looksFirst ? run.listBelow(cells, row, cellsPerRow, threshold, facility) : memberCount;
-    return run.pickBetween(cells, row, looksFirst ? facility : members, count, floor, threshold, facility, cost);
+    const { run, struct } = this.loops;
+    return run.selectInRow(struct(this.picking), v, floor, threshold);
   }
 
   estimate(v: number, floor: number, wanted: number, ceiling: number): number {
-    const { run, cellsPerRow, memberCount } = this;
-    const { cells, members } = this.placed;
-    if (2 * wanted >= memberCount) return ceiling;
-    const stride = Math.ceil(wanted / SAMPLE_RANK);
-    return Math.min(ceiling, run.fourthOfSample(cells, v * cellsPerRow, members, memberCount, stride, floor));
+    const { run, struct } = this.loops;
+    return run.estimateInRow(struct(this.picking), v, floor, Math.min(Math.ceil(wanted), this.cellsPerRow), ceiling);
+  }
+
+  override beginRows(rows: Rows, from: number, to: number, ceiling: Float64Array, start: number): number {
+    const { arena, picking, leastExtension } = this;
+    const { run, at, struct } = arena?.matrix ? arena.loopsFor(rows.cost) : SCRIPTED;
+    return run.beginRows(struct(picking), struct(rows), from, to, leastExtension, at(ceiling), start, rows.cost.length);
+  }
+
+  private get loops(): Loops {
+    return this.arena?.matrix ? loopsIn(this.arena, this.cells) : SCRIPTED;
   }
 
   override least(v: number, slack: Float64Array): number {

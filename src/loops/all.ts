@@ -1,4 +1,5 @@
 // All that is compiled twice. See portable.ts.
+export * from "./climb.js";
 export * from "./feasible.js";
 export * from "./minima.js";
 export * from "./moves.js";
@@ -8,3 +9,4 @@ export * from "./serve.js";
 export * from "./sort.js";
 export * from "./step.js";
 export * from "./sums.js";
+export * from "./trials.js";

@@ -140,13 +140,6 @@ export function loopsIn(arena: Arena | undefined, values: Values): Loops {
   return arena ? arena.loopsFor(values) : SCRIPTED;
 }
 
-/** These arrays as those loops take them, for a caller that is too hot to ask `at` each time. */
-export function placed<Arrays extends Record<string, Values>>({ at }: Loops, arrays: Arrays): Arrays {
-  const all: Record<string, Values> = arrays;
-  for (const name in all) all[name] = at(all[name]);
-  return arrays;
-}
-
 /** A zeroed working array, in the arena if there is one. */
 export function arrayIn<Kind extends Values>(arena: Arena | undefined, kind: ArrayKind<Kind>, length: number): Kind {
   return arena ? arena.take(kind, length) : scratch(kind, length);

@@ -141,3 +141,27 @@ function findSum(cells: Doubles, row: i32, added: Doubles, from: i32, width: i32
   while (u < width && cells[row + u] + added[u] !== sum) u++;
   return u;
 }
+
+const MOST_RANKED = 112;
+
+// Sixteen keys at a time. A comparison gives −1 where it holds.
+function rankKeys(keys: Integers, count: i32, to: i32): void {
+  const start = changetype<usize>(keys);
+  const end = start + (count << 2);
+  for (let block = start; block < end; block += 64) {
+    const a = v128.load(block), b = v128.load(block, 16), c = v128.load(block, 32), d = v128.load(block, 48);
+    let rankA = i32x4.splat(0), rankB = rankA, rankC = rankA, rankD = rankA;
+    for (let other = start; other < end; other += 4) {
+      const key = v128.load32_splat(other);
+      rankA = i32x4.sub(rankA, i32x4.gt_s(a, key));
+      rankB = i32x4.sub(rankB, i32x4.gt_s(b, key));
+      rankC = i32x4.sub(rankC, i32x4.gt_s(c, key));
+      rankD = i32x4.sub(rankD, i32x4.gt_s(d, key));
+    }
+    const ranks = block + (to << 2);
+    v128.store(ranks, rankA);
+    v128.store(ranks, rankB, 16);
+    v128.store(ranks, rankC, 32);
+    v128.store(ranks, rankD, 48);
+  }
+}

@@ -77,3 +77,15 @@ export function findSum(cells: Doubles, row: i32, added: Doubles, from: i32, wid
   while (u < width && cells[row + u] + added[u] !== sum) u++;
   return u;
 }
+
+/** Up to this count, `rankKeys` is the quickest way to sort. */
+export const MOST_RANKED = 4;
+
+/** keys[to + i] ← how many of the first `count` keys are below key i. It may write up to 15 places too many. */
+export function rankKeys(keys: Integers, count: i32, to: i32): void {
+  for (let i = 0; i < count; i++) {
+    let rank = 0;
+    for (let other = 0; other < count; other++) rank += +(keys[other] < keys[i]);
+    keys[to + i] = rank;
+  }
+}

@@ -79,6 +79,27 @@ export function serveShares(
   return sum;
 }
 
+/** The first list position from `from` on whose client `serveShares` left out, or else `count`. */
+export function findLeftOut(
+  clients: Integers,
+  from: i32,
+  count: i32,
+  lack: Doubles,
+  limit: Doubles,
+  ceiling: Doubles,
+): i32 {
+  let i = from;
+  while (i < count && (lack[clients[i]] === 0 || limit[clients[i]] >= ceiling[clients[i]])) i++;
+  return i;
+}
+
+/** `start` + Σ f_u x_u. */
+export function sumOpening(facilities: Integers, count: i32, opening: Doubles, x: Doubles, start: f64): f64 {
+  let sum = start;
+  for (let i = 0; i < count; i++) sum += opening[facilities[i]] * x[facilities[i]];
+  return sum;
+}
+
 /** x_u ← max(0, x_u + ρ_u (load_u − f_u)). Returns the total overload. */
 export function moveMultipliers(
   facilities: Integers,

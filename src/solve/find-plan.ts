@@ -9,6 +9,7 @@ import type { RowSource } from "../costs/columns.js";
 import { scopeWith } from "../costs/scope.js";
 import type { SortedRows } from "../costs/sorted-rows.js";
 import { NONE } from "../loops/portable.js";
+import { TIGHT_SHARE } from "../loops/trials.js";
 import { isHuge } from "../model/instance.js";
 import { positions, positionsWhere, toList } from "../model/memory.js";
 import { Random } from "../model/random.js";
@@ -39,7 +40,8 @@ const CANDIDATE_CELL = 1 / 30;
 /** The facilities whose slack is used up. */
 export function tightFacilities({ opening }: Problem, slack: Float64Array): number[] {
   const tight: number[] = [];
-  for (let u = 0; u < slack.length; u++) if (slack[u] <= 1e-9 * opening[u] && opening[u] < Infinity) tight.push(u);
+  for (let u = 0; u < slack.length; u++)
+    if (slack[u] <= TIGHT_SHARE * opening[u] && opening[u] < Infinity) tight.push(u);
   return tight;
 }
 

@@ -1,6 +1,6 @@
 import { arrayIn } from "../../loops/arena.js";
 import { roundingFloor, totalSize } from "../../model/rounding.js";
-import { primalValue, type Relaxation } from "./relaxation.js";
+import { loopsOf, primalValue, type Relaxation } from "./relaxation.js";
 
 const COUNT_ROUNDING = 1e-11;
 
@@ -38,34 +38,21 @@ export class Bracket {
 
   /** Returns P(x), after scaling x up to open one whole facility and capping each x_u at 1. */
   offerPrimal(x: Float64Array): number {
-    let total = 0;
-    for (let u = 0; u < x.length; u++) total += x[u];
-    const scale = total > 1e-9 && total < 1 ? 1 / total : 1;
-    for (let u = 0; u < x.length; u++) this.trial[u] = Math.min(1, scale * x[u]);
+    const { run, at } = loopsOf(this.relaxation, x, this.trial);
+    run.scaleTrial(at(x), x.length, at(this.trial));
     return this.offerTrial();
   }
 
   /** Many relaxations have a whole optimum, which rounding finds long before x has converged to it. */
   offerRounded(x: Float64Array): void {
-    const { trial, lastRounded } = this;
-    let changed = false;
-    let total = 0;
-    let distance = 0;
-    for (let u = 0; u < x.length; u++) {
-      trial[u] = +(x[u] > 0.5);
-      total += trial[u];
-      distance += Math.abs(trial[u] - Math.min(1, x[u]));
-      if (trial[u] !== lastRounded[u]) changed = true;
-    }
-    if (!changed || distance > total) return;
-    lastRounded.set(trial);
-    this.offerTrial();
+    const { run, at } = loopsOf(this.relaxation, x, this.trial);
+    if (run.roundTrial(at(x), x.length, at(this.lastRounded), at(this.trial))) this.offerTrial();
   }
 
   /** Opens the facilities that these loads make tight. On an easy instance that proves the start optimal. */
   offerTight(load: Float64Array): void {
-    const { opening } = this.relaxation;
-    for (let u = 0; u < load.length; u++) this.trial[u] = +(load[u] >= (1 - 1e-9) * opening[u]);
+    const { run, at } = loopsOf(this.relaxation, load, this.trial);
+    run.openTight(at(load), at(this.relaxation.opening), load.length, at(this.trial));
     this.offerTrial();
   }
 

@@ -109,19 +109,20 @@ export function primalValue(relaxation: Relaxation, x: Float64Array, lack: Float
       at(facility),
     );
   };
-  const isShort = (v: number): boolean => lack[v] !== 0 && relaxation.rows.limit[v] < ceiling[v];
-  let serving = serve(0, clients.length, relaxation.rows.limit);
-  for (let i = 0; i < clients.length; i++) {
-    const v = clients[i];
-    if (!isShort(v)) continue;
+  const leftOut = (from: number, to: number): number => {
+    const { run, at } = loopsOf(relaxation, x, lack);
+    return run.findLeftOut(at(clients), from, to, at(lack), at(relaxation.rows.limit), at(ceiling));
+  };
+  const count = clients.length;
+  let serving = serve(0, count, relaxation.rows.limit);
+  for (let i = leftOut(0, count); i < count; i = leftOut(i + 1, count)) {
     let paid = serve(i, i + 1, ceiling);
-    while (isShort(v) && relaxation.mayLengthen?.() !== false) {
-      relaxation.lengthen(v);
+    while (leftOut(i, i + 1) === i && relaxation.mayLengthen?.() !== false) {
+      relaxation.lengthen(clients[i]);
       paid = serve(i, i + 1, ceiling);
     }
     serving += paid;
   }
-  let value = relaxation.constant;
-  for (let i = 0; i < facilities.length; i++) value += opening[facilities[i]] * x[facilities[i]];
-  return value + serving;
+  const { run, at } = loopsOf(relaxation, x, lack);
+  return run.sumOpening(at(facilities), facilities.length, at(opening), at(x), relaxation.constant) + serving;
 }
