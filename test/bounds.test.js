@@ -178,7 +178,7 @@ describe("the sorted and the SIMD pass equal the dense one to the last bit", () 
       const { rows } = runSteps(sortFixedRows(problem, rowLength, unwatched()));
       const passes = simdPasses(problem, rows, 200);
       const order = Int32Array.from(problem.ceiling.keys());
-      for (let pass = 0; pass < 20; pass++) {
+      for (let pass = 0; pass < 30; pass++) {
         random.shuffle(order);
         passes.run(order);
         expect([...passes.z]).toEqual([...runSteps(densePass(problem, order, unwatched())).z]);

@@ -1,5 +1,6 @@
 // Where few facilities ever stop a client, a pass can do without the others, if it then shows that none of them was tight.
 // That takes only an upper estimate of their loads, which 16-bit arithmetic gives many times sooner than charging them.
+// The estimate starts from the loads at each client's usual level, and reads only the clients that stand higher.
 
 import type { Rows } from "../../costs/sorted-rows.js";
 import { positionsWhere } from "../../model/memory.js";
@@ -15,18 +16,21 @@ const NEAR_TIGHT = 0.9;
 const MOST_REVEALED = 0.25;
 /** Charging a row's entry takes as long as estimating this many cells. */
 const CELLS_PER_ENTRY = 20;
-
+/** A client's usual level is the one of this rank, from the lowest, in so many passes. */
+export const SAMPLED_PASSES = 9;
+const USUAL_RANK = 2;
+const WORDS_PER_RISER = 3;
 /** What else a screen costs, for each client. */
 const FIXED_CELLS = 300;
 
 /** See simd-pass.as. */
 export interface ScreenLoops {
-  toUnits(z: number, cheapest: number, clients: number, unitsPerCost: number, levels: number): void;
-  sumTile(costs: number, levels: number, clients: number, loads: number, alarms: number): number;
+  listRisers(z: number, cheapest: number, clients: number, unitsPerCost: number, usual: number, list: number): number;
+  sumTile(costs: number, list: number, count: number, usualLoads: number, loads: number, alarms: number): number;
 }
 
 export function screenBytes({ facilities, clients }: Problem["instance"]): number {
-  return 2 * (facilities + TILE) * (clients + 3) + 12 * (clients + 1);
+  return 2 * (facilities + TILE) * (clients + 3) + (18 + 4 * WORDS_PER_RISER) * clients;
 }
 
 /** The facilities that one pass left far from tight, if a screen for them is quicker than the entries that it spares. */
@@ -49,35 +53,42 @@ export class Screen {
   private watched: Int32Array;
   private revealed = 0;
   private readonly unitsPerCost: number;
-  /** The clients, and one more that pays nothing if they are odd. */
-  private readonly height: number;
   /** In units above each client's cheapest cost, rounded down, in tiles. */
   private readonly costs: Uint16Array;
   /** For each that is watched: its estimated load, and the load at which it may be tight. */
   private readonly loads: Uint16Array;
   private readonly alarms: Uint16Array;
+  /** Each client's usual level, and the loads if all stand there. */
+  private readonly usual: Uint16Array;
+  private readonly usualLoads: Uint16Array;
   private readonly cheapest: Float64Array;
-  private readonly levels: Int32Array;
+  private readonly z: Float64Array;
+  private readonly risers: Int32Array;
   private readonly loops: ScreenLoops;
 
+  /** `samples` are the z of some passes. */
   constructor(
     problem: Problem,
     rows: Rows,
     watched: Int32Array,
+    samples: readonly Float64Array[],
     { buffer, byteOffset }: Uint8Array,
     loops: ScreenLoops,
   ) {
     const { opening, cheapest, ceiling } = problem;
+    const clients = cheapest.length;
     const width = TILE * Math.ceil(watched.length / TILE);
-    const after = (values: Uint16Array | Float64Array): number => values.byteOffset + values.byteLength;
+    const after = (values: ArrayBufferView): number => values.byteOffset + values.byteLength;
     this.watched = watched;
     this.loops = loops;
-    this.height = cheapest.length + (cheapest.length % 2);
-    this.costs = new Uint16Array(buffer, byteOffset, width * this.height).fill(MOST_UNITS);
+    this.costs = new Uint16Array(buffer, byteOffset, width * clients).fill(MOST_UNITS);
     this.loads = new Uint16Array(buffer, after(this.costs), width);
-    this.alarms = new Uint16Array(buffer, after(this.loads), width).fill(MOST_UNITS);
-    this.cheapest = new Float64Array(buffer, after(this.alarms), cheapest.length);
-    this.levels = new Int32Array(buffer, after(this.cheapest), this.height);
+    this.usualLoads = new Uint16Array(buffer, after(this.loads), width).fill(0);
+    this.alarms = new Uint16Array(buffer, after(this.usualLoads), width).fill(MOST_UNITS);
+    this.cheapest = new Float64Array(buffer, after(this.alarms), clients);
+    this.z = new Float64Array(buffer, after(this.cheapest), clients);
+    this.risers = new Int32Array(buffer, after(this.z), WORDS_PER_RISER * clients);
+    this.usual = new Uint16Array(buffer, after(this.risers), clients).fill(0);
     this.cheapest.set(cheapest);
     const headroom = ceiling.reduce((most, top, v) => Math.max(most, top - cheapest[v]), 1e-290);
     this.unitsPerCost = UNITS_IN_RANGE / watched.reduce((most, u) => Math.max(most, opening[u]), headroom);
@@ -87,30 +98,54 @@ export class Screen {
       this.alarms[i] = Math.max(0, this.unitsPerCost * opening[u] - 1);
     });
     this.fillCosts(rows);
+    this.findUsual(samples);
   }
 
   /** Whether a pass with every facility gives this z too. If that is in doubt, it hides fewer from now on. */
   confirms(z: Float64Array): boolean {
-    const { loops, height, watched } = this;
-    const [costs, levels, loads, alarms] = [
-      this.costs.byteOffset,
-      this.levels.byteOffset,
-      this.loads.byteOffset,
-      this.alarms.byteOffset,
-    ];
-    loops.toUnits(z.byteOffset, this.cheapest.byteOffset, z.length, this.unitsPerCost, levels);
-    let isClear = 1;
-    for (let i = 0; i < watched.length; i += TILE)
-      isClear &= loops.sumTile(costs + 2 * i * height, levels, height, loads + 2 * i, alarms + 2 * i);
+    const { watched } = this;
+    const isClear = this.estimateLoads(z);
     for (let i = 0; i < watched.length && !isClear; i++)
       if (this.loads[i] >= NEAR_TIGHT * this.alarms[i]) this.reveal(i);
     if (this.revealed > MOST_REVEALED * watched.length) this.giveUp();
+    return isClear;
+  }
+
+  /** Returns whether all stay below their alarms. */
+  private estimateLoads(z: Float64Array): boolean {
+    const { loops, unitsPerCost } = this;
+    const [costs, risers, usualLoads] = [this.costs.byteOffset, this.risers.byteOffset, this.usualLoads.byteOffset];
+    const [loads, alarms] = [this.loads.byteOffset, this.alarms.byteOffset];
+    const count = loops.listRisers(
+      z.byteOffset,
+      this.cheapest.byteOffset,
+      z.length,
+      unitsPerCost,
+      this.usual.byteOffset,
+      risers,
+    );
+    let isClear = 1;
+    for (let at = 0; at < 2 * this.watched.length; at += 2 * TILE)
+      isClear &= loops.sumTile(costs + at * z.length, risers, count, usualLoads + at, loads + at, alarms + at);
     return isClear === 1;
+  }
+
+  /** While the usual levels are 0, every client is listed in its place, and the estimate is of the whole load. */
+  private findUsual(samples: readonly Float64Array[]): void {
+    const { z, usual, risers } = this;
+    const levels = new Float64Array(samples.length);
+    for (let v = 0; v < z.length; v++) {
+      for (let i = 0; i < samples.length; i++) levels[i] = samples[i][v];
+      z[v] = levels.sort()[USUAL_RANK];
+    }
+    this.estimateLoads(z);
+    this.usualLoads.set(this.loads);
+    for (let v = 0; v < z.length; v++) usual[v] = risers[WORDS_PER_RISER * v + 1];
   }
 
   /** Where client v's cost for the i-th that is watched lies. */
   private cellOf(i: number, v: number): number {
-    return (i - (i % TILE)) * this.height + TILE * v + (i % TILE);
+    return (i - (i % TILE)) * this.cheapest.length + TILE * v + (i % TILE);
   }
 
   private giveUp(): void {
@@ -123,7 +158,8 @@ export class Screen {
     this.revealed++;
     this.hidden[this.watched[i]] = 0;
     this.alarms[i] = MOST_UNITS;
-    for (let v = 0; v < this.height; v++) this.costs[this.cellOf(i, v)] = MOST_UNITS;
+    this.usualLoads[i] = 0;
+    for (let v = 0; v < this.cheapest.length; v++) this.costs[this.cellOf(i, v)] = MOST_UNITS;
   }
 
   /** What a row lacks costs at least its limit. */

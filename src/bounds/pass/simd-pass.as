@@ -81,38 +81,54 @@ export function pass(order: usize, clients: i32, records: usize, z: usize): f64 
   return sum;
 }
 
-/** In units above each client's cheapest cost, in both halves of a word: z_v rounded up, and one more for rounding. */
-export function toUnits(z: usize, cheapest: usize, clients: i32, unitsPerCost: f64, levels: usize): void {
+/** An entry of the screen's list: where the client's costs lie in a tile, its level, and its excess over the usual. */
+const RISER_BYTES = 12;
+const LEVEL = 4;
+const EXCESS = 8;
+
+/**
+ * Lists the clients whose level is above their usual one, and returns their count. A level is in units above the client's
+ * cheapest cost: z_v rounded up, and one more for rounding. It is listed in both halves of a word.
+ */
+export function listRisers(z: usize, cheapest: usize, clients: i32, unitsPerCost: f64, usual: usize, list: usize): i32 {
+  let count = 0;
   for (let v = 0; v < clients; v++) {
     const units = unitsPerCost * (load<f64>(z + 8 * v) - load<f64>(cheapest + 8 * v));
     // Adding 2⁵² leaves the nearest whole number in the low bits.
-    store<i32>(levels + 4 * v, 0x10001 * (i32(reinterpret<i64>(units + 4503599627370496.0)) + 2));
+    const level = i32(reinterpret<i64>(units + 4503599627370496.0)) + 2;
+    const excess = level - load<u16>(usual + 2 * v);
+    const entry = list + RISER_BYTES * count;
+    store<i32>(entry, 64 * v);
+    store<i32>(entry, 0x10001 * level, LEVEL);
+    store<i32>(entry, 0x10001 * excess, EXCESS);
+    count += i32(excess > 0);
   }
+  return count;
 }
 
-/** Adds what two clients pay to eight facilities. */
+/** Adds what a client pays to eight facilities, beyond what it does at its usual level. */
 @inline
-function pay(loads: v128, one: v128, other: v128, costs: usize): v128 {
-  const paid = i16x8.add_sat_u(i16x8.sub_sat_u(one, v128.load(costs)), i16x8.sub_sat_u(other, v128.load(costs, 64)));
-  return i16x8.add_sat_u(loads, paid);
+function pay(loads: v128, level: v128, excess: v128, costs: v128): v128 {
+  return i16x8.add_sat_u(loads, i16x8.min_u(i16x8.sub_sat_u(level, costs), excess));
 }
 
 /**
- * In 16-bit units: sums the loads of a tile of 32 facilities, whose costs lie client after client, for an even number
- * of clients. Returns whether all stay below their alarms.
+ * In 16-bit units: sums the loads of a tile of 32 facilities, whose costs lie client after client, from their usual loads
+ * and the listed clients. Returns whether all stay below their alarms.
  */
-export function sumTile(costs: usize, levels: usize, clients: i32, loads: usize, alarms: usize): bool {
-  let first = i16x8.splat(0);
-  let second = first;
-  let third = first;
-  let fourth = first;
-  for (const end = levels + 4 * clients; levels < end; levels += 8, costs += 128) {
-    const one = v128.load_splat<u32>(levels);
-    const other = v128.load_splat<u32>(levels, 4);
-    first = pay(first, one, other, costs);
-    second = pay(second, one, other, costs + 16);
-    third = pay(third, one, other, costs + 32);
-    fourth = pay(fourth, one, other, costs + 48);
+export function sumTile(costs: usize, list: usize, count: i32, usualLoads: usize, loads: usize, alarms: usize): bool {
+  let first = v128.load(usualLoads);
+  let second = v128.load(usualLoads, 16);
+  let third = v128.load(usualLoads, 32);
+  let fourth = v128.load(usualLoads, 48);
+  for (let entry = list, end = list + RISER_BYTES * count; entry < end; entry += RISER_BYTES) {
+    const row = costs + load<u32>(entry);
+    const level = v128.load_splat<u32>(entry, LEVEL);
+    const excess = v128.load_splat<u32>(entry, EXCESS);
+    first = pay(first, level, excess, v128.load(row));
+    second = pay(second, level, excess, v128.load(row, 16));
+    third = pay(third, level, excess, v128.load(row, 32));
+    fourth = pay(fourth, level, excess, v128.load(row, 48));
   }
   v128.store(loads, first);
   v128.store(loads, second, 16);

@@ -7,7 +7,7 @@ import { instantiate, PAGE_BYTES, withWebAssembly } from "../../loops/instantiat
 import { Spare } from "../../model/workspace.js";
 import type { Problem } from "../problem.js";
 import { type Passes, raiseSorted } from "./dualoc.js";
-import { Screen, type ScreenLoops, screenBytes, worthScreening } from "./screen.js";
+import { SAMPLED_PASSES, Screen, type ScreenLoops, screenBytes, worthScreening } from "./screen.js";
 import binary from "./simd-pass.as";
 
 /** 16 MiB. */
@@ -58,7 +58,8 @@ interface Source {
   /** Infinity for the facilities that the screen hides. */
   opening: Float64Array;
   screen?: Screen;
-  mayScreen: boolean;
+  /** The z of the first passes, until it is settled whether to screen. */
+  samples: Float64Array[] | undefined;
 }
 
 class SimdPasses implements Passes {
@@ -90,7 +91,7 @@ class SimdPasses implements Passes {
       rows,
       finder: finderOf(problem.instance),
       opening,
-      mayScreen: layout.heads > layout.screen,
+      samples: layout.heads > layout.screen ? [] : undefined,
     };
     this.layout = layout;
     this.slack = this.doubles.subarray(0, facilities);
@@ -108,7 +109,7 @@ class SimdPasses implements Passes {
     for (; ; this.copyHeads()) {
       this.slack.set(source.opening);
       const sum = this.loops.pass(layout.order, order.length, layout.records, layout.z);
-      if (source.mayScreen) this.considerScreen(source);
+      if (source.samples) this.considerScreen(source, source.samples);
       else if (source.screen?.confirms(this.z) === false) continue;
       return sum;
     }
@@ -118,12 +119,20 @@ class SimdPasses implements Passes {
     spare.leave(this);
   }
 
-  private considerScreen(source: Source): void {
+  private considerScreen(source: Source, samples: Float64Array[]): void {
+    if (samples.push(this.z.slice()) < SAMPLED_PASSES) return;
     const { problem, rows } = source;
     const far = worthScreening(problem, rows, this.z, this.slack);
-    source.mayScreen = false;
+    source.samples = undefined;
     if (far === undefined) return;
-    source.screen = new Screen(problem, rows, far, new Uint8Array(this.doubles.buffer, this.layout.screen), this.loops);
+    source.screen = new Screen(
+      problem,
+      rows,
+      far,
+      samples,
+      new Uint8Array(this.doubles.buffer, this.layout.screen),
+      this.loops,
+    );
     this.copyHeads();
   }
 
