@@ -72,8 +72,6 @@ export class IndexAscent {
     const isUnsorted = this.problem.instance.store.kind === "places" && sorted.rows.limit[v] <= z[v];
     if (isUnsorted && index[v] === UNCOUNTED) index[v] = sorted.finder.countTies(v, z[v]);
     else if (isUnsorted && sorted.finder.least(v, slack) <= z[v]) index[v] = BLOCKED;
-    else
-      do sorted.lengthen(v, ceiling[v]);
-      while (sorted.rows.limit[v] <= z[v]);
+    else sorted.lengthen(v, ceiling[v]);
   }
 }

@@ -46,7 +46,9 @@ export class MatrixFinder extends Finder {
 
   override beginRows(rows: Rows, from: number, to: number, ceiling: Float64Array, start: number): number {
     const { arena, picking, leastExtension } = this;
-    const { run, at, struct } = arena?.matrix ? arena.loopsFor(rows.cost) : SCRIPTED;
+    // Without a copy of the matrix in the arena, going row by row at least sorts there.
+    if (!arena?.matrix) return from;
+    const { run, at, struct } = arena.loopsFor(rows.cost);
     return run.beginRows(struct(picking), struct(rows), from, to, leastExtension, at(ceiling), start, rows.cost.length);
   }
 

@@ -15,9 +15,8 @@ import {
 } from "./portable.js";
 import type { Rows } from "./rows.js";
 
-/** Insertion moves allowed per entry before the costs count as too clustered for buckets. */
+/** Insertion moves allowed per entry before the costs count as too clustered for a rough sort. */
 const MOVES_PER_ENTRY = 12;
-
 /** A key has the cost in 22 bits, and below them the entry's place, which breaks ties. */
 const KEY_STEPS = 4_000_000;
 const PLACE_BITS = 7;

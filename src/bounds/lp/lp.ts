@@ -164,9 +164,7 @@ export function* solveLp(
   const sweeper = new Sweeper(ascent, bracket, settings.seed);
   const tolerance = TOLERANCE_MARGIN * settings.tolerance;
   const finisher = new Finisher(ascent, bracket);
-  let isReviewed = false;
   const onReview = (): boolean => {
-    isReviewed = true;
     if (!bracket.isWithin(tolerance)) relaxation.price(ascent, bracket, sweeper.sweeps, false);
     if (!bracket.isWithin(tolerance)) finisher.review(sweeper.sweeps, tolerance);
     showProgress(control, bracket.lower, bracket.upper);
@@ -181,7 +179,7 @@ export function* solveLp(
   relaxation.widen(bracket.z);
   const isStillTight = start.isTight && sweeper.sweeps === 0 && control.stop === undefined;
   if (problem.count === undefined && !isStillTight)
-    tighten(problem, ascent, bracket, !isReviewed && !bracket.isWithin(tolerance));
+    tighten(problem, ascent, bracket, sweeper.reviews === 0 && !bracket.isWithin(tolerance));
   return outcomeOf(
     problem,
     ascent,

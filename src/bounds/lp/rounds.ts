@@ -111,7 +111,10 @@ class Rounds {
   *run(): Steps<void> {
     const { settings, control, sweeper, bracket } = this;
     const tolerance = TOLERANCE_MARGIN * settings.tolerance;
-    const onReview = (): void => showProgress(control, this.lower, bracket.upper);
+    const onReview = (): boolean => {
+      showProgress(control, this.lower, bracket.upper);
+      return false;
+    };
     control.onPhase?.("ascent");
     let isStalled = false;
     while (!bracket.isWithin(tolerance, this.lower) && sweeper.sweeps < settings.maxSweeps) {

@@ -46,6 +46,7 @@ function sweepsUntilReview(sweeps: number, least: number): number {
 /** Sweeps, reviews and restarts, to close a bracket. */
 export class Sweeper {
   sweeps = 0;
+  reviews = 0;
   private readonly ascent: SoftAscent;
   private readonly bracket: Bracket;
   private readonly random: Random;
@@ -61,7 +62,7 @@ export class Sweeper {
   }
 
   /** Until the bracket is within the tolerance, the count of all sweeps has reached `last`, or `onReview` returns true. */
-  *close(tolerance: number, last: number, control: Control, onReview: () => unknown): Steps<void> {
+  *close(tolerance: number, last: number, control: Control, onReview: () => boolean): Steps<void> {
     const { ascent, bracket } = this;
     const { leastBetweenReviews, leastSweeps, balance } = this.pace;
     let isWithin = bracket.isWithin(tolerance);
@@ -84,12 +85,13 @@ export class Sweeper {
       if (ascent.relaxation.raiseTops) yield* ascent.relaxation.raiseTops(ascent.z, control);
       else if (made % perPause === 0) yield;
       if (made < nextReview || control.stop !== undefined) continue;
+      this.reviews++;
       nextReview += sweepsUntilReview(made, leastBetweenReviews);
       const primal = bracket.offerPrimal(ascent.x);
       bracket.offerRounded(ascent.x);
       if (ascent.z.length > CELLS_PER_STEP) yield;
       if (!bracket.isWithin(tolerance) && control.stop === undefined) restarts.review(primal - value, made);
-      if (onReview() === true) return;
+      if (onReview()) return;
       isWithin = bracket.isWithin(tolerance);
     }
   }
