@@ -1,9 +1,14 @@
 // The loops that are compiled twice must give the same results, to the last bit.
 import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
+import { createProblem } from "../src/bounds/problem.ts";
+import { sortGrowingRows } from "../src/bounds/sorting.ts";
+import { createInstance } from "../src/costs/create-instance.ts";
 import { generate } from "../src/costs/generators.ts";
 import { bound, solve } from "../src/jobs/direct.ts";
 import { Arena, SCRIPTED } from "../src/loops/arena.ts";
+import { Random } from "../src/model/random.ts";
+import { runSteps, unwatched } from "../src/model/steps.ts";
 import { timeless } from "./support/context.js";
 import { anyScenario } from "./support/scenarios.js";
 
@@ -51,3 +56,32 @@ test.each([20_000, 150_000, 400_000])("when the arena fills up after %d bytes", 
   });
   expect(expectSameWithoutArena(coldWarmAndSolved(instance, {})).scripted).toBeGreaterThan(0);
 });
+
+test.each([true, false])(
+  "rows are the start of a stable sort, short or long, tied or clustered; in an arena: %s",
+  (isPlaced) => {
+    const costsBy = fc.constantFrom(
+      (unit) => unit,
+      (unit) => Math.floor(8 * unit) - 4,
+      (unit) => (unit < 0.02 ? -1e12 : 1 + unit * 1e-9),
+      (unit) => 2 ** (200 * unit),
+    );
+    const property = fc.property(fc.integer({ min: 1, max: 400 }), fc.nat(), costsBy, (facilities, seed, costOf) => {
+      const random = new Random(seed);
+      const openingCosts = Array(facilities).fill(1e70);
+      const connectionCosts = Array.from({ length: 4 }, () => openingCosts.map(() => costOf(random.unit())));
+      const instance = createInstance({ openingCosts, connectionCosts });
+      const arena = isPlaced ? Arena.for({ facilities: 100, clients: 100 }) : undefined;
+      arena?.adopt(instance.costs);
+      const sorted = runSteps(sortGrowingRows(createProblem(instance), unwatched(), { arena }));
+      connectionCosts.forEach((costs, v) => {
+        for (let times = 0; times < v; times++) sorted.lengthen(v, Infinity);
+        const { first, end, limit, cost, facility } = sorted.rows;
+        const expected = [...costs.keys()].filter((u) => costs[u] < limit[v]).sort((a, b) => costs[a] - costs[b]);
+        expect([...facility.subarray(first[v], end[v])]).toEqual(expected);
+        expect([...cost.subarray(first[v], end[v] + 1)]).toEqual([...expected.map((u) => costs[u]), Infinity]);
+      });
+    });
+    fc.assert(property);
+  },
+);
