@@ -36,7 +36,7 @@ const IS_INSTALLED = {
   wasm: true,
 };
 
-export const LP = { relaxed: true, solvers: ["native", "clp", "wasm"] };
+export const LP = { relaxed: true, solvers: ["clp", "native", "wasm"] };
 export const MIP = { relaxed: false, solvers: ["native", "wasm"] };
 
 /** For a quick run: without the slower HiGHS, if the other is there. */

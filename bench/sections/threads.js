@@ -23,6 +23,7 @@ export async function threads({ corpus, scratch, against }) {
     [
       await compare(`600,000 orderings of ${searched.name}`, peer, search),
       await compare("`lp` on 1,200 instances of 200 × 200", peer, ["bound", folder, "--method", "lp"]),
+      await compare("the same, four times over", peer, ["bound", ...Array(4).fill(folder), "--method", "lp"]),
       await compare(`\`solve\` ${solved.name}`, peer, ["solve", solved.path]),
     ],
   );
