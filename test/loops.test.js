@@ -60,6 +60,7 @@ test.each([20_000, 150_000, 400_000])("when the arena fills up after %d bytes", 
 test.each([true, false])(
   "rows are the start of a stable sort, short or long, tied or clustered; in an arena: %s",
   (isPlaced) => {
+    const arena = isPlaced ? Arena.for({ facilities: 100, clients: 100 }) : undefined;
     const costsBy = fc.constantFrom(
       (unit) => unit,
       (unit) => Math.floor(8 * unit) - 4,
@@ -71,7 +72,7 @@ test.each([true, false])(
       const openingCosts = Array(facilities).fill(1e70);
       const connectionCosts = Array.from({ length: 4 }, () => openingCosts.map(() => costOf(random.unit())));
       const instance = createInstance({ openingCosts, connectionCosts });
-      const arena = isPlaced ? Arena.for({ facilities: 100, clients: 100 }) : undefined;
+      arena?.clear();
       arena?.adopt(instance.costs);
       const sorted = runSteps(sortGrowingRows(createProblem(instance), unwatched(), { arena }));
       connectionCosts.forEach((costs, v) => {
