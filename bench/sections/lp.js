@@ -18,7 +18,7 @@ export async function lp({ corpus, scratch, quick }) {
       () => bound(instance, BARE),
       () => bound(instance, { method: "lp" }),
     );
-    const peer = await fastestPeer(instance, quick ? briefly(LP) : LP, scratch, quick ? 45 : 120);
+    const peer = await fastestPeer(instance, quick ? briefly(LP) : LP, scratch, quick ? 25 : 120);
     checkAgreement(entry, peer, bound(instance, BARE).bound, 2e-6);
     ratios.push(peer.seconds / ours);
     rows.push([entry.name, time(ours), peerText(peer), times(ratios.at(-1)), percent(withPlan / ours - 1, 0)]);

@@ -12,7 +12,7 @@ export async function mip({ corpus, scratch, quick }) {
     const entry = await corpus.named(name);
     const instance = await entry.load();
     const [ours] = await race(11, () => solve(instance));
-    const peer = await fastestPeer(instance, quick ? briefly(MIP) : MIP, scratch, quick ? 30 : 120);
+    const peer = await fastestPeer(instance, quick ? briefly(MIP) : MIP, scratch, quick ? 20 : 120);
     checkAgreement(entry, peer, solve(instance).upperBound, 1e-4);
     ratios.push(peer.seconds / ours);
     rows.push([entry.name, time(ours), peerText(peer), times(ratios.at(-1))]);
