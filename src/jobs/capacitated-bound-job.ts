@@ -1,5 +1,5 @@
+import { rootOf } from "../problems/capacitated/large/root.js";
 import { withCapacities } from "../problems/capacitated/problem.js";
-import { CapacitatedRoot } from "../problems/capacitated/root.js";
 import { relativeGap, roundingFloor, totalSize } from "../runtime/rounding.js";
 import type { Steps } from "../runtime/steps.js";
 import { conclude, provesOptimal } from "./findings.js";
@@ -34,7 +34,7 @@ export class CapacitatedBoundJob implements Job {
     const maxSteps = settings.maxSweeps ?? (timeLimit === undefined ? DEFAULT_STEPS : Infinity);
     const isGoodEnough = (cost: number, bound: number): boolean =>
       cost < Infinity && (relativeGap(bound, cost) <= tolerance || provesOptimal(instance, bound, cost));
-    const root = new CapacitatedRoot(withCapacities(problem), this.context);
+    const root = rootOf(withCapacities(problem), this.context);
     yield* root.run({ tolerance, isThorough: true, maxSteps, wantsPlan, isGoodEnough });
     const { z, x, bound, steps, isConverged, planner, lagrangian } = root;
     const findings = conclude(instance, {

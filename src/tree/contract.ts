@@ -2,7 +2,7 @@
 
 import type { Part, Steps } from "../runtime/steps.js";
 import type { Candidate } from "./branching.js";
-import type { ProofOrder } from "./proof-lines.js";
+import type { ProofCuts, ProofOrder } from "./proof-lines.js";
 import type { PlanOutline, RootState, TreeTerms, Tuning } from "./state.js";
 import type { NodeStart, Packed, Point } from "./subtree.js";
 
@@ -12,8 +12,9 @@ export interface TreePlan extends PlanOutline {
 }
 
 export interface BoundedRoot<Plan> extends Point {
-  /** Proved by z. */
+  /** Proved by z, or by the `cuts` with their own prices. */
   bound: number;
+  cuts?: ProofCuts;
   plan: Plan;
   tuning: Tuning;
   /** For each facility, a proved bound if it opens, exact as far as `gap` above the root's; Infinity if it is no choice. */

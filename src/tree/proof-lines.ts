@@ -20,6 +20,13 @@ export interface ProofFrame extends ProofOrder {
   mayPack?: boolean;
 }
 
+/** Rounding cuts, and the prices that go with them. A cut charges each of its sites `step` × `price` × its share. */
+export interface ProofCuts {
+  z: Float64Array;
+  step: number;
+  list: { clients: Int32Array; room: number; price: number; sites: Int32Array; shares: Int32Array }[];
+}
+
 export interface Split {
   open: readonly number[];
   closed: readonly number[];
@@ -64,6 +71,14 @@ function changesOf(z: Float64Array, clients: readonly number[]): string {
   return `"z":{${clients.map((v) => `"${v}":${z[v]}`)}}`;
 }
 
+function cutsText({ step, list }: ProofCuts): string {
+  const texts = list.map(
+    ({ clients, room, price, sites, shares }) =>
+      `{"clients":[${clients}],"room":${room},"price":${price},"sites":[${sites}],"shares":[${shares}]}`,
+  );
+  return `,"cutStep":${step},"cuts":[${texts}]`;
+}
+
 export class ProofLines {
   text = "";
 
@@ -75,9 +90,9 @@ export class ProofLines {
   }
 
   /** `parentZ` is the z of the parent's line, if it is at hand. */
-  write(id: number, z: Float64Array, parentZ?: Float64Array, split?: Split): void {
+  write(id: number, z: Float64Array, parentZ?: Float64Array, split?: Split, cuts?: ProofCuts): void {
     const prices = this.pricesText(this.inProof(z), parentZ && this.inProof(parentZ));
-    this.text += `{"node":${id},${prices}${split ? this.splitText(split) : ""}}\n`;
+    this.text += `{"node":${id},${prices}${split ? this.splitText(split) : ""}${cuts ? cutsText(cuts) : ""}}\n`;
   }
 
   private inProof(z: Float64Array): Float64Array {

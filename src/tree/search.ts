@@ -143,7 +143,7 @@ export class TreeSearch<Plan extends TreePlan> implements Parts {
     const { pruner, control } = this;
     const { limit, startPlan } = this.options;
     const found = yield* this.problem.boundRoot((cost, bound) => cost <= (limit ?? pruner.sharpen(bound)));
-    const { z, x, bound, tuning } = found;
+    const { z, x, bound, tuning, cuts } = found;
     this.adopt(found.plan);
     if (startPlan) this.adopt(yield* this.problem.planOf({ open: startPlan }));
     const gap = Math.min(this.plan.cost, this.limit) - bound;
@@ -158,7 +158,7 @@ export class TreeSearch<Plan extends TreePlan> implements Parts {
     if (control.proof === undefined) return;
     const lines = new ProofLines(this.proofFrame());
     const closed = ifOpen && toList(positionsWhere(x.length, (u) => ruledOut[u] === 1 && ifOpen[u] < Infinity));
-    lines.write(0, z, undefined, closed && { open: [], closed, children: [1] });
+    lines.write(0, cuts?.z ?? z, undefined, closed && { open: [], closed, children: [1] }, cuts);
     control.proof(lines.text);
   }
 

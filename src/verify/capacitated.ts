@@ -3,6 +3,7 @@ import type { Count } from "../model/count.js";
 import type { InstanceData } from "../model/instance.js";
 import type { Fixed } from "./count.js";
 import { ruleLeft, takeSlacks } from "./count.js";
+import type { CheckedCuts } from "./cuts.js";
 import type { FixedPair } from "./estimate.js";
 import { FIXED_CLOSED, FIXED_OPEN, stateOf, UNFIXED } from "./estimate.js";
 import { Exact, exactSum } from "./exact.js";
@@ -20,6 +21,9 @@ interface FreeSite {
 }
 
 const belowZero = (value: Exact): Exact => (value.isBelow(Exact.ZERO) ? value : Exact.ZERO);
+
+/** Whether a charge surely leaves nothing of a gain, though both were rounded. */
+const isChargedOut = (gain: number, charge: number): boolean => charge > 1e-290 && charge > gain * (1 + 1e-12);
 
 /** The least sum of slacks over the sets of some free facilities that have the room needed and keep to the count. */
 class LeastSum {
@@ -134,6 +138,7 @@ export class CapacitatedDual {
     state: Uint8Array,
     pairs: readonly FixedPair[],
     rows: CheckedRows,
+    cuts?: CheckedCuts,
   ) {
     const { sizes, rooms, openingCosts, unservedCosts, singleSource } = instance as Required<InstanceData>;
     const left = rooms.slice();
@@ -143,33 +148,42 @@ export class CapacitatedDual {
     const barred = new Set(pairs.map(([v, u]) => v * state.length + u));
     const paid = Float64Array.from(z, (price, v) => Math.min(price, unservedCosts?.[v] ?? Infinity));
     for (const [v, u] of assigned) [paid[v], left[u]] = [costAt(instance, v, u), left[u] - sizes[v]];
-    // For each facility, its clients and their costs in turn.
+    // For each facility, its clients, their costs and the cuts' rates in turn.
     const columns = Array.from(state, (): number[] => []);
-    for (let v = 0; v < z.length; v++) {
-      if (assigned.has(v)) continue;
+    const step = cuts?.step ?? 0;
+    const list = (v: number, rates?: Float64Array): void =>
       rows.visitBelow(v, paid[v], (u, cost) => {
+        const rate = rates ? rates[u] : 0;
         const isAllowed =
           state[u] !== FIXED_CLOSED && !barred.has(v * state.length + u) && (!singleSource || sizes[v] <= left[u]);
-        if (isAllowed) columns[u].push(v, cost);
+        if (isAllowed && !isChargedOut(paid[v] - cost, rate * sizes[v] * step)) columns[u].push(v, cost, rate);
       });
-    }
+    if (cuts) cuts.visitClients(list);
+    else for (let v = 0; v < z.length; v++) if (!assigned.has(v)) list(v);
     const isBroken = paid.includes(Infinity) || left.some((room) => room < 0);
     const prices = isBroken ? [] : Array.from(paid, Exact.of);
+    const exactStep = Exact.of(step);
     this.need = roomNeeded(instance as Required<InstanceData>);
     for (let u = 0; u < state.length && !isBroken; u++) {
       if (state[u] === FIXED_CLOSED) continue;
-      const items = Array.from({ length: columns[u].length / 2 }, (_, i): KnapsackItem => {
-        const [v, cost] = [columns[u][2 * i], columns[u][2 * i + 1]];
-        return { value: prices[v].minus(Exact.of(cost)), size: sizes[v], ratio: (paid[v] - cost) / sizes[v] };
+      const items = Array.from({ length: columns[u].length / 3 }, (_, i): KnapsackItem => {
+        const [v, cost, rate] = [columns[u][3 * i], columns[u][3 * i + 1], columns[u][3 * i + 2]];
+        const gain = prices[v].minus(Exact.of(cost));
+        if (rate === 0) return { value: gain, size: sizes[v], ratio: (paid[v] - cost) / sizes[v] };
+        const value = gain.minus(exactStep.times(rate).times(sizes[v]));
+        // The difference may lose digits, so it errs on the high side, where no item is wrongly left out.
+        const ratio = ((paid[v] - cost) / sizes[v]) * (1 + 8 * Number.EPSILON) - rate * step;
+        return { value, size: sizes[v], ratio: ratio > 0 ? ratio : sizes[v] > 0 ? 0 : Infinity };
       });
-      const slack = Exact.of(openingCosts[u]).minus(mostValue(items, left[u], singleSource));
+      const load = mostValue(items, left[u], singleSource && !cuts).plus(cuts?.refunds[u] ?? Exact.ZERO);
+      const slack = Exact.of(openingCosts[u]).minus(load);
       if (state[u] === UNFIXED) this.free.set(u, { slack, roughly: slack.approximately(), room: rooms[u] });
       else [this.base, this.need] = [this.base.plus(slack), Math.max(0, this.need - rooms[u])];
     }
     this.count = ruleLeft(instance, state.filter((side) => side === FIXED_OPEN).length);
     this.least = new LeastSum([...this.free.values()], this.need, this.count);
     if (isBroken || !this.least.isPossible) return;
-    this.base = this.base.plus(exactSum(paid));
+    this.base = this.base.plus(exactSum(paid)).minus(cuts?.owed ?? Exact.ZERO);
     this.exact = this.base.plus(this.least.value());
   }
 

@@ -36,7 +36,7 @@ export class Exact {
     return this.plus(other.times(-1));
   }
 
-  times(whole: number): Exact {
+  times(whole: number | bigint): Exact {
     return new Exact(this.mantissa * BigInt(whole), this.exponent);
   }
 

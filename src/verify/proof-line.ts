@@ -9,6 +9,8 @@ export interface NodeLine {
   z: unknown;
   /** The packed prices of version 2. */
   packed: Record<"step" | "moved" | "by" | "to", unknown> | undefined;
+  /** Only a root's, and still unchecked. */
+  cuts: { step: unknown; list: unknown } | undefined;
   open: number[];
   closed: number[];
   branch: number | undefined;
@@ -32,7 +34,7 @@ function idOf(value: unknown): string {
 
 export function nodeLineOf(value: unknown, { facilities, clients, singleSource }: InstanceData): NodeLine {
   const { node, z, open = [], closed = [], branch, client, children } = (value ?? {}) as Record<string, unknown>;
-  const { step, moved, by, to } = (value ?? {}) as Record<string, unknown>;
+  const { step, moved, by, to, cutStep, cuts } = (value ?? {}) as Record<string, unknown>;
   const isFacility = (u: unknown): u is number =>
     Number.isInteger(u) && (u as number) >= 0 && (u as number) < facilities;
   const listed = (list: unknown): number[] => {
@@ -49,6 +51,7 @@ export function nodeLineOf(value: unknown, { facilities, clients, singleSource }
     id: idOf(node),
     z,
     packed: (step ?? moved ?? by ?? to) === undefined ? undefined : { step, moved, by, to },
+    cuts: cuts === undefined ? undefined : { step: cutStep, list: cuts },
     open: listed(open),
     closed: listed(closed),
     branch,

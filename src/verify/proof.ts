@@ -7,6 +7,7 @@ import { PROOF_VERSION } from "../model/result.js";
 import { positionsWhere } from "../runtime/memory.js";
 import { CapacitatedDual } from "./capacitated.js";
 import type { Fixed } from "./count.js";
+import { CheckedCuts } from "./cuts.js";
 import type { FixedPair } from "./estimate.js";
 import { Estimate, FIXED_CLOSED, FIXED_OPEN, stateOf, UNFIXED } from "./estimate.js";
 import { allCostsAreWhole, exactDual } from "./evaluate.js";
@@ -28,6 +29,8 @@ interface Waiting {
   pairs: readonly FixedPair[];
   branch?: number;
   side?: number;
+  /** Only the root may have any. */
+  cuts?: CheckedCuts;
 }
 
 export interface Shown {
@@ -92,7 +95,9 @@ export class ProofCheck implements LineCheck {
       throw new DualocError("BAD_INPUT", `node ${line.id} is not a child that waits for its line`);
     this.waiting.delete(line.id);
     const z = pricesOf(line, node.z, this.instance.clients);
-    if (node === this.root) node.bound = this.rootBound?.(z) ?? -Infinity;
+    if (node === this.root) [node.z, node.bound] = [z, this.rootBound?.(z) ?? -Infinity];
+    if (line.cuts && node !== this.root) throw faulty("cuts only in the first node", line.id);
+    node.cuts = line.cuts && new CheckedCuts(this.instance, line.cuts.step, line.cuts.list);
     if (line.children === undefined) this.takeLeaf(node, z);
     else this.takeParent(node, z, line, line.children);
   }
@@ -104,9 +109,11 @@ export class ProofCheck implements LineCheck {
   }
 
   private takeLeaf(node: Waiting, z: Float64Array): void {
+    // Prices that went with cuts show little without them, and take long to value.
+    if (node !== this.root && this.root.cuts && z === this.root.z) this.least = Math.min(this.least, node.bound);
     if (node.bound >= this.least) return;
     const state = withFixing(node.state, node.branch, node.side);
-    const { value, doubt } = this.estimate(z, state, node.pairs);
+    const { value, doubt } = this.estimate(z, state, node);
     this.least = Math.min(
       this.least,
       this.settled(node.bound, value, doubt, z, () => state),
@@ -120,7 +127,7 @@ export class ProofCheck implements LineCheck {
     children: string[],
   ): void {
     const own = withFixing(node.state, node.branch, node.side);
-    const estimate = this.estimate(z, own, node.pairs, true);
+    const estimate = this.estimate(z, own, node, true);
     const bound = this.settled(node.bound, estimate.value, estimate.doubt, z, () => own);
     const state = own.slice();
     const fix = (u: number, side: number, other: number): void => {
@@ -167,10 +174,10 @@ export class ProofCheck implements LineCheck {
   private estimate(
     z: Float64Array,
     state: Uint8Array,
-    pairs: readonly FixedPair[],
+    { pairs, cuts }: Waiting,
     isParent = false,
   ): Estimate | CapacitatedDual {
-    if (this.instance.rooms) return new CapacitatedDual(this.instance, z, state, pairs, this.narrowed.rows);
+    if (this.instance.rooms) return new CapacitatedDual(this.instance, z, state, pairs, this.narrowed.rows, cuts);
     this.narrowed.sumLoads(z, state, this.load, isParent);
     return new Estimate(this.instance, z, state, this.load);
   }

@@ -81,6 +81,15 @@ export function drawCapacitated(seed, mostFacilities = 7, mostClients = 12) {
   return { instance, options, model: { ...options, costs, demands, capacities, openingCosts } };
 }
 
+/** Each client `copies` times, with facilities that are so many times as large and as dear. A split optimum grows alike. */
+export function multiplied({ costs, demands, capacities, openingCosts }, copies) {
+  const repeated = (list) => Array.from({ length: copies }, () => [...list]).flat(1);
+  const grown = (values) => Array.from(values, (value) => copies * value);
+  const columns = { demands: Float64Array.from(repeated(demands)), capacities: Float64Array.from(grown(capacities)) };
+  const cells = Float64Array.from(repeated(costs).flat());
+  return assembleInstance(Float64Array.from(grown(openingCosts)), cells, columns, { rate: 1, round: "none" });
+}
+
 /** Undefined if the text has no solution. */
 export function solveText(text) {
   const { Status, ObjectiveValue } = highs.solve(text, { mip_rel_gap: 0, mip_abs_gap: 0, presolve: "off" });

@@ -43,6 +43,8 @@ export class Lagrangian {
   picked = new Int32Array(64);
   readonly taken: Int32Array;
   readonly part: Float64Array;
+  /** What a unit of each facility's room was last worth to its knapsack. */
+  readonly price: Float64Array;
   /** Entries read so far. */
   work = 0;
   pairs: readonly PairDecision[] = [];
@@ -50,7 +52,6 @@ export class Lagrangian {
   private base = 0.5;
   private need = 0;
   private rule: OpeningRule | undefined;
-  private readonly price: Float64Array;
   private readonly isWhole: Uint8Array;
   private readonly knapsack: Knapsack;
   private readonly finder: ColumnFinder;
@@ -124,16 +125,15 @@ export class Lagrangian {
 
   /**
    * L(z) straight from the store, one column at a time, and so in little memory. It is the certificate of a root.
-   * `visit` is shown each facility while its column is at hand. Afterwards no columns are listed.
+   * `findSlack` is called while the facility's column is at hand. Afterwards no columns are listed.
    */
-  *survey(z: Float64Array, visit?: (u: number) => void): Steps<number> {
+  *survey(z: Float64Array, findSlack = (u: number): void => this.load(u, z, true)): Steps<number> {
     this.limit.set(z);
     this.applyLimits();
     let pauseAt = this.work + CELLS_PER_STEP;
     for (const u of this.sites) {
       this.listColumn(u, 0);
-      this.load(u, z, true);
-      visit?.(u);
+      findSlack(u);
       if (this.work < pauseAt) continue;
       pauseAt = this.work + CELLS_PER_STEP;
       yield;
@@ -197,7 +197,8 @@ export class Lagrangian {
     return end;
   }
 
-  private load(u: number, z: Float64Array, wantsWhole: boolean): void {
+  /** Sets the facility's slack, and what its knapsack takes. */
+  load(u: number, z: Float64Array, wantsWhole: boolean): void {
     const { client, cost, picked, knapsack, perUnit, paying, gain } = this;
     const { ratio, size, order } = knapsack;
     const { sizes, isSingleSource, instance } = this.problem;

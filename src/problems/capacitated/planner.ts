@@ -49,6 +49,8 @@ export class Planner {
   readonly transport: Transport;
   readonly random: Random;
   private readonly assigner: AssignmentSearch;
+  /** The prices of room when the best plan was found, from which the flows of a set like it start. */
+  private bestPrices: Float64Array | undefined;
   private readonly tried = new Set<number>();
 
   constructor(
@@ -70,6 +72,7 @@ export class Planner {
   offer(plan: Plan): boolean {
     if (!(plan.cost < this.cutoff)) return false;
     this.best = plan;
+    this.bestPrices = this.transport.facilityPrice.slice();
     this.cutoff = plan.cost;
     return true;
   }
@@ -132,13 +135,25 @@ export class Planner {
     }
   }
 
-  /** Moves the best plan's sites to where their clients cost less, while that helps. The columns must be listed. */
-  *relocate(lagrangian: Lagrangian, z: Float64Array): Steps<void> {
+  /** Moves the best plan's sites to where their clients cost less, while that helps, among those that `state` does not close. */
+  *relocate(lagrangian: Lagrangian, state: Uint8Array, z: Float64Array, reach: number): Steps<void> {
+    if (!lagrangian.enter(state.slice())) return;
+    lagrangian.list(
+      z,
+      scalesOf(this.problem, z).map((scale) => reach * scale),
+    );
+    const { facilityPrice } = this.transport;
     for (let isBetter = this.best.cost < Infinity; isBetter && this.control.stop === undefined; ) {
-      const moves = rankedMoves(lagrangian, this.best, this.transport.facilityPrice);
+      const prices = this.bestPrices ?? facilityPrice.slice();
+      const moves = rankedMoves(lagrangian, this.best, prices);
       const moved = (some: readonly Relocation[]): number[] => {
         const open = new Set(this.best.open);
-        for (const { from, to } of some) if (open.has(from) && !open.has(to)) open.add(to).delete(from);
+        facilityPrice.set(prices);
+        for (const { from, to } of some) {
+          if (!open.has(from) || open.has(to)) continue;
+          open.add(to).delete(from);
+          facilityPrice[to] = prices[from];
+        }
         for (const u of lagrangian.sites) if (this.problem.fixing[u] === OPEN) open.add(u);
         return [...open].sort((a, b) => a - b);
       };

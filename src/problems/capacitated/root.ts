@@ -1,25 +1,26 @@
 import { finderOf, scopeWith } from "../../costs/scope.js";
-import { CLOSED } from "../../model/selection.js";
+import { CLOSED, FREE } from "../../model/selection.js";
 import { positionsWhere, toList } from "../../runtime/memory.js";
 import type { Control, Steps } from "../../runtime/steps.js";
 import { itemsPerStep } from "../../runtime/steps.js";
+import type { BoundedRoot } from "../../tree/contract.js";
 import { NoPlan } from "../no-plan.js";
 import { nearestSize } from "../opening-rule.js";
 import { checkWarmStart } from "../uncapacitated/lp/start.js";
 import type { ProblemContext } from "../uncapacitated/nodes/tree-problem.js";
+import type { Plan } from "../uncapacitated/plans/plan.js";
 import { dilate } from "./dilation.js";
 import { Lagrangian } from "./lagrangian.js";
 import { greedyPlan } from "./plan.js";
 import { Planner } from "./planner.js";
 import type { CapacitatedProblem } from "./problem.js";
-import { scalesOf } from "./problem.js";
 import { spreadSet } from "./sets.js";
 import { checkRoom, NONE_FITS } from "./shortage.js";
 import type { AscentPace } from "./volume.js";
 import { VolumeAscent } from "./volume.js";
 
 // The bound of the whole problem, and a first plan.
-/** The ascent runs in rounds. Between them come plans and, on a large instance, the pricing of all facilities. */
+/** The ascent runs in rounds. Between them come plans. */
 const ROUND_PACE: AscentPace = {
   steps: 50,
   farthest: 0.1,
@@ -37,22 +38,16 @@ const LEAST_MEMORY = 0.002;
 const LEAST_STEP = 1e-6;
 /** Once a round gains less than this share, the prices are good enough to guide a plan. */
 const PLANNING_GAIN = 0.004;
-/** A facility stays in the working set while its average opening is above this. */
-const LEAST_OPENING = 0.003;
 /** The ascent gains by fits and starts, so it ends only after so many rounds without a gain. */
 const IDLE_ROUNDS = 3;
 const THOROUGH_IDLE_ROUNDS = 10;
 /** With more clients, finishing by dilation would take many times as long as the ascent. */
 const MOST_DILATED = 200;
-/** Where all columns may be longer than this, the ascent keeps to a working set of facilities that fits it. */
-const WORKING_ENTRIES = 1_000_000;
-const WORKING_ENTRIES_PER_CLIENT = 60;
-const LARGE_CELLS = 4_000_000;
 
 export interface RootAim {
   /** It ends when some rounds in a row gain less than this share of the bound. */
   tolerance: number;
-  /** Whether the bound is the answer, and not only the start of a tree. */
+  /** Whether the bound is the answer, which z alone must prove, and not only the start of a tree. */
   isThorough: boolean;
   maxSteps: number;
   wantsPlan: boolean;
@@ -84,7 +79,6 @@ function* firstPrices(
 
 export class CapacitatedRoot {
   readonly lagrangian: Lagrangian;
-  readonly ascent: VolumeAscent;
   readonly planner: Planner;
   /** The best prices that were certified, their bound, and the average opening of each facility. */
   z: Float64Array;
@@ -94,24 +88,17 @@ export class CapacitatedRoot {
   isConverged = false;
   /** Whether the Lagrangian ended at `z`, with all facilities. */
   holdsSlacks = false;
-  /** The fixings, with the facilities outside the working set closed. */
-  private working: Uint8Array;
-  /** The bound of the last prices, which need not be the best. */
-  private priced = -Infinity;
-  private readonly isLarge: boolean;
+  private readonly ascent: VolumeAscent;
 
   constructor(
     readonly problem: CapacitatedProblem,
-    private readonly context: ProblemContext,
+    protected readonly context: ProblemContext,
   ) {
-    const { facilities, clients } = problem.instance;
     this.lagrangian = new Lagrangian(problem);
     this.ascent = new VolumeAscent(this.lagrangian);
     this.planner = new Planner(problem, context.settings.seed, context.control);
     this.z = problem.cheapest;
-    this.x = new Float64Array(facilities);
-    this.working = problem.fixing;
-    this.isLarge = facilities * clients > LARGE_CELLS && facilities > 8 * WORKING_ENTRIES_PER_CLIENT;
+    this.x = new Float64Array(problem.fixing.length);
   }
 
   /** Throws NoPlan if it proves that there is none. */
@@ -120,12 +107,32 @@ export class CapacitatedRoot {
     const { control, instance, start } = this.context;
     control.onPhase?.("ascent");
     const warm = start && Float64Array.from(checkWarmStart(instance, start).z);
-    let z = warm ?? (yield* firstPrices(problem, control));
+    const z = warm ?? (yield* firstPrices(problem, control));
     yield* checkRoom(lagrangian, planner, z, instance, control);
     // No load is rounded at the least costs, so they prove an optimum of 0 where nothing else can.
     this.keep(problem.cheapest, yield* lagrangian.survey(problem.cheapest));
-    if (this.isLarge) yield* this.price(z);
-    if (aim.wantsPlan) yield* this.firstPlan(z);
+    yield* this.climb(z, aim);
+    if (this.bound > problem.ceiling) throw new NoPlan(NONE_FITS, this.z);
+  }
+
+  /** What a tree begins with. */
+  forTree(): BoundedRoot<Plan> {
+    const { z, x, bound, lagrangian, planner, holdsSlacks } = this;
+    function* boundsIfOpen(within: number): Steps<Float64Array> {
+      const bounds = x.map((_, u) => (lagrangian.state[u] === FREE ? bound : Infinity));
+      for (const [u, side, flipped] of holdsSlacks ? lagrangian.flips((one) => one > bound + within) : [])
+        if (side === CLOSED) bounds[u] = Math.min(Number.MAX_VALUE, Math.max(bound, flipped));
+      return bounds;
+    }
+    return { z, x, bound, plan: planner.best, tuning: {}, boundsIfOpen };
+  }
+
+  /** From the first prices to the best ones, with plans on the way. */
+  protected *climb(first: Float64Array, aim: RootAim): Steps<void> {
+    const { problem, planner, ascent } = this;
+    const { control } = this.context;
+    let z = first;
+    if (aim.wantsPlan && planner.best.cost === Infinity) yield* this.firstPlan(z, problem.fixing);
     const pace = { ...ROUND_PACE };
     let [idle, planned, reached] = [0, 0, -Infinity];
     for (let round = 1; control.stop === undefined && this.steps < aim.maxSteps && !this.isConverged; round++) {
@@ -138,7 +145,7 @@ export class CapacitatedRoot {
         this.ascent.evenness = this.ascent.evenness ? undefined : 1;
       }
       z = yield* this.ascend(z, pace, restarts);
-      reached = Math.max(reached, this.priced);
+      reached = Math.max(reached, ascent.value);
       const gained = (share: number): boolean => reached - before > share * Math.abs(reached);
       pace.firstStep = Math.max(this.ascent.step, LEAST_STEP);
       if (!gained(SLOW_GAIN)) pace.memory = Math.max(LEAST_MEMORY, pace.memory * MEMORY_FALL);
@@ -146,6 +153,8 @@ export class CapacitatedRoot {
       if (aim.wantsPlan && !gained(PLANNING_GAIN) && round >= 3 * planned) {
         planned = round;
         yield* this.improvePlan(z);
+        this.lagrangian.enter(problem.fixing.slice());
+        this.lagrangian.list(ascent.z, ascent.scale);
       }
       idle = gained(aim.tolerance) ? 0 : idle + 1;
       const { cost } = planner.best;
@@ -153,22 +162,30 @@ export class CapacitatedRoot {
         idle >= (aim.isThorough && problem.sizes.length > MOST_DILATED ? THOROUGH_IDLE_ROUNDS : IDLE_ROUNDS) ||
         this.bound > problem.ceiling ||
         aim.isGoodEnough(cost, this.bound);
-      Object.assign(control.progress, { bound: this.bound, upperBound: cost < Infinity ? cost : undefined });
+      this.show(this.bound);
     }
-    if (aim.isThorough && problem.sizes.length <= MOST_DILATED && !this.isLarge) yield* this.finish(aim);
+    if (aim.isThorough && problem.sizes.length <= MOST_DILATED) yield* this.finish(aim);
     if (aim.wantsPlan && planned === 0 && !aim.isGoodEnough(planner.best.cost, this.bound)) yield* this.improvePlan(z);
-    control.onPhase?.("check");
-    lagrangian.enter(problem.fixing.slice());
-    // The pricing of a large instance has certified its bound already, and takes long.
-    this.holdsSlacks = !this.isLarge || control.stop === undefined;
-    if (this.holdsSlacks) this.bound = yield* lagrangian.survey(this.z);
-    if (this.bound > problem.ceiling) throw new NoPlan(NONE_FITS, this.z);
+    yield* this.certify();
+  }
+
+  /** Values the best prices straight from the store, and leaves their slacks in the Lagrangian. */
+  protected *certify(): Steps<void> {
+    this.context.control.onPhase?.("check");
+    this.lagrangian.enter(this.problem.fixing.slice());
+    this.bound = yield* this.lagrangian.survey(this.z);
+    this.holdsSlacks = true;
+  }
+
+  protected show(bound: number): void {
+    const { cost } = this.planner.best;
+    Object.assign(this.context.control.progress, { bound, upperBound: cost < Infinity ? cost : undefined });
   }
 
   private *ascend(from: Float64Array, pace: AscentPace, restarts: boolean): Steps<Float64Array> {
     const { lagrangian, ascent, planner } = this;
-    if (restarts || this.isLarge) {
-      lagrangian.enter(this.working.slice());
+    if (restarts) {
+      lagrangian.enter(this.problem.fixing.slice());
       ascent.begin(from);
     }
     const before = ascent.steps;
@@ -177,8 +194,7 @@ export class CapacitatedRoot {
     this.steps += Math.max(1, ascent.steps - before);
     this.x = ascent.x.slice();
     const z = ascent.z.slice();
-    if (this.isLarge) yield* this.price(z);
-    else this.keep(z, ascent.value);
+    this.keep(z, ascent.value);
     return z;
   }
 
@@ -199,45 +215,14 @@ export class CapacitatedRoot {
     this.steps += steps;
   }
 
-  private keep(z: Float64Array, bound: number): void {
-    this.priced = bound;
+  protected keep(z: Float64Array, bound: number): void {
     if (bound > this.bound) [this.z, this.bound] = [z, bound];
   }
 
-  /** Bounds with all facilities, and makes the working set: those in use, each client's best, and the next best. */
-  private *price(z: Float64Array): Steps<void> {
-    const { lagrangian, problem, x } = this;
-    const { facilities, clients } = problem.instance;
-    const { roomPrice } = lagrangian.choice;
-    const [favourite, least] = [new Int32Array(clients).fill(-1), new Float64Array(clients).fill(Infinity)];
-    const length = new Int32Array(facilities);
-    lagrangian.enter(problem.fixing.slice());
-    const bound = yield* lagrangian.survey(z, (u) => {
-      const reduced = lagrangian.slack[u] - roomPrice * problem.rooms[u];
-      length[u] = lagrangian.end[u];
-      for (let i = 0; i < lagrangian.taken[u] + +(lagrangian.part[u] > 0); i++) {
-        const v = lagrangian.client[lagrangian.picked[i]];
-        if (reduced < least[v]) [favourite[v], least[v]] = [u, reduced];
-      }
-    });
-    this.keep(z, bound);
-    const wanted = new Set([...favourite, ...this.planner.best.open]);
-    const ranked = toList(lagrangian.free).sort(
-      (a, b) => lagrangian.choice.reducedSlack(a) - lagrangian.choice.reducedSlack(b),
-    );
-    const isKept = (u: number): boolean => wanted.has(u) || x[u] > LEAST_OPENING || lagrangian.opening(u) > 0;
-    let entries = ranked.reduce((sum, u) => (isKept(u) ? sum + length[u] : sum), 0);
-    this.working = lagrangian.state;
-    for (const u of ranked.filter((one) => !isKept(one))) {
-      entries += length[u] + 8;
-      if (2 * entries > Math.max(WORKING_ENTRIES, WORKING_ENTRIES_PER_CLIENT * clients)) this.working[u] = CLOSED;
-    }
-  }
-
-  /** So that a run has a plan however soon it is stopped. */
-  private *firstPlan(z: Float64Array): Steps<void> {
+  /** So that a run has a plan however soon it is stopped. It prefers the facilities that `working` does not close. */
+  protected *firstPlan(z: Float64Array, working: Uint8Array): Steps<void> {
     const { lagrangian, planner, problem, ascent } = this;
-    lagrangian.enter(this.working.slice());
+    lagrangian.enter(working.slice());
     ascent.begin(z);
     const all = toList(positionsWhere(problem.fixing.length, (u) => problem.fixing[u] !== CLOSED));
     for (const open of [spreadSet(lagrangian, ascent.x), all])
@@ -245,22 +230,15 @@ export class CapacitatedRoot {
     if (planner.best.cost === Infinity) yield* planner.trySet(all, z);
   }
 
-  private *improvePlan(z: Float64Array): Steps<void> {
-    const { lagrangian, ascent, planner } = this;
+  /** Dives by the volume algorithm, among the facilities that `working` does not close. */
+  protected *improvePlan(z: Float64Array, working = this.problem.fixing): Steps<void> {
+    const { lagrangian, planner } = this;
     this.context.control.onPhase?.("plan");
     const plans = new VolumeAscent(lagrangian);
-    lagrangian.enter(this.working.slice());
+    lagrangian.enter(working.slice());
     plans.begin(z);
-    if (this.isLarge) yield* planner.trySet(spreadSet(lagrangian, this.x), z);
-
-    yield* planner.dive(lagrangian, plans, this.working.slice(), { z, x: this.x }, 0);
-    lagrangian.enter(this.working.slice());
-    lagrangian.list(
-      z,
-      scalesOf(this.problem, z).map((scale) => 2 * scale),
-    );
-    yield* planner.relocate(lagrangian, z);
-    if (!this.isLarge) lagrangian.list(ascent.z, ascent.scale);
+    yield* planner.dive(lagrangian, plans, working.slice(), { z, x: this.x }, 0);
+    yield* planner.relocate(lagrangian, working, z, 2);
     this.context.control.onPhase?.("ascent");
   }
 }

@@ -1,12 +1,18 @@
 import { costAt } from "../../costs/lookup.js";
 import { UNSERVED } from "../../model/instance.js";
+import { MAX_COST } from "../../model/option-types.js";
 import { FREE, OPEN } from "../../model/selection.js";
 import { toList } from "../../runtime/memory.js";
+import type { Random } from "../../runtime/random.js";
 import { nearestSize } from "../opening-rule.js";
 import type { Plan } from "../uncapacitated/plans/plan.js";
 import type { Lagrangian } from "./lagrangian.js";
+import type { CapacitatedProblem } from "./problem.js";
 
 // Sets of facilities that are worth a try.
+/** A plan is improved by freeing fewer than so many of its sites, which lie together, and diving from there. */
+const MOST_FREED = 18;
+
 /**
  * Rounds the ascent's point, which the Lagrangian must have valued last. From the most favoured down, it opens each
  * facility whose knapsack mostly holds clients that no earlier one took; and then more, until there is room enough.
@@ -41,6 +47,19 @@ export function spreadSet(lagrangian: Lagrangian, x: Float64Array): number[] {
     });
   }
   return open.sort((a, b) => a - b);
+}
+
+/** Some of the plan's facilities, and at least so many: about those that client v finds cheapest. */
+export function neighbourhood(
+  { instance }: CapacitatedProblem,
+  { open }: Plan,
+  v: number,
+  least: number,
+  random: Random,
+): Set<number> {
+  const keys = new Map(open.map((u) => [u, Math.min(MAX_COST, costAt(instance, v, u)) * (1 + random.unit())]));
+  const nearest = open.toSorted((a, b) => (keys.get(a) as number) - (keys.get(b) as number));
+  return new Set(nearest.slice(0, least + random.below(MOST_FREED - least)));
 }
 
 export interface Relocation {

@@ -1,9 +1,8 @@
 import { costAt } from "../../costs/lookup.js";
 import { hasIntegerCosts } from "../../model/instance.js";
 import { MAX_COST } from "../../model/option-types.js";
-import { CLOSED, FREE, OPEN } from "../../model/selection.js";
-import { relocate } from "../../runtime/memory.js";
-import type { Random } from "../../runtime/random.js";
+import { CLOSED, FREE, marksOf, OPEN } from "../../model/selection.js";
+import { positionsWhere, relocate } from "../../runtime/memory.js";
 import { relativeGap } from "../../runtime/rounding.js";
 import { partOf } from "../../runtime/scheduler.js";
 import type { Steps, Work } from "../../runtime/steps.js";
@@ -16,20 +15,19 @@ import { NoPlan } from "../no-plan.js";
 import type { ProblemContext } from "../uncapacitated/nodes/tree-problem.js";
 import type { Plan } from "../uncapacitated/plans/plan.js";
 import { Lagrangian } from "./lagrangian.js";
+import { isLarge, MOST_LISTED, rootOf } from "./large/root.js";
 import { CAPACITATED_SUBTREES } from "./node-solver.js";
 import { planFromChoices } from "./plan.js";
 import { Planner } from "./planner.js";
 import type { CapacitatedProblem } from "./problem.js";
-import { scalesOf, withCapacities } from "./problem.js";
-import { CapacitatedRoot } from "./root.js";
+import { withCapacities } from "./problem.js";
+import { neighbourhood } from "./sets.js";
 import { VolumeAscent } from "./volume.js";
 
 // Facility location with capacities, behind the tree's contract.
 /** The root rules out more, the closer its bound. Beyond these, the nodes' own steps close the gap sooner. */
 const ROOT_TOLERANCE = 1e-3;
 const ROOT_STEPS = 3000;
-/** A polish frees about so many of the plan's sites, which lie together, and dives from there. */
-const FREED_SITES = 8;
 
 interface FlipRequest extends Pick<RootState, "z" | "ruledOut"> {
   problem: CapacitatedProblem;
@@ -37,33 +35,33 @@ interface FlipRequest extends Pick<RootState, "z" | "ruledOut"> {
   seed: number;
 }
 
-/** Some of the plan's facilities: one by chance, and those that its clients find cheapest after it. */
-function neighbourhood({ problem, plan }: FlipRequest, random: Random): Set<number> {
-  const { instance } = problem;
-  const v = random.below(instance.clients);
-  const keys = new Map(plan.open.map((u) => [u, Math.min(MAX_COST, costAt(instance, v, u)) * (1 + random.unit())]));
-  const nearest = plan.open.toSorted((a, b) => (keys.get(a) as number) - (keys.get(b) as number));
-  return new Set(nearest.slice(0, 2 + random.below(2 * FREED_SITES)));
+/** The fixings, with those closed that are ruled out, or that are too far from client v to be listed. */
+function usableNear({ problem, plan, ruledOut }: FlipRequest, v: number): Uint8Array {
+  const state = problem.fixing.map((side, u) => (side === FREE && ruledOut[u] ? CLOSED : side));
+  if (!isLarge(problem)) return state;
+  const isOpen = new Set(plan.open);
+  const others = positionsWhere(state.length, (u) => state[u] === FREE && !isOpen.has(u));
+  const costs = Float64Array.from(state, (_, u) => Math.min(MAX_COST, costAt(problem.instance, v, u)));
+  for (const u of others.sort((a, b) => costs[a] - costs[b]).subarray(MOST_LISTED)) state[u] = CLOSED;
+  return state;
 }
 
 export const CAPACITATED_POLISH: Work<FlipRequest, Plan> = {
   name: "capacitated polish",
   *run(polish, control): Steps<Plan> {
-    const { problem, plan, z, ruledOut, seed } = polish;
+    const { problem, plan, z, seed } = polish;
     const lagrangian = new Lagrangian(problem);
     const ascent = new VolumeAscent(lagrangian);
     const planner = new Planner(problem, seed, control);
-    const usable = problem.fixing.map((state, u) => (state === FREE && ruledOut[u] ? CLOSED : state));
     planner.offer(plan);
     if (problem.isSingleSource) yield* planner.trySet(plan.open, z, 4);
+    const centre = planner.random.below(problem.sizes.length);
+    const usable = usableNear(polish, centre);
     const state = usable.slice();
-    const freed = neighbourhood(polish, planner.random);
+    const freed = neighbourhood(problem, plan, centre, 2, planner.random);
     for (const u of plan.open) if (!freed.has(u) && state[u] === FREE) state[u] = OPEN;
     yield* planner.dive(lagrangian, ascent, state, { z, x: new Float64Array(state.length) }, 0.5);
-    if (planner.best !== plan && lagrangian.enter(usable)) {
-      lagrangian.list(z, scalesOf(problem, z));
-      yield* planner.relocate(lagrangian, z);
-    }
+    if (planner.best !== plan) yield* planner.relocate(lagrangian, usable, z, 1);
     return planner.best;
   },
 };
@@ -90,7 +88,7 @@ export class CapacitatedTree implements TreeProblem<Plan> {
   /** With a `known` plan, it looks for no other. */
   *boundRoot(isOptimal: (cost: number, bound: number) => boolean, known?: Plan): Steps<BoundedRoot<Plan>> {
     const { gap = 0 } = this.context.settings;
-    const root = new CapacitatedRoot(this.problem, this.context);
+    const root = rootOf(this.problem, this.context);
     if (known) root.planner.offer(known);
     const isGoodEnough = (cost: number, bound: number): boolean =>
       cost < Infinity && (isOptimal(cost, bound) || relativeGap(bound, cost) <= 0.999 * gap);
@@ -109,14 +107,7 @@ export class CapacitatedTree implements TreeProblem<Plan> {
       this.context.control.proof?.(lines.text);
       throw error;
     }
-    const { z, x, bound, lagrangian, planner } = root;
-    function* boundsIfOpen(within: number): Steps<Float64Array> {
-      const bounds = x.map((_, u) => (lagrangian.state[u] === FREE ? bound : Infinity));
-      for (const [u, side, flipped] of root.holdsSlacks ? lagrangian.flips((one) => one > bound + within) : [])
-        if (side === CLOSED) bounds[u] = Math.min(Number.MAX_VALUE, Math.max(bound, flipped));
-      return bounds;
-    }
-    return { z, x, bound, plan: planner.best, tuning: {}, boundsIfOpen };
+    return root.forTree();
   }
 
   fits({ z }: RootState): boolean {
@@ -132,13 +123,19 @@ export class CapacitatedTree implements TreeProblem<Plan> {
   }
 
   *prepare({ root: { z, ruledOut } }: TreeTerms): Steps<PreparedProblem<Plan>> {
-    const { allocate, control } = this.context;
+    const { allocate, control, settings } = this.context;
     const problem = allocate ? relocate(this.problem, allocate) : this.problem;
     control.onPhase?.("tree");
-    return {
+    const plans: PreparedProblem<Plan> = {
       isWhole: true,
-      explorePart: (exploration, absorb) => partOf(CAPACITATED_SUBTREES, { problem, exploration }, absorb),
       polishPart: (plan, seed, _, absorb) => partOf(CAPACITATED_POLISH, { problem, plan, z, ruledOut, seed }, absorb),
+    };
+    // Among so many facilities no branch would lift the bound in the time that is given.
+    const isTimed = settings.timeLimit !== undefined && settings.nodeLimit === undefined;
+    if (isTimed && isLarge(problem) && marksOf(ruledOut, 0) > MOST_LISTED) return plans;
+    return {
+      ...plans,
+      explorePart: (exploration, absorb) => partOf(CAPACITATED_SUBTREES, { problem, exploration }, absorb),
     };
   }
 }
