@@ -97,8 +97,11 @@ export async function capacitiesOfTowns({ data, scratch }) {
     ["all 9,918", "--time-limit", 60],
     ["the 200 largest", "--time-limit", 10, "--facilities", sites],
   ]) {
-    const run = await dualoc("solve", towns, "--opening-costs", 1e8, "--capacities", 2e6, "--format", "json", ...more);
-    rows.push([title, time(run.seconds), percent(JSON.parse(run.stdout).gap), megabytes(run.megabytes)]);
+    const run = (...last) =>
+      dualoc("solve", towns, "--opening-costs", 1e8, "--capacities", 2e6, "--format", "json", ...more, ...last);
+    const [short, whole] = [await run("--gap", 0.005), await run()];
+    const reached = JSON.parse(short.stdout).gap <= 0.005 ? time(short.seconds) : "not reached";
+    rows.push([title, reached, time(whole.seconds), percent(JSON.parse(whole.stdout).gap), megabytes(whole.megabytes)]);
   }
-  return table(["towns that may be sites", "time", "proved gap", "peak memory"], rows);
+  return table(["towns that may be sites", "time to 0.5%", "time limit", "gap at the limit", "peak memory"], rows);
 }

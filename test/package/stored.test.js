@@ -115,6 +115,10 @@ describe("files of release 0.3.0", () => {
     },
   );
 
+  test("a proof with cuts verifies", async () => {
+    expect((await run("verify cuts.json --proof cuts.proof.jsonl.gz")).stdout).toContain("the plan is optimal");
+  });
+
   test.each(["bound.json", "compared.jsonl", "compared.csv"])("%s verifies", async (name) => {
     const { code, stdout } = await run(`verify ${name}`);
     expect([code, stdout.match(/: verified/g).length]).toEqual([0, name === "bound.json" ? 1 : 3]);
