@@ -57,6 +57,8 @@ export const LIBRARIES_APART = {
   shpjs: "shpjs",
   sqlite: "sql.js/dist/sql-wasm-inline.js",
   hyparquet: "hyparquet",
+  "parquet-pages": "hyparquet/src/column.js",
+  "parquet-values": "hyparquet/src/convert.js",
   compressors: "hyparquet-compressors",
   "parquet-writer": "hyparquet-writer",
 };

@@ -87,7 +87,7 @@ export async function parquet({ scratch }) {
     encoding: encodingOf(values),
   }));
   writeFileSync(paths[1], new Uint8Array(parquetWriteBuffer({ columnData })));
-  const [csv, ours] = await inTurns(3, ...paths.map((path) => async () => (await child("read", path)).readSeconds));
+  const [csv, ours] = await inTurns(9, ...paths.map((path) => async () => (await child("read", path)).readSeconds));
   for (const path of paths) rmSync(path);
   return table(
     ["pairs", "CSV", "Parquet", "ratio"],

@@ -15,47 +15,36 @@ export function sortByKey(
   count: number,
   keys: number,
   keyOf: (i: number) => number,
-  order?: Int32Array,
 ): { sorted: Int32Array; first: Int32Array } {
   const first = new Int32Array(keys + 1);
   for (let i = 0; i < count; i++) first[keyOf(i) + 1]++;
   for (let key = 0; key < keys; key++) first[key + 1] += first[key];
   const next = first.slice();
   const sorted = new Int32Array(count);
-  for (let step = 0; step < count; step++) {
-    const i = order === undefined ? step : order[step];
-    sorted[next[keyOf(i)]++] = i;
-  }
+  for (let i = 0; i < count; i++) sorted[next[keyOf(i)]++] = i;
   return { sorted, first };
 }
 
-/** Rows of up to this length are sorted each by itself. */
-const SHORT_ROW = 40;
-/** Longer rows are sorted in blocks of at least so many pairs, which spares jumping about in the whole list. */
-const LEAST_BLOCK = 16_384;
+/** Rows of up to this length are sorted by insertion. */
+const SHORT_ROW = 24;
+/** A longer one is sorted by marking bits, if that leaves at most so many words to scan for each of its pairs. */
+const WORDS_PER_PAIR = 8;
 
-/** By client, and then by facility. */
-function sortPairs(pairs: LoosePairs, facilities: number, clients: number): ReturnType<typeof sortByKey> {
-  const { count, client, facility } = pairs;
-  const { sorted, first } = sortByKey(count, clients, client);
-  const next = first.slice();
-  for (let v = 0; v < clients; ) {
-    const start = first[v++];
-    if (first[v] - start <= SHORT_ROW) {
-      for (let k = start + 1; k < first[v]; k++) {
-        const [pair, u] = [sorted[k], facility(sorted[k])];
-        let place = k;
-        for (; place > start && facility(sorted[place - 1]) > u; place--) sorted[place] = sorted[place - 1];
-        sorted[place] = pair;
-      }
-      continue;
+/** Sorts facilities that all differ. `bits` has a bit for each facility, and all are 0 before and after. */
+function sortRow(facility: Int32Array, from: number, to: number, bits: Int32Array): void {
+  if (to - from <= SHORT_ROW) {
+    for (let k = from + 1; k < to; k++) {
+      const u = facility[k];
+      let place = k;
+      for (; place > from && facility[place - 1] > u; place--) facility[place] = facility[place - 1];
+      facility[place] = u;
     }
-    while (v < clients && first[v] - start < Math.max(LEAST_BLOCK, facilities)) v++;
-    const block = sorted.slice(start, first[v]);
-    const byFacility = sortByKey(block.length, facilities, (k) => facility(block[k])).sorted;
-    for (let k = 0; k < block.length; k++) sorted[next[client(block[byFacility[k]])]++] = block[byFacility[k]];
-  }
-  return { sorted, first };
+  } else if (bits.length <= WORDS_PER_PAIR * (to - from)) {
+    for (let k = from; k < to; k++) bits[facility[k] >> 5] |= 1 << (facility[k] & 31);
+    for (let word = 0, k = from; k < to; bits[word++] = 0)
+      for (let left = bits[word]; left !== 0; left &= left - 1)
+        facility[k++] = 32 * word + 31 - Math.clz32(left & -left);
+  } else facility.subarray(from, to).sort();
 }
 
 /** Puts pairs into rows, without the forbidden. A pair may come twice, but `conflict` is told if it then differs. */
@@ -65,24 +54,29 @@ export function intoRows(
   clients: number,
   conflict: (earlier: number, later: number) => Error,
 ): PairDistances {
-  const { sorted, first } = sortPairs(pairs, facilities, clients);
+  const { sorted, first } = sortByKey(pairs.count, clients, pairs.client);
   const facility = new Int32Array(pairs.count);
   const distance = new Float64Array(pairs.count);
   const length = pairs.length && new Float64Array(pairs.count);
+  // For each facility: the last client that had it, and the first pair of the two.
+  const [seenBy, pairOf] = [new Int32Array(facilities).fill(-1), new Int32Array(facilities)];
+  const bits = new Int32Array((facilities + 31) >> 5);
   let kept = 0;
   for (let v = 0, k = 0; v < clients; v++) {
     first[v] = kept;
-    const start = k;
     for (; k < first[v + 1]; k++) {
-      const u = pairs.facility(sorted[k]);
-      const value = pairs.distance(sorted[k]);
-      if (k > start && pairs.facility(sorted[k - 1]) === u) {
-        if (!Object.is(pairs.distance(sorted[k - 1]) + 0, value + 0)) throw conflict(sorted[k - 1], sorted[k]);
-      } else if (value !== Infinity) {
-        facility[kept] = u;
-        if (length && pairs.length) length[kept] = pairs.length(sorted[k]);
-        distance[kept++] = value;
-      }
+      const pair = sorted[k];
+      const u = pairs.facility(pair);
+      if (seenBy[u] !== v) {
+        seenBy[u] = v;
+        pairOf[u] = pair;
+        if (pairs.distance(pair) !== Infinity) facility[kept++] = u;
+      } else if (!Object.is(pairs.distance(pairOf[u]) + 0, pairs.distance(pair) + 0)) throw conflict(pairOf[u], pair);
+    }
+    sortRow(facility, first[v], kept, bits);
+    for (let at = first[v]; at < kept; at++) {
+      distance[at] = pairs.distance(pairOf[facility[at]]);
+      if (length && pairs.length) length[at] = pairs.length(pairOf[facility[at]]);
     }
   }
   first[clients] = kept;

@@ -62,7 +62,7 @@ test.each([
   expect([...rows.facility]).toEqual(inOrder.map(([, u]) => u));
 });
 
-describe("a long list of pairs in Parquet, which is taken by its columns", () => {
+describe.each(["PLAIN", "RLE_DICTIONARY"])("a long list of pairs in %s Parquet, taken by its columns", (encoding) => {
   const rows = Array.from({ length: 4000 }, (_, k) => [`c${k >> 3}`, BigInt((5 * k) % 64), (k * 37) % 101]);
   const read = async (changes) => {
     const all = Object.assign([...rows], changes);
@@ -70,9 +70,10 @@ describe("a long list of pairs in Parquet, which is taken by its columns", () =>
       name,
       type: ["STRING", "INT64", "DOUBLE"][c],
       data: all.map((row) => row[c]),
+      encoding,
     }));
     const files = [
-      new Uint8Array(parquetWriteBuffer({ columnData })),
+      new Uint8Array(parquetWriteBuffer({ columnData, rowGroupSize: 1700 })),
       Buffer.from(`client,facility,cost\n${all.join("\n")}`),
     ];
     return Promise.all(files.map((bytes) => readInstance(bytes, { openingCosts: 5 }).catch((error) => error)));
@@ -98,4 +99,32 @@ describe("a long list of pairs in Parquet, which is taken by its columns", () =>
     const [parquet] = await read({ 3210: ["c0", 5n, 1234] });
     expect(parquet.message).toMatch(/row 3211: the pair "c0", "5" is given twice/);
   });
+});
+
+test("rows of pairs are sorted, however long and however sparse they are", () => {
+  for (const [facilities, length] of [
+    [9, 9],
+    [300, 20],
+    [300, 200],
+    [30_000, 40],
+  ]) {
+    const random = new Random(facilities + length);
+    const rows = [0, 1, 2].map(() => [...new Set(Array.from({ length }, () => random.below(facilities)))]);
+    const pairs = rows.flatMap((row, v) => [...row, row[0]].map((u) => [v, u, u + v / 4])).reverse();
+    const { first, facility, distance } = copyPairs(pairs, facilities, rows.length);
+    const sorted = rows.map((row) => row.toSorted((a, b) => a - b));
+    expect(sorted.map((_, v) => [...facility.subarray(first[v], first[v + 1])])).toEqual(sorted);
+    expect([...distance]).toEqual(sorted.flatMap((row, v) => row.map((u) => u + v / 4)));
+  }
+});
+
+test.each([0, 300, 70_000, 300_000])("a list of numbers keeps them all, if it expects %d more", (count) => {
+  const [list, all] = [new NumberList(), Float64Array.from({ length: 140_000 }, (_, i) => i / 2)];
+  for (const value of all.subarray(0, 300)) list.push(value);
+  list.expect(count);
+  for (let at = 300; at < all.length; at += 777) list.pushAll(all.subarray(at, at + 777));
+  expect([Buffer.from(list.toArray().slice().buffer).equals(Buffer.from(all.buffer)), list.get(139_999)]).toEqual([
+    true,
+    69_999.5,
+  ]);
 });

@@ -81,7 +81,10 @@ describe("two towns that each need a site and a half", () => {
   });
   const cut = (v) => ({ clients: [v], room: 10, price: 2, sites: [2 * v, 2 * v + 1], shares: [1, 1] });
   const shown = (...lines) => {
-    const check = new ProofCheck(withScenario(instance, {}), { bound: 42, fixed: { open: new Set(), closed: new Set() } });
+    const check = new ProofCheck(withScenario(instance, {}), {
+      bound: 42,
+      fixed: { open: new Set(), closed: new Set() },
+    });
     for (const line of lines) check.take(line);
     return check.end().bound;
   };
@@ -97,7 +100,10 @@ describe("two towns that each need a site and a half", () => {
         clients: mostly(usual.clients, [0, 1]),
         room: mostly(10, 1 + random.below(20)),
         price: mostly(2, random.below(6)),
-        ...mostly({ sites: usual.sites, shares: usual.shares }, { sites: [0, 1, 2, 3], shares: [0, 1, 2, 3].map(() => random.below(3)) }),
+        ...mostly(
+          { sites: usual.sites, shares: usual.shares },
+          { sites: [0, 1, 2, 3], shares: [0, 1, 2, 3].map(() => random.below(3)) },
+        ),
       }));
       const z = root.z.map((price) => mostly(price, 100 * random.unit()));
       expect(shown({ ...root, z, cuts }), `seed ${seed}`).toBeLessThanOrEqual(42);

@@ -1,19 +1,20 @@
 // Parquet as a table, and GeoParquet as a layer.
 
-import { type ColumnData, type FileMetaData, parquetMetadata, parquetRead, parquetSchema } from "hyparquet";
-import { compressors } from "hyparquet-compressors";
+import { type FileMetaData, parquetMetadata, parquetSchema } from "hyparquet";
 import type { ByteStream } from "../bytes/byte-stream.js";
 import type { Reading } from "../reading.js";
-import { type ColumnBatch, cellOf, type Row, type RowBatches } from "../table/cells.js";
+import { type ColumnBatch, cellOf, type Row, type RowBatches, type TypedColumn, valueAt } from "../table/cells.js";
 import { type Feature, featureRows } from "./features.js";
 import type { Geometry } from "./geometry.js";
 import { systemOf } from "./identify.js";
+import { type ParquetFile, pagesOf } from "./parquet-pages.js";
 import { NO_SYSTEM } from "./system.js";
 
 /** Rows are handed on in batches that die young, which spares the garbage collector. */
 const BATCH_ROWS = 512;
 /** What a value takes once it is decoded, at the least. A long run of one value packs into a few bytes. */
 const BYTES_PER_VALUE = 4;
+const NO_PAGE: TypedColumn = { values: [], start: 0, dictionary: undefined };
 const UNNAMED_INDEX = /^__index_level_\d+__$/;
 
 interface GeoMetadata {
@@ -41,43 +42,25 @@ function checkLimits({ row_groups: groups }: FileMetaData, columns: number, pack
   reading.checkPacking(Math.max(unpacked, BYTES_PER_VALUE * values), packed);
 }
 
-/** Each column of some rows, as the pages in which it is stored. Joining those would copy every value. */
-async function readPages(
-  file: ArrayBuffer,
-  metadata: FileMetaData,
-  names: string[],
-  rowStart: number,
-  rowEnd: number,
-): Promise<ColumnData[][]> {
-  const pages = new Map(names.map((name): [string, ColumnData[]] => [name, []]));
-  await parquetRead({
-    file,
-    metadata,
-    compressors,
-    rowStart,
-    rowEnd,
-    onChunk: (page) => pages.get(page.columnName)?.push(page),
-  });
-  if ([...pages.values()].some((some) => some.at(-1)?.rowEnd !== rowEnd))
-    throw new Error("its columns differ in length");
-  return [...pages.values()];
-}
-
 /** A few rows at a time, as their columns. */
-async function* columnBatches(
-  file: ArrayBuffer,
-  metadata: FileMetaData,
-  names: string[],
-  reading: Reading,
-): AsyncGenerator<ArrayLike<unknown>[]> {
+async function* columnBatches(source: ParquetFile, names: string[], reading: Reading): AsyncGenerator<ColumnBatch> {
   let row = 0;
-  for (const group of metadata.row_groups.filter(({ num_rows }) => num_rows > 0)) {
+  for (const group of source.metadata.row_groups.filter(({ num_rows }) => num_rows > 0)) {
     const end = row + Number(group.num_rows);
-    const columns = await reading.unlessDamaged("Parquet file", () => readPages(file, metadata, names, row, end));
+    const pages = await reading.unlessDamaged("Parquet file", () => pagesOf(source, names, group, row));
+    // Each column's page in hand, and its rows.
+    const held = pages.map(() => ({ page: NO_PAGE, from: row, to: row }));
+    const turn = (c: number): void => {
+      const { value: page, done } = pages[c].next();
+      if (done || row + page.values.length > end) throw new Error("its columns differ in length");
+      held[c] = { page, from: row, to: row + page.values.length };
+    };
     while (row < end) {
-      for (const pages of columns) while (pages[0].rowEnd <= row) pages.shift();
-      const next = columns.reduce((least, [page]) => Math.min(least, page.rowEnd), row + BATCH_ROWS);
-      yield columns.map(([{ columnData, rowStart }]) => columnData.slice(row - rowStart, next - rowStart));
+      for (const [c, { to }] of held.entries())
+        if (to === row) await reading.unlessDamaged("Parquet file", () => turn(c));
+      const next = held.reduce((least, { to }) => Math.min(least, to), row + BATCH_ROWS);
+      const columns = held.map(({ page, from }) => ({ ...page, start: row - from }));
+      yield batchOf(columns, row + 1, next - row, Number(source.metadata.num_rows) - row);
       row = next;
       await reading.platform.pause();
       reading.checkInterrupt();
@@ -85,21 +68,21 @@ async function* columnBatches(
   }
 }
 
-function batchOf(columns: ArrayLike<unknown>[], firstLine: number): ColumnBatch {
-  const rowAt = (i: number): Row => ({ line: firstLine + i, cells: columns.map((column) => cellOf(column[i])) });
-  return { firstLine, columns, rowAt };
+function batchOf(columns: TypedColumn[], firstLine: number, length: number, rowsLeft: number): ColumnBatch {
+  const rowAt = (i: number): Row => ({
+    line: firstLine + i,
+    cells: columns.map((column) => cellOf(valueAt(column, i))),
+  });
+  return { firstLine, length, rowsLeft, columns, rowAt };
 }
 
-function tableRows(names: string[], batches: AsyncIterable<ArrayLike<unknown>[]>): RowBatches {
+function tableRows(names: string[], batches: AsyncIterable<ColumnBatch>): RowBatches {
   let taker: ((batch: ColumnBatch) => void) | undefined;
   async function* rows(): AsyncGenerator<Row[]> {
     yield [{ line: 0, cells: names.map((name) => (UNNAMED_INDEX.test(name) ? "" : name.trim())) }];
-    let line = 1;
-    for await (const columns of batches) {
-      const [batch, length] = [batchOf(columns, line), columns[0].length];
+    for await (const batch of batches) {
       if (taker) taker(batch);
-      else yield Array.from({ length }, (_, i) => batch.rowAt(i));
-      line += length;
+      else yield Array.from({ length: batch.length }, (_, i) => batch.rowAt(i));
     }
   }
   return { batches: rows(), impliesDecimalPoint: true, divert: (take) => (taker = take) };
@@ -122,25 +105,27 @@ function geometryColumn(metadata: FileMetaData): { name: string; crs?: object | 
 
 export async function parquetRows(stream: ByteStream, reading: Reading): Promise<RowBatches> {
   reading.unit = "row";
-  const file = new Uint8Array(await reading.whole(stream, "Parquet file")).buffer;
+  const bytes = await reading.whole(stream, "Parquet file");
+  const isAlone = bytes.buffer instanceof ArrayBuffer && bytes.length === bytes.buffer.byteLength;
+  const file = (isAlone ? bytes : new Uint8Array(bytes)).buffer as ArrayBuffer;
   const { metadata, names, geometry } = await reading.unlessDamaged("Parquet file", () => {
     const metadata = parquetMetadata(file);
     return { metadata, names: columnNames(metadata), geometry: geometryColumn(metadata) };
   });
   if (names.length === 0) throw reading.fault(undefined, "expected a table, found no column");
   checkLimits(metadata, names.length, file.byteLength, reading);
-  const batches = columnBatches(file, metadata, names, reading);
+  const batches = columnBatches({ file, metadata }, names, reading);
   if (geometry === undefined) return tableRows(names, batches);
 
   reading.checkSparseSize(undefined, 1, Number(metadata.num_rows) / 2);
   const features: Feature[] = [];
-  for await (const columns of batches) {
-    for (let i = 0; i < columns[0].length; i++) {
+  for await (const { columns, length } of batches) {
+    for (let i = 0; i < length; i++) {
       const {
         [geometry.name]: shape,
         bbox: _box,
         ...properties
-      } = Object.fromEntries(names.map((name, c) => [name, columns[c][i]]));
+      } = Object.fromEntries(names.map((name, c) => [name, valueAt(columns[c], i)]));
       features.push({ geometry: geometryOf(shape), properties });
     }
   }

@@ -42,10 +42,38 @@ export function filledCount({ cells }: Row): number {
   return cells.reduce((count: number, cell) => count + +!isEmpty(cell), 0);
 }
 
+/** Values in the types that the file gave them, from `start` on; or, if there is a `dictionary`, their places in that. */
+export interface TypedColumn {
+  values: ArrayLike<unknown>;
+  start: number;
+  dictionary: ArrayLike<unknown> | undefined;
+}
+
+export function valueAt({ values, start, dictionary }: TypedColumn, i: number): unknown {
+  return dictionary ? dictionary[values[start + i] as number] : values[start + i];
+}
+
+/** Writes so many of the column's numbers, and NaN for any other value. */
+export function writeNumbers(column: TypedColumn, count: number, numbers: Float64Array): void {
+  const { values, start, dictionary } = column;
+  if (dictionary instanceof Float64Array)
+    for (let i = 0; i < count; i++) numbers[i] = dictionary[values[start + i] as number];
+  else if (dictionary === undefined && values instanceof Float64Array)
+    numbers.set(values.subarray(start, start + count));
+  else
+    for (let i = 0; i < count; i++) {
+      const cell = cellOf(valueAt(column, i));
+      numbers[i] = typeof cell === "number" ? cell : Number.NaN;
+    }
+}
+
 /** Some rows of a file that keeps its values by column. */
 export interface ColumnBatch {
   firstLine: number;
-  columns: ArrayLike<unknown>[];
+  length: number;
+  /** How many rows the file says it has from here on. */
+  rowsLeft: number;
+  columns: TypedColumn[];
   rowAt(i: number): Row;
 }
 

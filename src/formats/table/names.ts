@@ -1,7 +1,7 @@
 import { quote } from "../../model/errors.js";
 import { TextIndex } from "../../runtime/text-index.js";
 import type { Reading } from "../reading.js";
-import type { Cell } from "./cells.js";
+import { type Cell, cellOf, type TypedColumn } from "./cells.js";
 
 /** Names in order of arrival, each with its position. Accents count the same however they are composed. */
 export class NameList {
@@ -12,6 +12,9 @@ export class NameList {
   private readonly byCell = new Map<Cell, number>();
   private lastCell: Cell | undefined;
   private last: number | undefined;
+  /** The dictionary of the column in hand, and the position of each of its entries that was looked up, or −1. */
+  private dictionary: ArrayLike<unknown> | undefined;
+  private byEntry = new Int32Array(0);
 
   /** The name's position, adding it if it is new. */
   place(name: string): number {
@@ -35,6 +38,24 @@ export class NameList {
     this.last = position >= 0 ? position : this.byCell.size > 0 ? this.byCell.get(cell) : undefined;
     this.lastCell = cell;
     return this.last;
+  }
+
+  /** Writes the position of each cell's name from `from` on, as far as the names are known. Returns where that ends. */
+  findRun({ values, start, dictionary }: TypedColumn, from: number, to: number, positions: Int32Array): number {
+    if (dictionary !== undefined && dictionary !== this.dictionary)
+      [this.dictionary, this.byEntry] = [dictionary, new Int32Array(dictionary.length).fill(-1)];
+    const { byEntry } = this;
+    for (let i = from; i < to; i++) {
+      const entry = values[start + i] as number;
+      let position = dictionary ? byEntry[entry] : -1;
+      if (!(position >= 0)) {
+        position = this.knownAs(cellOf(dictionary ? dictionary[entry] : entry)) ?? -1;
+        if (position < 0) return i;
+        if (dictionary) byEntry[entry] = position;
+      }
+      positions[i] = position;
+    }
+    return to;
   }
 
   find(name: string): number | undefined {

@@ -3,7 +3,7 @@ import { intoRows, type LoosePairs } from "../../costs/pair-list.js";
 import { counted, quote, someNames } from "../../model/errors.js";
 import { NumberList } from "../number-list.js";
 import type { Draft, Reading } from "../reading.js";
-import { type ColumnBatch, cellOf, isEmpty, type Row } from "./cells.js";
+import { type ColumnBatch, isEmpty, type Row, writeNumbers } from "./cells.js";
 import { type Columns, optionText } from "./columns.js";
 import { isTotal } from "./labels.js";
 import { canonical, NameList } from "./names.js";
@@ -36,9 +36,16 @@ function settleEnds(pairs: PairList, layout: PairLayout, table: Table, columns: 
 
 /** The size is checked at each new name, and else this seldom. */
 const ROWS_PER_CHECK = 256;
+/** Room is made at once for the rows that a file announces, but for no more than these, since it may be wrong. */
+const MOST_EXPECTED = 20_000_000;
 
 function isTotalRow({ cells }: Row, { client, facility }: PairLayout): boolean {
   return [cells[client], cells[facility]].some((cell) => isEmpty(cell) || isTotal(cell)) && cells.some(isTotal);
+}
+
+/** Room for a run of rows. */
+function runOf(length: number): { clients: Int32Array; facilities: Int32Array; costs: Float64Array } {
+  return { clients: new Int32Array(length), facilities: new Int32Array(length), costs: new Float64Array(length) };
 }
 
 class PairList {
@@ -46,13 +53,16 @@ class PairList {
   facilities = new NameList();
   /** For each further column that names the facility, its cell for each. */
   aliases: string[][] = [];
-  /** For each row: its client, its facility and its line. */
+  /** For each row: its client and its facility. */
   private readonly ends = [new NumberList(Int32Array), new NumberList(Int32Array)];
-  private readonly lines = new NumberList(Int32Array);
+  /** Each pair that does not stand on the line after the last, and its line; and by how much lines now lead pairs. */
+  private readonly jumps = new NumberList(Int32Array);
+  private lineLead = Number.NaN;
   readonly costs = new NumberList();
   readonly distances = new NumberList();
   readonly demands = new NumberList();
   readonly openings = new NumberList();
+  private run = runOf(0);
 
   add(row: Row, layout: PairLayout, table: Table): void {
     const { numbers } = table;
@@ -78,26 +88,50 @@ class PairList {
   }
 
   /** Adds rows for as long as they have two known names and a number. That spares making a `Row` of each. */
-  addRun({ columns, firstLine }: ColumnBatch, from: number, layout: PairLayout, table: Table): number {
-    const [clients, facilities, costs] = [columns[layout.client], columns[layout.facility], columns[layout.cost]];
-    let client: number | undefined;
-    let i = from;
-    for (; i < costs.length && columns.length === layout.width; i++) {
-      if (i === from || clients[i] !== clients[i - 1]) client = this.clients.knownAs(cellOf(clients[i]));
-      const facility = this.facilities.knownAs(cellOf(facilities[i]));
-      const cost = cellOf(costs[i]);
-      if (client === undefined || facility === undefined || typeof cost !== "number") break;
-      this.addEnds(client, facility, firstLine + i);
-      this.costs.push(cost);
-    }
-    if (i > from) this.checkSize(firstLine + i - 1, table);
-    return i;
+  addRun(
+    { columns, firstLine, length, rowsLeft }: ColumnBatch,
+    from: number,
+    layout: PairLayout,
+    table: Table,
+  ): number {
+    if (columns.length !== layout.width) return from;
+    if (this.run.costs.length === 0)
+      for (const list of [...this.ends, this.costs]) list.expect(Math.min(rowsLeft, MOST_EXPECTED));
+    if (this.run.costs.length < length) this.run = runOf(length);
+    const { clients, facilities, costs } = this.run;
+    const named = this.clients.findRun(columns[layout.client], from, length, clients);
+    const paired = this.facilities.findRun(columns[layout.facility], from, named, facilities);
+    if (from === 0) writeNumbers(columns[layout.cost], length, costs);
+    let end = from;
+    while (end < paired && !Number.isNaN(costs[end])) end++;
+    if (end === from) return from;
+    this.noteLine(firstLine + from);
+    this.ends[0].pushAll(clients.subarray(from, end));
+    this.ends[1].pushAll(facilities.subarray(from, end));
+    this.costs.pushAll(costs.subarray(from, end));
+    this.checkSize(firstLine + end - 1, table);
+    return end;
   }
 
   addEnds(client: number, facility: number, line: number): void {
+    this.noteLine(line);
     this.ends[0].push(client);
     this.ends[1].push(facility);
-    this.lines.push(line);
+  }
+
+  /** Of the pair that is added next. */
+  private noteLine(line: number): void {
+    const { length } = this.ends[0];
+    if (line - length === this.lineLead) return;
+    this.lineLead = line - length;
+    this.jumps.push(length);
+    this.jumps.push(line);
+  }
+
+  private lineOf(pair: number): number {
+    let at = this.jumps.length - 2;
+    while (this.jumps.get(at) > pair) at -= 2;
+    return this.jumps.get(at + 1) + pair - this.jumps.get(at);
   }
 
   private checkSize(line: number, { reading }: Table): void {
@@ -129,7 +163,7 @@ class PairList {
       if (Number.isNaN(gathered[owner])) gathered[owner] = value;
       if (Number.isNaN(value) || gathered[owner] === value) continue;
       throw reading.fault(
-        this.lines.get(i),
+        this.lineOf(i),
         `${quote(names[owner])} has the ${what} ${value} here, but ${gathered[owner]} before`,
       );
     }
@@ -176,7 +210,7 @@ class PairList {
     return intoRows(loose, facilities.names.length, clients.names.length, (earlier, later) => {
       const pair = `${quote(clients.names[loose.client(later)])}, ${quote(facilities.names[loose.facility(later)])}`;
       const cause = `the pair ${pair} is given twice, with the costs ${costs[earlier]} and ${costs[later]}; keep one`;
-      return reading.fault(this.lines.get(later), cause);
+      return reading.fault(this.lineOf(later), cause);
     });
   }
 }

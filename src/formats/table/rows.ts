@@ -126,10 +126,10 @@ export class Table {
     for (const row of this.waiting.splice(0)) visit(this.withColumnMoved(this.withoutMargin(row)));
     if (takeRun && this.margin === 0 && this.movedColumn === 0) {
       this.source.divert?.((batch) => {
-        for (let from = 0; from < batch.columns[0].length; ) {
+        for (let from = 0; from < batch.length; ) {
           const end = takeRun(batch, from);
           if (end > from) this.lastLine = batch.firstLine + end - 1;
-          const row = end < batch.columns[0].length && batch.rowAt(end);
+          const row = end < batch.length && batch.rowAt(end);
           if (row && this.keeps(row)) visit(row);
           from = end + 1;
         }
