@@ -1,11 +1,11 @@
 // Which sets of facilities may open. Bounds, plans and the tree hold the rule, and ask these functions about it.
 
-/** Plain data, since it travels to other threads. A rule is a count. */
-export type OpeningRule = Count;
-
 import type { Count } from "../model/count.js";
 import type { InstanceData } from "../model/instance.js";
 import { CLOSED, FREE, marksOf, OPEN } from "../model/selection.js";
+
+/** Plain data, since it travels to other threads. A rule is a count. */
+export type OpeningRule = Count;
 
 /** L(z) takes the least sum of slacks over the sets that the rule allows. Without a rule, both thresholds are 0. */
 export interface Choice {

@@ -4,12 +4,15 @@ import { readInstance } from "dualoc";
 import fc from "fast-check";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import { describe, expect, test } from "vitest";
+import { copyPairs } from "../../src/costs/create-instance.ts";
 import { intoRows } from "../../src/costs/pair-list.ts";
 import { NODE } from "../../src/engine/files/platform.ts";
 import { ByteStream } from "../../src/formats/bytes/byte-stream.ts";
+import { NumberList } from "../../src/formats/number-list.ts";
 import { Reading } from "../../src/formats/reading.ts";
 import { csvRows } from "../../src/formats/table/csv-rows.ts";
 import { plainNumber } from "../../src/formats/table/number-text.ts";
+import { Random } from "../../src/runtime/random.ts";
 import { TextIndex } from "../../src/runtime/text-index.ts";
 
 const textOf = (signs, maxLength) => fc.string({ unit: fc.constantFrom(...signs), maxLength, size: "max" });

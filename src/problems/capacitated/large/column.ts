@@ -28,7 +28,7 @@ export interface Column {
 }
 
 /** A client's weight is `unit` × `weight[v]`, which makes the latter a number like its size. */
-export interface Weights {
+export interface ClientWeights {
   unit: number;
   weight: Float64Array;
 }
@@ -46,7 +46,7 @@ export class ColumnMaker {
   }
 
   /** From the column that the Lagrangian has listed. It takes over the flows of the one `before`. */
-  make(facility: number, before: Column | undefined, z: Float64Array, weights: Weights, pool: CutPool): Column {
+  make(facility: number, before: Column | undefined, z: Float64Array, weights: ClientWeights, pool: CutPool): Column {
     const { lagrangian, earlier, rate, kept } = this;
     const { sizes, rooms, cheapest } = lagrangian.problem;
     const all = lagrangian.client.subarray(lagrangian.first[facility], lagrangian.end[facility]);

@@ -6,7 +6,7 @@ import type { Lagrangian } from "../lagrangian.js";
 import type { Planner } from "../planner.js";
 import { neighbourhood } from "../sets.js";
 import type { Column } from "./column.js";
-import type { Rounds } from "./rounds.js";
+import type { CutRounds } from "./rounds.js";
 import type { Sweeps } from "./sweeps.js";
 
 // Plans from the sweeps' openings. A dive opens the most favoured facilities, sweeps again, and so on.
@@ -34,7 +34,7 @@ const openIn = (state: Uint8Array): number[] => toList(positionsWhere(state.leng
 
 export class Diver {
   constructor(
-    private readonly rounds: Rounds,
+    private readonly rounds: CutRounds,
     private readonly lagrangian: Lagrangian,
     private readonly planner: Planner,
     private readonly control: Control,

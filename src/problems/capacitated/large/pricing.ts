@@ -14,7 +14,7 @@ const MOST_MOVES = 10;
 const OVERSHOOT = 1.6;
 const OVERSHOOT_FALL = 0.7;
 
-export class Pricing {
+export class FacilityPricing {
   /** Each facility's last slack, less its bonus. Below 0, it is overpaid. */
   readonly reduced: Float64Array;
   /** For each facility, its home: the client in its column that costs least for a unit, or −1. */

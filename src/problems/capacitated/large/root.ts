@@ -8,7 +8,7 @@ import type { CapacitatedProblem } from "../problem.js";
 import type { RootAim } from "../root.js";
 import { CapacitatedRoot } from "../root.js";
 import { Diver } from "./diver.js";
-import { Rounds } from "./rounds.js";
+import { CutRounds } from "./rounds.js";
 
 // The root of a large instance: the relaxation by rounds of sweeps, and then, for a tree, its cuts.
 /** Beyond either size, the volume algorithm takes several times as long as the sweeps. */
@@ -59,7 +59,7 @@ class LargeRoot extends CapacitatedRoot {
   protected override *climb(z: Float64Array, aim: RootAim): Steps<void> {
     const { lagrangian, planner, problem } = this;
     const { control } = this.context;
-    const rounds = new Rounds(lagrangian, z, planner.random, control);
+    const rounds = new CutRounds(lagrangian, z, planner.random, control);
     const diver = new Diver(rounds, lagrangian, planner, control);
     this.keep(rounds.z, yield* rounds.begin());
     if (aim.wantsPlan) yield* this.firstPlan(z, rounds.working);
@@ -97,7 +97,7 @@ class LargeRoot extends CapacitatedRoot {
     return (isSingleSource || areUnequal) && fixing.length - marksOf(fixing, CLOSED) <= MOST_LISTED;
   }
 
-  private *relax(rounds: Rounds, diver: Diver, aim: RootAim): Steps<void> {
+  private *relax(rounds: CutRounds, diver: Diver, aim: RootAim): Steps<void> {
     let [idle, isPlanned] = [0, !aim.wantsPlan];
     while (this.context.control.stop === undefined && this.steps < aim.maxSteps && !this.isConverged) {
       const [before, cost] = [this.bound, rounds.cost];
@@ -118,7 +118,7 @@ class LargeRoot extends CapacitatedRoot {
   }
 
   /** Works on the gap from both sides. Where z alone must prove the bound, there are no cuts and only one stage. */
-  private *closeGap(rounds: Rounds, diver: Diver, aim: RootAim): Steps<void> {
+  private *closeGap(rounds: CutRounds, diver: Diver, aim: RootAim): Steps<void> {
     const { planner, problem } = this;
     const cuts = !aim.isThorough && problem.sizes.length >= LEAST_CUT_CLIENTS && rounds.open <= MOST_CUT_OPEN;
     for (let stage = 0, idle = 0; idle < IDLE_STAGES && this.goesOn(aim); stage++) {
@@ -140,7 +140,7 @@ class LargeRoot extends CapacitatedRoot {
   }
 
   /** Keeps the bound that the pricing has just proved, if it is the best. */
-  private lift({ z, pricing, sweeps }: Rounds, bound: number): void {
+  private lift({ z, pricing, sweeps }: CutRounds, bound: number): void {
     if (!(bound > this.best)) return;
     const { lagrangian } = this;
     const ifOpen = this.x.map((_, u) => (lagrangian.state[u] === FREE ? bound : Infinity));

@@ -7,7 +7,7 @@ import { nearestSize } from "../../opening-rule.js";
 import type { Lagrangian } from "../lagrangian.js";
 import { CutPool } from "./cuts.js";
 import { groupedPool } from "./groups.js";
-import { Pricing } from "./pricing.js";
+import { FacilityPricing } from "./pricing.js";
 import { Separation } from "./separation.js";
 import { Sweeps } from "./sweeps.js";
 
@@ -28,9 +28,9 @@ const FEW = 10;
 /** A cut is dropped after so many rounds without a price. */
 const IDLE_ROUNDS = 2;
 
-export class Rounds {
+export class CutRounds {
   readonly sweeps: Sweeps;
-  readonly pricing: Pricing;
+  readonly pricing: FacilityPricing;
   /** The fixings, with the facilities outside the working set closed. */
   working: Uint8Array;
   /** The prices that were priced last; about what the flows cost; and by what share that differs from the bound of the facilities priced. */
@@ -49,7 +49,7 @@ export class Rounds {
   ) {
     const { problem } = lagrangian;
     this.sweeps = new Sweeps(lagrangian, new CutPool(new Int32Array(z.length), 1), z, random);
-    this.pricing = new Pricing(lagrangian, this.sweeps);
+    this.pricing = new FacilityPricing(lagrangian, this.sweeps);
     this.working = problem.fixing.map((state) => (state === FREE ? CLOSED : state));
     this.z = this.sweeps.z.slice();
   }

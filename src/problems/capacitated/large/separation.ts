@@ -21,7 +21,7 @@ const LEAST_EXCESS = 0.003;
 /** A round takes no two cuts whose regions share more than this. */
 const MOST_OVERLAP = 0.8;
 
-interface Source {
+interface Supplier {
   facility: number;
   opening: number;
   room: number;
@@ -29,14 +29,14 @@ interface Source {
   flows: Float64Array;
 }
 
-interface Found extends Pick<Cut, "groups" | "room" | "rest" | "most"> {
-  region: Set<Source>;
+interface BrokenCut extends Pick<Cut, "groups" | "room" | "rest" | "most"> {
+  region: Set<Supplier>;
   excess: number;
   score: number;
 }
 
 /** What some facilities hold and serve together. */
-class Region {
+class RegionTotals {
   /** The same for the same facilities. */
   hash = 0;
   private held = 0;
@@ -55,7 +55,7 @@ class Region {
     this.held = this.hash = 0;
   }
 
-  add({ facility, opening, room, groups, flows }: Source): void {
+  add({ facility, opening, room, groups, flows }: Supplier): void {
     this.hash ^= scramble(facility + 1) >> 2;
     this.held += opening * room;
     for (let i = 0; i < groups.length; i++) {
@@ -88,13 +88,13 @@ class Region {
   }
 }
 
-function takenFrom({ groups, flows }: Source, isIn: Uint8Array): number {
+function takenFrom({ groups, flows }: Supplier, isIn: Uint8Array): number {
   let taken = 0;
   for (let i = 0; i < groups.length; i++) taken += isIn[groups[i]] * flows[i];
   return taken;
 }
 
-function overlap(one: Found, other: Found): number {
+function overlap(one: BrokenCut, other: BrokenCut): number {
   let [both, either] = [0, 0];
   for (const source of one.region) if (other.region.has(source)) both += source.opening;
   for (const { region } of [one, other]) for (const { opening } of region) either += opening;
@@ -102,9 +102,9 @@ function overlap(one: Found, other: Found): number {
 }
 
 export class Separation {
-  private readonly sources: Source[];
+  private readonly sources: Supplier[];
   private readonly demands: Float64Array;
-  private readonly region: Region;
+  private readonly region: RegionTotals;
   private readonly isIn: Uint8Array;
   private readonly tried = new Set<number>();
 
@@ -129,7 +129,7 @@ export class Separation {
       });
     this.demands = new Float64Array(groups);
     for (let v = 0; v < groupOf.length; v++) this.demands[groupOf[v]] += problem.sizes[v];
-    this.region = new Region(this.demands);
+    this.region = new RegionTotals(this.demands);
     this.isIn = new Uint8Array(groups);
   }
 
@@ -138,18 +138,18 @@ export class Separation {
     const found = this.sources
       .flatMap((centre) => (centre.opening > LEAST_CENTRE ? this.around(centre) : []))
       .sort((a, b) => b.score - a.score);
-    const taken: Found[] = [];
+    const taken: BrokenCut[] = [];
     for (const one of found)
       if (taken.length < most && taken.every((other) => overlap(one, other) <= MOST_OVERLAP)) taken.push(one);
     // Any other facility begins with the share of the one that serves most of its home.
-    const [main, greatest] = [new Array<Source | undefined>(this.demands.length), this.demands.map(() => 0)];
+    const [main, greatest] = [new Array<Supplier | undefined>(this.demands.length), this.demands.map(() => 0)];
     for (const source of this.sources)
       for (const [i, g] of source.groups.entries())
         if (source.flows[i] > greatest[g]) [main[g], greatest[g]] = [source, source.flows[i]];
     const guides = Array.from(this.home, (v) => main[this.sweeps.pool.groupOf[v]]);
     for (const source of this.sources) guides[source.facility] = source;
     return taken.map(({ groups, room, rest, most, region }) => {
-      const share = new Float32Array(guides.length).map((_, u) => +region.has(guides[u] as Source));
+      const share = new Float32Array(guides.length).map((_, u) => +region.has(guides[u] as Supplier));
       const has = new Uint8Array(this.demands.length);
       for (const g of groups) has[g] = 1;
       return {
@@ -170,7 +170,7 @@ export class Separation {
   }
 
   /** For each k, the cut of the best region of k whole facilities that grows from this one. */
-  private around({ facility, room }: Source): Found[] {
+  private around({ facility, room }: Supplier): BrokenCut[] {
     const { region, problem } = this;
     const near = this.sources
       .map((source) => ({ source, cost: costAt(problem.instance, this.home[facility], source.facility) }))
@@ -188,9 +188,9 @@ export class Separation {
   }
 
   /** Takes the region's best cut, then the region that breaks that cut most, and so on. */
-  private fitted(near: Source[], size: number, room: number): Found | undefined {
+  private fitted(near: Supplier[], size: number, room: number): BrokenCut | undefined {
     const { region, isIn, demands } = this;
-    let found: Found | undefined;
+    let found: BrokenCut | undefined;
     for (let fit = 0, members = near.slice(0, size); fit < MOST_FITS; fit++) {
       const groups: number[] = [];
       region.clear();

@@ -4,9 +4,10 @@ import type { Random } from "../../../runtime/random.js";
 import { sumOf } from "../../../runtime/rounding.js";
 import type { Control, Steps } from "../../../runtime/steps.js";
 import { CELLS_PER_STEP } from "../../../runtime/steps.js";
+import { nearestSize } from "../../opening-rule.js";
 import type { Lagrangian } from "../lagrangian.js";
 import { scalesOf } from "../problem.js";
-import type { Column, Weights } from "./column.js";
+import type { ClientWeights, Column } from "./column.js";
 import { ColumnMaker } from "./column.js";
 import { addExcess, moveShares, offerOf, tuneCuts } from "./cut-steps.js";
 import { CutPool } from "./cuts.js";
@@ -54,7 +55,7 @@ export class Sweeps {
   private readonly room: Total;
   private readonly count: Total;
   private scale: Float64Array;
-  private readonly weights: Weights;
+  private readonly weights: ClientWeights;
   /** Each client's price and its offer, both as so many weights above its least cost. They differ by what it lacks. */
   private readonly level: Float64Array;
   private readonly offer: Float64Array;
@@ -80,7 +81,7 @@ export class Sweeps {
     this.z = z.map((price, v) => Math.min(price, problem.dearest[v]));
     this.meanZ = this.z.slice();
     this.room = new Total(problem.need, Infinity);
-    this.count = new Total(rule?.least ?? 0, rule?.most ?? Infinity);
+    this.count = new Total(nearestSize(rule, 0), nearestSize(rule, Infinity));
     this.scale = this.weighedAt = z;
     this.state = problem.fixing;
     this.weights = { unit: 0.5, weight: zeros() };
