@@ -302,4 +302,15 @@ describeIf(hasData, "published instances")("published optima", () => {
       expect([result.status, Math.abs(result.upperBound / optimum - 1) < 1e-5], file).toEqual(["optimal", true]);
     }
   });
+
+  // The volume algorithm alone stalls on these. The values of their strong LPs are by HiGHS.
+  test.each([
+    ["i300_6", 11177.545542],
+    ["i300_12", 9300.664597],
+  ])("bound reaches the strong LP of %s", async (name, relaxed) => {
+    const instance = await readInstance(join(DATA, `capacitated/avella-boccia/${name}.gz`), { capacitated: true });
+    const result = bound(instance);
+    expect(result.bound).toBeGreaterThan(relaxed * (1 - 1e-5));
+    expect(verify(instance, result).failures).toEqual([]);
+  });
 });

@@ -42,7 +42,7 @@ const PLANNING_GAIN = 0.004;
 const IDLE_ROUNDS = 3;
 const THOROUGH_IDLE_ROUNDS = 10;
 /** With more clients, finishing by dilation would take many times as long as the ascent. */
-const MOST_DILATED = 200;
+export const MOST_DILATED = 200;
 
 export interface RootAim {
   /** It ends when some rounds in a row gain less than this share of the bound. */
@@ -164,7 +164,8 @@ export class CapacitatedRoot {
         aim.isGoodEnough(cost, this.bound);
       this.show(this.bound);
     }
-    if (aim.isThorough && problem.sizes.length <= MOST_DILATED) yield* this.finish(aim);
+    const isSettled = this.bound > problem.ceiling || aim.isGoodEnough(planner.best.cost, this.bound);
+    if (aim.isThorough && this.isConverged && !isSettled) yield* this.finish(aim);
     if (aim.wantsPlan && planned === 0 && !aim.isGoodEnough(planner.best.cost, this.bound)) yield* this.improvePlan(z);
     yield* this.certify();
   }
@@ -189,7 +190,6 @@ export class CapacitatedRoot {
       ascent.begin(from);
     }
     const before = ascent.steps;
-
     yield* ascent.run(pace, planner, this.context.control);
     this.steps += Math.max(1, ascent.steps - before);
     this.x = ascent.x.slice();
@@ -198,9 +198,9 @@ export class CapacitatedRoot {
     return z;
   }
 
-  private *finish({ tolerance, maxSteps, isGoodEnough }: RootAim): Steps<void> {
+  /** Goes on by another method, since the volume algorithm may have stalled. */
+  protected *finish({ tolerance, maxSteps }: RootAim): Steps<void> {
     const { lagrangian, planner, problem, bound } = this;
-    if (!this.isConverged || bound > problem.ceiling || isGoodEnough(planner.best.cost, bound)) return;
     lagrangian.enter(problem.fixing.slice());
     const precision = 0.1 * Math.max(tolerance, 1e-12) * Math.abs(bound);
     const limits = {

@@ -6,11 +6,11 @@ import type { ProblemContext } from "../../uncapacitated/nodes/tree-problem.js";
 import type { Plan } from "../../uncapacitated/plans/plan.js";
 import type { CapacitatedProblem } from "../problem.js";
 import type { RootAim } from "../root.js";
-import { CapacitatedRoot } from "../root.js";
+import { CapacitatedRoot, MOST_DILATED } from "../root.js";
 import { Diver } from "./diver.js";
 import { CutRounds } from "./rounds.js";
 
-// The root of a large instance: the relaxation by rounds of sweeps, and then, for a tree, its cuts.
+// The roots that use sweeps. That of a large instance solves the relaxation by them, and then, for a tree, adds cuts.
 /** Beyond either size, the volume algorithm takes several times as long as the sweeps. */
 const LARGE_CLIENTS = 1500;
 const LARGE_CELLS = 4_000_000;
@@ -22,6 +22,8 @@ const SHORT_ROUND = 20;
 const WIDE_GAP = 0.02;
 /** Below this gap, the openings are good enough to guide a first plan. */
 const PLANNING_GAP = 0.005;
+/** Below this one, a bound that is the answer gets finer steps, which take longer. */
+const FINE_GAP = 5e-4;
 /** The relaxation is given up after so many proved bounds that gained nothing, while its cost moved by less than this share. */
 const IDLE_BOUNDS = 6;
 const STEADY = 1e-3;
@@ -42,7 +44,49 @@ export function isLarge({ sizes, rooms }: CapacitatedProblem): boolean {
   return sizes.length > LARGE_CLIENTS || sizes.length * rooms.length > LARGE_CELLS;
 }
 
-class LargeRoot extends CapacitatedRoot {
+/** With too many clients for dilation, the sweeps finish what the volume algorithm began. */
+class SweptRoot extends CapacitatedRoot {
+  protected override *finish(aim: RootAim): Steps<void> {
+    const rounds = new CutRounds(this.lagrangian, this.z, this.planner.random, this.context.control);
+    yield* rounds.begin();
+    this.isConverged = false;
+    yield* this.relax(rounds, aim);
+  }
+
+  protected get best(): number {
+    return this.bound;
+  }
+
+  protected isDone({ isGoodEnough }: RootAim): boolean {
+    this.show(this.best);
+    return this.bound > this.problem.ceiling || isGoodEnough(this.planner.best.cost, this.best);
+  }
+
+  /** With a `diver`, it makes a first plan on the way. */
+  protected *relax(rounds: CutRounds, aim: RootAim, diver?: Diver): Steps<void> {
+    let [idle, isPlanned, reached] = [0, false, -Infinity];
+    while (this.context.control.stop === undefined && this.steps < aim.maxSteps && !this.isConverged) {
+      const { cost } = rounds;
+      const sweeps = Math.min(aim.maxSteps - this.steps, rounds.gap > WIDE_GAP ? SHORT_ROUND : ROUND);
+      this.steps += sweeps;
+      rounds.sweeps.step.isFine ||= aim.isThorough && rounds.gap < FINE_GAP;
+      const bound = yield* rounds.next(sweeps, rounds.gap <= aim.tolerance || this.steps === aim.maxSteps);
+      this.keep(rounds.z, bound);
+      this.x = rounds.x;
+      const hasGained = bound - reached > aim.tolerance * Math.abs(bound);
+      reached = Math.max(reached, bound);
+      if (bound > -Infinity) idle = hasGained || Math.abs(rounds.cost - cost) > STEADY * Math.abs(cost) ? 0 : idle + 1;
+      const isSolved = (bound > -Infinity && rounds.gap <= aim.tolerance) || idle >= IDLE_BOUNDS;
+      if (diver && !isPlanned && (isSolved || rounds.gap <= PLANNING_GAP)) {
+        isPlanned = true;
+        yield* diver.diveHastily();
+      }
+      this.isConverged = this.isDone(aim) || isSolved;
+    }
+  }
+}
+
+class LargeRoot extends SweptRoot {
   /** The best bound with cuts, if it is above `bound`; and the same for each free facility if it opens. */
   private lifted: { bound: number; cuts: ProofCuts; ifOpen: Float64Array } | undefined;
 
@@ -56,6 +100,9 @@ class LargeRoot extends CapacitatedRoot {
     return { ...super.forTree(), bound, cuts, boundsIfOpen };
   }
 
+  /** The sweeps came first. */
+  protected override *finish(): Steps<void> {}
+
   protected override *climb(z: Float64Array, aim: RootAim): Steps<void> {
     const { lagrangian, planner, problem } = this;
     const { control } = this.context;
@@ -63,7 +110,7 @@ class LargeRoot extends CapacitatedRoot {
     const diver = new Diver(rounds, lagrangian, planner, control);
     this.keep(rounds.z, yield* rounds.begin());
     if (aim.wantsPlan) yield* this.firstPlan(z, rounds.working);
-    yield* this.relax(rounds, diver, aim);
+    yield* this.relax(rounds, aim, aim.wantsPlan ? diver : undefined);
     if (this.goesOn(aim) && this.gainsByWholes()) {
       this.isConverged = false;
       yield* super.climb(this.z, aim);
@@ -77,13 +124,8 @@ class LargeRoot extends CapacitatedRoot {
     if (this.lifted === undefined && control.stop === undefined) yield* this.certify();
   }
 
-  private get best(): number {
+  protected override get best(): number {
     return this.lifted?.bound ?? this.bound;
-  }
-
-  private isDone({ isGoodEnough }: RootAim): boolean {
-    this.show(this.best);
-    return this.bound > this.problem.ceiling || isGoodEnough(this.planner.best.cost, this.best);
   }
 
   private goesOn(aim: RootAim): boolean {
@@ -95,26 +137,6 @@ class LargeRoot extends CapacitatedRoot {
     const { fixing, rooms, need, isSingleSource } = this.problem;
     const areUnequal = need > 0 && new Set(rooms.filter((_, u) => fixing[u] === FREE)).size > 1;
     return (isSingleSource || areUnequal) && fixing.length - marksOf(fixing, CLOSED) <= MOST_LISTED;
-  }
-
-  private *relax(rounds: CutRounds, diver: Diver, aim: RootAim): Steps<void> {
-    let [idle, isPlanned] = [0, !aim.wantsPlan];
-    while (this.context.control.stop === undefined && this.steps < aim.maxSteps && !this.isConverged) {
-      const [before, cost] = [this.bound, rounds.cost];
-      const sweeps = Math.min(aim.maxSteps - this.steps, rounds.gap > WIDE_GAP ? SHORT_ROUND : ROUND);
-      this.steps += sweeps;
-      const bound = yield* rounds.next(sweeps, rounds.gap <= aim.tolerance || this.steps === aim.maxSteps);
-      this.keep(rounds.z, bound);
-      this.x = rounds.x;
-      const hasGained = this.bound - before > aim.tolerance * Math.abs(this.bound);
-      if (bound > -Infinity) idle = hasGained || Math.abs(rounds.cost - cost) > STEADY * Math.abs(cost) ? 0 : idle + 1;
-      const isSolved = (bound > -Infinity && rounds.gap <= aim.tolerance) || idle >= IDLE_BOUNDS;
-      if (!isPlanned && (isSolved || rounds.gap <= PLANNING_GAP)) {
-        isPlanned = true;
-        yield* diver.diveHastily();
-      }
-      this.isConverged = this.isDone(aim) || isSolved;
-    }
   }
 
   /** Works on the gap from both sides. Where z alone must prove the bound, there are no cuts and only one stage. */
@@ -151,5 +173,6 @@ class LargeRoot extends CapacitatedRoot {
 }
 
 export function rootOf(problem: CapacitatedProblem, context: ProblemContext): CapacitatedRoot {
-  return isLarge(problem) ? new LargeRoot(problem, context) : new CapacitatedRoot(problem, context);
+  if (isLarge(problem)) return new LargeRoot(problem, context);
+  return problem.sizes.length > MOST_DILATED ? new SweptRoot(problem, context) : new CapacitatedRoot(problem, context);
 }

@@ -5,6 +5,8 @@ import type { Column } from "./column.js";
 // nothing has to be sorted.
 /** More bins make the step more exact, and short columns slower. */
 const MOST_BINS = 256;
+/** The last digits of a bound need so many times the bins. */
+const FINER = 16;
 
 export class SiteStep {
   /** The answer. */
@@ -14,16 +16,17 @@ export class SiteStep {
   slack = 0.5;
   /** The weight of the clients that it could serve, by which to judge that slack. */
   stakes = 0.5;
+  isFine = false;
   private bins = 0;
   /** Of each bin that has clients, by rising request: that request, their size and their weight. */
-  private readonly request = new Float64Array(MOST_BINS + 1);
-  private readonly size = new Float64Array(MOST_BINS + 1);
-  private readonly weight = new Float64Array(MOST_BINS + 1);
+  private readonly request = new Float64Array(FINER * MOST_BINS + 1);
+  private readonly size = new Float64Array(FINER * MOST_BINS + 1);
+  private readonly weight = new Float64Array(FINER * MOST_BINS + 1);
 
   /** The column's entries ask for `requests`, of which `most` is the greatest. */
   gather({ size: sizes, weight: weights }: Column, requests: Float64Array, most: number): void {
     const { request, size, weight } = this;
-    const last = Math.min(MOST_BINS, 32 + (sizes.length >> 1));
+    const last = Math.min(MOST_BINS, 32 + (sizes.length >> 1)) * (this.isFine ? FINER : 1);
     const perBin = (last - 1) / Math.max(most, 1e-9);
     for (let bin = 0; bin <= last; bin++) request[bin] = size[bin] = weight[bin] = 0;
     for (let i = 0; i < sizes.length; i++) {

@@ -52,6 +52,7 @@ export class Sweeps {
   /** The prices that the weights were fitted to. */
   weighedAt: Float64Array;
   work = 0;
+  readonly step = new SiteStep();
   private readonly room: Total;
   private readonly count: Total;
   private scale: Float64Array;
@@ -63,7 +64,6 @@ export class Sweeps {
   private readonly limit: Float64Array;
   private readonly bought: Float64Array;
   private readonly maker: ColumnMaker;
-  private readonly step = new SiteStep();
   // For the column in hand: by entry, and by group.
   private readonly requests: Float64Array;
   private readonly rate: Float64Array;
