@@ -10,7 +10,8 @@ export interface Count {
 }
 
 /** What a record says of the count that held, from the options or the file. */
-export type RuleFields = Pick<CountOptions, "minOpen" | "maxOpen">;
+export const RULE_FIELDS = ["minOpen", "maxOpen"] as const;
+export type RuleFields = Pick<CountOptions, (typeof RULE_FIELDS)[number]>;
 
 /** From the first of these that states one. */
 export function ruleIn(...sources: CountOptions[]): Count | undefined {
@@ -79,6 +80,6 @@ export function exactCount({ openCount, minOpen, maxOpen }: CountOptions): numbe
   return openCount ?? (minOpen === maxOpen ? minOpen : undefined);
 }
 
-export const COUNT_OPTIONS: readonly string[] = ["openCount", "minOpen", "maxOpen"];
+export const COUNT_OPTIONS: readonly string[] = ["openCount", ...RULE_FIELDS];
 
 export const NO_COUNT = "openCount: expected the number of sites, found none";

@@ -1,7 +1,7 @@
 // Our CSV of records, read back. It has names where a record has positions.
 
 import { parse } from "csv-parse/browser/esm/sync";
-import { ruleFields, ruleIn } from "../../model/count.js";
+import { RULE_FIELDS, ruleFields, ruleIn } from "../../model/count.js";
 import { DualocError, quote } from "../../model/errors.js";
 import { clientName, facilityName, type InstanceData, UNSERVED } from "../../model/instance.js";
 import { asResult, type Result } from "../../model/result.js";
@@ -20,8 +20,7 @@ const NUMBERS = [
   "gap",
   "openingCost",
   "servingCost",
-  "minOpen",
-  "maxOpen",
+  ...RULE_FIELDS,
   "unservedDemand",
   "unservedCost",
   "lpGap",
@@ -65,7 +64,7 @@ function withPositions(record: Result, cells: RecordCells, instance: InstanceDat
     positionsOf(text, instance.facilities, (u) => facilityName(instance, u), column);
   const fixings = resolveFixings(instance, record.options);
   // A file from before these columns lacks them.
-  const stated = "minOpen" in cells ? {} : ruleFields(ruleIn(record.options, instance));
+  const stated = RULE_FIELDS[0] in cells ? {} : ruleFields(ruleIn(record.options, instance));
   const whole: Result = { ...record, ...stated, fixedOpen: fixings.open, fixedClosed: fixings.closed };
   if (record.upperBound !== undefined) whole.open = open ? facilities(open, "open") : [];
   if (order) whole.order = positionsOf(order, instance.clients, (v) => clientName(instance, v), "order");

@@ -1,3 +1,4 @@
+import { RULE_FIELDS } from "../../model/count.js";
 import { clientName, facilityName, type Labels } from "../../model/instance.js";
 import type { Result } from "../../model/result.js";
 import { asText } from "../table/labels.js";
@@ -48,8 +49,7 @@ const CERTIFICATE_COLUMNS: Record<string, RecordColumn> = {
 /** These come last, so that no column of a release moves. */
 const LATER_COLUMNS: Record<string, RecordColumn> = {
   readAs: (result) => result.readAs,
-  minOpen: (result) => result.minOpen,
-  maxOpen: (result) => result.maxOpen,
+  ...Object.fromEntries(RULE_FIELDS.map((name) => [name, (result: Result) => result[name]])),
   unserved: (result) => list(result.unservedNames),
   unservedDemand: (result) => result.unservedDemand,
   unservedCost: (result) => result.unservedCost,
