@@ -133,7 +133,7 @@ function flatCosts(input: unknown, facilities: number, copy: boolean): Float64Ar
   );
 }
 
-function loosePairs(pairs: Pairs): LoosePairs {
+function listsOf(pairs: Pairs): Exclude<Pairs, readonly unknown[]> {
   if (Array.isArray(pairs)) {
     const bad = pairs.findIndex((pair) => pair?.length !== (pairs[0]?.length === 4 ? 4 : 3));
     if (bad >= 0)
@@ -141,11 +141,10 @@ function loosePairs(pairs: Pairs): LoosePairs {
         `pairs[${bad}]: expected [client, facility, cost], or in all pairs a distance too, found ${quote(pairs[bad])}`,
       );
     return {
-      count: pairs.length,
-      client: (i) => pairs[i][0],
-      facility: (i) => pairs[i][1],
-      distance: (i) => pairs[i][2],
-      length: pairs[0]?.length === 4 ? (i): number => pairs[i][3] ?? Infinity : undefined,
+      clients: pairs.map((pair) => pair[0]),
+      facilities: pairs.map((pair) => pair[1]),
+      costs: pairs.map((pair) => pair[2]),
+      distances: pairs[0]?.length === 4 ? pairs.map((pair) => pair[3] ?? Infinity) : undefined,
     };
   }
   const { clients, facilities, costs, distances } = (pairs ?? {}) as Exclude<Pairs, readonly unknown[]>;
@@ -156,33 +155,33 @@ function loosePairs(pairs: Pairs): LoosePairs {
       "pairs: expected a list of [client, facility, cost], or { clients, facilities, costs } of one length",
     );
   }
-  return {
-    count: costs.length,
-    client: (i) => clients[i],
-    facility: (i) => facilities[i],
-    distance: (i) => costs[i],
-    length: distances && ((i): number => distances[i]),
-  };
+  return { clients, facilities, costs, distances };
 }
 
 /** Without `stated` clients, there are as many as the pairs name. */
 export function copyPairs(given: Pairs, facilities: number, stated: number | undefined): PairDistances {
-  const pairs = loosePairs(given);
+  const lists = listsOf(given);
   let clients = stated ?? 0;
-  for (let i = 0; i < pairs.count; i++) {
+  for (let i = 0; i < lists.costs.length; i++) {
     const check = (position: number, count: number, what: string): void => {
       if (Number.isInteger(position) && position >= 0 && position < count) return;
       throw invalidInstance(`pairs[${i}]: expected a ${what} from 0 to ${count - 1}, found ${quote(position)}`);
     };
-    check(pairs.client(i), stated ?? MAX_PLACES, "client");
-    check(pairs.facility(i), facilities, "facility");
-    if (typeof pairs.distance(i) !== "number")
-      throw invalidInstance(`pairs[${i}]: expected a number as the cost, found ${quote(pairs.distance(i))}`);
-    const length = pairs.length?.(i) ?? 0;
+    check(lists.clients[i], stated ?? MAX_PLACES, "client");
+    check(lists.facilities[i], facilities, "facility");
+    if (typeof lists.costs[i] !== "number")
+      throw invalidInstance(`pairs[${i}]: expected a number as the cost, found ${quote(lists.costs[i])}`);
+    const length = lists.distances?.[i] ?? 0;
     if (typeof length !== "number" || !(length > -Infinity))
       throw invalidInstance(`pairs[${i}]: expected a number as the distance, found ${quote(length)}`);
-    clients = Math.max(clients, pairs.client(i) + 1);
+    clients = Math.max(clients, lists.clients[i] + 1);
   }
+  const pairs: LoosePairs = {
+    client: new Int32Array(lists.clients),
+    facility: new Int32Array(lists.facilities),
+    distance: new Float64Array(lists.costs),
+    length: lists.distances && new Float64Array(lists.distances),
+  };
   return intoRows(pairs, facilities, clients, (earlier, later) =>
     invalidInstance(`pairs[${earlier}] and pairs[${later}] give one pair two costs; keep one`),
   );

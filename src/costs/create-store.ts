@@ -1,6 +1,6 @@
 // The check at the door: from distances and weights to a store, with what later calls need to know of it.
 
-import { type Digest, digestOf, digestOfParts } from "../model/digest.js";
+import { asDoubles, type Digest, digestOf, digestOfParts } from "../model/digest.js";
 import { DualocError, messageOf, quote } from "../model/errors.js";
 import { clientName, facilityName, invalidInstance, type Labels } from "../model/instance.js";
 import { MAX_COST, ROUNDINGS } from "../model/option-types.js";
@@ -116,7 +116,12 @@ function pairStore({ facilities, clients, weights }: Priced, distances: PairDist
     }
   }
   const integral = checkCosts(cost, labels, (k) => [first.findIndex((at) => at > k) - 1, facility[k]]);
-  const digest = digestOfParts([new Float64Array(first), new Float64Array(facility), cost], [facilities, clients]);
+  function* parts(): Generator<Float64Array> {
+    yield* asDoubles(first);
+    yield* asDoubles(facility);
+    yield cost;
+  }
+  const digest = digestOfParts(parts(), [facilities, clients]);
   const size = sparseSize(facilities, clients, cost.length);
   return {
     kind: "pairs",

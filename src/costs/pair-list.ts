@@ -1,13 +1,13 @@
+import { pick } from "../runtime/memory.js";
 import type { PairDistances } from "./distances.js";
 
-/** Pairs in any order, each by its position in the list. */
+/** Pairs in any order, as lists of one length. */
 export interface LoosePairs {
-  count: number;
-  client(i: number): number;
-  facility(i: number): number;
-  distance(i: number): number;
+  client: Int32Array;
+  facility: Int32Array;
+  distance: Float64Array;
   /** See `PairDistances`. */
-  length?(i: number): number;
+  length?: Float64Array;
 }
 
 /** Sorts positions by a key below `keys`, and keeps the order of equals. Also returns where each key begins. */
@@ -30,56 +30,75 @@ const SHORT_ROW = 24;
 /** A longer one is sorted by marking bits, if that leaves at most so many words to scan for each of its pairs. */
 const WORDS_PER_PAIR = 8;
 
-/** Sorts facilities that all differ. `bits` has a bit for each facility, and all are 0 before and after. */
-function sortRow(facility: Int32Array, from: number, to: number, bits: Int32Array): void {
-  if (to - from <= SHORT_ROW) {
-    for (let k = from + 1; k < to; k++) {
-      const u = facility[k];
+/** Sorts the first facilities of a row, which all differ. `bits` has a bit for each facility, and all are 0 before and after. */
+function sortRow(row: Int32Array, count: number, bits: Int32Array): void {
+  if (count <= SHORT_ROW) {
+    for (let k = 1; k < count; k++) {
+      const u = row[k];
       let place = k;
-      for (; place > from && facility[place - 1] > u; place--) facility[place] = facility[place - 1];
-      facility[place] = u;
+      for (; place > 0 && row[place - 1] > u; place--) row[place] = row[place - 1];
+      row[place] = u;
     }
-  } else if (bits.length <= WORDS_PER_PAIR * (to - from)) {
-    for (let k = from; k < to; k++) bits[facility[k] >> 5] |= 1 << (facility[k] & 31);
-    for (let word = 0, k = from; k < to; bits[word++] = 0)
-      for (let left = bits[word]; left !== 0; left &= left - 1)
-        facility[k++] = 32 * word + 31 - Math.clz32(left & -left);
-  } else facility.subarray(from, to).sort();
+  } else if (bits.length <= WORDS_PER_PAIR * count) {
+    for (let k = 0; k < count; k++) bits[row[k] >> 5] |= 1 << (row[k] & 31);
+    for (let word = 0, k = 0; k < count; bits[word++] = 0)
+      for (let left = bits[word]; left !== 0; left &= left - 1) row[k++] = 32 * word + 31 - Math.clz32(left & -left);
+  } else row.subarray(0, count).sort();
 }
 
-/** Puts pairs into rows, without the forbidden. A pair may come twice, but `conflict` is told if it then differs. */
+export function pickPairs({ client, facility, distance, length }: LoosePairs, at: Int32Array): LoosePairs {
+  const picked = { client: pick(client, at), facility: pick(facility, at), distance: pick(distance, at) };
+  return { ...picked, length: length && pick(length, at) };
+}
+
+/** The positions of the pairs by their client, unless they are in that order, as those of most files are. */
+function orderByClient(client: Int32Array, clients: number): Int32Array | undefined {
+  for (let k = 1; k < client.length; k++)
+    if (client[k] < client[k - 1]) return sortByKey(client.length, clients, (i) => client[i]).sorted;
+  return undefined;
+}
+
+/**
+ * Puts pairs into rows, without the forbidden. The rows may take the memory of the lists. A pair may come twice, but
+ * `conflict` is told if it then differs, and finds both still in the lists.
+ */
 export function intoRows(
   pairs: LoosePairs,
   facilities: number,
   clients: number,
   conflict: (earlier: number, later: number) => Error,
 ): PairDistances {
-  const { sorted, first } = sortByKey(pairs.count, clients, pairs.client);
-  const facility = new Int32Array(pairs.count);
-  const distance = new Float64Array(pairs.count);
-  const length = pairs.length && new Float64Array(pairs.count);
-  // For each facility: the last client that had it, and the first pair of the two.
+  const order = orderByClient(pairs.client, clients);
+  const { client, facility, distance, length } = order ? pickPairs(pairs, order) : pairs;
+  const first = new Int32Array(clients + 1);
+  // For each facility: the last client that had it, and the first pair of the two with its values.
   const [seenBy, pairOf] = [new Int32Array(facilities).fill(-1), new Int32Array(facilities)];
-  const bits = new Int32Array((facilities + 31) >> 5);
-  let kept = 0;
-  for (let v = 0, k = 0; v < clients; v++) {
-    first[v] = kept;
-    for (; k < first[v + 1]; k++) {
-      const pair = sorted[k];
-      const u = pairs.facility(pair);
+  const [distanceOf, lengthOf] = [new Float64Array(facilities), new Float64Array(length ? facilities : 0)];
+  const [row, bits] = [new Int32Array(facilities), new Int32Array((facilities + 31) >> 5)];
+  let k = 0;
+  const fillRow = (v: number): void => {
+    let count = 0;
+    for (; k < client.length && client[k] === v; k++) {
+      const u = facility[k];
       if (seenBy[u] !== v) {
         seenBy[u] = v;
-        pairOf[u] = pair;
-        if (pairs.distance(pair) !== Infinity) facility[kept++] = u;
-      } else if (!Object.is(pairs.distance(pairOf[u]) + 0, pairs.distance(pair) + 0)) throw conflict(pairOf[u], pair);
+        pairOf[u] = k;
+        distanceOf[u] = distance[k];
+        if (length) lengthOf[u] = length[k];
+        if (distance[k] !== Infinity) row[count++] = u;
+      } else if (!Object.is(distanceOf[u] + 0, distance[k] + 0))
+        throw order ? conflict(order[pairOf[u]], order[k]) : conflict(pairOf[u], k);
     }
-    sortRow(facility, first[v], kept, bits);
-    for (let at = first[v]; at < kept; at++) {
-      distance[at] = pairs.distance(pairOf[facility[at]]);
-      if (length && pairs.length) length[at] = pairs.length(pairOf[facility[at]]);
+    sortRow(row, count, bits);
+    for (let i = 0, at = first[v]; i < count; i++, at++) {
+      facility[at] = row[i];
+      distance[at] = distanceOf[row[i]];
+      if (length) length[at] = lengthOf[row[i]];
     }
-  }
-  first[clients] = kept;
+    first[v + 1] = first[v] + count;
+  };
+  for (let v = 0; v < clients; v++) fillRow(v);
+  const kept = first[clients];
   const cut = { facility: facility.subarray(0, kept), distance: distance.subarray(0, kept) };
   return { kind: "pairs", first, ...cut, length: length?.subarray(0, kept) };
 }

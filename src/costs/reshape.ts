@@ -3,7 +3,7 @@
 import { positionsWhere } from "../runtime/memory.js";
 import { asDistances, countClients } from "./assemble.js";
 import type { Distances } from "./distances.js";
-import { clientsOfPairs, intoRows, type LoosePairs } from "./pair-list.js";
+import { clientsOfPairs, intoRows, pickPairs } from "./pair-list.js";
 import { pickPlaces } from "./places/place-index.js";
 
 /** Writes the matrix with `width` columns to `target`, with rows and columns exchanged. */
@@ -27,15 +27,8 @@ export function withFacilities(given: Float64Array | Distances, facilities: numb
   }
   const newPosition = new Int32Array(facilities).fill(-1);
   for (let i = 0; i < kept.length; i++) newPosition[kept[i]] = i;
-  const { length } = distances;
-  const client = clientsOfPairs(distances);
-  const left = positionsWhere(client.length, (k) => newPosition[distances.facility[k]] >= 0);
-  const pairs: LoosePairs = {
-    count: left.length,
-    client: (i) => client[left[i]],
-    facility: (i) => newPosition[distances.facility[left[i]]],
-    distance: (i) => distances.distance[left[i]],
-    length: length && ((i): number => length[left[i]]),
-  };
+  const facility = distances.facility.map((u) => newPosition[u]);
+  const left = positionsWhere(facility.length, (k) => facility[k] >= 0);
+  const pairs = pickPairs({ ...distances, client: clientsOfPairs(distances), facility }, left);
   return intoRows(pairs, kept.length, clients, () => new Error("rows hold each pair once"));
 }

@@ -21,6 +21,15 @@ function absorb(state: Int32Array, words: Int32Array, from: number, to: number):
   state[1] = right;
 }
 
+/** Whole numbers as doubles, in parts that share one small array. */
+export function* asDoubles(values: Int32Array): Generator<Float64Array> {
+  const part = new Float64Array(Math.min(values.length, 8 * STRETCH));
+  for (let at = 0; at < values.length; at += part.length) {
+    part.set(values.subarray(at, at + part.length));
+    yield part.subarray(0, values.length - at);
+  }
+}
+
 /** Hashes the bits of doubles that come in parts, as if they came at once. */
 export function digestOfParts(parts: Iterable<Float64Array>, start: Digest): Digest {
   const state = Int32Array.of(start[0], start[1]);

@@ -58,11 +58,15 @@ test.each([
 ])("pairs come out in order from %s", (name, clients, longest) => {
   const lengthOf = (v) => (v === 1 || !name.startsWith("one") ? longest : 2);
   const inOrder = [...Array(clients).keys()].flatMap((v) => [...Array(lengthOf(v)).keys()].map((u) => [v, u]));
-  const at = (i) => inOrder[(i * 7919) % inOrder.length];
-  const loose = { count: inOrder.length, client: (i) => at(i)[0], facility: (i) => at(i)[1] };
-  const rows = intoRows({ ...loose, distance: (i) => 1000 * at(i)[0] + at(i)[1] }, longest, clients);
-  expect([...rows.distance]).toEqual(inOrder.map(([v, u]) => 1000 * v + u));
-  expect([...rows.facility]).toEqual(inOrder.map(([, u]) => u));
+  const mixed = inOrder.map((_, i) => inOrder[(i * 7919) % inOrder.length]);
+  for (const pairs of [mixed, mixed.toSorted(([v], [w]) => v - w)]) {
+    const [client, facility] = [0, 1].map((end) => Int32Array.from(pairs, (pair) => pair[end]));
+    const distance = Float64Array.from(pairs, ([v, u]) => 1000 * v + u);
+    const rows = intoRows({ client, facility, distance, length: distance.map((one) => one + 1) }, longest, clients);
+    expect([...rows.distance]).toEqual(inOrder.map(([v, u]) => 1000 * v + u));
+    expect([...rows.length]).toEqual(inOrder.map(([v, u]) => 1000 * v + u + 1));
+    expect([...rows.facility]).toEqual(inOrder.map(([, u]) => u));
+  }
 });
 
 describe.each(["PLAIN", "RLE_DICTIONARY"])("a long list of pairs in %s Parquet, taken by its columns", (encoding) => {

@@ -101,7 +101,11 @@ function findDistance(table: Table, columns: Columns, cost: number): number {
 }
 
 export async function findPairLayout(table: Table, columns: Columns, isGuess: boolean): Promise<PairLayout> {
-  const { rows } = await table.sample();
+  const { reading } = table;
+  // Many rows take long to hold, and can only decide between columns for one end, or be matched with other files.
+  const hasRivals = ENDS.some((end) => columns.candidates([end]).length > 1);
+  const hasNames = reading.namesOf("facilities").size + reading.namesOf("clients").size > 0;
+  const rows = hasRivals || hasNames ? (await table.sample()).rows : table.preview;
   let client = findEnd(columns, rows, ["client", "origin", "destination"]);
   let facility = findEnd(columns, rows, ["facility", "destination", "origin"], client);
   const isOpen = isGuess || !columns.has("client", "facility");
@@ -116,7 +120,6 @@ export async function findPairLayout(table: Table, columns: Columns, isGuess: bo
   const opening = columns.take(table, "opening");
   const cost = findCost(table, columns);
   const distance = findDistance(table, columns, cost);
-  const { reading } = table;
   columns.warnOfIgnored(table, {
     demand: demand < 0 && !reading.demands,
     opening: opening < 0 && (reading.given ?? reading.sites) === undefined,

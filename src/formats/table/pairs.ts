@@ -1,5 +1,5 @@
 import type { PairDistances } from "../../costs/distances.js";
-import { intoRows, type LoosePairs } from "../../costs/pair-list.js";
+import { intoRows } from "../../costs/pair-list.js";
 import { counted, quote, someNames } from "../../model/errors.js";
 import { NumberList } from "../number-list.js";
 import type { Draft, Reading } from "../reading.js";
@@ -188,6 +188,7 @@ class PairList {
     return shared.map((u) => [own[u], u]);
   }
 
+  /** Call it last, since it may reorder the lists. */
   toRows({ reading, numbers }: Table): PairDistances {
     const { clients, facilities } = this;
     const costs = this.costs.toArray();
@@ -199,16 +200,12 @@ class PairList {
         undefined,
         `${counted(missing, "pair has", "pairs have")} a cost and no distance, which is beyond any limit`,
       );
-    const [clientOf, facilityOf] = this.ends.map((end) => end.toArray());
-    const loose: LoosePairs = {
-      count: costs.length,
-      client: (i) => clientOf[i],
-      facility: (i) => facilityOf[i],
-      distance: (i) => costs[i],
-      length: lengths.length > 0 ? (i): number => (Number.isNaN(lengths[i]) ? Infinity : (lengths[i] ?? 0)) : undefined,
-    };
+    const [client, facility] = this.ends.map((end) => end.toArray());
+    // The pairs of a place with itself, which were added last, have no length listed.
+    const lengthAt = (_: number, i: number): number => (Number.isNaN(lengths[i]) ? Infinity : (lengths[i] ?? 0));
+    const loose = { client, facility, distance: costs, length: lengths.length > 0 ? costs.map(lengthAt) : undefined };
     return intoRows(loose, facilities.names.length, clients.names.length, (earlier, later) => {
-      const pair = `${quote(clients.names[loose.client(later)])}, ${quote(facilities.names[loose.facility(later)])}`;
+      const pair = `${quote(clients.names[client[later]])}, ${quote(facilities.names[facility[later]])}`;
       const cause = `the pair ${pair} is given twice, with the costs ${costs[earlier]} and ${costs[later]}; keep one`;
       return reading.fault(this.lineOf(later), cause);
     });
@@ -257,16 +254,15 @@ export async function readPairs(table: Table, columns: Columns, isGuess = false)
       );
   }
   const facilityNames = pairs.facilities.names;
-  const costs = pairs.toRows(table);
   const demands = layout.demand >= 0 ? pairs.gatherAll(pairs.demands, 0, "demand", reading) : undefined;
   const openingCosts = layout.opening >= 0 ? pairs.gatherAll(pairs.openings, 1, "opening cost", reading) : undefined;
   return {
     shape,
     facilities: facilityNames.length,
-    costs,
     demands,
     openingCosts,
     ...layout.siteColumns.values((values, what) => pairs.gather(values, 1, what, reading)),
+    costs: pairs.toRows(table),
     facilityNames,
     facilityAliases: pairs.aliases,
     clientNames: pairs.clients.names,
