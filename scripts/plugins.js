@@ -59,8 +59,11 @@ export const LIBRARIES_APART = {
   hyparquet: "hyparquet",
   "parquet-pages": "hyparquet/src/column.js",
   "parquet-values": "hyparquet/src/convert.js",
+  "parquet-packing": "hyparquet/src/datapage.js",
+  "parquet-bits": "hyparquet/src/encoding.js",
   compressors: "hyparquet-compressors",
   "parquet-writer": "hyparquet-writer",
+  "workbook-writer": "write-excel-file/node",
 };
 
 export const librariesApart = {
