@@ -16,6 +16,8 @@ export default defineConfig({
     // Most tests wait for a command or a server part of the time, so more files run at once than there are cores.
     maxWorkers: availableParallelism() + 1,
     isolate: false,
+    // The build runs as users get it. Vite would rewrite it, and slow every call from one of its files to another.
+    server: { deps: { external: [/\/dist\//] } },
     testTimeout: 180_000,
     hookTimeout: 180_000,
     setupFiles: "test/support/setup.js",

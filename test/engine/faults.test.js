@@ -30,13 +30,18 @@ function expectAll({ code, records, stderr }, notice) {
 }
 
 describe("threads that cannot start", () => {
+  const search = "bound hard.txt --orderings 6000 --format json --threads";
+  let alone;
+  beforeAll(async () => {
+    alone = await run(`${search} 1`);
+  });
+
   test.each(["threads-throw", "threads-exit"])("(%s) leave the work to the calling thread", async (fault) => {
     expectAll(
       await run("bound many --format json --threads 8", withFaults(fault)),
       /cannot run 8 threads[\s\S]*calling thread alone/,
     );
-    const search = "bound hard.txt --orderings 6000 --format json --threads";
-    const [spread, alone] = [await run(`${search} 4`, withFaults(fault)), await run(`${search} 1`)];
+    const spread = await run(`${search} 4`, withFaults(fault));
     expect([spread.code, spread.records[0].bound]).toEqual([0, alone.records[0].bound]);
   });
 

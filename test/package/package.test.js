@@ -25,6 +25,8 @@ async function run(cwd, command, ...args) {
       .filter((name) => /^npm_(package|lifecycle|config_local_prefix)/.test(name))
       .map((name) => [name, undefined]),
   );
+  // The registry may need them.
+  if (command === "npm") env.NODE_EXTRA_CA_CERTS = process.env.NODE_EXTRA_CA_CERTS;
   // The WebAssembly was compiled for this very source a moment ago.
   env.DUALOC_BUILD_CACHE = `${ROOT}node_modules/.cache/dualoc`;
   const ended = await new Running(command, args, { cwd, env }).ended;

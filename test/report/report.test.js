@@ -36,18 +36,32 @@ describeIf(executablePath !== undefined, "Chromium")("an HTML report", () => {
   });
   afterAll(() => browser.close());
 
+  /** A new page starts a process of the browser, so the tests of one device share theirs. */
+  let tab;
+  let visits = 0;
+  async function visit(path, device) {
+    if (tab?.device !== device) {
+      await tab?.page.close();
+      tab = { device, page: await browser.newPage(device) };
+    }
+    // Each visit has its own address, so that no field or scrolling is restored.
+    const [{ page }, url, troubles] = [tab, `${pathToFileURL(path)}?${visits++}`, []];
+    for (const event of ["console", "pageerror", "request"]) page.removeAllListeners(event);
+    page.on("console", (message) => troubles.push(message.text()));
+    page.on("pageerror", (error) => expect.fail(error.message));
+    page.on("request", (request) => request.url() !== url && troubles.push(request.url()));
+    await page.goto(url);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(device.viewport.width);
+    return { page, troubles };
+  }
+  const NARROW = { viewport: { width: 380, height: 800 } };
+
   /** Runs a command, opens its report narrow, and checks what must hold of every report. */
   async function open(...args) {
     const path = folder.path("report.html");
     const { stderr } = await dualoc([...args, "--html", path, "--output", folder.path("out.json"), "--force"]);
     expect(stderr).not.toContain("error");
-    const page = await browser.newPage({ viewport: { width: 380, height: 800 } });
-    const troubles = [];
-    page.on("console", (message) => troubles.push(message.text()));
-    page.on("pageerror", (error) => troubles.push(error.message));
-    page.on("request", (request) => request.url() !== pathToFileURL(path).href && troubles.push(request.url()));
-    await page.goto(pathToFileURL(path).href);
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(380);
+    const { page, troubles } = await visit(path, NARROW);
     expect(await page.locator("img").count()).toBe(0);
     expect(
       await page
@@ -110,6 +124,7 @@ describeIf(executablePath !== undefined, "Chromium")("an HTML report", () => {
 
   const TOWNS = [`${ROOT}docs/tutorial/customers.csv`, "--facilities", `${ROOT}docs/tutorial/sites.csv`];
   const LIMITS = ["--max-distance", 70, "--unserved-cost", 300];
+  const made = new Map();
 
   describe.each([
     ["a laptop, by mouse", { viewport: { width: 1280, height: 720 } }],
@@ -117,18 +132,11 @@ describeIf(executablePath !== undefined, "Chromium")("an HTML report", () => {
     ["a phone, by mouse", { viewport: { width: 380, height: 720 } }],
     ["a phone, by touch", { viewport: { width: 380, height: 720 }, hasTouch: true, isMobile: true }],
   ])("on %s", (_, device) => {
-    const made = new Map();
     const press = (target, options) => (device.hasTouch ? target.tap(options) : target.click(options));
     async function show(name, ...args) {
       const path = folder.path(`${name}.html`);
       if (!made.has(name)) made.set(name, await dualoc([...args, "--html", path]));
-      const page = await browser.newPage(device);
-      page.on("pageerror", (error) => expect.fail(error.message));
-      await page.goto(pathToFileURL(path).href);
-      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
-        device.viewport.width,
-      );
-      return page;
+      return (await visit(path, device)).page;
     }
     const plan = () => show("plan", "solve", ...TOWNS, ...LIMITS, "--title", "Depots <2027>", "--currency", "EUR");
 

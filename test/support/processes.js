@@ -30,7 +30,8 @@ export class Running {
   constructor(command, args, { input, env, ...options } = {}) {
     this.child = spawn(command, args.map(String), {
       ...options,
-      env: { ...process.env, DUALOC_REDIS_URL: undefined, ...env },
+      // Node parses extra certificates at each start, which can double the time of a command.
+      env: { ...process.env, DUALOC_REDIS_URL: undefined, NODE_EXTRA_CA_CERTS: undefined, ...env },
     });
     running.add(this.child);
     for (const name of ["stdout", "stderr"])

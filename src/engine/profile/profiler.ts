@@ -22,6 +22,8 @@ import { profileMethod, type Repeating, repeated, timed } from "./methods.js";
 
 /** The search that measures thread scaling is made to take about this long on one thread. */
 const SCALING_SECONDS = 0.25;
+/** A run on one thread alone hands out no work, so a short search times it well. */
+const LONE_SECONDS = 0.025;
 
 export interface ProfileOptions extends Repeating, Pick<BoundOptions, "tolerance" | "timeLimit" | "seed" | "search"> {
   methods?: readonly Method[];
@@ -132,8 +134,9 @@ export class Profiler {
       });
       return timed(() => runner.runOne(asFound(instance), batchRequest, { signal }));
     };
+    const wanted = this.runners.length > 1 ? SCALING_SECONDS : LONE_SECONDS;
     let orderings = 128;
-    while (!signal.aborted && (await search(this.runners[0], orderings)) < SCALING_SECONDS / 2) orderings *= 2;
+    while (!signal.aborted && (await search(this.runners[0], orderings)) < wanted / 2) orderings *= 2;
     const profiles: ThreadProfile[] = [];
     for (const runner of this.runners) {
       const seconds = spreadOf(await repeated(() => search(runner, orderings), this.options));
