@@ -29,10 +29,9 @@ export function idleOptions(
     ["maxSweeps", !isLp],
     ["start", startIsIdle || (order !== undefined && order !== "natural")],
   ];
-  const how = `the method ${method}${isLp ? " with an ordering" : ""}`;
-  return idle.flatMap(([key, isIdle]) =>
-    isIdle && options[key] !== undefined ? [`${spell(key)} has no effect on ${how} here`] : [],
-  );
+  return idle
+    .filter(([key, isIdle]) => isIdle && options[key] !== undefined)
+    .map(([key]) => `${spell(key)} has no effect on the method ${method}${isLp ? " with an ordering" : ""} here`);
 }
 
 const asData = (value: unknown): string | undefined => JSON.stringify(isList(value) ? Array.from(value) : value);

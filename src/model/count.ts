@@ -65,9 +65,9 @@ export function checkMethodFits(
   stating: CountOptions & { capacitated?: boolean; capacities?: unknown },
   method: string,
   isOrdered: boolean,
+  hasCapacities = stating.capacitated || stating.capacities !== undefined,
 ): void {
   if (!isOrdered && !["weak", "dualoc", "erlenkotter", "trace"].includes(method)) return;
-  const hasCapacities = stating.capacitated || stating.capacities !== undefined;
   if (!hasCapacities && ruleIn(stating) === undefined) return;
   const subject = method === "lp" ? "an ordering" : method === "trace" ? "a trace" : `the method ${method}`;
   const [has, limit] = hasCapacities ? ["capacities", "capacities"] : ["a count", "a count of open facilities"];

@@ -109,7 +109,7 @@ function impliedByMethod(options: AnyOptions): Partial<Record<OptionKey, unknown
   const isOrdered = ORDER_OPTIONS.some((key) => options[key] !== undefined);
   const { method = isOrdered ? "dualoc" : "lp", orderings, search, timeLimit = Infinity } = options;
   if (method === "weak") refuse(options, ORDER_OPTIONS, "the weak bound, which has no ordering");
-  checkMethodFits({ ...options, capacitated: wantsCapacities(options) }, method, isOrdered);
+  checkMethodFits(options, method, isOrdered, wantsCapacities(options));
   const searches = (orderings ?? search) !== undefined;
   return {
     method,
@@ -164,9 +164,7 @@ export function optionsFor(flags: object, ...takers: Taker[]): AnyOptions {
 /** The options that are given, though none of these takes them. */
 export function untakenOptions(options: object, ...takers: Taker[]): OptionKey[] {
   const isTaken = (key: string): boolean => LIBRARY_ROWS.get(key)?.takenBy.some((one) => takers.includes(one)) ?? true;
-  return Object.entries(options).flatMap(([key, value]) =>
-    value === undefined || isTaken(key) ? [] : [key as OptionKey],
-  );
+  return Object.keys(options).filter((key) => options[key as never] !== undefined && !isTaken(key)) as OptionKey[];
 }
 
 /** The warning for an option that was given in the wrong place. */
