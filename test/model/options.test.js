@@ -238,11 +238,21 @@ const OWN = { profile: ["method", "orderings", "search"], convert: ["format"], v
 
 describe.concurrent.each(Object.keys(COMMANDS))("the command %s", (command) => {
   const outcomes = new Map();
+  const records = new Map();
+  function recordOf(...args) {
+    const [key, path] = [args.join(), folder.path(`record-${records.size}.json`)];
+    if (!records.has(key))
+      records.set(
+        key,
+        dualoc(["bound", ...args, "--certificate", "-o", path]).then(() => path),
+      );
+    return records.get(key);
+  }
   async function runOnce(file, options) {
-    const record = folder.path(`${command}-${outcomes.size}.json`);
-    const lead = command === "verify" ? [file, record] : [file, ...COMMANDS[command]];
-    if (command === "verify")
-      await dualoc(["bound", file, "--certificate", "-o", record, ...asFlags(options.recorded)]);
+    const lead = [
+      file,
+      ...(command === "verify" ? [await recordOf(file, ...asFlags(options.recorded))] : COMMANDS[command]),
+    ];
     const { code, stdout, stderr } = await dualoc([command, ...lead, ...asFlags(options.given)]);
     if (command === "profile")
       return { code, stderr: code ? stderr : "", shown: stdout.match(/"bound":[^,]*|^instance/g) };

@@ -1,5 +1,5 @@
 // cover, center and evaluate on small instances of every store, against enumeration.
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { center, compare, cover, createInstance, evaluate, generate, readInstance, solve, verify } from "dualoc";
 import { describe, expect, test } from "vitest";
 import { assembleInstance, placesAt } from "../../src/costs/assemble.ts";
@@ -114,6 +114,8 @@ test.each(Object.keys(QUESTIONS))("%s is what enumeration finds, and verifies wi
     if (!isPossible) continue;
     const options = { ...fixings, ...optionsOf(given) };
     const optimum = optimumOf(model, options, measure);
+    // Writing over a file makes some file systems flush it.
+    rmSync(proof, { force: true });
     const result = run(instance, { ...options, proof });
     const where = `seed ${seed}`;
     expect(verify(instance, result, { proof }), where).toMatchObject({ failures: [], unproved: [] });

@@ -61,6 +61,24 @@ test("with every option, bound reaches the strong LP, and solve proves the optim
   }
 });
 
+test("with some hundreds of clients, where the sweeps only finish the ascent, bound reaches the strong LP too", () => {
+  for (const seed of seeds(16)) {
+    const { model, options: all } = drawCapacitated(seed, 9, 16);
+    const [copies, optimum] = [
+      Math.ceil(210 / model.demands.length),
+      optimumByHighs({ ...model, singleSource: false }),
+    ];
+    const instance = multiplied(model, copies);
+    const result = bound(instance, { ...all, maxDistance: undefined });
+    expect(verify(instance, result).failures, `seed ${seed}`).toEqual([]);
+    if (optimum === undefined || result.status === "infeasible") continue;
+    const [relaxed, size] = [optimumByHighs(model, true), 1 + Math.abs(optimum)];
+    if (!model.singleSource) expect(result.bound / copies, `seed ${seed}`).toBeLessThan(optimum + 1e-6 * size);
+    if (result.status !== "optimal" && relaxed !== undefined && !model.singleSource)
+      expect(result.bound / copies, `seed ${seed}`).toBeGreaterThan(relaxed - 1e-5 * size);
+  }
+});
+
 test("a bound that needs its cuts fails without them", () => {
   const instance = multiplied(drawTowns(1), 130);
   const result = solve(instance, { nodeLimit: 1, proof });

@@ -51,7 +51,7 @@ test.each([0, 0.3, 0.02])("an interrupt at an LP gap of %d leaves a bound that v
 
 test.each([{}, { openCount: 12 }])("with no time at all, very many places still get a fair plan %j", (options) => {
   const instance = generate("places", { facilities: 9000, clients: 30_000, openingCosts: 300_000 });
-  const [hasty, whole] = [{ timeLimit: 0 }, { tolerance: 1e-3 }].map((more) =>
+  const [hasty, whole] = [{ timeLimit: 0 }, { tolerance: options.openCount ? 1e-2 : 1e-3 }].map((more) =>
     bound(instance, { ...options, ...more }),
   );
   expect(hasty.stoppedBy).toBe("time");
