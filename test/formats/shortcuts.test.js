@@ -108,6 +108,17 @@ describe.each(["PLAIN", "RLE_DICTIONARY"])("a long list of pairs in %s Parquet, 
   });
 });
 
+test("Parquet whose page points beyond its dictionary is damaged, and not a list with a missing cost", async () => {
+  const columnData = Object.entries({ client: ["a", "b", "c"], facility: ["u", "u", "u"], cost: [5, 6, 7] }).map(
+    ([name, data]) => ({ name, data, nullable: false, encoding: name === "cost" ? "RLE_DICTIONARY" : "PLAIN" }),
+  );
+  const bytes = Buffer.from(parquetWriteBuffer({ columnData, codec: "UNCOMPRESSED" }));
+  expect([...(await readInstance(bytes, { openingCosts: 1 })).costs]).toEqual([5, 6, 7]);
+  // A width of two bits, one packed run, and in it the positions 0, 1 and 2. The last becomes 3.
+  bytes[bytes.indexOf(Buffer.of(2, 3, 0b10_01_00)) + 2] = 0b11_01_00;
+  await expect(readInstance(bytes, { openingCosts: 1 })).rejects.toThrow(/damaged.*beyond its dictionary/);
+});
+
 test("rows of pairs are sorted, however long and however sparse they are", () => {
   for (const [facilities, length] of [
     [9, 9],

@@ -52,6 +52,12 @@ function readPositions(
   for (let i = positions.length - 1; i >= count; i--) positions[i] = hasValue[i] ? positions[--count] : -1;
 }
 
+function greatestOf(positions: Int32Array): number {
+  let greatest = -1;
+  for (let i = 0; i < positions.length; i++) greatest = Math.max(greatest, positions[i]);
+  return greatest;
+}
+
 /** Of a column with one plain value a row. Each page is decoded when it is asked for, and may overwrite the last. */
 function* flatPages(
   file: ArrayBuffer,
@@ -77,6 +83,7 @@ function* flatPages(
       if (length === 0) continue;
       const values = room.subarray(0, length);
       readPositions(bytes, header, meta.codec, element.repetition_type !== "REQUIRED", values);
+      if (greatestOf(values) >= dictionary.length) throw new Error("a page points beyond its dictionary");
       yield { values, start: 0, dictionary };
       continue;
     }
