@@ -7,7 +7,7 @@ import { NO_COUNT } from "../model/count.js";
 import { invalidOption } from "../model/errors.js";
 import type { InstanceData } from "../model/instance.js";
 import { facilityName } from "../model/instance.js";
-import { CLOSED, marksOf, OPEN } from "../model/selection.js";
+import { CLOSED, marksOf, OPEN, openIn } from "../model/selection.js";
 import type { CenterPlan, CenterState, RadiusAnswer, RadiusQuestion } from "../problems/covering/radius.js";
 import { testRadius } from "../problems/covering/radius.js";
 import { NoPlan } from "../problems/no-plan.js";
@@ -75,7 +75,7 @@ export class CenterJob implements Job {
       Float64Array.from(problem.fixing, (state) => (state === CLOSED ? Infinity : 0)),
       control,
     );
-    const open = toList(positionsWhere(instance.facilities, (u) => problem.fixing[u] === OPEN));
+    const open = openIn(problem.fixing);
     const { least } = yield* nearestOpen(instance, open, control);
     const [columns, clients] = [columnFinderOf(instance), new Set([farthestOf(nearest.least)])];
     for (let opened = 0; opened < most; opened++) {

@@ -117,6 +117,10 @@ export function marksOf(state: Uint8Array, wanted: number): number {
   return state.reduce((count, mark) => count + +(mark === wanted), 0);
 }
 
+export function openIn(state: Uint8Array): number[] {
+  return toList(positionsWhere(state.length, (u) => state[u] === OPEN));
+}
+
 /** The fixings that a method works with. Those of `evaluate` leave no facility free. */
 export function allFixings({ open, closed }: Fixings, facilities: number, method: string): Fixings {
   const isOpen = new Set(open);

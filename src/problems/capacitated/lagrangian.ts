@@ -20,6 +20,8 @@ const REACH = 0.2;
 const MOST_RECHOSEN = 600;
 const SMALLEST_RATIO = 1e-300;
 
+export type Flip = [facility: number, side: number, bound: number];
+
 export class Lagrangian {
   /** f_u − load_u, rounded down. */
   readonly slack: Float64Array;
@@ -146,13 +148,18 @@ export class Lagrangian {
     return this.state[u] === OPEN ? 1 : this.choice.share[u];
   }
 
+  /** How many entries the facility's knapsack picked, whole or in part. */
+  pickCount(u: number): number {
+    return this.taken[u] + +(this.part[u] > 0);
+  }
+
   /** Each free facility's side, and a bound if it went the other way. Where `isEnough` rejects that, it tries harder. */
-  flips(isEnough: (bound: number) => boolean): [facility: number, side: number, bound: number][] {
+  flips(isEnough: (bound: number) => boolean): Flip[] {
     const { choice, free, slack, base, rule, need } = this;
     const { rooms } = this.problem;
     const sum = (one: number, other: number): number => one + other - roundingFloor(0, Math.abs(one) + Math.abs(other));
     const trial = new SiteChoice(slack, rooms);
-    return Array.from(free, (u): [number, number, number] => {
+    return Array.from(free, (u): Flip => {
       const reduced = choice.reducedSlack(u);
       const doubt = roundingFloor(0, Math.abs(slack[u]) + choice.roomPrice * rooms[u] + Math.abs(choice.countPrice));
       const quick = sum(sum(base, choice.relaxed), Math.abs(reduced) - doubt);

@@ -10,7 +10,7 @@ import { checkWarmStart } from "../uncapacitated/lp/start.js";
 import type { ProblemContext } from "../uncapacitated/nodes/tree-problem.js";
 import type { Plan } from "../uncapacitated/plans/plan.js";
 import { dilate } from "./dilation.js";
-import { Lagrangian } from "./lagrangian.js";
+import { type Flip, Lagrangian } from "./lagrangian.js";
 import { greedyPlan } from "./plan.js";
 import { Planner } from "./planner.js";
 import type { CapacitatedProblem } from "./problem.js";
@@ -77,6 +77,14 @@ function* firstPrices(
   return z;
 }
 
+/** Each facility's bound if it opens. Infinity is kept for those that are no choice. */
+export function ifEachOpens(state: Uint8Array, bound: number, flips: readonly Flip[]): Float64Array {
+  const bounds = Float64Array.from(state, (side) => (side === FREE ? bound : Infinity));
+  for (const [u, side, flipped] of flips)
+    if (side === CLOSED) bounds[u] = Math.min(Number.MAX_VALUE, Math.max(bound, flipped));
+  return bounds;
+}
+
 export class CapacitatedRoot {
   readonly lagrangian: Lagrangian;
   readonly planner: Planner;
@@ -119,10 +127,7 @@ export class CapacitatedRoot {
   forTree(): BoundedRoot<Plan> {
     const { z, x, bound, lagrangian, planner, holdsSlacks } = this;
     function* boundsIfOpen(within: number): Steps<Float64Array> {
-      const bounds = x.map((_, u) => (lagrangian.state[u] === FREE ? bound : Infinity));
-      for (const [u, side, flipped] of holdsSlacks ? lagrangian.flips((one) => one > bound + within) : [])
-        if (side === CLOSED) bounds[u] = Math.min(Number.MAX_VALUE, Math.max(bound, flipped));
-      return bounds;
+      return ifEachOpens(lagrangian.state, bound, holdsSlacks ? lagrangian.flips((one) => one > bound + within) : []);
     }
     return { z, x, bound, plan: planner.best, tuning: {}, boundsIfOpen };
   }

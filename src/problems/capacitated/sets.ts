@@ -18,12 +18,12 @@ const MOST_FREED = 18;
  * facility whose knapsack mostly holds clients that no earlier one took; and then more, until there is room enough.
  */
 export function spreadSet(lagrangian: Lagrangian, x: Float64Array): number[] {
-  const { sites, free, state, first, taken, part, picked, client, choice } = lagrangian;
+  const { sites, free, state, first, picked, client, choice } = lagrangian;
   const { instance, sizes, rooms, need } = lagrangian.problem;
   const isClaimed = new Uint8Array(sizes.length);
   const open: number[] = [];
   const clientsOf = (u: number): Int32Array =>
-    picked.slice(first[u], first[u] + taken[u] + +(part[u] > 0)).map((k) => client[k]);
+    picked.slice(first[u], first[u] + lagrangian.pickCount(u)).map((k) => client[k]);
   let room = 0;
   const add = (u: number): void => {
     open.push(u);

@@ -4,7 +4,7 @@ import { nearestOpen } from "../../costs/minima.js";
 import { finderOf, scopeOf } from "../../costs/scope.js";
 import { isSpatial } from "../../costs/traits.js";
 import type { InstanceData } from "../../model/instance.js";
-import { CLOSED, FREE, OPEN } from "../../model/selection.js";
+import { CLOSED, FREE, openIn } from "../../model/selection.js";
 import { pick, positionsWhere, toList, withRoom } from "../../runtime/memory.js";
 import { sumOf } from "../../runtime/rounding.js";
 import type { Control, Steps } from "../../runtime/steps.js";
@@ -101,7 +101,7 @@ class RadiusTest {
     this.finder = finderOf(
       scopeOf(instance, fixing.includes(CLOSED) ? fixing.map((state) => +(state === CLOSED)) : undefined),
     );
-    this.fixedOpen = toList(positionsWhere(fixing.length, (u) => fixing[u] === OPEN));
+    this.fixedOpen = openIn(fixing);
   }
 
   *run(solveCover: CoverSolver): Steps<void> {

@@ -1,5 +1,4 @@
-import { CLOSED, FREE, marksOf, OPEN } from "../../../model/selection.js";
-import { positionsWhere, toList } from "../../../runtime/memory.js";
+import { CLOSED, FREE, marksOf, OPEN, openIn } from "../../../model/selection.js";
 import type { Control, Steps } from "../../../runtime/steps.js";
 import { nearestSize } from "../../opening-rule.js";
 import type { Lagrangian } from "../lagrangian.js";
@@ -29,8 +28,6 @@ interface DivePace {
   /** How much chance counts in what is most favoured. */
   noise: number;
 }
-
-const openIn = (state: Uint8Array): number[] => toList(positionsWhere(state.length, (u) => state[u] === OPEN));
 
 export class Diver {
   constructor(

@@ -86,7 +86,7 @@ export class FacilityPricing {
   private bid(u: number): void {
     const { lagrangian, reduced, favourite } = this;
     const { client, picked } = lagrangian;
-    for (let i = 0; i < lagrangian.taken[u] + +(lagrangian.part[u] > 0); i++) {
+    for (let i = 0; i < lagrangian.pickCount(u); i++) {
       const v = client[picked[i]];
       if (favourite[v] < 0 || reduced[u] < reduced[favourite[v]]) favourite[v] = u;
     }
@@ -139,7 +139,7 @@ export class FacilityPricing {
     const { flow, place } = this;
     const { client, picked, taken, part, problem } = this.lagrangian;
     flow.fill(0, 0, groups);
-    for (let i = 0; i < taken[u] + +(part[u] > 0); i++)
+    for (let i = 0; i < this.lagrangian.pickCount(u); i++)
       flow[place[picked[i]]] += problem.sizes[client[picked[i]]] * (i < taken[u] ? 1 : part[u]);
     return flow;
   }

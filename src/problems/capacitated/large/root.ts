@@ -4,9 +4,10 @@ import type { BoundedRoot } from "../../../tree/contract.js";
 import type { ProofCuts } from "../../../tree/proof-lines.js";
 import type { ProblemContext } from "../../uncapacitated/nodes/tree-problem.js";
 import type { Plan } from "../../uncapacitated/plans/plan.js";
+import type { Flip } from "../lagrangian.js";
 import type { CapacitatedProblem } from "../problem.js";
 import type { RootAim } from "../root.js";
-import { CapacitatedRoot, MOST_DILATED } from "../root.js";
+import { CapacitatedRoot, ifEachOpens, MOST_DILATED } from "../root.js";
 import { Diver } from "./diver.js";
 import { CutRounds } from "./rounds.js";
 
@@ -165,10 +166,8 @@ class LargeRoot extends SweptRoot {
   private lift({ z, pricing, sweeps }: CutRounds, bound: number): void {
     if (!(bound > this.best)) return;
     const { lagrangian } = this;
-    const ifOpen = this.x.map((_, u) => (lagrangian.state[u] === FREE ? bound : Infinity));
-    for (const [u, side, flipped] of lagrangian.flips(() => true))
-      if (side === CLOSED) ifOpen[u] = Math.max(bound, pricing.net(flipped));
-    this.lifted = { bound, cuts: sweeps.pool.forProof(z), ifOpen };
+    const flips = lagrangian.flips(() => true).map(([u, side, flipped]): Flip => [u, side, pricing.net(flipped)]);
+    this.lifted = { bound, cuts: sweeps.pool.forProof(z), ifOpen: ifEachOpens(lagrangian.state, bound, flips) };
   }
 }
 

@@ -205,8 +205,9 @@ export class Separation {
       members = [];
       for (const source of near) {
         const beyond = takenFrom(source, isIn) - source.opening * allowanceOf({ room, rest }, source.room);
-        if (beyond > 0) members.push(source);
-        if (beyond > 0) excess += beyond;
+        if (!(beyond > 0)) continue;
+        members.push(source);
+        excess += beyond;
       }
       for (const g of groups) isIn[g] = 0;
       if (found && excess <= found.excess) break;

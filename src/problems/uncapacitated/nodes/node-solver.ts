@@ -1,6 +1,5 @@
 import { Arena, arrayIn } from "../../../loops/arena.js";
-import { FREE, OPEN } from "../../../model/selection.js";
-import { positionsWhere, toList } from "../../../runtime/memory.js";
+import { FREE, openIn } from "../../../model/selection.js";
 import type { Control, Steps, Work } from "../../../runtime/steps.js";
 import type { Candidate } from "../../../tree/branching.js";
 import type { Exploration, NodeSolver, TreeReport } from "../../../tree/contract.js";
@@ -106,7 +105,7 @@ class UncapacitatedNodes implements NodeSolver<Plan> {
   *findPlan(state: Uint8Array): Steps<Plan | undefined> {
     const { search, pruner, node, isLeaf } = this;
     if (!isLeaf && search.work > PLAN_SHARE * this.work && !this.roundsWell(node)) return undefined;
-    const fixedOpen = toList(positionsWhere(state.length, (u) => state[u] === OPEN));
+    const fixedOpen = openIn(state);
     const open = fixedOpen.concat(roundedFacilities(this.point.x, isLeaf ? [] : node.facilities));
     search.service.reset(open);
     search.work += Math.min(
