@@ -48,7 +48,10 @@ describeIf(executablePath !== undefined, "Chromium")("an HTML report", () => {
     const [{ page }, url, troubles] = [tab, `${pathToFileURL(path)}?${visits++}`, []];
     for (const event of ["console", "pageerror", "request"]) page.removeAllListeners(event);
     page.on("console", (message) => troubles.push(message.text()));
-    page.on("pageerror", (error) => expect.fail(error.message));
+    page.on("pageerror", (error) => {
+      troubles.push(error.message);
+      expect.fail(error.message);
+    });
     page.on("request", (request) => request.url() !== url && troubles.push(request.url()));
     await page.goto(url);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(device.viewport.width);
