@@ -20,6 +20,7 @@ import { centers, covers, scenarios } from "./sections/questions.js";
 import { huge, parquet, parsing, readers } from "./sections/reading.js";
 import { guided, orderings } from "./sections/search.js";
 import { mip, proofs, unsolved } from "./sections/solve.js";
+import { stackCommand, stacks, stackThreads } from "./sections/stacks.js";
 import { threads } from "./sections/threads.js";
 
 function machine() {
@@ -47,6 +48,9 @@ const ON_PAGE = {
   scenarios,
   places,
   timeLimits,
+  stacks,
+  stackThreads,
+  stackCommand,
   threads,
   bulk,
   cluster,

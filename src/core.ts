@@ -1,9 +1,11 @@
 // The part of the API that needs nothing of Node.
 export { createInstance, type InstanceInput, withOpeningCosts } from "./costs/create-instance.js";
+export { createStack, type Stack, type StackArray, type StackInput } from "./costs/create-stack.js";
 export { type GenerateOptions, type GeneratorKind, generate } from "./costs/generators.js";
 export { readInstance } from "./formats/in-memory.js";
 export { type CompareOptions, compare, type NamedScenario } from "./jobs/compare.js";
 export { bound, center, cover, evaluate, solve } from "./jobs/direct.js";
+export type { Columns } from "./jobs/stack-call.js";
 export type { ProgressReport, Watching } from "./jobs/watcher.js";
 export { DualocError, type ErrorCode } from "./model/errors.js";
 export type { Coordinates, Instance } from "./model/instance.js";

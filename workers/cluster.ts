@@ -4,12 +4,15 @@ import { fingerprintOf } from "../src/costs/fingerprint.js";
 import { withScenario } from "../src/costs/scenario.js";
 import { inMemory } from "../src/engine/batch/find.js";
 import type { Finished } from "../src/engine/batch/outbox.js";
+import { foundRange } from "../src/engine/batch/stacks.js";
+import type { Cargo } from "../src/engine/cluster/instance-message.js";
 import { download } from "../src/engine/cluster/instance-message.js";
 import { clusterFailure, Link, within } from "../src/engine/cluster/link.js";
 import { announce, HEARTBEAT_MS, listWorkers, type Presence, withdraw } from "../src/engine/cluster/presence.js";
 import {
   type Answer,
   answerKey,
+  answerOfColumns,
   checkJob,
   INSTANCE_LOST,
   instanceKey,
@@ -29,6 +32,7 @@ import type { Checkpoint } from "../src/jobs/run.js";
 import { errorInfo, invalidOption, messageOf } from "../src/model/errors.js";
 import type { Instance } from "../src/model/instance.js";
 import { DEFAULT_MAX_CELLS } from "../src/model/options.js";
+import type { Result } from "../src/model/result.js";
 import { checkOptions, misplaced, untakenOptions } from "../src/model/settings.js";
 import { type Allocate, toList } from "../src/runtime/memory.js";
 
@@ -38,9 +42,12 @@ const STALL_CHECK_MS = 3000;
 /** A restart of Redis can stall a healthy job too, so one stall does not condemn it. */
 const MOST_STALLS = 3;
 const LEASE_CHECK_MS = 200;
+/** A bundle that proves slow gives back what it has not begun after this long, so that other workers can take it. */
+const BUNDLE_MS = 1000;
 
 function answerOf(finished: Finished | undefined): Answer | undefined {
   if (finished?.kind === "done") return { result: finished.result };
+  if (finished?.kind === "range") return answerOfColumns(finished.columns);
   if (finished?.kind !== "share") return undefined;
   const { saved, seconds } = finished.checkpoint;
   if (saved?.tree) return { tree: [...treeLines(saved.tree)], proof: finished.proof, seconds };
@@ -60,7 +67,7 @@ class Member implements ClusterWorker {
   private readonly worker: Worker;
   private readonly timer: NodeJS.Timeout;
   /** The shares of one search, or the slices of one tree, tend to follow each other. */
-  private latest: { key: string; instance: Promise<Instance | undefined> } | undefined;
+  private latest: { key: string; instance: Promise<Cargo | undefined> } | undefined;
   private closing: Promise<void> | undefined;
 
   constructor(
@@ -144,14 +151,10 @@ class Member implements ClusterWorker {
     const timer = setInterval(() => redis.status === "ready" && checkLease().catch(this.link.report), LEASE_CHECK_MS);
     const loan = this.store.lend();
     try {
-      const instance = await this.fetch(data, loan.allocate);
-      if (instance === undefined) throw new bull.UnrecoverableError(INSTANCE_LOST);
-      const finished = await this.runner.runOne(
-        { ...inMemory(instance), checkpoint: data.tree && checkpointOf(instance, data.tree, data.request) },
-        { request: data.request, read: {}, keep: data.keep },
-        { signal: stopper.signal },
-      );
-      return state === RUNNING || state === STOPPING ? answerOf(finished) : undefined;
+      const cargo = await this.fetch(data, loan.allocate);
+      if (cargo === undefined) throw new bull.UnrecoverableError(INSTANCE_LOST);
+      const answer = await this.compute(cargo, data, stopper.signal);
+      return state === RUNNING || state === STOPPING ? answer : undefined;
     } catch (error) {
       if (error instanceof bull.UnrecoverableError) throw error;
       return { error: errorInfo(error) };
@@ -161,8 +164,27 @@ class Member implements ClusterWorker {
     }
   }
 
+  private async compute(
+    cargo: Cargo,
+    { request, keep, tree }: JobData,
+    signal: AbortSignal,
+  ): Promise<Answer | undefined> {
+    const batchRequest = { request, read: {}, keep };
+    if (!Array.isArray(cargo))
+      return answerOf(await this.runner.runOne(foundRange(cargo, request.settings), batchRequest, { signal }));
+    if (cargo.length === 1) {
+      const found = { ...inMemory(cargo[0]), checkpoint: tree && checkpointOf(cargo[0], tree, request) };
+      return answerOf(await this.runner.runOne(found, batchRequest, { signal }));
+    }
+    const results = new Array<Result | null>(cargo.length).fill(null);
+    const options = { signal, ordered: false, beginsForMs: BUNDLE_MS };
+    for await (const bundle of this.runner.run(() => [cargo.map(inMemory)], batchRequest, options))
+      for (const one of bundle) if (one.kind === "done") results[one.index] = one.result;
+    return { results };
+  }
+
   /** Into shared memory, which a pool thread takes without a copy; but an instance that is kept has its own. */
-  private async fetch({ submitter, hash, request }: JobData, allocate: Allocate): Promise<Instance | undefined> {
+  private async fetch({ submitter, hash, request }: JobData, allocate: Allocate): Promise<Cargo | undefined> {
     const key = instanceKey(this.link, submitter, hash);
     // A download that failed has failed its own job, and is tried afresh for this one.
     const cached = this.latest?.key === key ? await this.latest.instance.catch(() => undefined) : undefined;

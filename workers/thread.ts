@@ -3,8 +3,8 @@
 import { LOADS } from "../src/costs/loads.js";
 import { MINIMA } from "../src/costs/minima.js";
 import { ROWS_BELOW } from "../src/costs/rows-below.js";
-import type { Computed, Item, Outcome } from "../src/engine/batch/item.js";
-import { processItem, requestFor } from "../src/engine/batch/process-item.js";
+import type { Computed, Item, Outcome, RangeSource } from "../src/engine/batch/item.js";
+import { processItem, rangeSteps, requestFor } from "../src/engine/batch/process-item.js";
 import { Signals } from "../src/engine/threads/signals.js";
 import { borrowMatrix } from "../src/engine/threads/store.js";
 import type { ItemsTask, PartTask, Task } from "../src/engine/threads/task.js";
@@ -103,10 +103,19 @@ async function runItems(task: ItemsTask, signals: Signals): Promise<Outcome[]> {
   const stopper = new AbortController();
   const timer = setInterval(() => signals.stop && stopper.abort(), POLL_MS);
   const compute = (instance: InstanceData, item: Item): Computed => computeWhole(instance, item, task, signals);
+  const computeRange = (range: RangeSource): Computed => {
+    const control: Control = { progress: {}, memory: task.memory };
+    const slowAt = task.isBundle ? now() + SLOW_MS : Infinity;
+    const watch = (): void => {
+      if (signals.stop !== undefined || now() > slowAt) control.stop = "interrupt";
+    };
+    watch();
+    return runSteps(rangeSteps(range, batchRequest, control), watch);
+  };
   const runItem = (item: Item): Promise<Outcome> => {
     const { allocate, end } = borrowMatrix();
     const hooks = { signal: stopper.signal, allocate };
-    return processItem(item, batchRequest, { hooks, compute }, allowance).finally(end);
+    return processItem(item, batchRequest, { hooks, compute, computeRange }, allowance).finally(end);
   };
   const outcomes: Outcome[] = [];
   const groupEnd = now() + GROUP_MS;

@@ -1,6 +1,5 @@
 import { join } from "node:path";
-import { Redis } from "ioredis";
-import { hasRedis, withCluster } from "../lib/cluster.js";
+import { hasRedis, redisCostOf, withCluster } from "../lib/cluster.js";
 import { generated, warmed } from "../lib/inputs.js";
 import { count, megabytes, table, time, times } from "../lib/markdown.js";
 import { child, dualoc, inTurns, median } from "../lib/measure.js";
@@ -37,23 +36,6 @@ export async function bulk({ scratch }) {
   );
 }
 
-/** The processor seconds that Redis spends on each job of a batch. */
-async function redisCostOf(url, jobs, work) {
-  const redis = new Redis(url);
-  const used = async () =>
-    [...(await redis.info("cpu")).matchAll(/used_cpu_(?:sys|user):([\d.]+)/g)].reduce(
-      (sum, [, value]) => sum + Number(value),
-      0,
-    );
-  const before = await used();
-  try {
-    await work();
-    return ((await used()) - before) / jobs;
-  } finally {
-    redis.disconnect();
-  }
-}
-
 export async function cluster({ scratch }) {
   if (!hasRedis) return "Skipped: redis-server is not installed.";
   const slow = await generated(scratch, "koerkel-ghosh", 750, 750, 100, "--class", "c");
@@ -75,7 +57,7 @@ export async function cluster({ scratch }) {
         [[time(local / 50), time(local), time(remote), `**${times(local / remote)}**`]],
       ),
       table(
-        ["instance", "Redis's processor time for a job"],
+        ["files of", "Redis's processor time for each"],
         [
           ["20 × 50", time(costs[0])],
           ["750 × 750", time(costs[1])],

@@ -14,6 +14,7 @@ import type { Served } from "../model/served.js";
 import { sideFilesOf } from "../model/settings.js";
 import type { Caption } from "../report/facts.js";
 import type { Listed } from "../report/html/tables.js";
+import type { ReportedStacks } from "../report/stack-summary.js";
 import type { Done } from "./destination.js";
 import type { BatchFlags } from "./flags.js";
 import { claimOutputs, type Output, refuseDash, reportOutput } from "./outputs.js";
@@ -23,26 +24,29 @@ import { writeWorkbook } from "./workbook-output.js";
 export interface Extra {
   /** `done` is absent for a record that was taken over from an earlier run. */
   add(index: number, outline: Outline, done?: Done): void;
+  /** Whether the summary of a stack stands for its items, which it is then not given. */
+  readonly summarises?: boolean;
   /** Returns its path, if it wrote anything. */
-  finish(summary: string): Promise<string | undefined> | string | undefined;
+  finish(summary: string, stacks?: ReportedStacks): Promise<string | undefined> | string | undefined;
 }
 
 function htmlReport(path: string, heading: Caption, series: Series | undefined): Extra {
   const records: Listed[] = [];
   const featured: Done[] = [];
   return {
+    summarises: true,
     add(index: number, outline: Outline, done?: Done): void {
       records[index] = { ...outlineOf(outline, series !== undefined), error: done?.result.error?.message };
       if (done && (index === 0 || series)) featured[index] = done;
     },
-    async finish(summary: string): Promise<string> {
+    async finish(summary: string, stacks?: ReportedStacks): Promise<string> {
       const { comparisonPage, curvePage, resultsPage } = await import("../report/html/pages.js");
       const listed = records.filter(Boolean);
       const html = isComparison(series)
         ? comparisonPage(heading, featured.filter(Boolean))
         : series
           ? curvePage(heading, listed, featured.find(Boolean)?.details?.served?.unit)
-          : resultsPage(heading, listed, summary, featured[0]);
+          : resultsPage(heading, listed, summary, featured[0], stacks);
       replaceFile(path, [html]);
       return path;
     },
@@ -53,7 +57,9 @@ function htmlReport(path: string, heading: Caption, series: Series | undefined):
 const WHOLE_FILE = /\.(opt|bub|geojson|xlsx)$/i;
 
 function oneOnly(path: string): Error {
-  return invalidOption(`${path}: a ${extname(path)} file holds one instance; name a .csv file for several`);
+  return invalidOption(
+    `${path}: a ${extname(path)} file holds one ${/npz$/i.test(path) ? "stack or " : ""}instance; name a .csv file for several`,
+  );
 }
 
 /** A lone instance's file has no column for the instance. */
@@ -153,15 +159,19 @@ export async function openExtras(
         "ndjson",
         "csv",
         "txt",
-        ...(flags.format ? [] : ["parquet", ...(isComparison(series) ? ["xlsx"] : [])]),
+        ...(flags.format ? [] : ["parquet", ...(isComparison(series) ? ["xlsx"] : series ? [] : ["npz"])]),
       ],
       "records",
     );
+    if (/\.npz$/i.test(output) && inputs.length > 1) throw oneOnly(output);
     // Whether a file can be resumed shows when it is read.
     outputs.push({
       path: output,
       isOurs: () => resume === true,
-      fix: isComparison(series) ? undefined : "give --resume to go on with it, or --force to replace it",
+      fix:
+        isComparison(series) || /\.npz$/i.test(output)
+          ? undefined
+          : "give --resume to go on with it, or --force to replace it",
     });
   }
   if (html !== undefined) outputs.push(reportOutput(html, force));

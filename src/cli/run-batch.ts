@@ -1,10 +1,12 @@
 // What the commands that compute records share: find the instances, run them, and write what comes back.
 
 import { InputFinder } from "../engine/batch/find.js";
-import type { BatchRequest, Found } from "../engine/batch/item.js";
+import type { BatchRequest, Found, RangeDone } from "../engine/batch/item.js";
 import type { Finished } from "../engine/batch/outbox.js";
 import { batchRequestOf, Runner } from "../engine/runner.js";
+import type { ReadInput } from "../formats/reading.js";
 import type { Outline } from "../formats/records/codec.js";
+import { outlineOf } from "../formats/records/codec.js";
 import type { References } from "../formats/references.js";
 import type { Series } from "../jobs/compare.js";
 import { isComparison } from "../jobs/compare.js";
@@ -17,12 +19,14 @@ import { resolveFixings } from "../model/selection.js";
 import { flag, type Goal, optionsFor } from "../model/settings.js";
 import { Summary } from "../report/summary.js";
 import { now } from "../runtime/clock.js";
-import { type Destination, type Done, formatOf, openDestination, showsOnScreen } from "./destination.js";
+import type { Destination, Done } from "./destination.js";
 import type { Extra } from "./extras.js";
 import { readReferences } from "./flag-files.js";
 import type { BatchFlags } from "./flags.js";
+import { formatOf, openDestination, showsOnScreen } from "./open-destination.js";
 import { isStandardOutput } from "./outputs.js";
 import { ProgressBar } from "./progress.js";
+import { StackRun } from "./stack-run.js";
 import { EXIT, interruptSignal, tell, tellReading, tellWarnings } from "./terminal.js";
 
 function batchRequestFor(goal: Goal, flags: BatchFlags, series: Series | undefined): BatchRequest {
@@ -64,13 +68,16 @@ class BatchCommand {
   private readonly told = new Set<string>();
   private extras: Extra[] = [];
   private references: References | undefined;
+  private readonly stacks: StackRun;
 
   constructor(
     private readonly inputs: readonly string[],
     private readonly flags: BatchFlags,
     private readonly batchRequest: BatchRequest,
     private readonly series: Series | undefined,
-  ) {}
+  ) {
+    this.stacks = new StackRun(flags, batchRequest.request);
+  }
 
   async run(signal: AbortSignal): Promise<void> {
     const { flags, batchRequest, inputs, series } = this;
@@ -89,13 +96,19 @@ class BatchCommand {
     }
     tellWarnings(idleFlags(flags));
     this.references = await readReferences(flags.reference);
-    this.destination = await openDestination(flags, batchRequest.request.settings, this.isLone, series);
+    this.destination = await openDestination(
+      flags,
+      batchRequest.request.settings,
+      this.isLone,
+      this.stacks.splitter.found,
+      series,
+    );
     const bar = new ProgressBar(batchRequest.request.settings);
     try {
       const options = { signal, onProgress: bar.show, ordered: this.destination.needsOrder };
       const bundles = series
         ? this.scenarios(runner, series, options)
-        : runner.run((stop) => this.find(stop), batchRequest, options);
+        : runner.run((stop, read) => this.find(stop, read), batchRequest, options);
       for await (const bundle of bundles) {
         bar.clear();
         await this.take(bundle);
@@ -108,27 +121,24 @@ class BatchCommand {
     this.summary.skipped += this.finder?.skipped ?? 0;
     const text = this.summary.describe((now() - started) / 1000, isComparison(series) ? "scenario" : "instance");
     const written: (string | undefined)[] = [];
-    for (const extra of this.extras) written.push(await extra.finish(text));
+    for (const extra of this.extras) written.push(await extra.finish(text, this.stacks.reported()));
     this.tellWritten(written);
-    if (!this.isLone() || flags.resume) tell(text);
+    if (this.stacks.reported()) await this.stacks.show(text);
+    else if (!this.isLone() || flags.resume) tell(text);
   }
 
   private readonly isLone = (): boolean => this.inputs.length === 1 && !this.finder?.expanded && !this.series;
 
-  private async *find(stop: AbortSignal): AsyncGenerator<Found[]> {
+  private async *find(stop: AbortSignal, read: ReadInput): AsyncGenerator<Found[]> {
     const { output, html, assignment, proof, checkpoint, reference } = this.flags;
     // An assignment is not stored, so with one to write, nothing can be skipped.
     const known = assignment === undefined ? this.destination.known : undefined;
-    this.finder = new InputFinder(this.batchRequest.read, stop, [
-      output,
-      html,
-      assignment,
-      proof,
-      checkpoint,
-      reference,
-    ]);
+    const own = [output, html, assignment, proof, checkpoint, reference];
+    this.finder = new InputFinder(read, stop, own, this.stacks.splitter);
     for await (const bundle of this.finder.find(this.inputs)) {
-      if (known !== undefined) for (const found of bundle) found.known = known(found.name);
+      if (known !== undefined)
+        for (const found of bundle)
+          found.known = known(found.name, found.source.kind === "item" ? found.source.settings : undefined);
       yield bundle;
     }
   }
@@ -150,35 +160,55 @@ class BatchCommand {
   private async take(bundle: readonly Finished[]): Promise<void> {
     const fresh = bundle.filter((finished): finished is Done => finished.kind === "done");
     for (const { result } of fresh) this.references?.measure(result);
-    if (fresh.length > 0) await this.destination.write(fresh);
+    this.tellOfStacks();
+    const written = this.stacks.standsForRows ? fresh.filter(({ position }) => position === undefined) : fresh;
+    if (written.length > 0) await this.destination.write(written);
     // Other formats have it in the record, and a program that reads them may take any message for a fault.
     const isShown = this.series !== undefined || (this.isLone() && showsOnScreen(this.flags));
     if (!isShown && (formatOf(this.flags) === "table" || (process.stderr.isTTY && this.isLone()))) {
-      for (const one of fresh) tellReading(one.name, one.result.readAs);
+      for (const one of fresh) if (one.position === undefined) tellReading(one.name, one.result.readAs);
     }
     for (const finished of bundle) {
       if (finished.kind === "skipped") this.summary.skipped++;
-      else if (finished.kind === "unchanged") this.noteKept(finished.index, finished.name, finished.fingerprint);
+      else if (finished.kind === "unchanged") this.noteKept(finished, finished.fingerprint);
       else if (finished.kind === "done") this.noteDone(finished);
+      else if (finished.kind === "range") this.noteRange(finished);
     }
   }
 
-  private noteKept(index: number, name: string | undefined, fingerprint: string): void {
-    const outline = this.destination.keep?.(index, name, fingerprint) as Outline;
+  /** Once for each stack, and not for each of its items. */
+  private tellOfStacks(): void {
+    for (const { stack, warnings } of this.stacks.takeNew()) {
+      if (formatOf(this.flags) === "table" || process.stderr.isTTY) tellReading(stack.base.name, stack.base.readAs);
+      tellWarnings(warnings.filter((text) => !this.told.has(text)));
+      for (const text of warnings) this.told.add(text);
+    }
+  }
+
+  private noteRange(range: RangeDone & Finished): void {
+    this.destination.writeRange?.(range);
+    for (const item of this.stacks.addRange(range)) this.summary.add(item);
+  }
+
+  private count({ index, position }: Finished, outline: Outline, done?: Done): void {
     this.summary.add(outline);
+    if (position !== undefined) this.stacks.add({ ...outlineOf(outline), error: done?.result.error?.message });
+    for (const extra of this.extras) if (position === undefined || !extra.summarises) extra.add(index, outline, done);
+  }
+
+  private noteKept(kept: Finished, fingerprint: string): void {
+    this.count(kept, this.destination.keep?.(kept.index, kept.name, fingerprint) as Outline);
     this.summary.resumed++;
-    for (const extra of this.extras) extra.add(index, outline);
   }
 
   private noteDone(done: Done): void {
     const { result } = done;
-    this.summary.add(result);
-    for (const extra of this.extras) extra.add(done.index, result, done);
+    this.count(done, result, done);
     this.lacksProof ||= done.lacksProof === true;
     // Every record has the call's warnings, and every record of a curve the reader's.
     tellWarnings(result.warnings?.filter((text) => !this.told.has(text)));
     for (const text of (this.series ? result.warnings : this.batchRequest.request.warnings) ?? []) this.told.add(text);
-    if (result.error !== undefined && !showsOnScreen(this.flags))
+    if (result.error !== undefined && !showsOnScreen(this.flags) && done.position === undefined)
       tell(`dualoc: ${result.status}: ${result.error.message}`);
   }
 

@@ -76,7 +76,7 @@ export function assembleInstance(
   return withViews(Object.assign(columns, { store }), () => buildMatrix(store, { maxCells }));
 }
 
-export function arePlaces(given: Float64Array | Distances): boolean {
+export function arePlaces(given: Float64Array | Distances): given is PlaceDistances {
   return asDistances(given).kind === "places";
 }
 

@@ -1,4 +1,3 @@
-import type { NdArray } from "ndarray";
 import { capacityList } from "../model/capacities.js";
 import { dataOf, INSTANCE_KEYS, labelsOf } from "../model/columns.js";
 import { counted, quote } from "../model/errors.js";
@@ -14,14 +13,16 @@ import {
 } from "../model/instance.js";
 import { CAPACITIES, isList, MAX_COST, type Rounding } from "../model/option-types.js";
 import { checkOptions, strayKey } from "../model/settings.js";
-import { assembleInstance, countClients, placesAt, withViews } from "./assemble.js";
-import { MAX_PLACES } from "./create-store.js";
+import { ARRAY_AXES, isStacked, shapeFault, shapesText } from "../model/shapes.js";
+import { assembleInstance, coordinatesOf, countClients, placesAt, withViews } from "./assemble.js";
+import { emptyMatrix, MAX_PLACES } from "./create-store.js";
 import type { Distances, PairDistances, PlaceDistances, Weights } from "./distances.js";
 import { intoRows, type LoosePairs } from "./pair-list.js";
+import { distancesOfPoints } from "./points.js";
+import type { NumberView } from "./user-arrays.js";
+import { gathered, isView, shapeOf } from "./user-arrays.js";
 
-/** Any ndarray of numbers, whatever its storage. */
-type NumberView = Pick<NdArray, "shape" | "get">;
-
+type PointsInput = ArrayLike<ArrayLike<number>> | NumberView;
 type MatrixInput = ArrayLike<ArrayLike<number | null>> | ArrayLike<number> | NumberView;
 
 /** Positions count from 0. A pair that is not listed is forbidden. A distance beside the cost serves limits and reports. */
@@ -36,7 +37,7 @@ export type Pairs =
 
 /**
  * What `createInstance` takes. Give one of `connectionCosts`, `distances` and `pairs`. With none of them, distances
- * are measured between the `coordinates`.
+ * are measured between the points, or else between the `coordinates`.
  */
 export interface InstanceInput extends Omit<Labels, "warnings" | "readAs"> {
   /** What it costs to open each site. */
@@ -47,6 +48,12 @@ export interface InstanceInput extends Omit<Labels, "warnings" | "readAs"> {
   distances?: MatrixInput;
   /** The allowed pairs, as a list of `[client, site, distance]`, or as three lists `{ clients, facilities, costs }`. */
   pairs?: Pairs;
+  /** A row of any number of coordinates for each point, which is both a client and a site. Distances are Euclidean. */
+  points?: PointsInput;
+  /** The same for the clients alone. It goes with `facilityPoints`. */
+  clientPoints?: PointsInput;
+  /** The same for the sites alone. */
+  facilityPoints?: PointsInput;
   /** Each client's demand, which multiplies its distances. The default is 1. */
   demands?: ArrayLike<number>;
   /** Whether each cost is already a total, which the demand does not multiply. By default only `connectionCosts` are. */
@@ -66,11 +73,6 @@ export interface InstanceInput extends Omit<Labels, "warnings" | "readAs"> {
 }
 
 export const NO_TOTALS = "it cannot hold of places, whose costs are made from their distances";
-
-function isView(value: unknown): value is NumberView {
-  const view = value as NumberView | null | undefined;
-  return Array.isArray(view?.shape) && typeof view.get === "function";
-}
 
 function copyFacilityCosts(input: unknown, field = "openingCosts"): Float64Array {
   const isVector = isView(input) && input.shape.length === 1;
@@ -200,6 +202,18 @@ export function checkedPlaces(coordinates: Coordinates, facilities: number): Pla
   return placesAt(coordinates);
 }
 
+function copyPoints(input: Omit<InstanceInput, "openingCosts">, facilities: number): Distances {
+  const keys = POINT_KEYS.filter((key) => input[key] !== undefined);
+  if (keys.length !== (input.points ? 1 : 2))
+    throw invalidInstance(`expected points, or else clientPoints and facilityPoints, found ${keys.join(" and ")}`);
+  const arrays = keys.map((name) => ({ name, shape: shapeOf(input[name]), axes: ARRAY_AXES[name] }));
+  const fault = shapeFault([...arrays, { name: "openingCosts", shape: [facilities], axes: ["sites"] }]);
+  if (fault ?? arrays.some(isStacked))
+    throw invalidInstance(fault ?? `found ${shapesText(arrays)}; for a stack, use createStack`);
+  const [clients, sites = clients] = keys.map((key) => gathered(input[key], key));
+  return distancesOfPoints(sites, clients, arrays[0].shape[1], (width, height) => emptyMatrix(width, height, input));
+}
+
 export function copyDistances(input: Omit<InstanceInput, "openingCosts">, facilities: number): Distances {
   const { connectionCosts, distances, pairs, coordinates } = input;
   if (connectionCosts === undefined && pairs !== undefined) {
@@ -207,6 +221,7 @@ export function copyDistances(input: Omit<InstanceInput, "openingCosts">, facili
     return copyPairs(pairs, facilities, input.clientNames?.length ?? input.demands?.length);
   }
   const matrix = connectionCosts ?? distances;
+  if (matrix === undefined && POINT_KEYS.some((key) => input[key] !== undefined)) return copyPoints(input, facilities);
   if (matrix === undefined && coordinates !== undefined) return checkedPlaces(coordinates, facilities);
   return { kind: "matrix", cells: flatCosts(matrix, facilities, input.copy !== false) };
 }
@@ -231,7 +246,9 @@ function copySiteValues({ capacities, handlingCosts, singleSource }: InstanceInp
   };
 }
 
+const POINT_KEYS = ["points", "clientPoints", "facilityPoints"] as const;
 const INPUT_KEYS = [
+  ...POINT_KEYS,
   "connectionCosts",
   "distances",
   "pairs",
@@ -253,7 +270,10 @@ function warningsOf(input: InstanceInput, isWeighed: boolean, hasDemands: boolea
   const given = Object.keys(input).filter((key) => input[key as keyof InstanceInput] !== undefined);
   const idle =
     connectionCosts === undefined ? [] : ["distances", "pairs", ...(isWeighed ? [] : ["costPerDistance", "round"])];
+  const hasCosts = (connectionCosts ?? input.distances ?? input.pairs) !== undefined;
   const warnings = given.flatMap((key) => {
+    if (hasCosts && (POINT_KEYS as readonly string[]).includes(key))
+      return `${quote(key)} is ignored, since the costs are given`;
     if (idle.includes(key))
       return `${quote(key)} is ignored beside connectionCosts; call those distances to have them weighed`;
     return KNOWN_KEYS.includes(key) ? [] : strayKey(key, KNOWN_KEYS, (option) => `${option} of bound or solve`);
@@ -280,7 +300,10 @@ export function createInstance(input: InstanceInput): Instance {
   const openingCosts = copyFacilityCosts(input.openingCosts);
   const distances = copyDistances(input, openingCosts.length);
   const { maxCells } = input;
-  const labels = structuredClone(labelsOf(input));
+  const labels = labelsOf(input);
+  // Cloning takes longer than bounding a small instance, which seldom has lists of labels.
+  if (Object.values(labels).some((label) => typeof label === "object")) Object.assign(labels, structuredClone(labels));
+  if (distances.kind === "places") labels.coordinates ??= coordinatesOf(distances);
   const { costsIncludeDemand, connectionCosts } = input;
   checkOptions({ maxCells, costsIncludeDemand });
   if (costsIncludeDemand && distances.kind === "places") throw invalidInstance(`costsIncludeDemand: ${NO_TOTALS}`);
@@ -295,7 +318,7 @@ export function createInstance(input: InstanceInput): Instance {
   return assembleInstance(
     openingCosts,
     distances,
-    { ...labels, ...own, ...copySiteValues(input, openingCosts.length) },
+    Object.assign(labels, own, copySiteValues(input, openingCosts.length)),
     weights,
     { maxCells },
   );

@@ -53,17 +53,25 @@ export function sparseSize(facilities: number, clients: number, pairs: number): 
   return Math.min(facilities * clients, CELLS_PER_PLACE * (facilities + clients) + CELLS_PER_PAIR * pairs);
 }
 
-/** The whole matrix, in memory of its own. */
-export function buildMatrix(priced: Priced, { maxCells = DEFAULT_MAX_CELLS, allocate }: StoreOptions): Float64Array {
-  const { facilities, clients } = priced;
+/** Memory for a matrix, of which every cell must then be written. */
+export function emptyMatrix(
+  facilities: number,
+  clients: number,
+  { maxCells = DEFAULT_MAX_CELLS, allocate }: StoreOptions,
+): Float64Array {
   const size = `a matrix of ${facilities} × ${clients} cells is over the limit of`;
   if (facilities * clients > maxCells) throw new DualocError("LIMIT_EXCEEDED", `${size} ${maxCells}; raise maxCells`);
-  let cells: Float64Array;
   try {
-    cells = allocateDoubles(facilities * clients, allocate);
+    return allocateDoubles(facilities * clients, allocate);
   } catch (error) {
     throw new DualocError("LIMIT_EXCEEDED", `${size} memory: ${messageOf(error)}`);
   }
+}
+
+/** The whole matrix, in memory of its own. */
+export function buildMatrix(priced: Priced, options: StoreOptions): Float64Array {
+  const { facilities, clients } = priced;
+  const cells = emptyMatrix(facilities, clients, options);
   for (let v = 0; v < clients; v++) writeRow(priced, v, cells, v * facilities);
   return cells;
 }

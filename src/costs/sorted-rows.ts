@@ -120,6 +120,15 @@ export class SortedRows {
     return this;
   }
 
+  /** Empties these rows and goes on with them, for a store whose costs have changed. */
+  restart(rows: Rows): void {
+    rows.first.fill(0);
+    rows.end.fill(0);
+    rows.limit.fill(-Infinity);
+    this.rows = rows;
+    this.used = 1;
+  }
+
   /** Lets go of the store, or takes up one with the same costs. */
   attach(scope: Scope | undefined): this {
     this.source = scope && finderOf(scope, this.arena);

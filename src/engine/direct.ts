@@ -1,7 +1,9 @@
 // The questions and `verify` as Node has them: with proofs and checkpoints in files.
 
+import type { Stack } from "../costs/create-stack.js";
 import { runDirectly } from "../jobs/direct.js";
 import type { RunSetup } from "../jobs/run.js";
+import type { Columns } from "../jobs/stack-call.js";
 import type { Watching } from "../jobs/watcher.js";
 import type { Instance } from "../model/instance.js";
 import type { CenterOptions, CoverOptions, EvaluateOptions, SolveOptions, Unrestricted } from "../model/options.js";
@@ -24,7 +26,9 @@ const inFiles: RunSetup["openStorage"] = (...given) => new TreeFiles(...given);
 export function solve(instance: Instance, options?: Unrestricted<SolveOptions & Watching>): PlannedResult;
 /** Finds the plan of least cost. These options may rule out every plan, so test the result's `status` first. */
 export function solve(instance: Instance, options?: SolveOptions & Watching): SolveResult;
-export function solve(instance: Instance, options: SolveOptions & Watching = {}): Result {
+/** Finds the plan of least cost for every item of a stack. */
+export function solve(stack: Stack, options?: SolveOptions & Watching): Columns;
+export function solve(instance: Instance | Stack, options: SolveOptions & Watching = {}): Result | Columns {
   return runDirectly("solve", instance, options, inFiles);
 }
 
@@ -36,8 +40,11 @@ export function solve(instance: Instance, options: SolveOptions & Watching = {})
  * @throws `UNKNOWN_NAME` if an option names a site or a client that the instance lacks.
  * @throws `WRITE_FAILED` if the proof or the checkpoint cannot be written.
  */
-export function cover(instance: Instance, options: CoverOptions & Watching): SolveResult {
-  return runDirectly("cover", instance, options ?? {}, inFiles) as SolveResult;
+export function cover(instance: Instance, options: CoverOptions & Watching): SolveResult;
+/** Finds the best cover for every item of a stack. */
+export function cover(stack: Stack, options: CoverOptions & Watching): Columns;
+export function cover(instance: Instance | Stack, options: CoverOptions & Watching): Result | Columns {
+  return runDirectly("cover", instance, options ?? {}, inFiles);
 }
 
 /**
@@ -48,8 +55,11 @@ export function cover(instance: Instance, options: CoverOptions & Watching): Sol
  * @throws `UNKNOWN_NAME` if an option names a site or a client that the instance lacks.
  * @throws `WRITE_FAILED` if the proof or the checkpoint cannot be written.
  */
-export function center(instance: Instance, options: CenterOptions & Watching = {}): SolveResult {
-  return runDirectly("center", instance, options, inFiles) as SolveResult;
+export function center(instance: Instance, options?: CenterOptions & Watching): SolveResult;
+/** Finds the sites whose farthest client is nearest, for every item of a stack. */
+export function center(stack: Stack, options?: CenterOptions & Watching): Columns;
+export function center(instance: Instance | Stack, options: CenterOptions & Watching = {}): Result | Columns {
+  return runDirectly("center", instance, options, inFiles);
 }
 
 /**
@@ -59,8 +69,11 @@ export function center(instance: Instance, options: CenterOptions & Watching = {
  * @throws `UNKNOWN_NAME` if an option names a site or a client that the instance lacks.
  * @throws `WRITE_FAILED` if the proof or the checkpoint cannot be written.
  */
-export function evaluate(instance: Instance, options: EvaluateOptions & Watching = {}): SolveResult {
-  return runDirectly("evaluate", instance, options, inFiles) as SolveResult;
+export function evaluate(instance: Instance, options?: EvaluateOptions & Watching): SolveResult;
+/** Finds what exactly the sites in `open` cost, for every item of a stack. */
+export function evaluate(stack: Stack, options?: EvaluateOptions & Watching): Columns;
+export function evaluate(instance: Instance | Stack, options: EvaluateOptions & Watching = {}): Result | Columns {
+  return runDirectly("evaluate", instance, options, inFiles);
 }
 
 /**

@@ -1,6 +1,11 @@
 import { fileURLToPath } from "node:url";
+import type { Stack } from "../costs/create-stack.js";
+import { isStack } from "../costs/create-stack.js";
+import type { ReadInput } from "../formats/reading.js";
 import type { CompareOptions, NamedScenario } from "../jobs/compare.js";
 import { caseOf, checkScenarios } from "../jobs/compare.js";
+import type { Columns } from "../jobs/stack-call.js";
+import { checkStackCall, columnsFor, requestOnStack } from "../jobs/stack-call.js";
 import { unappliedOptions } from "../jobs/unused-options.js";
 import type { Watching } from "../jobs/watcher.js";
 import { DualocError, type ErrorInfo } from "../model/errors.js";
@@ -17,10 +22,13 @@ import type {
   Unrestricted,
 } from "../model/options.js";
 import type { PlannedResult, Result, SolveResult } from "../model/result.js";
+import { createColumns, putRange } from "../model/result-columns.js";
 import type { Goal } from "../model/settings.js";
+import { rangesOf } from "../model/stack.js";
 import { fileAt, InputFinder, inMemory } from "./batch/find.js";
 import type { Found, FoundStream } from "./batch/item.js";
 import { runSeries } from "./batch/series.js";
+import { StackSplitter } from "./batch/stacks.js";
 import type { Input, Inputs } from "./options.js";
 import { batchRequestOf, Runner } from "./runner.js";
 
@@ -43,16 +51,26 @@ export interface ManyOptions extends ReadOptions, Watching {
 export interface Engine {
   /** The most threads that it uses. */
   readonly threads: number;
+  /** Bounds every item of a stack. */
+  bound(stack: Stack, options?: BoundOptions & Watching): Promise<Columns>;
   /** Bounds one instance, or one file. */
   bound(input: Input, options?: BoundOptions & ReadOptions & Watching): Promise<Result>;
+  /** Finds the best plan for every item of a stack. */
+  solve(stack: Stack, options?: SolveOptions & Watching): Promise<Columns>;
   /** Finds the best plan for one instance, or one file. */
   solve(input: Input, options?: Unrestricted<SolveOptions & ReadOptions & Watching>): Promise<PlannedResult>;
   /** Finds the best plan, if these options leave any. */
   solve(input: Input, options?: SolveOptions & ReadOptions & Watching): Promise<SolveResult>;
+  /** Finds the best cover for every item of a stack. */
+  cover(stack: Stack, options: CoverOptions & Watching): Promise<Columns>;
   /** Finds the best cover for one instance, or one file. */
   cover(input: Input, options: CoverOptions & ReadOptions & Watching): Promise<SolveResult>;
+  /** Finds the sites whose farthest client is nearest, for every item of a stack. */
+  center(stack: Stack, options?: CenterOptions & Watching): Promise<Columns>;
   /** Finds the sites whose farthest client is nearest, for one instance or one file. */
   center(input: Input, options?: CenterOptions & ReadOptions & Watching): Promise<SolveResult>;
+  /** Finds what exactly the sites in `open` cost, for every item of a stack. */
+  evaluate(stack: Stack, options?: EvaluateOptions & Watching): Promise<Columns>;
   /** Finds what exactly the sites in `open` cost, for one instance or one file. */
   evaluate(input: Input, options?: EvaluateOptions & ReadOptions & Watching): Promise<SolveResult>;
   /** Gives one result for each scenario, in their order. A scenario may read the file in its own way. */
@@ -61,10 +79,10 @@ export interface Engine {
     scenarios: readonly (NamedScenario & ReadOptions)[],
     options?: CompareOptions & ReadOptions & Watching,
   ): Promise<Result[]>;
-  /** Bounds files, folders, globs or instances, which it takes lazily. A faulty one gives a result with the status `error`. */
-  boundMany(inputs: Inputs | Input, options?: BoundOptions & ManyOptions): AsyncGenerator<Result>;
+  /** Bounds files, folders, globs, instances or the items of stacks, which it takes lazily. A faulty one gives a result with the status `error`. */
+  boundMany(inputs: Inputs | Input | Stack, options?: BoundOptions & ManyOptions): AsyncGenerator<Result>;
   /** The same as `boundMany`, but it finds the best plan of each. */
-  solveMany(inputs: Inputs | Input, options?: SolveOptions & ManyOptions): AsyncGenerator<Result>;
+  solveMany(inputs: Inputs | Input | Stack, options?: SolveOptions & ManyOptions): AsyncGenerator<Result>;
   /** Interrupts what is running, and frees the threads. */
   close(): Promise<void>;
 }
@@ -76,6 +94,18 @@ function foundOf(input: Input, options: AnyOptions): Found {
   }
   const path = input instanceof URL ? fileURLToPath(input) : input;
   return fileAt(path, false);
+}
+
+async function runStack(runner: Runner, goal: Goal, stack: Stack, options: AnyOptions & Watching): Promise<Columns> {
+  const { data } = stack;
+  const batchRequest = batchRequestOf(goal, options);
+  const request = requestOnStack(data, batchRequest.request);
+  const warnings = checkStackCall(data, request, options);
+  const columns = createColumns(data, request.settings, "all");
+  const find = (): FoundStream => new StackSplitter(batchRequest.request, true).split(data, rangesOf(data));
+  for await (const bundle of runner.run(find, batchRequest, { ...options, ordered: false }))
+    for (const range of bundle) if (range.kind === "range") putRange(columns, range.columns, range.first);
+  return columnsFor(stack, columns, request, warnings, options.certificate);
 }
 
 async function runOne(runner: Runner, goal: Goal, input: Input, options: AnyOptions & Watching): Promise<Result> {
@@ -90,12 +120,15 @@ async function runOne(runner: Runner, goal: Goal, input: Input, options: AnyOpti
 async function* runMany(
   runner: Runner,
   goal: Goal,
-  inputs: Inputs | Input,
+  inputs: Inputs | Input | Stack,
   options: AnyOptions & ManyOptions,
 ): AsyncGenerator<Result> {
   const batchRequest = batchRequestOf(goal, options, "batch function");
-  const list = typeof inputs === "string" || inputs instanceof URL || isInstance(inputs) ? [inputs] : inputs;
-  const find = (signal: AbortSignal): FoundStream => new InputFinder(batchRequest.read, signal).find(list);
+  const list =
+    typeof inputs === "string" || inputs instanceof URL || isInstance(inputs) || isStack(inputs) ? [inputs] : inputs;
+  const stacks = new StackSplitter(batchRequest.request, false);
+  const find = (signal: AbortSignal, read: ReadInput): FoundStream =>
+    new InputFinder(read, signal, [], stacks).find(list);
   for await (const bundle of runner.run(find, batchRequest, { ...options, ordered: options.ordered !== false })) {
     for (const finished of bundle) if (finished.kind === "done") yield finished.result;
   }
@@ -124,14 +157,13 @@ async function runScenarios(
  */
 export function createEngine(options: EngineOptions = {}): Engine {
   const runner = new Runner(options);
-  const asking =
-    (goal: Goal) =>
-    (input: Input, given = {}): Promise<SolveResult> =>
-      runOne(runner, goal, input, given) as Promise<SolveResult>;
+  const asking = <Name extends Goal>(goal: Name): Engine[Name] =>
+    ((input: Input | Stack, given = {}): Promise<Result | Columns> =>
+      isStack(input) ? runStack(runner, goal, input, given) : runOne(runner, goal, input, given)) as Engine[Name];
   return {
     threads: runner.threads,
-    bound: (input, given = {}) => runOne(runner, "bound", input, given),
-    solve: asking("solve") as Engine["solve"],
+    bound: asking("bound"),
+    solve: asking("solve"),
     cover: asking("cover"),
     center: asking("center"),
     evaluate: asking("evaluate"),

@@ -1,11 +1,12 @@
 // The engine's public types. They import nothing of Node or of any package, so users need no further types.
+import type { Stack } from "../costs/create-stack.js";
 import type { Instance } from "../model/instance.js";
 import type { EngineOptions, ReadOptions } from "../model/options.js";
 
 /** A file, a folder, a glob, `-` for standard input, or an instance in memory. */
 export type Input = string | URL | Instance;
 /** Any number of inputs, as a list or as a stream. */
-export type Inputs = Iterable<Input> | AsyncIterable<Input>;
+export type Inputs = Iterable<Input | Stack> | AsyncIterable<Input | Stack>;
 
 export type ClusterOptions = Pick<EngineOptions, "queue" | "onNotice"> & {
   /** The URL of the cluster's Redis. */

@@ -1,3 +1,4 @@
+import type { ReadInput } from "../formats/reading.js";
 import { readInputOf } from "../formats/reading.js";
 import { type Caller, requestOf } from "../jobs/direct.js";
 import { DualocError } from "../model/errors.js";
@@ -37,9 +38,9 @@ export class Runner {
         : import("./cluster/submitter.js").then(({ ClusterExecutor }) => new ClusterExecutor({ ...options, redis }));
   }
 
-  /** `find` is given the signal on which it should stop looking. */
+  /** `find` is given the signal on which it should stop looking, and the options for reading. */
   async *run(
-    find: (signal: AbortSignal) => FoundStream,
+    find: (signal: AbortSignal, read: ReadInput) => FoundStream,
     batchRequest: BatchRequest,
     options: Omit<BatchOptions, "memory"> & { answerAnyway?: boolean },
   ): AsyncGenerator<Finished[]> {
@@ -51,7 +52,7 @@ export class Runner {
     });
     this.batches.add(batch);
     try {
-      yield* batch.run(find(batch.signal), await this.executor, options.answerAnyway);
+      yield* batch.run(find(batch.signal, read), await this.executor, options.answerAnyway);
     } finally {
       this.batches.delete(batch);
     }

@@ -3,24 +3,29 @@
 import { basename, resolve } from "node:path";
 import { fingerprintLike } from "../costs/fingerprint.js";
 import { withScenario } from "../costs/scenario.js";
+import { latin1 } from "../formats/bytes/bytes.js";
+import { HEAD_BYTES } from "../formats/detect.js";
 import { Reading, readInputOf } from "../formats/reading.js";
 import type { StoredRecord } from "../formats/records/codec.js";
 import { readRecords } from "../formats/records/read-records.js";
-import { messageOf, quote } from "../model/errors.js";
+import { errorInfo, messageOf, quote } from "../model/errors.js";
 import type { Instance } from "../model/instance.js";
 import type { ReadOptions } from "../model/options.js";
 import type { Result } from "../model/result.js";
 import { checkOptions, readOptionsOf } from "../model/settings.js";
+import { splitItemName } from "../model/stack.js";
 import type { Verdict } from "../verify/audit.js";
 import { fileAt, InputFinder } from "./batch/find.js";
 import type { Found } from "./batch/item.js";
 import { loadInstance } from "./batch/process-item.js";
+import { foundItem } from "./batch/stacks.js";
 import { verify } from "./direct.js";
-import { holdPipes, NODE } from "./files/platform.js";
+import { holdPipes, NODE, NPZ_MAGIC } from "./files/platform.js";
+import { recordsOfColumns, StackItems } from "./verify-stacks.js";
 
 export interface Checked {
   name: string;
-  /** Undefined for a record of an instance that was not among those given. */
+  /** Undefined for a record of an instance that was not among those given, or of an item that was never begun. */
   verdict?: Verdict;
 }
 
@@ -65,11 +70,15 @@ class Instances {
 
   async check(found: Found, record: StoredRecord, proof?: string): Promise<Checked> {
     const name = `${found.name ?? ""}${record.scenario === undefined ? "" : `, scenario ${quote(record.scenario)}`}`;
+    const { source } = found;
     try {
       if (record.status === "error")
         throw new Error(`the record holds no result, only the error: ${record.error?.message}`);
       const instance = await this.load(found, record);
-      const whole = typeof record.completed === "function" ? record.completed(instance) : record;
+      const whole =
+        typeof record.completed === "function"
+          ? record.completed(instance, source.kind === "item" ? source.settings : undefined)
+          : record;
       return { name, verdict: verify(instance, whole, { proof }) };
     } catch (error) {
       return { name, verdict: { ok: false, proved: [], failures: [messageOf(error)], unproved: [] } };
@@ -91,6 +100,23 @@ class Instances {
   }
 }
 
+async function* recordsIn(path: string): AsyncGenerator<StoredRecord> {
+  const reading = new Reading(path, {}, NODE);
+  const stream = reading.open();
+  const holdsColumns = NPZ_MAGIC.test(latin1(await stream.peek(4), HEAD_BYTES));
+  yield* holdsColumns ? recordsOfColumns(stream, reading) : readRecords(reading, stream);
+}
+
+/** The item of a stack that a record is of, or the fault that keeps it from being read. */
+async function itemOf(record: StoredRecord, stacks: StackItems): Promise<Found | undefined> {
+  try {
+    const stack = await stacks.find(record.instance, record.options ?? {});
+    return stack && foundItem(stack, 0, record.options);
+  } catch (error) {
+    return { name: record.instance, source: { kind: "failure", error: errorInfo(error) }, bytes: 0 };
+  }
+}
+
 /** With no `inputs`, each record is checked against the file that it names. */
 export async function* verifyRecords(
   inputs: readonly string[],
@@ -100,12 +126,23 @@ export async function* verifyRecords(
   checkOptions(flags);
   const found: Found[] = [];
   for await (const one of new InputFinder(flags, undefined, [path, proof]).findEach(inputs)) found.push(one);
-  const instances = new Instances(found, await holdPipes(flags));
+  const read = await holdPipes(flags);
+  const instances = new Instances(found, read);
+  const stacks = new StackItems(
+    found.map(({ name = "" }) => name),
+    read,
+  );
   let unmatched: Result | undefined;
   let matched = 0;
-  for await (const record of readRecords(new Reading(path, {}, NODE))) {
+  for await (const record of recordsIn(path)) {
     const name = String(record.instance);
-    const named = inputs.length > 0 ? instances.namedIn(record) : [fileAt(name, false)];
+    // Such an item claims nothing.
+    if (record.stoppedBy === "interrupt" && record.bound === undefined && splitItemName(name)) {
+      yield { name };
+      continue;
+    }
+    const item = await itemOf(record, stacks);
+    const named = item ? [item] : inputs.length > 0 ? instances.namedIn(record) : [fileAt(name, false)];
     // A lone instance may also be a renamed copy, which its fingerprint shows.
     const candidates = named.length === 0 && found.length === 1 ? found : named;
     const own = named.length === 1 ? named[0] : ((await instances.matching(candidates, record)) ?? named[0]);
@@ -116,6 +153,7 @@ export async function* verifyRecords(
     }
     yield own === undefined ? { name } : await instances.check(own, record, proof);
   }
+  await stacks.close();
   // If no record is of any given instance, checking the first anyway makes the mismatch a failure.
   if (unmatched !== undefined)
     yield matched === 0 ? await instances.check(found[0], unmatched) : { name: String(unmatched.instance) };

@@ -17,6 +17,8 @@ export interface Opened {
 
 /** A longer sample tells formats apart more surely, and keeps a pipe waiting longer. */
 const SAMPLE_BYTES = 2 ** 16;
+/** Enough for the name of a zip's first part. */
+export const HEAD_BYTES = 128;
 const SPACE = 32;
 const OPENING_BRACE = 123;
 
@@ -64,12 +66,12 @@ export async function openInput(reading: Reading): Promise<Opened> {
   let stream = reading.open();
   try {
     if (latin1(await stream.peek(4), 2) === "\x1f\x8b") stream = new ByteStream(platform.gunzip(stream, reading));
-    const head = latin1(await stream.peek(4), MAGIC_BYTES);
+    const head = latin1(await stream.peek(4), HEAD_BYTES);
     const readers = [...platform.readers, ...READERS];
     const stated = readers.find(({ names }) => names.includes(options.inputFormat as InputFormat));
     const binary = stated?.magic ? stated : readers.find(({ magic }) => magic?.test(head));
     if (binary !== undefined) return { reader: binary, stream };
-    const foreign = foreignBinary(head, reading.name);
+    const foreign = foreignBinary(head.slice(0, MAGIC_BYTES), reading.name);
     if (foreign !== undefined) throw reading.fault(undefined, foreign);
     stream = await decodeDeclared(stream, reading);
     return { reader: stated ?? (await detectText(stream, readers, reading)), stream };

@@ -18,6 +18,8 @@ export const MAX_BYTES_PER_CELL = 64;
 /** A workbook, packed or unpacked, in bytes; and the rows × columns that one of its sheets spans. */
 export const MAX_WORKBOOK = 256 * 2 ** 20;
 export const MAX_SHEET_CELLS = 20_000_000;
+/** The files in a zip archive. */
+export const MAX_PARTS = 10_000;
 
 /** A Parquet file, a GeoPackage, or a part of a shapefile, in bytes. These are held whole. */
 export const MAX_WHOLE_FILE = 2 ** 30;

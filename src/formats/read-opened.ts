@@ -3,11 +3,13 @@
 import { arePlaces, assembleInstance, countClients } from "../costs/assemble.js";
 import { NO_TOTALS } from "../costs/create-instance.js";
 import { NO_CAPACITIES } from "../model/capacities.js";
+import { COLUMN_ROLES, parseColumnChoice } from "../model/column-choice.js";
 import { labelsOf } from "../model/columns.js";
-import { counted, DualocError } from "../model/errors.js";
+import { counted } from "../model/errors.js";
 import type { Instance, Labels, SiteValues } from "../model/instance.js";
 import { invalidInstance } from "../model/instance.js";
 import { flag } from "../model/settings.js";
+import { isStacked } from "../model/shapes.js";
 import type { Line } from "./bytes/bytes.js";
 import { utf8 } from "./bytes/bytes.js";
 import type { Opened } from "./detect.js";
@@ -28,15 +30,25 @@ function furtherNames({ facilityAliases, facilityNames }: Draft): Draft["facilit
   return lists?.length ? lists : undefined;
 }
 
-function describeReading({ shape, facilities }: Draft, clients: number, { notes }: Reading): string | undefined {
+function describeReading(
+  { shape, facilities }: Draft,
+  clients: number,
+  { notes, arrays }: Reading,
+): string | undefined {
   if (shape === undefined) return undefined;
+  const stacked = arrays.find(({ shape, axes }) => axes && isStacked({ name: "", shape, axes }));
   const counts = `${counted(facilities, "facility", "facilities")} and ${counted(clients, "client")}`;
-  return `${shape} with ${counts}${notes.length > 0 ? `: ${notes.join("; ")}` : ""}`;
+  return `${stacked ? `a stack of ${counted(stacked.shape[0], "item")}, each ` : ""}${shape} with ${counts}${notes.length > 0 ? `: ${notes.join("; ")}` : ""}`;
 }
 
 /** An option that a format has no use for would leave the user believing that it had been obeyed. */
 function refuseUnused({ shape }: Draft, reading: Reading): void {
   const name = (["columns", "rows"] as const).find((one) => reading.options[one] !== undefined);
+  if (name === "columns" && !reading.obeyed.has(name) && parseColumnChoice(reading.options.columns) === undefined)
+    throw reading.fault(
+      undefined,
+      `${flag(name)} names arrays, as of a .npz file; the roles of columns are ${COLUMN_ROLES.join(", ")}`,
+    );
   if (shape === undefined && name !== undefined)
     throw reading.fault(undefined, `${flag(name)} does not apply to this file, whose format says what is what`);
 }
@@ -79,7 +91,7 @@ function complete(read: Draft, name: string, reading: Reading, line?: number): I
     rate: (draft.rate ?? 1) * (options.costPerDistance ?? 1),
     round: options.round ?? draft.round ?? "none",
   };
-  try {
+  return reading.placing(line, () => {
     const facilityNames = meaningful(draft.facilityNames, facilities);
     const clients = countClients(costs, facilities);
     const clientNames = meaningful(draft.clientNames, clients);
@@ -91,10 +103,7 @@ function complete(read: Draft, name: string, reading: Reading, line?: number): I
       foundStatuses: draft.foundStatuses,
     });
     return assembleInstance(openingCosts, costs, labels, weights, { maxCells, allocate: reading.hooks.allocate });
-  } catch (error) {
-    if (!(error instanceof DualocError)) throw error;
-    throw error.code === "LIMIT_EXCEEDED" ? reading.overLimit(line, error.message) : reading.fault(line, error.message);
-  }
+  });
 }
 
 /** An instance of a JSON Lines file is called by its `name`, or else by its place. */
@@ -136,16 +145,23 @@ async function readOnlyLine(lines: AsyncIterable<Line>, reading: Reading): Promi
 
 async function readDraft({ reader, stream }: Opened, reading: Reading): Promise<Draft> {
   if (reader.read) return reader.read(stream, reading);
+  if (reader.arrays)
+    return (await import("./read/arrays.js")).readArrays(await reader.arrays(stream, reading), reading);
   const rows = await (reader.rows as Required<Reader>["rows"])(stream, reading);
   return (await import("./table/read-table.js")).readTable(rows, reading);
+}
+
+/** The same as `readOpened`, but it leaves the file open. */
+export async function readOne(opened: Opened, reading: Reading): Promise<Instance> {
+  if (opened.reader.split) return readOnlyLine(opened.reader.split(opened.stream, reading), reading);
+  await loadSideFiles(reading);
+  return complete(await readDraft(opened, reading), reading.name, reading);
 }
 
 /** Reads the one instance of an opened file, and closes it. */
 export async function readOpened(opened: Opened, reading: Reading): Promise<Instance> {
   try {
-    if (opened.reader.split) return await readOnlyLine(opened.reader.split(opened.stream, reading), reading);
-    await loadSideFiles(reading);
-    return complete(await readDraft(opened, reading), reading.name, reading);
+    return await readOne(opened, reading);
   } finally {
     await opened.stream.close();
   }

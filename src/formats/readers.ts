@@ -34,8 +34,8 @@ export const READERS: readonly Reader[] = [
   {
     names: ["npy"],
     magic: /^\x93NUM/,
-    read: async (stream, reading) => (await import("./read/npy.js")).readNpy(stream, reading),
-    list: async (stream, reading) => (await import("./read/npy.js")).readNpyList(stream, reading),
+    arrays: async (stream, reading) => [await (await import("./read/arrays.js")).loneArray(stream, reading)],
+    list: async (stream, reading, kind) => (await import("./read/arrays.js")).readNpyList(stream, reading, kind),
   },
   {
     names: ["parquet"],

@@ -20,11 +20,41 @@ export interface ReadHooks extends ByteHints {
   allocate?: Allocate;
   /** Told the number of cells as soon as it is known, and again as it grows. It may throw to refuse them. */
   admit?: (cells: number) => void;
+  /** Whether a stacked array is to be read as a blank, and not refused. */
+  takesStack?: boolean;
 }
 
 /** A value for each facility. */
 export const SITE_LISTS = ["capacities", "handlingCosts", "statuses", "foundStatuses"] as const;
 export type SiteLists = Partial<Record<(typeof SITE_LISTS)[number], Float64Array>>;
+
+export interface NpyHeader {
+  shape: number[];
+  byColumns: boolean;
+  /** Such as `f8`, or `U12` for text of up to 12 characters. */
+  type: string;
+  little: boolean;
+  /** In bytes. */
+  length: number;
+}
+
+/** One of NumPy's arrays in a file, which has not been read beyond its header. */
+export interface NpyArray extends NpyHeader {
+  /** Its name in an archive, or else that of its file. */
+  name: string;
+  /** The file's own, or one whose messages name the array too. */
+  reading: Reading;
+  /** From its first byte. */
+  open(): Promise<ByteStream>;
+}
+
+/** Such an array with its meaning. One that is a single number, or text, has no `axes` to check. */
+export interface KeyedArray extends NpyArray {
+  key: string;
+  axes?: readonly string[];
+  /** Whether each item has a row for each site, and must be turned. */
+  isTurned?: boolean;
+}
 
 /** Sites, opening costs, capacities or demands from outside the instance's file. */
 export interface SideList extends SiteLists {
@@ -80,6 +110,8 @@ export interface Reader {
   recognises?(sample: Sample, reading: Reading): boolean;
   /** Of a format that holds many instances: the text of each. */
   split?(stream: ByteStream, reading: Reading): AsyncIterable<Line>;
+  /** Of NumPy's formats, in place of `read`: the arrays, by their headers. It leaves the stream where it is. */
+  arrays?(stream: ByteStream, reading: Reading): Promise<KeyedArray[]>;
   rows?(stream: ByteStream, reading: Reading): Promise<RowBatches>;
   read?(stream: ByteStream, reading: Reading): Promise<Draft>;
   list?(stream: ByteStream, reading: Reading, kind: SideKind): Promise<SideList>;
@@ -139,6 +171,8 @@ export class Reading {
   sites: SideList | undefined;
   demands: SideList | undefined;
   capacities: SideList | undefined;
+  /** NumPy's arrays that it took, from its side files too. */
+  arrays: KeyedArray[] = [];
   wantsCapacities: boolean;
   /** The options that say which column is which in this file, and which sheet or layer it is. */
   columnsOption: OptionKey | undefined = "columns";
@@ -182,6 +216,16 @@ export class Reading {
       return await parse();
     } catch (error) {
       throw error instanceof DualocError ? error : this.fault(undefined, `the ${what} is damaged: ${messageOf(error)}`);
+    }
+  }
+
+  /** Runs a check that knows of no file, and adds the place to its error. */
+  placing<Value>(line: number | undefined, check: () => Value): Value {
+    try {
+      return check();
+    } catch (error) {
+      if (!(error instanceof DualocError) || error.message.startsWith(`${this.place(line)}: `)) throw error;
+      throw error.code === "LIMIT_EXCEEDED" ? this.overLimit(line, error.message) : this.fault(line, error.message);
     }
   }
 

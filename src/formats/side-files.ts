@@ -30,6 +30,7 @@ async function readSideFile(path: string, kind: SideKind, parent: Reading, own: 
   const shared = { decimal, encoding, coordinates, maxCells, files, keepsAttributes, method, open };
   const reading = new Reading(path, { ...shared, ...own }, parent.platform, {
     signal: parent.hooks.signal,
+    takesStack: parent.hooks.takesStack,
   });
   Object.assign(reading, OPTIONS_OF[kind]);
   reading.wantsCapacities = kind === "capacity" || (parent.wantsCapacities && parent.options.capacities === undefined);
@@ -37,6 +38,9 @@ async function readSideFile(path: string, kind: SideKind, parent: Reading, own: 
   try {
     const list = await readList(opened, kind, reading);
     reading.warnOfUnused(["columns"]);
+    // A stacked array is read later, when this stream is closed.
+    for (const array of reading.arrays)
+      parent.arrays.push({ ...array, open: async () => (await openInput(reading)).stream });
     for (const key of ["decimal", "encoding", "coordinates"] as const)
       if (reading.obeyed.has(key)) parent.obeyed.add(key);
     const what = { opening: "opening costs", sites: "sites", demand: "demands", capacity: "capacities" }[kind];

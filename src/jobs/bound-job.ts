@@ -1,5 +1,6 @@
 import type { RowSource } from "../costs/by-facility.js";
 import { isDense, isSpatial } from "../costs/traits.js";
+import type { Findings } from "../model/findings.js";
 import { isHuge } from "../model/instance.js";
 import { Arrangement } from "../problems/uncapacitated/arrangement.js";
 import { type Certified, certify } from "../problems/uncapacitated/certificate.js";
@@ -33,7 +34,7 @@ import { relativeGap, roundingFloor, totalSize } from "../runtime/rounding.js";
 import { partOf } from "../runtime/scheduler.js";
 import type { Part, Steps, StopReason } from "../runtime/steps.js";
 import { conclude, provesOptimal, reportedGap } from "./findings.js";
-import type { Findings, Job, JobContext, SavedJob } from "./job.js";
+import type { Job, JobContext, SavedJob } from "./job.js";
 
 /** A lower bound by one of the four methods. Its parts are the chains of an ordering search, if it has one. */
 export class BoundJob implements Job {

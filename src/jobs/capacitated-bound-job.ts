@@ -1,9 +1,10 @@
+import type { Findings } from "../model/findings.js";
 import { rootOf } from "../problems/capacitated/large/root.js";
 import { withCapacities } from "../problems/capacitated/problem.js";
 import { relativeGap, roundingFloor, totalSize } from "../runtime/rounding.js";
 import type { Steps } from "../runtime/steps.js";
 import { conclude, provesOptimal } from "./findings.js";
-import type { Findings, Job, JobContext, SavedJob } from "./job.js";
+import type { Job, JobContext, SavedJob } from "./job.js";
 
 /** Without a time limit, the ascent takes at most so many steps. It mostly ends far sooner. */
 const DEFAULT_STEPS = 20_000;

@@ -5,6 +5,7 @@ import { byDistance } from "../costs/scenario.js";
 import { posedPartOf } from "../model/columns.js";
 import { NO_COUNT } from "../model/count.js";
 import { invalidOption } from "../model/errors.js";
+import type { Findings } from "../model/findings.js";
 import type { InstanceData } from "../model/instance.js";
 import { facilityName } from "../model/instance.js";
 import { CLOSED, marksOf, OPEN, openIn } from "../model/selection.js";
@@ -22,7 +23,7 @@ import { partOf } from "../runtime/scheduler.js";
 import type { Part, Steps, Work } from "../runtime/steps.js";
 import { apart } from "../runtime/steps.js";
 import { solveApart } from "./feasibility.js";
-import type { Findings, Job, JobContext, SavedJob } from "./job.js";
+import type { Job, JobContext, SavedJob } from "./job.js";
 
 // The p-center: the sites whose farthest client is nearest. It narrows the radius from both sides, by asking of one
 // limit after another whether the sites can have every client nearer than that.

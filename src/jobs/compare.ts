@@ -104,7 +104,7 @@ export function compare(
     const one = caseOf(scenario, options);
     try {
       if (one.fault) throw one.fault;
-      return named(runDirectly(one.goal, instance, one.options), one);
+      return named(runDirectly(one.goal, instance, one.options) as Result, one);
     } catch (error) {
       if (!(error instanceof DualocError)) throw error;
       return failedCase(instance.name, one, error);

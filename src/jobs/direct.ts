@@ -1,5 +1,7 @@
 // The calls that run on the caller's thread, from start to end.
 
+import type { Stack } from "../costs/create-stack.js";
+import { isStack } from "../costs/create-stack.js";
 import { invalidOption } from "../model/errors.js";
 import { checkIsInstance, type Instance } from "../model/instance.js";
 import type {
@@ -14,10 +16,15 @@ import type {
   Unrestricted,
 } from "../model/options.js";
 import type { PlannedResult, Result, SolveResult } from "../model/result.js";
+import { createColumns } from "../model/result-columns.js";
 import { flag, type Goal, hasTreeFiles, misplaced, resolveSettings, untakenOptions } from "../model/settings.js";
+import type { Control } from "../runtime/steps.js";
 import { runSteps } from "../runtime/steps.js";
 import type { Request } from "./job.js";
+import { answerRange } from "./range-job.js";
 import { Run, type RunSetup } from "./run.js";
+import type { Columns } from "./stack-call.js";
+import { checkStackCall, columnsFor, requestOnStack } from "./stack-call.js";
 import { idleOptions, noteUnused, unappliedOptions } from "./unused-options.js";
 import { type Watching, watcherOf } from "./watcher.js";
 
@@ -40,12 +47,28 @@ export function requestOf(goal: Goal, options: AnyOptions, caller: Caller = "fun
   return { settings, given, warnings, start: start && { z: start.z, x: start.x, order: start.order } };
 }
 
+function runStack(goal: Goal, stack: Stack, options: AnyOptions & Watching): Columns {
+  const { data } = stack;
+  const request = requestOnStack(data, requestOf(goal, options));
+  const warnings = checkStackCall(data, request, options);
+  const control: Control = { progress: {} };
+  const { signal, onProgress } = options;
+  const watch = watcherOf(
+    { control, watchClock: () => {} },
+    { signal, onProgress: onProgress && ((report): void => onProgress({ ...report, found: data.length })) },
+  );
+  watch();
+  const columns = runSteps(answerRange(data, request, createColumns(data, request.settings, "all"), control), watch);
+  return columnsFor(stack, columns, request, warnings, options.certificate);
+}
+
 export function runDirectly(
   goal: Goal,
-  instance: Instance,
+  instance: Instance | Stack,
   options: AnyOptions & Watching,
   openStorage?: RunSetup["openStorage"],
-): Result {
+): Result | Columns {
+  if (isStack(instance)) return runStack(goal, instance, options);
   checkIsInstance(instance);
   const request = requestOf(goal, options);
   const unapplied = unappliedOptions(instance, options);
@@ -56,7 +79,7 @@ export function runDirectly(
   try {
     const watch = watcherOf(run, options);
     watch();
-    return noteUnused(runSteps(run.whole(), watch), request, unapplied);
+    return noteUnused(run.recordOf(runSteps(run.find(), watch)), request, unapplied);
   } finally {
     run.storage?.close();
   }
@@ -68,7 +91,10 @@ export function runDirectly(
  * @throws `INVALID_OPTION` if an option is unknown, has a wrong value, or contradicts another.
  * @throws `UNKNOWN_NAME` if an option names a site or a client that the instance lacks.
  */
-export function bound(instance: Instance, options: BoundOptions & Watching = {}): Result {
+export function bound(instance: Instance, options?: BoundOptions & Watching): Result;
+/** Computes a lower bound for every item of a stack. */
+export function bound(stack: Stack, options?: BoundOptions & Watching): Columns;
+export function bound(instance: Instance | Stack, options: BoundOptions & Watching = {}): Result | Columns {
   return runDirectly("bound", instance, options);
 }
 
@@ -82,7 +108,9 @@ export function bound(instance: Instance, options: BoundOptions & Watching = {})
 export function solve(instance: Instance, options?: Unrestricted<SolveOptions & Watching>): PlannedResult;
 /** Finds the plan of least cost. These options may rule out every plan, so test the result's `status` first. */
 export function solve(instance: Instance, options?: SolveOptions & Watching): SolveResult;
-export function solve(instance: Instance, options: SolveOptions & Watching = {}): Result {
+/** Finds the plan of least cost for every item of a stack. */
+export function solve(stack: Stack, options?: SolveOptions & Watching): Columns;
+export function solve(instance: Instance | Stack, options: SolveOptions & Watching = {}): Result | Columns {
   return runDirectly("solve", instance, options);
 }
 
@@ -93,8 +121,11 @@ export function solve(instance: Instance, options: SolveOptions & Watching = {})
  * @throws `INVALID_OPTION` if an option is unknown, has a wrong value, or contradicts another.
  * @throws `UNKNOWN_NAME` if an option names a site or a client that the instance lacks.
  */
-export function cover(instance: Instance, options: CoverOptions & Watching): SolveResult {
-  return runDirectly("cover", instance, options ?? {}) as SolveResult;
+export function cover(instance: Instance, options: CoverOptions & Watching): SolveResult;
+/** Finds the best cover for every item of a stack. */
+export function cover(stack: Stack, options: CoverOptions & Watching): Columns;
+export function cover(instance: Instance | Stack, options: CoverOptions & Watching): Result | Columns {
+  return runDirectly("cover", instance, options ?? {});
 }
 
 /**
@@ -104,8 +135,11 @@ export function cover(instance: Instance, options: CoverOptions & Watching): Sol
  * @throws `INVALID_OPTION` if an option is unknown, has a wrong value, or contradicts another.
  * @throws `UNKNOWN_NAME` if an option names a site or a client that the instance lacks.
  */
-export function center(instance: Instance, options: CenterOptions & Watching = {}): SolveResult {
-  return runDirectly("center", instance, options) as SolveResult;
+export function center(instance: Instance, options?: CenterOptions & Watching): SolveResult;
+/** Finds the sites whose farthest client is nearest, for every item of a stack. */
+export function center(stack: Stack, options?: CenterOptions & Watching): Columns;
+export function center(instance: Instance | Stack, options: CenterOptions & Watching = {}): Result | Columns {
+  return runDirectly("center", instance, options);
 }
 
 /**
@@ -114,6 +148,9 @@ export function center(instance: Instance, options: CenterOptions & Watching = {
  * @throws `INVALID_OPTION` if an option is unknown, has a wrong value, or contradicts another.
  * @throws `UNKNOWN_NAME` if an option names a site or a client that the instance lacks.
  */
-export function evaluate(instance: Instance, options: EvaluateOptions & Watching = {}): SolveResult {
-  return runDirectly("evaluate", instance, options) as SolveResult;
+export function evaluate(instance: Instance, options?: EvaluateOptions & Watching): SolveResult;
+/** Finds what exactly the sites in `open` cost, for every item of a stack. */
+export function evaluate(stack: Stack, options?: EvaluateOptions & Watching): Columns;
+export function evaluate(instance: Instance | Stack, options: EvaluateOptions & Watching = {}): Result | Columns {
+  return runDirectly("evaluate", instance, options);
 }

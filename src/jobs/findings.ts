@@ -3,6 +3,7 @@ import { hasFreeTravel } from "../costs/scenario.js";
 import { hasDistances } from "../costs/traits.js";
 import { RESPECT_CAPACITIES } from "../model/capacities.js";
 import { counted, quote } from "../model/errors.js";
+import type { Findings } from "../model/findings.js";
 import { clientName, facilityName, hasIntegerCosts, type InstanceData, UNSERVED } from "../model/instance.js";
 import type { Settings } from "../model/options.js";
 import type { Flow } from "../model/result.js";
@@ -10,7 +11,6 @@ import type { Plan } from "../problems/uncapacitated/plans/plan.js";
 import { positionsWhere, toList } from "../runtime/memory.js";
 import { BracketedSum, relativeGap, sumOf } from "../runtime/rounding.js";
 import type { StopReason } from "../runtime/steps.js";
-import type { Findings } from "./job.js";
 
 /** A hair under 1e-9, so that the rounding of the gap itself cannot pass that. */
 const OPTIMAL_GAP = 0.999999e-9;

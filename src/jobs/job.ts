@@ -1,6 +1,6 @@
+import type { Findings } from "../model/findings.js";
 import type { WarmStart } from "../model/option-types.js";
 import type { OptionKey, Settings } from "../model/options.js";
-import type { Flow, Result } from "../model/result.js";
 import { isQuestion } from "../model/settings.js";
 import type { CenterState } from "../problems/covering/radius.js";
 import type { SearchState } from "../problems/uncapacitated/dualoc/search.js";
@@ -18,21 +18,12 @@ export interface Request {
   warnings?: string[];
   /** Leave the long lists out of the result. */
   summaryOnly?: boolean;
+  /** The small way has been tried, and has given up. */
+  skipsSmallWay?: boolean;
   /** Run only the chains first, first + stride and so on, and end with a checkpoint in place of a result. */
   share?: { first: number; stride: number };
   /** Search a tree only this long, and end with a checkpoint and perhaps the lines of a proof. */
   slice?: { seconds: number; withProof: boolean };
-}
-
-export const LIST_NAMES = ["z", "x", "slack", "order", "assignment"] as const;
-type ListName = (typeof LIST_NAMES)[number];
-
-/** What a method found. The rest of a result describes the instance and the call. */
-export interface Findings {
-  summary: Omit<Result, "version" | "method" | "options" | "seconds" | "flows" | ListName>;
-  lists: Partial<Record<ListName, ArrayLike<number>>>;
-  flows?: Flow[];
-  warning?: string;
 }
 
 /** A job between its parts, as plain data. */

@@ -2,22 +2,24 @@ import { fingerprintOf } from "../costs/fingerprint.js";
 import { nearestOpen } from "../costs/minima.js";
 import { byDistance, hasFreeTravel, withScenario } from "../costs/scenario.js";
 import { isSpatial } from "../costs/traits.js";
-import { checkMethodFits, checkRule, ruleFields } from "../model/count.js";
+import { checkMethodFits, checkRule } from "../model/count.js";
 import { DualocError } from "../model/errors.js";
+import type { Findings } from "../model/findings.js";
 import { type InstanceData, UNSERVED } from "../model/instance.js";
 import type { Settings } from "../model/options.js";
-import { failedResult, RECORD_VERSION, type Result } from "../model/result.js";
+import { failedResult, type Result } from "../model/result.js";
 import { allFixings, type Fixings, resolveFixings } from "../model/selection.js";
 import { flag } from "../model/settings.js";
 import { NoPlan } from "../problems/no-plan.js";
 import { poseProblem } from "../problems/uncapacitated/problem.js";
 import { now, secondsSince } from "../runtime/clock.js";
-import { type Allocate, toList } from "../runtime/memory.js";
+import type { Allocate } from "../runtime/memory.js";
 import { type Parts, schedule } from "../runtime/scheduler.js";
 import { type Control, memoryOf, type Part, type Steps } from "../runtime/steps.js";
-import { overfillWarnings, serviceOf } from "./findings.js";
-import { type Findings, type Job, type JobContext, LIST_NAMES, type Request, type SavedJob } from "./job.js";
+import type { Job, JobContext, Request, SavedJob } from "./job.js";
 import { jobFor } from "./job-for.js";
+import { recordOf } from "./record.js";
+import { answerSmall } from "./small-way.js";
 
 /** For each client of places: about what the last pricing and a plan take, once the work is stopped. */
 const ENDING_SECONDS = 4e-6;
@@ -69,7 +71,7 @@ function* nearestByDistance(
 /** One instance on its way to a result. It keeps the time, and whoever holds it decides where the parts run. */
 export class Run implements Parts {
   readonly control: Control;
-  /** Absent if the instance is infeasible. */
+  /** Absent if the instance is infeasible, or took the small way. */
   job: Job | undefined;
   /** When the stage in hand must stop, on the clock of `now`. */
   deadline: number;
@@ -79,6 +81,8 @@ export class Run implements Parts {
   private readonly setup: RunSetup;
   private readonly fixings: Fixings;
   private infeasibility: DualocError | undefined;
+  /** What the small way found, in which case there is no job. */
+  private found: Findings | undefined;
 
   constructor(
     given: InstanceData,
@@ -116,6 +120,9 @@ export class Run implements Parts {
     const { instance, control, setup } = this;
     const { settings, start, share, summaryOnly } = this.request;
     const saved = this.storage?.saved ?? setup.checkpoint?.saved;
+    if (saved === undefined && control.stop === undefined)
+      this.found = answerSmall(instance, this.request, this.fixings, control);
+    if (this.found !== undefined) return;
     try {
       const fixings = allFixings(this.fixings, instance.facilities, settings.method);
       const problem = yield* poseProblem(instance, fixings, control);
@@ -149,15 +156,20 @@ export class Run implements Parts {
   }
 
   *finish(): Steps<Result> {
+    return this.recordOf(yield* this.conclude());
+  }
+
+  private *conclude(): Steps<Findings> {
     this.storage?.keep(this, true);
+    if (this.found !== undefined) return this.found;
     try {
-      if (this.job !== undefined) return this.toResult(yield* this.findingsOf(this.job));
+      if (this.job !== undefined) return yield* this.findingsOf(this.job);
     } catch (error) {
       this.giveUp(error);
     }
     const { status, error } = failedResult(this.instance.name, this.request.settings, this.infeasibility);
     const z = this.infeasibility instanceof NoPlan ? this.infeasibility.z : undefined;
-    return this.toResult({ summary: { status, error }, lists: { z } });
+    return { summary: { status, error }, lists: { z } };
   }
 
   private *findingsOf(job: Job): Steps<Findings> {
@@ -173,16 +185,17 @@ export class Run implements Parts {
         assignment,
         control,
       );
-    Object.assign(findings.summary, serviceOf(this.instance, findings, this.request.settings));
+    if (findings.summary.stoppedBy === "memory") findings.warning ??= outOfMemory(control);
     // Even where the bound was finished or meets the plan, either may be short of an unbroken run's.
     if (control.stop === "interrupt") Object.assign(findings.summary, { status: "stopped", stoppedBy: "interrupt" });
     return findings;
   }
 
-  *whole(): Steps<Result> {
+  /** All of the run, on this thread, short of its record. */
+  *find(): Steps<Findings> {
     yield* this.begin();
     if (this.hasParts()) yield* schedule(this, this.control);
-    return yield* this.finish();
+    return yield* this.conclude();
   }
 
   private timeAt(share: number): number {
@@ -191,36 +204,14 @@ export class Run implements Parts {
     return this.started + 1000 * share * (timeLimit - toEnd);
   }
 
-  private toResult({ summary, lists, flows, warning }: Findings): Result {
-    const { instance, fixings } = this;
-    const { settings } = this.request;
-    const result = { version: RECORD_VERSION } as Result;
-    if (instance.name !== undefined) result.instance = instance.name;
-    result.facilities = instance.facilities;
-    result.clients = instance.clients;
-    result.method = settings.method;
-    Object.assign(result, summary);
-    if (fixings.open.length > 0) result.fixedOpen = fixings.open;
-    if (fixings.closed.length > 0) result.fixedClosed = fixings.closed;
-    Object.assign(result, ruleFields(instance.rule));
-    // The instance may have been made with these, and the record must say what was asked.
-    const { rooms, singleSource } = instance;
-    result.options = rooms ? { ...settings, capacitated: true, ...(singleSource && { singleSource }) } : settings;
-    result.fingerprint = fingerprintOf(instance);
-    result.seconds = { read: 0, compute: secondsSince(this.started) };
-    if (instance.readAs !== undefined) result.readAs = instance.readAs;
-    const own = this.storage?.warnings.slice() ?? [];
-    if (warning) own.push(warning);
-    if (lists.assignment) own.push(...overfillWarnings(instance, lists.assignment));
-    if (summary.stoppedBy === "memory") own.push(outOfMemory(this.control));
-    if (instance.warnings?.length || own.length > 0) {
-      const named = own.map((text) => (instance.name === undefined ? text : `${instance.name}: ${text}`));
-      result.warnings = [...(instance.warnings ?? []), ...named];
-    }
-    // A proof of the bound is of little use if the plan cannot be checked.
-    if (flows && (!this.request.summaryOnly || settings.proof)) result.flows = flows;
-    if (this.request.summaryOnly) return result;
-    for (const name of LIST_NAMES) if (lists[name] !== undefined) result[name] = toList(lists[name]);
-    return result;
+  recordOf(findings: Findings): Result {
+    const { instance, request, fixings } = this;
+    return recordOf(findings, {
+      instance,
+      request,
+      fixings,
+      seconds: secondsSince(this.started),
+      warnings: this.storage?.warnings,
+    });
   }
 }

@@ -1,4 +1,5 @@
 import { withOutsideSite } from "../costs/coverings.js";
+import type { Findings } from "../model/findings.js";
 import { UNSERVED } from "../model/instance.js";
 import type { Flow } from "../model/result.js";
 import type { Fixings } from "../model/selection.js";
@@ -12,7 +13,7 @@ import { poseProblem } from "../problems/uncapacitated/problem.js";
 import { toList } from "../runtime/memory.js";
 import type { Steps } from "../runtime/steps.js";
 import { runSteps, unwatched } from "../runtime/steps.js";
-import type { Findings, JobContext, SavedJob } from "./job.js";
+import type { JobContext, SavedJob } from "./job.js";
 import { SolveJob } from "./solve-job.js";
 
 /** A cover of a share of the demand. Its tree has one more site, for those who are left out, which the result hides. */

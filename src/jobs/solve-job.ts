@@ -1,3 +1,4 @@
+import type { Findings } from "../model/findings.js";
 import type { InstanceData } from "../model/instance.js";
 import { NONE_FITS } from "../problems/capacitated/shortage.js";
 import { CapacitatedTree } from "../problems/capacitated/tree-problem.js";
@@ -9,7 +10,7 @@ import { relativeGap, roundingFloor, totalSize } from "../runtime/rounding.js";
 import type { Part, Steps } from "../runtime/steps.js";
 import { TreeSearch } from "../tree/search.js";
 import { conclude } from "./findings.js";
-import type { Findings, Job, JobContext, SavedJob } from "./job.js";
+import type { Job, JobContext, SavedJob } from "./job.js";
 
 const BLURRED =
   "the whole tree was searched, but costs that cancel leave too few digits to prove the plan optimal; the bound holds";
@@ -84,6 +85,7 @@ export class SolveJob implements Job {
           : warning,
       flows,
       summary: { ...summary, nodes },
+      rootBound: this.tree.hasCuts || this.asked ? undefined : root.bound,
       lists: {
         ...lists,
         z: arrangement?.pricesOut(root.z) ?? root.z,

@@ -9,9 +9,7 @@ export interface ProgressReport extends Progress {
   seconds: number;
   /** The gap between `bound` and `upperBound`. */
   gap?: number;
-  /** In a batch, the instances finished so far. */
-  instances?: number;
-  /** In a batch, the instances found so far. */
+  /** In a batch or a stack, the instances found so far. */
   found?: number;
 }
 
@@ -26,7 +24,11 @@ export interface Watching {
 export const PROGRESS_INTERVAL_MS = 100;
 
 /** What to do whenever a run pauses: heed the clock and the signal, and report now and then. */
-export function watcherOf(run: Run, { signal, onProgress }: Watching, extraOrderings?: () => number): () => void {
+export function watcherOf(
+  run: Pick<Run, "control" | "watchClock">,
+  { signal, onProgress }: Watching,
+  extraOrderings?: () => number,
+): () => void {
   const started = onProgress === undefined ? 0 : now();
   let nextReport = started + PROGRESS_INTERVAL_MS;
   return (): void => {

@@ -1,5 +1,6 @@
 // All that is compiled twice. See portable.ts.
 export * from "./climb.js";
+export * from "./dense.js";
 export * from "./feasible.js";
 export * from "./minima.js";
 export * from "./moves.js";

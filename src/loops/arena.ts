@@ -32,6 +32,7 @@ const MOST_FACILITIES = 2 ** 16;
 /** An instance needs room for its working arrays, and some to spare. */
 const BYTES_PER_ITEM = 400;
 
+type Dimensions = { facilities: number; clients: number };
 type Struct = Record<string, Values | number>;
 type Values = Float64Array | Int32Array | Uint16Array | Uint8Array;
 
@@ -87,9 +88,12 @@ export class Arena {
   }
 
   /** An empty one, which is `own` if that is given; or none, if there is too little to do, the instance is too large, or WebAssembly cannot be had. */
-  static for({ facilities, clients }: { facilities: number; clients: number }, own?: Arena): Arena | undefined {
-    const fits = facilities <= MOST_FACILITIES && BYTES_PER_ITEM * (facilities + clients) <= PAGES * PAGE_BYTES;
-    return fits ? Arena.forWork(facilities * clients, own) : undefined;
+  static for(shape: Dimensions, own?: Arena): Arena | undefined {
+    return Arena.fits(shape) ? Arena.forWork(shape.facilities * shape.clients, own) : undefined;
+  }
+
+  static fits({ facilities, clients }: Dimensions): boolean {
+    return facilities <= MOST_FACILITIES && BYTES_PER_ITEM * (facilities + clients) <= PAGES * PAGE_BYTES;
   }
 
   /** The same for work on about so many cells, whose arrays need not all fit. */
@@ -182,9 +186,9 @@ export function arrayIn<Kind extends Values>(arena: Arena | undefined, kind: Arr
   return arena ? arena.take(kind, length) : scratch(kind, length);
 }
 
-/** For an array that nobody changes: a copy in the arena, or without one the array itself. */
+/** For an array that nobody changes: the array itself if there is no arena or that holds it, and else a copy there. */
 export function movedTo<Kind extends Values>(arena: Arena | undefined, values: Kind): Kind {
-  return arena ? copyIn(arena, values) : values;
+  return arena && !arena.holds(values) ? copyIn(arena, values) : values;
 }
 
 /** An array that was made by `arrayIn`, in memory that outlasts the arena's use. */

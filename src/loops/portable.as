@@ -165,3 +165,95 @@ function rankKeys(keys: Integers, count: i32, to: i32): void {
     v128.store(ranks, rankD, 48);
   }
 }
+
+// The steps below take two cells at a time. An odd last one is taken twice, and stored once.
+@inline
+function lastAt(values: Doubles, i: i32): v128 {
+  return v128.load64_splat(changetype<usize>(values) + (i << 3));
+}
+
+@inline
+function setPair(values: Doubles, i: i32, pair: v128): void {
+  v128.store(changetype<usize>(values) + (i << 3), pair);
+}
+
+@inline
+function paidAt(levels: v128, costs: v128): v128 {
+  return f64x2.sub(levels, f64x2.pmin(levels, costs));
+}
+
+@inline
+function chargeRow(cells: Doubles, row: i32, width: i32, level: f64, slack: Doubles): void {
+  const levels = f64x2.splat(level);
+  let u = 0;
+  for (; u + 1 < width; u += 2)
+    setPair(slack, u, f64x2.pmax(f64x2.sub(pairAt(slack, u), paidAt(levels, pairAt(cells, row + u))), f64x2.splat(0)));
+  if (u < width) slack[u] = greater(slack[u] - (level - lesser(level, cells[row + u])), 0);
+}
+
+@inline
+function payRow(cells: Doubles, row: i32, width: i32, level: f64, load: Doubles): void {
+  const levels = f64x2.splat(level);
+  let u = 0;
+  for (; u + 1 < width; u += 2) setPair(load, u, f64x2.add(pairAt(load, u), paidAt(levels, pairAt(cells, row + u))));
+  if (u < width) load[u] += level - lesser(level, cells[row + u]);
+}
+
+@inline
+function lostInSum(a: v128, b: v128, sum: v128): v128 {
+  const fromB = f64x2.sub(sum, a);
+  return f64x2.abs(f64x2.add(f64x2.sub(a, f64x2.sub(sum, fromB)), f64x2.sub(b, fromB)));
+}
+
+@inline
+function lostInPaying(levels: v128, costs: v128, loads: v128): v128 {
+  const shares = paidAt(levels, costs);
+  const inShare = lostInSum(levels, f64x2.neg(f64x2.pmin(levels, costs)), shares);
+  return f64x2.add(inShare, lostInSum(loads, shares, f64x2.add(loads, shares)));
+}
+
+@inline
+function payRowWatching(cells: Doubles, row: i32, width: i32, level: f64, load: Doubles, error: Doubles): void {
+  const levels = f64x2.splat(level);
+  let u = 0;
+  for (; u + 1 < width; u += 2)
+    setPair(error, u, f64x2.add(pairAt(error, u), lostInPaying(levels, pairAt(cells, row + u), pairAt(load, u))));
+  if (u < width) error[u] += f64x2.extract_lane(lostInPaying(levels, lastAt(cells, row + u), lastAt(load, u)), 0);
+  payRow(cells, row, width, level, load);
+}
+
+@inline
+function weighed(distances: v128, demand: f64, rate: f64): v128 {
+  const costs = f64x2.mul(f64x2.mul(distances, f64x2.splat(demand)), f64x2.splat(rate));
+  return v128.bitselect(distances, f64x2.sub(costs, f64x2.sub(costs, costs)), f64x2.eq(distances, f64x2.splat(Infinity)));
+}
+
+@inline
+function weighRow(cells: Doubles, row: i32, width: i32, demand: f64, rate: f64): void {
+  let k = row;
+  for (; k + 1 < row + width; k += 2) setPair(cells, k, weighed(pairAt(cells, k), demand, rate));
+  if (k < row + width) cells[k] = f64x2.extract_lane(weighed(lastAt(cells, k), demand, rate), 0);
+}
+
+const ALL_WHOLE = 0;
+const SOME_FRACTION = 1;
+const SOME_FAULT = 2;
+
+function scanValues(values: Doubles, count: i32, most: f64): i32 {
+  const limits = f64x2.splat(most);
+  let within = i64x2.splat(-1);
+  let whole = within;
+  let i = 0;
+  for (; i + 3 < count; i += 4) {
+    const one = pairAt(values, i), other = pairAt(values, i + 2);
+    within = v128.and(within, v128.and(f64x2.le(f64x2.abs(one), limits), f64x2.le(f64x2.abs(other), limits)));
+    whole = v128.and(whole, v128.and(f64x2.eq(f64x2.floor(one), one), f64x2.eq(f64x2.floor(other), other)));
+  }
+  let kind = i64x2.all_true(whole) ? ALL_WHOLE : SOME_FRACTION;
+  // Only a second look tells a forbidden pair from a fault.
+  for (i = i64x2.all_true(within) ? i : 0; i < count; i++) {
+    if (!(abs(values[i]) <= most) && values[i] != Infinity) return SOME_FAULT;
+    if (floor(values[i]) != values[i]) kind = SOME_FRACTION;
+  }
+  return kind;
+}

@@ -3,6 +3,8 @@
 // An interface is a struct of arrays and `i32`, which loops only read, and which `const { a, b } = struct` takes apart.
 // A variable that holds fractions must be declared `f64`, or AssemblyScript takes `0` for an integer.
 
+import { additionError } from "../runtime/rounding.js";
+
 export type i32 = number;
 export type f64 = number;
 export type Doubles = Float64Array;
@@ -88,4 +90,48 @@ export function rankKeys(keys: Integers, count: i32, to: i32): void {
     for (let other = 0; other < count; other++) rank += +(keys[other] < keys[i]);
     keys[to + i] = rank;
   }
+}
+
+/** slack[u] −= what a client at `level` pays to u. Rounding may charge a hair more than there is, so it stops at 0. */
+export function chargeRow(cells: Doubles, row: i32, width: i32, level: f64, slack: Doubles): void {
+  for (let u = 0; u < width; u++) slack[u] = greater(slack[u] - (level - lesser(level, cells[row + u])), 0);
+}
+
+/** load[u] += what a client at `level` pays to u. */
+export function payRow(cells: Doubles, row: i32, width: i32, level: f64, load: Doubles): void {
+  for (let u = 0; u < width; u++) load[u] += level - lesser(level, cells[row + u]);
+}
+
+/** The same, and error[u] += the size of what the difference and the sum lost, by Knuth's two-sum. */
+export function payRowWatching(cells: Doubles, row: i32, width: i32, level: f64, load: Doubles, error: Doubles): void {
+  for (let u = 0; u < width; u++) {
+    const cost = cells[row + u];
+    if (!(cost < level)) continue;
+    const share = level - cost;
+    const sum = load[u] + share;
+    error[u] += Math.abs(additionError(level, -cost, share)) + Math.abs(additionError(load[u], share, sum));
+    load[u] = sum;
+  }
+}
+
+/** See `weighRows`. */
+export function weighRow(cells: Doubles, row: i32, width: i32, demand: f64, rate: f64): void {
+  for (let k = row; k < row + width; k++) {
+    const cost = cells[k] * demand * rate;
+    if (cells[k] !== Infinity) cells[k] = cost - (cost - cost);
+  }
+}
+
+export const ALL_WHOLE = 0;
+export const SOME_FRACTION = 1;
+export const SOME_FAULT = 2;
+
+/** See `kindOfValues`. */
+export function scanValues(values: Doubles, count: i32, most: f64): i32 {
+  let kind = ALL_WHOLE;
+  for (let i = 0; i < count; i++) {
+    if (!(Math.abs(values[i]) <= most) && values[i] !== Infinity) return SOME_FAULT;
+    if (Math.floor(values[i]) !== values[i]) kind = SOME_FRACTION;
+  }
+  return kind;
 }

@@ -59,7 +59,7 @@ function copyInto<Target extends object>(
   source: Partial<ColumnValues>,
   names: ColumnName[],
 ): Target & ColumnValues {
-  for (const name of names) (target as Record<string, unknown>)[name] = source[name];
+  for (const name of names) if (source[name] !== undefined) (target as Record<string, unknown>)[name] = source[name];
   return target as Target & ColumnValues;
 }
 

@@ -80,6 +80,8 @@ export function exactCount({ openCount, minOpen, maxOpen }: CountOptions): numbe
   return openCount ?? (minOpen === maxOpen ? minOpen : undefined);
 }
 
-export const COUNT_OPTIONS: readonly string[] = ["openCount", ...RULE_FIELDS];
+/** The key under which an instance states its own count. */
+export const STATED_COUNT = "openCount";
+export const COUNT_OPTIONS: readonly string[] = [STATED_COUNT, ...RULE_FIELDS];
 
 export const NO_COUNT = "openCount: expected the number of sites, found none";

@@ -141,8 +141,9 @@ export function invalidInstance(message: string): DualocError {
 }
 
 export function checkOpeningCosts(openingCosts: Float64Array, labels: Labels): void {
-  const bad = openingCosts.findIndex((cost) => !(Math.abs(cost) <= MAX_COST));
-  if (bad < 0) return;
+  let bad = 0;
+  while (bad < openingCosts.length && Math.abs(openingCosts[bad]) <= MAX_COST) bad++;
+  if (bad === openingCosts.length) return;
   throw invalidInstance(
     `the opening cost of facility ${quote(facilityName(labels, bad))} is ${openingCosts[bad]}; ` +
       `expected a finite number within ±${MAX_COST}`,

@@ -1,6 +1,7 @@
 // The kinds of value that an option can have.
 
-import { COLUMN_ROLES, type ColumnChoice, parseColumnChoice } from "./column-choice.js";
+import { COLUMN_ROLES, type ColumnChoice, parseArrayChoice, parseColumnChoice } from "./column-choice.js";
+import { ARRAY_KEYS } from "./shapes.js";
 
 export const METHODS = ["weak", "dualoc", "erlenkotter", "lp"] as const;
 /** The methods by which `bound` can compute a bound. */
@@ -19,6 +20,7 @@ export const INPUT_FORMATS = [
   "json",
   "jsonl",
   "npy",
+  "npz",
   "csv",
   "tsv",
   "xlsx",
@@ -130,6 +132,14 @@ export const COLUMN_CHOICE = optionType<ColumnChoice>(
   "role=label,...",
   `ROLE=LABEL,… with each role once, from ${COLUMN_ROLES.join(", ")}`,
   (value) => parseColumnChoice(value) !== undefined,
+);
+
+/** The input itself may be a NumPy archive, whose arrays have other roles. */
+export const INPUT_CHOICE = optionType<ColumnChoice>(
+  "joined",
+  COLUMN_CHOICE.placeholder,
+  `${COLUMN_CHOICE.expected}; or for a .npz file from ${ARRAY_KEYS.join(", ")}`,
+  (value) => (parseColumnChoice(value) ?? parseArrayChoice(value)) !== undefined,
 );
 
 const isCapacity = (value: unknown): boolean => typeof value === "number" && value >= 0;

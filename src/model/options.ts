@@ -6,6 +6,7 @@ import {
   CAPACITIES,
   COLUMN_CHOICE,
   COSTS,
+  INPUT_CHOICE,
   INPUT_FORMATS,
   METHODS,
   type Method,
@@ -193,7 +194,10 @@ const READING = group(
     sheet: { type: TEXT, isOnlyAHint: true, help: "the sheet of a workbook" },
     layer: { type: TEXT, isOnlyAHint: true, help: "the layer of a GeoPackage, or of a zip of shapefiles" },
     coordinates: { type: oneOf(["degrees", "plane"]), help: "what x and y are, where the file does not say" },
-    columns: { type: COLUMN_CHOICE, help: `which column is which; the roles are ${COLUMN_ROLES.join(", ")}` },
+    columns: {
+      type: INPUT_CHOICE,
+      help: `which column is which, or which array of a .npz file; the roles of columns are ${COLUMN_ROLES.join(", ")}`,
+    },
     rows: { type: oneOf(["clients", "facilities"]), help: "which way round a matrix is" },
     facilities: {
       type: PATH,
@@ -291,7 +295,7 @@ const RESULTS = group(
   {
     /** An earlier result of the same shape to begin from, whatever its costs and fixings were. */
     start: { type: ofType<WarmStart>("object", "an earlier result") },
-    /** Has no effect in the library, whose results always hold their certificate. */
+    /** On a stack, it adds the certificates to the columns. A record of the library always holds its certificate. */
     certificate: { type: SWITCH, takenBy: COMPUTERS, help: "add z, x, the order and the assignment to each record" },
   },
 );

@@ -44,7 +44,7 @@ function findPositions(
   const found: number[] = [];
   for (let at = 0; at < items.length; at += lengthAt(at)) {
     const item = items[at];
-    if (typeof item === "number" && !(item >= 0 && item < count))
+    if (typeof item === "number" && !(Number.isInteger(item) && item >= 0 && item < count))
       throw invalidOption(`there is no ${kind} at position ${item}; positions run from 0 to ${count - 1}`);
     const position = typeof item === "number" ? item : lookUp(items.slice(at, at + lengthAt(at)));
     if (position === undefined) throw unknownName(String(item), kind, count, names);

@@ -1,5 +1,6 @@
 import type { Outline } from "../formats/records/codec.js";
 import { counted } from "../model/errors.js";
+import type { FromReference } from "../model/result.js";
 import { STATUSES, type Status } from "../model/result.js";
 import { sumOf } from "../runtime/rounding.js";
 import { duration, percent } from "./text.js";
@@ -16,7 +17,7 @@ export class Summary {
   private gapCount = 0;
   private readonly fromReferences: [bound: number, plan?: number][] = [];
 
-  add({ status, gap, boundToReference, planToReference }: Outline): void {
+  add({ status, gap, boundToReference, planToReference }: Pick<Outline, "status" | "gap" | keyof FromReference>): void {
     if (boundToReference !== undefined) this.fromReferences.push([boundToReference, planToReference]);
     this.count++;
     this.byStatus.set(status, (this.byStatus.get(status) ?? 0) + 1);

@@ -13,27 +13,50 @@ export function allocateDoubles(length: number, allocate: Allocate = allocatePri
   return new Float64Array(allocate(length * Float64Array.BYTES_PER_ELEMENT), 0, length);
 }
 
+/** An array whose first content is unspecified. */
+export function arrayAt<Values>(kind: ArrayKind<Values>, length: number, place: Place): Values {
+  const block = place(length * kind.BYTES_PER_ELEMENT);
+  return block instanceof Uint8Array
+    ? new kind(block.buffer as ArrayBuffer, block.byteOffset, length)
+    : new kind(block as ArrayBuffer, 0, length);
+}
+
+/** Plain data with each of its typed arrays replaced. Lists stay as they are, and what occurs twice is replaced once. */
+export function withArrays<Data>(
+  data: Data,
+  replace: (values: Float64Array) => Float64Array,
+  known = new Map<unknown, unknown>(),
+): Data {
+  if (typeof data !== "object" || data === null || Array.isArray(data)) return data;
+  if (known.has(data)) return known.get(data) as Data;
+  const copy = ArrayBuffer.isView(data) ? replace(data as unknown as Float64Array) : {};
+  if (!ArrayBuffer.isView(data))
+    for (const name in data)
+      if (data[name] !== undefined) (copy as Data)[name] = withArrays(data[name], replace, known);
+  known.set(data, copy);
+  return copy as Data;
+}
+
+/** A copy at that place, unless threads share the array already. */
+export function sharedCopy(values: Float64Array, place: Place): Float64Array {
+  if (!(values.buffer instanceof ArrayBuffer)) return values;
+  const copy = arrayAt(values.constructor as ArrayKind<Float64Array>, values.length, place);
+  copy.set(values);
+  return copy;
+}
+
 /** Smaller arrays travel in a message about as quickly as they are shared. */
 const LEAST_SHARED_BYTES = 2 ** 12;
 
-/** Plain data, with its large arrays copied to where `allocate` puts them unless threads share them already. */
-export function relocate<Data>(data: Data, allocate: Allocate, copies = new Map<unknown, unknown>()): Data {
-  if (typeof data !== "object" || data === null || Array.isArray(data)) return data;
-  if (copies.has(data)) return copies.get(data) as Data;
-  if (!ArrayBuffer.isView(data)) {
-    const fields = Object.entries(data).map(([name, value]) => [name, relocate(value, allocate, copies)]);
-    return Object.fromEntries(fields);
-  }
-  if (data.byteLength < LEAST_SHARED_BYTES || !(data.buffer instanceof ArrayBuffer)) return data;
-  const values = data as unknown as Float64Array;
-  const copy = new (values.constructor as ArrayKind<Float64Array>)(
-    allocate(data.byteLength) as ArrayBuffer,
-    0,
-    values.length,
-  );
-  copy.set(values);
-  copies.set(data, copy);
-  return copy as Data;
+/** Plain data, with its large arrays where `allocate` puts them. A small view is copied, or it would drag its buffer along. */
+export function relocate<Data>(data: Data, allocate: Allocate, known?: Map<unknown, unknown>): Data {
+  const moved = (values: Float64Array): Float64Array => {
+    if (values.byteLength >= LEAST_SHARED_BYTES) return sharedCopy(values, allocate);
+    return values.buffer instanceof ArrayBuffer && values.buffer.byteLength > values.byteLength
+      ? values.slice()
+      : values;
+  };
+  return withArrays(data, moved, known);
 }
 
 /** `values` if it is long enough, or else a longer array that begins with the same. */

@@ -6,6 +6,8 @@ export type Phase = "sort" | "ascent" | "check" | "plan" | "tree";
 export interface Progress {
   /** The orderings evaluated so far. */
   orderings?: number;
+  /** In a batch or a stack, the instances finished so far. */
+  instances?: number;
   /** The nodes of the tree bounded so far. */
   nodes?: number;
   /** An estimate of the share of the tree that is searched. */

@@ -58,6 +58,8 @@ export class TreeSearch<Plan extends TreePlan> implements Parts {
   plan!: Plan;
   nodes = 1;
   prepared: PreparedProblem<Plan> | undefined;
+  /** Whether the root's bound needs more than its z. */
+  hasCuts = false;
   private readonly frontier: Frontier;
   private readonly pruner: Pruner;
   /** No plan that costs more is wanted. */
@@ -144,6 +146,7 @@ export class TreeSearch<Plan extends TreePlan> implements Parts {
     const { limit, startPlan } = this.options;
     const found = yield* this.problem.boundRoot((cost, bound) => cost <= (limit ?? pruner.sharpen(bound)));
     const { z, x, bound, tuning, cuts } = found;
+    this.hasCuts = cuts !== undefined;
     this.adopt(found.plan);
     if (startPlan) this.adopt(yield* this.problem.planOf({ open: startPlan }));
     const gap = Math.min(this.plan.cost, this.limit) - bound;

@@ -9,6 +9,7 @@ import {
   dualoc,
   isInstalled,
   onTerminal,
+  PYTHON,
   ROOT,
   Running,
   shell,
@@ -54,7 +55,7 @@ test.each(PAGES.filter((page) => blocksOf(page, "console").length > 0))(
     cpSync(`${ROOT}docs/tutorial`, cwd, { recursive: true });
     for (const example of blocksOf(page, "console").flatMap((block) => block.split(/^\$ /m).slice(1))) {
       const [, command, shown] = /^((?:.*\\\n)*.*)\n([\s\S]*)/.exec(example);
-      const line = `${command.replace(/^(npm ci && )?npx /, "")} 2>&1`;
+      const line = `${command.replace(/^npm ci && |npx /g, "")} 2>&1`;
       const { code, stdout } = await shell(line, { cwd, env: onTerminal(80) }).ended;
       const screen = withoutProgress(stdout);
       expect(code, screen).toBe(0);
@@ -64,12 +65,14 @@ test.each(PAGES.filter((page) => blocksOf(page, "console").length > 0))(
   },
 );
 
-describeIf(isInstalled("python3"), "Python")("docs/python.md", () => {
-  test("prints what it says", async () => {
-    const [source] = blocksOf("docs/python.md", "python");
-    const { stdout, stderr } = await new Running("python3", ["-c", source], { cwd: folder.root }).ended;
-    expect(stdout, stderr).toBe([...source.matchAll(/^print.* {2}# (.*\n)/gm)].map((match) => match[1]).join(""));
-  });
+describeIf(PYTHON !== undefined, "Python with NumPy")("the Python of the manual", () => {
+  test.each(PAGES.flatMap((page) => blocksOf(page, "python").map((source) => [page, source])))(
+    "in %s prints what it says",
+    async (_, source) => {
+      const { stdout, stderr } = await new Running(PYTHON, ["-c", source], { cwd: folder.root }).ended;
+      expect(stdout, stderr).toBe([...source.matchAll(/^print.* {2}# (.*\n)/gm)].map((match) => match[1]).join(""));
+    },
+  );
 });
 
 test.each(PAGES.filter((page) => blocksOf(page, "js").length > 0))("the programs of %s run", async (page) => {
@@ -148,6 +151,7 @@ test("the benchmarks' page stays within 2,500 words and figures", () => {
 test("no block of the manual is in a language that nothing runs", () => {
   const everywhere = ["console", "js", "sh"];
   const own = {
+    "README.md": ["python"],
     "docs/python.md": ["python"],
     "docs/architecture.md": ["text"],
     "docs/formats.md": ["text", "csv", "json"],

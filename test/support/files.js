@@ -1,5 +1,5 @@
 // Binary files, made from scratch.
-import { strToU8, zipSync } from "fflate";
+import { strToU8, unzipSync, zipSync } from "fflate";
 
 const SETTERS = {
   f8: "setFloat64",
@@ -7,23 +7,65 @@ const SETTERS = {
   i4: "setInt32",
   i2: "setInt16",
   u1: "setUint8",
+  b1: "setUint8",
   i8: "setBigInt64",
 };
 
-/** A NumPy file of a list of rows, or of one list. */
-export function npyBytes(rows, { type = "<f8", byColumns = false } = {}) {
-  const isMatrix = Array.isArray(rows[0]);
-  const shape = isMatrix ? `${rows.length}, ${rows[0].length}` : `${rows.length},`;
-  const header = `{'descr': '${type}', 'fortran_order': ${byColumns ? "True" : "False"}, 'shape': (${shape}), }`.padEnd(
+const shapeOf = (nested) => (Array.isArray(nested) ? [nested.length, ...shapeOf(nested[0])] : []);
+
+/** With the first axis changing fastest. */
+function byFirstAxis(nested) {
+  if (!Array.isArray(nested)) return [nested];
+  const parts = nested.map(byFirstAxis);
+  return parts[0].flatMap((_, place) => parts.map((part) => part[place]));
+}
+
+/** A NumPy file of nested lists. */
+export function npyBytes(rows, { type = "<f8", byColumns = false, shape = shapeOf(rows) } = {}) {
+  const axes = shape.length === 1 ? `${shape},` : shape.join(", ");
+  const header = `{'descr': '${type}', 'fortran_order': ${byColumns ? "True" : "False"}, 'shape': (${axes}), }`.padEnd(
     117,
   );
-  const values = byColumns ? rows[0].flatMap((_, column) => rows.map((row) => row[column])) : rows.flat();
+  const values = byColumns ? byFirstAxis(rows) : [rows].flat(3);
   const width = Number(type[2]);
   const data = new DataView(new ArrayBuffer(width * values.length));
   for (const [i, value] of values.entries()) {
     data[SETTERS[type.slice(1)]](i * width, type.endsWith("i8") ? BigInt(value) : value, type[0] !== ">");
   }
   return Buffer.concat([Buffer.from(`\x93NUMPY\x01\x00\x76\x00${header}\n`, "latin1"), Buffer.from(data.buffer)]);
+}
+
+/** A NumPy archive of nested lists, or of the bytes of .npy files, by name. */
+export function npzBytes(arrays, level = 0) {
+  const parts = Object.entries(arrays).map(([name, array]) => [
+    `${name}.npy`,
+    array instanceof Uint8Array ? array : npyBytes(array),
+  ]);
+  return Buffer.from(zipSync(Object.fromEntries(parts), { level }));
+}
+
+/** The arrays of an archive that dualoc wrote, each as one flat list. */
+export function arraysInNpz(bytes) {
+  const arrays = Object.entries(unzipSync(bytes)).map(([path, part]) => {
+    const start = 10 + part[8] + 256 * part[9];
+    const [, kind, width] = /'descr': '.(\w)(\d+)'/.exec(Buffer.from(part.subarray(0, start)).toString());
+    const values = [
+      ...new { f: Float64Array, i: Int32Array, U: Int32Array, b: Uint8Array }[kind](
+        new Uint8Array(part.subarray(start)).buffer,
+      ),
+    ];
+    const text = (k) =>
+      values
+        .slice(k * width, (k + 1) * width)
+        .filter(Boolean)
+        .map((point) => String.fromCodePoint(point))
+        .join("");
+    return [
+      path.slice(0, -4),
+      kind === "U" ? Array.from({ length: values.length / width }, (_, k) => text(k)) : values,
+    ];
+  });
+  return Object.fromEntries(arrays);
 }
 
 const columnLetters = (column) =>

@@ -10,6 +10,11 @@ export function isInstalled(command, argument = "--version") {
   return spawnSync(command, [argument]).status === 0;
 }
 
+/** One that has NumPy. Debian's may stand behind another on the path. */
+export const PYTHON = ["python3", "/usr/bin/python3"].find(
+  (python) => spawnSync(python, ["-c", "import numpy"]).status === 0,
+);
+
 /** Polls until `condition` holds. The limit only ends a hang; nothing here is timed. */
 export async function until(condition, what = String(condition)) {
   for (const deadline = Date.now() + 90_000; !(await condition()); await sleep(25)) {

@@ -53,6 +53,11 @@ async function generateFiles(kind: GeneratorKind, flags: GenerateFlags): Promise
     for (const piece of await instanceText(generate(kind, flags), formatFor("-"))) await print(piece);
     return;
   }
+  if (/\.npz$/i.test(output)) {
+    checkOutput({ path: output }, flags.force);
+    const { writeGenerated } = await import("../generated-stack.js");
+    return writeGenerated(output, (k) => generate(kind, { ...flags, seed: seed + k }), flags.count);
+  }
   const isCounted = count > 1 || (flags.count !== undefined && extname(output) === "");
   const isFolder = isCounted || /[/\\]$/.test(output) || statSync(output, { throwIfNoEntry: false })?.isDirectory();
   const paths = isFolder ? pathsInFolder(output, kind, flags) : [output];
@@ -76,7 +81,10 @@ export function defineGenerate(program: Command): void {
     )
     .option("--symmetric", "koerkel-ghosh: the same cost both ways")
     .option("--ratio <number>", "cornuejols: the total capacity over the total demand (default: 3)", toNumber)
-    .option("-o, --output <path>", "a file, or with --count a folder (default: standard output)")
+    .option(
+      "-o, --output <path>",
+      "a file; with --count a folder, or a .npz file for a stack (default: standard output)",
+    )
     .option("--force", "overwrite existing files")
     .option("--max-cells <count>", "refuse a larger matrix (default: 250 million)", toCount)
     .action(generateFiles);

@@ -12,9 +12,9 @@ import type { Measured, Profile } from "../../model/profile.js";
 import { distancesFrom } from "../../model/result.js";
 import { checkOptions, flag, readOptionsOf, sideFilesOf } from "../../model/settings.js";
 import { comparisonRows, standingsOf } from "../../report/comparison.js";
-import { formatOf, showsOnScreen } from "../destination.js";
 import { readReferences } from "../flag-files.js";
 import { choice, toCount, toNames, withFlags } from "../flags.js";
+import { formatOf, showsOnScreen } from "../open-destination.js";
 import { claimOutputs, isStandardOutput, reportOutput } from "../outputs.js";
 import { EXIT, interruptSignal, print, screenWidth, showLine, tell, tellWarnings } from "../terminal.js";
 

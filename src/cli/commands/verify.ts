@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { counted } from "../../model/errors.js";
 import type { ReadOptions } from "../../model/options.js";
+import { splitItemName } from "../../model/stack.js";
 import { printable } from "../../report/text.js";
 import { withFlags } from "../flags.js";
 import { EXIT, fitted, print, tell } from "../terminal.js";
@@ -8,9 +9,11 @@ import { EXIT, fitted, print, tell } from "../terminal.js";
 async function verifyFiles(paths: string[], flags: ReadOptions & { proof?: string }): Promise<void> {
   const { verifyRecords } = await import("../../engine/verify-records.js");
   const counts = { verified: 0, failed: 0, other: 0 };
+  let hasUnbegun = false;
   for await (const { name, verdict } of verifyRecords(paths.slice(0, -1), paths[paths.length - 1], flags)) {
     if (verdict === undefined) {
       counts.other++;
+      hasUnbegun ||= splitItemName(name) !== undefined;
       continue;
     }
     counts[verdict.ok ? "verified" : "failed"]++;
@@ -22,7 +25,10 @@ async function verifyFiles(paths: string[], flags: ReadOptions & { proof?: strin
     ];
     await print(lines.map((line) => `${fitted(printable(line), process.stdout)}\n`).join(""));
   }
-  const others = counts.other > 0 ? `; ${counted(counts.other, "record")} of other instances not checked` : "";
+  const others =
+    counts.other > 0
+      ? `; ${counted(counts.other, "record")} of other instances${hasUnbegun ? ", or never begun," : ""} not checked`
+      : "";
   if (counts.verified + counts.failed + counts.other > 1)
     tell(`${counts.verified} verified, ${counts.failed} failed${others}`);
   process.exitCode = counts.failed > 0 ? EXIT.failed : EXIT.done;
@@ -35,7 +41,7 @@ export function defineVerify(program: Command): void {
     .usage("[options] [instances...] <results>")
     .argument(
       "<paths...>",
-      "instance files, folders or globs (default: the paths in the records), then a file of records in JSON or CSV",
+      "instance files, folders or globs (default: the paths in the records), then a file of records in JSON, CSV, Parquet or .npz",
     );
   withFlags(command.option("--proof <file>", "also check the proof that solve wrote of its tree")).action(verifyFiles);
 }

@@ -26,6 +26,8 @@ export interface BatchView extends Watching {
 export interface Session {
   /** How many tasks can run at once. */
   width: number;
+  /** Whether a task mostly waits in a queue, so that only the workers' own times tell how large it should be. */
+  readonly isRemote?: boolean;
   /** Waits for a place to run, and returns whether that place takes groups of items. */
   acquire(): Promise<boolean> | boolean;
   release(): void;
@@ -46,6 +48,8 @@ export interface BatchOptions extends Watching {
   memory: number;
   /** Whether results come in input order, or as they finish. */
   ordered: boolean;
+  /** No item is begun after so many milliseconds, and those left over get no outcome. */
+  beginsForMs?: number;
 }
 
 /** Feeds a stream of items to an executor, with bounded memory at both ends. */
@@ -58,6 +62,7 @@ export class Batch {
   private readonly outbox: Outbox;
   private groupSize = 1;
   private idleDrivers = 0;
+  private readonly started = now();
   private failure: { error: unknown } | undefined;
 
   constructor(
@@ -87,11 +92,15 @@ export class Batch {
     const { signal, onProgress } = this.options;
     signal?.addEventListener("abort", this.stop);
     if (signal?.aborted) this.stop();
-    const started = now();
+    const { started } = this;
     const report = (): void => {
       if (this.queue.found < 2) return;
       try {
-        onProgress?.({ seconds: (now() - started) / 1000, instances: this.outbox.count, found: this.queue.found });
+        onProgress?.({
+          seconds: (now() - started) / 1000,
+          instances: this.outbox.instances,
+          found: this.queue.announced,
+        });
       } catch (error) {
         this.fail(error);
       }
@@ -119,6 +128,11 @@ export class Batch {
       if (working) this.stop();
       await this.idle;
     }
+  }
+
+  private get isLate(): boolean {
+    const { beginsForMs } = this.options;
+    return beginsForMs !== undefined && this.outbox.count > 0 && now() > this.started + beginsForMs;
   }
 
   private fail(error: unknown): void {
@@ -149,7 +163,7 @@ export class Batch {
     await Promise.all(drivers);
     await session.end?.();
     const owed = queue.found - this.outbox.count;
-    if (owed > 0 && !signal.aborted)
+    if (owed > 0 && !signal.aborted && !this.isLate)
       throw new DualocError("INTERNAL", `the run ended without a record for ${counted(owed, "instance")}`);
   }
 
@@ -157,7 +171,9 @@ export class Batch {
   private async drive(session: Session, answerAnyway: boolean): Promise<void> {
     const { queue } = this;
     const mayGoOn = (): boolean =>
-      !queue.isFinished && (!this.signal.aborted || (answerAnyway && this.outbox.count + queue.running === 0));
+      !queue.isFinished &&
+      !this.isLate &&
+      (!this.signal.aborted || (answerAnyway && this.outbox.count + queue.running === 0));
     while (mayGoOn()) {
       if (!queue.canTake()) {
         session.setIdle?.(++this.idleDrivers > 0);
@@ -181,17 +197,20 @@ export class Batch {
   private async runTask(session: Session, items: Item[]): Promise<void> {
     const started = now();
     const again: Item[] = [];
+    let computed = 0;
     try {
       (await session.execute(items)).forEach((outcome, i) => {
-        const { index, name } = items[i];
+        if (outcome.kind === "done") computed += outcome.result.seconds.compute;
+        const { index, name, position } = items[i];
         if (outcome.kind === "later") again.push({ ...items[i], ...outcome.changes });
-        else this.outbox.put(Object.assign(outcome, { index, name }));
+        else this.outbox.put(Object.assign(outcome, { index, name, position }));
       });
     } finally {
       this.queue.paused = this.outbox.isFull;
       this.queue.release(items, again);
     }
-    const fitting = Math.floor((TASK_MS * (items.length - again.length)) / (now() - started));
+    const spent = session.isRemote && computed > 0 ? 1000 * computed : now() - started;
+    const fitting = Math.floor((TASK_MS * (items.length - again.length)) / spent);
     if (!items[0].alone) this.groupSize = Math.max(1, Math.min(fitting || 1, 2 * this.groupSize, LARGEST_GROUP));
   }
 

@@ -1,17 +1,19 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { basename, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
+import { isStack } from "../../costs/create-stack.js";
 import { STANDARD_INPUT } from "../../formats/bytes/byte-stream.js";
 import { openInput } from "../../formats/detect.js";
 import { nameOfLine } from "../../formats/read-opened.js";
+import type { ReadInput } from "../../formats/reading.js";
 import { Reading } from "../../formats/reading.js";
 import { PMEDCAP } from "../../formats/signs.js";
 import { dataOf } from "../../model/columns.js";
 import { DualocError, errorInfo } from "../../model/errors.js";
-import { checkIsInstance, type Instance } from "../../model/instance.js";
-import type { ReadOptions } from "../../model/options.js";
+import { checkIsInstance, type Instance, isInstance } from "../../model/instance.js";
 import { sideFilesOf } from "../../model/settings.js";
-import { NODE } from "../files/platform.js";
+import { rangesOf } from "../../model/stack.js";
+import { NODE, NPZ_MAGIC } from "../files/platform.js";
 import { readStart } from "../files/read.js";
 import { readFailure } from "../files/system-errors.js";
 import type { Inputs } from "../options.js";
@@ -20,16 +22,18 @@ import { expand } from "./glob.js";
 import { BYTES_PER_CELL, type Found, MEMORY_PER_TEXT_BYTE } from "./item.js";
 import { listFolder } from "./listing.js";
 import { hasOtherName, isHidden, isOwnOutput } from "./skip.js";
+import type { StackSplitter } from "./stacks.js";
 
 const START_BYTES = 1024;
 /** Larger bundles take fewer turns of the event loop, and hold the first files back longer. */
 const BUNDLE_SIZE = 256;
 /**
- * JSON Lines is told by content, whatever the file's name, in this many files. After that the name must hint at it,
+ * A file of many instances is told by content, whatever the file's name, in this many files. After that the name must hint at it,
  * because looking into each of 100,000 files would hold up the threads that read them.
  */
 const FREE_LOOKS = 1000;
-const JSON_NAME = /\.(json|jsonl|ndjson)(\.gz)?$/i;
+const HINTING_NAME = /\.(json|jsonl|ndjson|np[yz])(\.gz)?$/i;
+const NPY_STACK = /^\x93NUMPY.*shape["']\s*:\s*\(\d+L?, *\d+L?, *\d/s;
 /** JSON, or what may be once it is unpacked or decoded. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the magic bytes of gzip and UTF-16
 const MAY_BE_JSON = /^(\xef\xbb\xbf)?\s*\{|^\x1f\x8b|^\xff\xfe|^\xfe\xff|^.?\x00/s;
@@ -46,22 +50,31 @@ export class InputFinder {
   expanded = false;
   private readonly excluded: { name: string; full: string }[];
   private looks = 0;
+  private hasStackedSide = false;
 
-  /** `excluded` are files of this very run, such as its output. */
+  /** `excluded` are files of this very run, such as its output. Without `stacks`, a stack is taken for one file. */
   constructor(
-    private readonly options: ReadOptions,
+    private readonly options: ReadInput,
     private readonly signal?: AbortSignal,
     excluded: readonly (string | undefined)[] = [],
+    private readonly stacks?: StackSplitter,
   ) {
     const paths = [...excluded, ...sideFilesOf(options)].filter((path) => typeof path === "string");
     this.excluded = paths.map((path) => ({ name: basename(path), full: resolve(path) }));
   }
 
   async *find(inputs: Inputs): AsyncGenerator<Found[]> {
+    if (this.stacks && sideFilesOf(this.options).length > 0)
+      this.hasStackedSide = await (await import("../readers/stack-file.js")).hasStackedSideFile(this.options);
+    if (Array.isArray(inputs) && inputs.every(isInstance)) {
+      for (let at = 0; at < inputs.length; at += BUNDLE_SIZE) yield inputs.slice(at, at + BUNDLE_SIZE).map(inMemory);
+      return;
+    }
     for await (const input of inputs) {
       if (typeof input === "string" || input instanceof URL)
         yield* this.findNamed(input instanceof URL ? fileURLToPath(input) : input);
-      else yield [inMemory(input)];
+      else if (isStack(input) && this.stacks) yield* this.stacks.split(input.data, rangesOf(input.data));
+      else yield [inMemory(input as Instance)];
     }
   }
 
@@ -101,14 +114,14 @@ export class InputFinder {
   }
 
   /** `above` holds the folders that led here; it is empty for a path that the user named. */
-  private async *findAt(path: string, above: readonly string[], mayHoldLines = false): AsyncGenerator<Found[]> {
+  private async *findAt(path: string, above: readonly string[], mayHoldMany = false): AsyncGenerator<Found[]> {
     try {
       const maySkip = above.length > 0;
       const stats =
         path === STANDARD_INPUT ? undefined : statSync(path, { throwIfNoEntry: !(maySkip && hasOtherName(path)) });
       if (stats?.isDirectory() && !(maySkip && isHidden(path))) yield* this.findInFolder(path, above);
       else if (maySkip && (!stats?.isFile() || this.isOther(path))) this.skipped++;
-      else if (!stats?.isFile() || mayHoldLines || this.mayHoldLines(path)) yield* this.findInside(path, maySkip);
+      else if (!stats?.isFile() || mayHoldMany || this.mayHoldMany(path)) yield* this.findInside(path, maySkip);
       else yield [fileAt(path, maySkip)];
     } catch (error) {
       if (!this.signal?.aborted) yield [failed(path, readFailure(path, error))];
@@ -126,7 +139,7 @@ export class InputFinder {
       if (this.signal?.aborted) return;
       const path = prefix + name;
       const isLookedInto = isFile && !this.isOther(path);
-      const isPlain = isLookedInto && !this.mayHoldLines(path);
+      const isPlain = isLookedInto && !this.mayHoldMany(path);
       if (isPlain && bundle.push(fileAt(path, true)) < BUNDLE_SIZE) continue;
       if (bundle.length > 0) yield bundle.splice(0);
       await breathe();
@@ -140,13 +153,18 @@ export class InputFinder {
   }
 
   /** A file that cannot be read gets its error when its turn comes. */
-  private mayHoldLines(path: string): boolean {
-    if (["jsonl", "pmedcap"].includes(this.options.inputFormat ?? "") || /\.(jsonl|ndjson)$/i.test(path)) return true;
-    if (this.looks >= FREE_LOOKS && !JSON_NAME.test(path)) return false;
+  private mayHoldMany(path: string): boolean {
+    if (
+      this.hasStackedSide ||
+      ["jsonl", "pmedcap"].includes(this.options.inputFormat ?? "") ||
+      /\.(jsonl|ndjson)$/i.test(path)
+    )
+      return true;
+    if (this.looks >= FREE_LOOKS && !HINTING_NAME.test(path)) return false;
     this.looks++;
     try {
       const start = readStart(path, Buffer.allocUnsafe(START_BYTES)).toString("latin1");
-      return MAY_BE_JSON.test(start) || PMEDCAP.test(start);
+      return [MAY_BE_JSON, PMEDCAP, NPY_STACK, NPZ_MAGIC].some((pattern) => pattern.test(start));
     } catch {
       return false;
     }
@@ -157,7 +175,20 @@ export class InputFinder {
     const reading = new Reading(path, this.options, NODE, { signal: this.signal });
     const opened = await openInput(reading);
     const { split } = opened.reader;
-    if (split === undefined || (maySkip && isOwnOutput(await opened.stream.peek(1)))) {
+    const isOurs = maySkip && isOwnOutput(await opened.stream.peek(1));
+    if (this.stacks && !isOurs && (opened.reader.arrays || this.hasStackedSide)) {
+      const { StackFile } = await import("../readers/stack-file.js");
+      let isLeftOpen = false;
+      try {
+        const file = await StackFile.open(opened, reading, this.hasStackedSide);
+        isLeftOpen = file === undefined;
+        this.expanded ||= !isLeftOpen;
+        if (file !== undefined) return yield* this.stacks.split(file.outline, file.ranges());
+      } finally {
+        if (!isLeftOpen) await opened.stream.close();
+      }
+    }
+    if (split === undefined || isOurs) {
       const isFile = path !== STANDARD_INPUT && statSync(path).isFile();
       if (isFile) await opened.stream.close();
       yield [isFile ? fileAt(path, maySkip) : { name: path, source: { kind: "stream", path, opened }, bytes: 0 }];

@@ -7,8 +7,11 @@ import type { Request } from "../../jobs/job.js";
 import type { Checkpoint } from "../../jobs/run.js";
 import type { ErrorInfo } from "../../model/errors.js";
 import type { InstanceData, Labels } from "../../model/instance.js";
+import type { Settings } from "../../model/options.js";
 import type { Result } from "../../model/result.js";
+import type { Keep, ResultColumns } from "../../model/result-columns.js";
 import type { Served } from "../../model/served.js";
+import type { StackData } from "../../model/stack.js";
 import type { History } from "../../runtime/steps.js";
 
 export type Source =
@@ -18,7 +21,19 @@ export type Source =
   | { kind: "instance"; instance: InstanceData }
   /** A pipe, which only the thread that opened it can read. */
   | { kind: "stream"; path: string; opened: Opened }
+  /** One item of a stack, which is to get its own record. The settings are the item's. */
+  | { kind: "item"; stack: StackData; settings: Settings }
+  | RangeSource
   | { kind: "failure"; error: ErrorInfo };
+
+/** Some items of a stack, whose findings are to come as columns. */
+export interface RangeSource {
+  kind: "range";
+  stack: StackData;
+  settings: Settings;
+  /** Where they go, if that is in memory that threads share. */
+  columns?: ResultColumns;
+}
 
 export interface Found {
   name: string | undefined;
@@ -28,6 +43,10 @@ export interface Found {
   /** The fingerprints of finished records under this name. */
   known?: string[];
   checkpoint?: Checkpoint;
+  /** How many instances it adds to those found, if not one. The start of a stack tells of all its items. */
+  announces?: number;
+  /** Of an item of a stack: its position there. */
+  position?: number;
 }
 
 /** In bundles, since each step of an asynchronous iterator costs about as much as finding a file. */
@@ -39,9 +58,6 @@ export interface Item extends Found {
   alone?: boolean;
   deaths?: number;
 }
-
-/** How much of each result is wanted: all, all but the slacks, or none of its long lists. */
-export type Keep = "all" | "certificate" | "summary";
 
 /** What to do with every item of a batch. */
 export interface BatchRequest {
@@ -60,9 +76,13 @@ export interface Details extends Labels {
   history?: History;
 }
 
+/** `first` is the range's position in its stack. */
+export type RangeDone = { kind: "range"; columns: ResultColumns; first: number };
+
 export type Settled =
   /** `lacksProof` says that a proof could not be written to its end. */
   | { kind: "done"; result: Result; details?: Details; lacksProof?: boolean }
+  | RangeDone
   /** It is not an instance. */
   | { kind: "skipped" }
   /** Its record from an earlier run still holds. */
@@ -85,6 +105,7 @@ export type Computed =
 export interface Host {
   hooks: ReadHooks;
   compute(instance: InstanceData, item: Item): Computed | Promise<Computed>;
+  computeRange?(range: RangeSource): Computed | Promise<Computed>;
 }
 
 /** The matrix, its sorted rows, and a reader's working copy. */

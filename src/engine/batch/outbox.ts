@@ -1,10 +1,11 @@
-import type { Settled } from "./item.js";
+import { countBegun } from "../../model/result-columns.js";
+import type { Item, Settled } from "./item.js";
 
 /** Finished results wait for an earlier one, or for their reader, up to this many; long ones count for more. */
 const WINDOW = 20_000;
 const NUMBERS_PER_RESULT = 100;
 
-export type Finished = (Settled | { kind: "dropped" }) & { index: number; name: string | undefined };
+export type Finished = (Settled | { kind: "dropped" }) & Pick<Item, "index" | "name" | "position">;
 
 function weightOf(finished: Finished): number {
   if (finished.kind !== "done") return 1;
@@ -21,6 +22,8 @@ function weightOf(finished: Finished): number {
 export class Outbox {
   /** Results put in so far. */
   count = 0;
+  /** The instances that those stand for. */
+  instances = 0;
   /** When ordered, position 0 is for the input `next`, and those not yet finished are holes. */
   private waiting: (Finished | undefined)[] = [];
   private next = 0;
@@ -38,6 +41,7 @@ export class Outbox {
 
   put(finished: Finished): void {
     this.count++;
+    this.instances += finished.kind === "range" ? countBegun(finished.columns) : 1;
     this.weight += weightOf(finished);
     const place = this.ordered ? finished.index - this.next : this.waiting.length;
     while (this.waiting.length < place) this.waiting.push(undefined);

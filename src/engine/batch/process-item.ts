@@ -4,26 +4,32 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { fingerprintLike } from "../../costs/fingerprint.js";
 import { withScenario } from "../../costs/scenario.js";
 import { servedIn } from "../../costs/served.js";
+import { itemAt } from "../../costs/stack-items.js";
 import { openInput } from "../../formats/detect.js";
 import { readLine, readOpened } from "../../formats/read-opened.js";
 import { type ReadHooks, Reading } from "../../formats/reading.js";
 import type { Request } from "../../jobs/job.js";
+import { answerRange } from "../../jobs/range-job.js";
 import { noteUnused, unappliedOptions } from "../../jobs/unused-options.js";
 import { DualocError } from "../../model/errors.js";
+import { failedFindings } from "../../model/findings.js";
 import { type InstanceData, isHuge } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
 import { failedResult, type Result } from "../../model/result.js";
+import type { Keep } from "../../model/result-columns.js";
+import { createColumns, putAll } from "../../model/result-columns.js";
 import { readOptionsOf } from "../../model/settings.js";
+import { itemName } from "../../model/stack.js";
 import { now, secondsSince } from "../../runtime/clock.js";
-import type { History } from "../../runtime/steps.js";
+import type { Control, History, Steps } from "../../runtime/steps.js";
 import { NODE } from "../files/platform.js";
+import type { RangeDone, RangeSource } from "./item.js";
 import {
   type BatchRequest,
   BYTES_PER_CELL,
   type Details,
   type Host,
   type Item,
-  type Keep,
   type Outcome,
   type Source,
 } from "./item.js";
@@ -59,6 +65,9 @@ export async function loadInstance(source: Source, options: ReadOptions, hooks: 
       return readOpened(source.opened, new Reading(source.path, options, NODE, hooks));
     case "instance":
       return source.instance;
+    case "item":
+    case "range":
+      return itemAt(source.stack, 0);
     case "failure":
       throw new DualocError(source.error.code, source.error.message);
   }
@@ -74,7 +83,8 @@ export function trimmed(result: Result, keep: Keep): Result {
 
 /** The request for one item. Its details need the lists that its record may not. */
 export function requestFor(batchRequest: BatchRequest, item: Item): Request {
-  const { settings, start, share, slice } = batchRequest.request;
+  const { start, share, slice } = batchRequest.request;
+  const { settings } = "settings" in item.source ? item.source : batchRequest.request;
   // Not a spread with a field added: V8 gives each such object a shape of its own, which slows all who read it.
   return {
     settings,
@@ -85,8 +95,30 @@ export function requestFor(batchRequest: BatchRequest, item: Item): Request {
   };
 }
 
+/** The steps that answer a range, for its host to drive. */
+export function* rangeSteps(
+  { stack, settings, columns }: RangeSource,
+  { request, keep }: BatchRequest,
+  control: Control,
+): Steps<RangeDone> {
+  const own = { settings, start: request.start, summaryOnly: keep === "summary" };
+  const found = yield* answerRange(stack, own, columns ?? createColumns(stack, settings, keep), control);
+  return { kind: "range", columns: found, first: stack.first };
+}
+
 export function wantsDetails({ details }: BatchRequest, item: Item): boolean {
   return details === "all" || (details === "first" && item.index === 0);
+}
+
+const GIVEN_FOR_READING = new WeakMap<ReadOptions, object>();
+
+/** Once for a batch, since going through all options takes as long as a small bound. */
+function givenForReading(read: ReadOptions): object {
+  const given =
+    GIVEN_FOR_READING.get(read) ??
+    Object.fromEntries(Object.entries(readOptionsOf(read)).filter(([, value]) => value !== undefined));
+  GIVEN_FOR_READING.set(read, given);
+  return given;
 }
 
 function detailsOf(instance: InstanceData, result: Result, history?: History): Details {
@@ -102,7 +134,12 @@ async function isAborted(signal: AbortSignal | undefined): Promise<boolean> {
 }
 
 export function failure(item: Item, batchRequest: BatchRequest, cause: unknown): Outcome {
-  return { kind: "done", result: failedResult(item.name, batchRequest.request.settings, cause) };
+  if (item.source.kind !== "range")
+    return { kind: "done", result: failedResult(item.name, batchRequest.request.settings, cause) };
+  const { stack, settings } = item.source;
+  const columns = createColumns(stack, settings, batchRequest.keep);
+  for (let k = 0; k < stack.length; k++) putAll(columns, k, failedFindings(itemName(stack, k), settings, cause), 0);
+  return { kind: "range", columns, first: stack.first };
 }
 
 /**
@@ -121,6 +158,7 @@ export async function processItem(
     if (bytes > Math.max(allowance, item.bytes)) throw new TooLarge(Math.max(bytes, 2 * allowance, 2 * item.bytes));
   };
   try {
+    if (item.source.kind === "range" && host.computeRange) return await host.computeRange(item.source);
     const started = now();
     const instance = await loadInstance(
       item.source,
@@ -129,7 +167,7 @@ export async function processItem(
     );
     const readSeconds = item.source.kind === "instance" ? 0 : secondsSince(started);
     const unapplied =
-      item.source.kind === "instance" ? unappliedOptions(instance, readOptionsOf(batchRequest.read)) : [];
+      item.source.kind === "instance" ? unappliedOptions(instance, givenForReading(batchRequest.read)) : [];
     const posed = item.known ? withScenario(instance, batchRequest.request.settings) : instance;
     const fingerprint = item.known?.find((known) => known === fingerprintLike(posed, known));
     if (fingerprint !== undefined) return { kind: "unchanged", fingerprint };

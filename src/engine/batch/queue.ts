@@ -16,6 +16,8 @@ export function defaultMemory(): number {
 export class ItemQueue {
   /** Items found so far. */
   found = 0;
+  /** The instances that those stand for. */
+  announced = 0;
   /** Whether the input has ended. */
   ended = false;
   running = 0;
@@ -49,6 +51,7 @@ export class ItemQueue {
         for (const found of bundle) {
           this.fresh.push(Object.assign(found, { index: this.found++ }));
           this.held += found.bytes;
+          this.announced += found.announces ?? 1;
         }
         if (wasEmpty) this.changed.notify();
         while ((this.fresh.length >= LOOKAHEAD || this.held > LOOKAHEAD_BYTES) && !signal.aborted)

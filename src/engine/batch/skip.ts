@@ -19,6 +19,7 @@ const OWN_OUTPUT = new RegExp(
     "^instance,method,facilities,clients,bound,",
     "^instance +size +method +status +bound",
     OWN_ASSIGNMENT.source,
+    String.raw`^PK\x03\x04[^]{26}status\.npy`,
   ].join("|"),
 );
 

@@ -4,6 +4,7 @@ import type { Request } from "../../jobs/job.js";
 import { DualocError, type ErrorInfo } from "../../model/errors.js";
 import { type AnyOptions, TREE_FILE_OPTIONS } from "../../model/options.js";
 import type { Result } from "../../model/result.js";
+import type { ResultColumns } from "../../model/result-columns.js";
 import { isQuestion, resolveSettings } from "../../model/settings.js";
 import type { BatchRequest } from "../batch/item.js";
 import type { Link } from "./link.js";
@@ -35,8 +36,31 @@ export interface ShareAnswer {
   best?: { chain: number; value: number; order: number[]; z: number[] };
 }
 
+/** The columns of a range, with each array in base 64. */
+export interface ColumnsAnswer {
+  arrays: string[];
+  notes: ResultColumns["notes"];
+}
+
+function bytesOfColumns({ codes, figures, rows }: ResultColumns): Buffer[] {
+  const arrays = [codes, ...Object.values(figures), ...Object.values(rows)];
+  return arrays.map(({ buffer, byteOffset, byteLength }) => Buffer.from(buffer, byteOffset, byteLength));
+}
+
+export function answerOfColumns(columns: ResultColumns): ColumnsAnswer {
+  return { arrays: bytesOfColumns(columns).map((bytes) => bytes.toString("base64")), notes: columns.notes };
+}
+
+export function filledWith(empty: ResultColumns, { arrays, notes }: ColumnsAnswer): ResultColumns {
+  for (const [i, bytes] of bytesOfColumns(empty).entries()) bytes.write(arrays[i], "base64");
+  return { ...empty, notes };
+}
+
 export type Answer =
   | { result: Result }
+  /** Of a bundle. An instance that the worker did not begin has none. */
+  | { results: (Result | null)[] }
+  | ColumnsAnswer
   | { share: ShareAnswer }
   | { tree: string[]; proof: string; seconds: number }
   | { error: ErrorInfo };

@@ -1,24 +1,29 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { fingerprintOf } from "../../costs/fingerprint.js";
 import { withScenario } from "../../costs/scenario.js";
+import { labelled } from "../../jobs/record.js";
 import { DualocError } from "../../model/errors.js";
 import type { InstanceData } from "../../model/instance.js";
 import type { Settings } from "../../model/options.js";
 import { failedResult, type Result } from "../../model/result.js";
+import type { Keep } from "../../model/result-columns.js";
+import { createColumns } from "../../model/result-columns.js";
 import { flag, hasTreeFiles, isQuestion } from "../../model/settings.js";
 import { betterOrdering, chainCount, type SearchState } from "../../problems/uncapacitated/dualoc/search.js";
 import { now } from "../../runtime/clock.js";
 import type { BatchView, Executor, Session } from "../batch/batch.js";
-import type { Computed, Item, Outcome } from "../batch/item.js";
-import { processItem, wantsDetails } from "../batch/process-item.js";
+import type { Computed, Host, Item, Outcome, RangeSource } from "../batch/item.js";
+import { processItem, requestFor, wantsDetails } from "../batch/process-item.js";
 import type { ClusterOptions } from "../options.js";
 import { LocalExecutor } from "../threads/local.js";
 import { SharedStore } from "../threads/store.js";
 import { Dispatcher } from "./dispatcher.js";
-import { messageOfInstance } from "./instance-message.js";
+import type { InstanceMessage } from "./instance-message.js";
+import { messageOfBundle, messageOfInstance, messageOfRange } from "./instance-message.js";
 import { clusterFailure, isRefusal, Link } from "./link.js";
 import { HEARTBEAT_MS, listWorkers } from "./presence.js";
-import type { Answer, ShareAnswer } from "./protocol.js";
+import type { Answer, ColumnsAnswer, ShareAnswer } from "./protocol.js";
+import { filledWith } from "./protocol.js";
 import { spreadTree } from "./tree.js";
 
 /** Instances in Redis at one time: at least this many, and so many for each thread of the cluster. */
@@ -29,6 +34,16 @@ const LONG_SEARCH = 1e7;
 /** How long to wait for a worker of our version when there are only others. */
 const MISMATCH_PATIENCE_MS = 5000;
 const MOST_REFUSALS = 3;
+/** An instance of up to so many cells travels with others, in a bundle of up to about so many. */
+const SMALL_CELLS = 2 ** 16;
+const BUNDLE_CELLS = 2 ** 19;
+
+/** A small instance that has been read, and waits for its bundle's answer. */
+interface Bundled {
+  instance: InstanceData;
+  item: Item;
+  settle(computed: Computed | Promise<Computed>): void;
+}
 
 /** Sends items to workers through Redis. Each batch has its own connections, so an idle engine holds none. */
 export class ClusterExecutor implements Executor {
@@ -50,6 +65,7 @@ export class ClusterExecutor implements Executor {
 }
 
 class ClusterSession implements Session {
+  readonly isRemote = true;
   width = LEAST_IN_FLIGHT;
   private threads = 0;
   private refusals = 0;
@@ -85,29 +101,87 @@ class ClusterSession implements Session {
     }, HEARTBEAT_MS);
   }
 
-  /** One item for each turn of the event loop. Else all would be read before the first has reached a worker. */
+  /** One task for each turn of the event loop. Else all would be read before the first has reached a worker. */
   async acquire(): Promise<boolean> {
     this.turn = this.turn.then(() => nextTurn());
     await this.turn;
-    return false;
+    return true;
   }
 
   release(): void {}
 
-  async execute([item]: Item[]): Promise<Outcome[]> {
+  /** Reads the items one after another. The small ones among them become one job. */
+  async execute(items: Item[]): Promise<Outcome[]> {
+    const pending: (Outcome | Promise<Outcome>)[] = [];
+    const bundle: Bundled[] = [];
+    let cells = 0;
+    for (const item of items) {
+      if (cells >= BUNDLE_CELLS) pending.push({ kind: "later", changes: {} });
+      else
+        await new Promise<void>((isRead) => {
+          const compute = (instance: InstanceData): Promise<Computed> => {
+            cells += instance.store.size;
+            isRead();
+            const joins = items.length > 1 && this.mayJoin(instance, item, bundle[0]?.item ?? item);
+            return joins
+              ? new Promise((settle) => bundle.push({ instance, item, settle }))
+              : this.compute(instance, item);
+          };
+          // A range needs no reading, and is a job of its own.
+          if (item.source.kind === "range") isRead();
+          pending.push(this.process(item, compute, items.length === 1 && !item.alone).finally(isRead));
+        });
+    }
+    const answers = bundle.length > 1 ? this.computeBundle(bundle) : undefined;
+    for (const [i, { instance, item, settle }] of bundle.entries())
+      settle(answers?.then((all) => all[i]) ?? this.compute(instance, item));
+    const outcomes = await Promise.all(pending);
+    if (this.failure !== undefined && outcomes.some(({ kind }) => kind === "dropped")) throw this.failure;
+    return outcomes;
+  }
+
+  /** A fresh matrix costs a page fault for every 512 cells, so one that `borrows` lies in the memory of an earlier one. */
+  private async process(item: Item, compute: Host["compute"], borrows: boolean): Promise<Outcome> {
     const { batchRequest, signal, allowance } = this.batch;
-    const compute = (instance: InstanceData): Promise<Computed> => this.compute(instance, item);
-    // A fresh matrix costs a page fault for every 512 cells. One that is too large for its share is not kept.
-    const loan = item.alone ? undefined : this.matrices.lend();
-    const outcome = await processItem(
-      item,
-      batchRequest,
-      { hooks: { signal, allocate: loan?.allocate }, compute },
-      allowance,
-    );
-    loan?.end();
-    if (this.failure !== undefined && outcome.kind === "dropped") throw this.failure;
-    return [outcome];
+    const loan = borrows ? this.matrices.lend() : undefined;
+    const host = { hooks: { signal, allocate: loan?.allocate }, compute, computeRange: this.computeRange.bind(this) };
+    return processItem(item, batchRequest, host, allowance).finally(loan?.end);
+  }
+
+  private mayJoin(instance: InstanceData, item: Item, first: Item): boolean {
+    const [{ settings }, others] = [item, first].map((one) => requestFor(this.batch.batchRequest, one));
+    const isWhole = !hasTreeFiles(settings) && this.shareCount(instance, settings) === 1;
+    return instance.store.size <= SMALL_CELLS && settings === others.settings && isWhole;
+  }
+
+  private ask(message: InstanceMessage, settings: Settings, keep: Keep): Promise<Answer | undefined> {
+    const { start } = this.batch.batchRequest.request;
+    return this.dispatcher.withInstance(message, (ask) => ask({ request: { settings, start }, keep }));
+  }
+
+  private async computeRange({ stack, settings }: RangeSource): Promise<Computed> {
+    const { keep } = this.batch.batchRequest;
+    const answer = await this.ask(messageOfRange(stack), settings, keep);
+    if (answer === undefined || this.failure !== undefined) return { kind: "dropped" };
+    if ("error" in answer) throw new DualocError(answer.error.code, answer.error.message);
+    return {
+      kind: "range",
+      columns: filledWith(createColumns(stack, settings, keep), answer as ColumnsAnswer),
+      first: stack.first,
+    };
+  }
+
+  /** What a worker left over is sent again alone, and so is all of a bundle that failed, so that the guilty one shows. */
+  private async computeBundle(bundle: readonly Bundled[]): Promise<Computed[]> {
+    const { batchRequest } = this.batch;
+    const { settings } = requestFor(batchRequest, bundle[0].item);
+    const keep = bundle.some(({ item }) => wantsDetails(batchRequest, item)) ? "all" : batchRequest.keep;
+    const answer = await this.ask(messageOfBundle(bundle.map(({ instance }) => instance)), settings, keep);
+    return bundle.map(({ instance }, i): Computed => {
+      const result = answer && "results" in answer ? answer.results[i] : undefined;
+      if (result) return this.taken(result, instance, settings);
+      return answer === undefined ? { kind: "dropped" } : { kind: "later", changes: { alone: true } };
+    });
   }
 
   async end(): Promise<void> {
@@ -165,7 +239,7 @@ class ClusterSession implements Session {
 
   private async compute(instance: InstanceData, item: Item): Promise<Computed> {
     const { batchRequest } = this.batch;
-    const { settings, start } = batchRequest.request;
+    const { settings, start } = requestFor(batchRequest, item);
     const request = { settings, start };
     // The center's many small trees do not repay a journey, and its proof is written here.
     if (settings.method === "center" && hasTreeFiles(settings)) return this.here.lead(instance, item, this.batch);
@@ -192,10 +266,7 @@ class ClusterSession implements Session {
     for (const answer of given) {
       if ("error" in answer) throw new DualocError(answer.error.code, answer.error.message);
       if ("share" in answer) shares.push(answer.share);
-      else if ("result" in answer)
-        return this.failure && answer.result.stoppedBy === "interrupt"
-          ? { kind: "dropped" }
-          : { kind: "done", result: this.labelled(answer.result, instance) };
+      else if ("result" in answer) return this.taken(answer.result, instance, settings);
     }
     const checkpoint = {
       saved: { search: mergeShares(shares) },
@@ -215,24 +286,14 @@ class ClusterSession implements Session {
     return this.failure === undefined ? computed : { kind: "dropped" };
   }
 
-  /** Adds what only the submitter knows. */
-  private labelled({ version, ...result }: Result, { name, warnings, readAs }: InstanceData): Result {
-    const { settings } = this.batch.batchRequest.request;
-    const labelled: Result = {
-      version,
-      ...(name === undefined ? {} : { instance: name }),
-      ...result,
-      options: {
-        ...settings,
-        ...(result.options.capacitated && { capacitated: true, singleSource: result.options.singleSource }),
-      },
-    };
-    if (result.error)
-      labelled.error = failedResult(name, settings, new DualocError(result.error.code, result.error.message)).error;
-    if (readAs !== undefined) labelled.readAs = readAs;
-    const own = result.warnings?.map((text) => (name === undefined ? text : `${name}: ${text}`)) ?? [];
-    if (warnings?.length || own.length > 0) labelled.warnings = [...(warnings ?? []), ...own];
-    return labelled;
+  /** A worker's record, with what only the submitter knows. */
+  private taken({ version: _, warnings, ...found }: Result, instance: InstanceData, settings: Settings): Computed {
+    if (this.failure && found.stoppedBy === "interrupt") return { kind: "dropped" };
+    const { capacitated, singleSource } = found.options;
+    found.options = capacitated ? { ...settings, capacitated, singleSource } : settings;
+    if (found.error)
+      found.error = failedResult(instance.name, settings, new DualocError(found.error.code, found.error.message)).error;
+    return { kind: "done", result: labelled(found, instance, warnings) };
   }
 }
 

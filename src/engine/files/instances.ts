@@ -1,16 +1,19 @@
 // Instances in files.
 
+import type { Stack } from "../../costs/create-stack.js";
+import { stackOf } from "../../costs/create-stack.js";
 import { openInput } from "../../formats/detect.js";
 import { type BytesOptions, readBytes, withCallNoted } from "../../formats/in-memory.js";
 import { lossesIn } from "../../formats/losses.js";
 import { readOpened } from "../../formats/read-opened.js";
 import { Reading } from "../../formats/reading.js";
 import { asWritten, formatForPath, instanceText, type WriteOptions } from "../../formats/write-instance.js";
-import { invalidOption, quote } from "../../model/errors.js";
+import { DualocError, invalidOption, quote } from "../../model/errors.js";
 import { checkIsInstance, type Instance } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
 import { checkOptions, rowsTakenBy } from "../../model/settings.js";
 import { didYouMean } from "../../model/spelling.js";
+import type { StackData } from "../../model/stack.js";
 import { printNotice } from "../options.js";
 import { NODE } from "./platform.js";
 import { checkExtension, replaceFile } from "./write.js";
@@ -32,6 +35,21 @@ export async function readInstance(path: string | URL | Uint8Array, options: Byt
   const name = path instanceof URL ? (await import("node:url")).fileURLToPath(path) : path;
   if (typeof name !== "string") throw invalidOption(`expected a path, found ${quote(path)}`);
   return withCallNoted(await readFile(name, options, options.signal), options);
+}
+
+/**
+ * Reads a whole stack into memory: a `.npy` or `.npz` file with an extra axis, or any instance with a side file that
+ * has one. It takes the options of `readInstance`, and throws the same errors.
+ */
+export async function readStack(path: string, options: ReadOptions & { signal?: AbortSignal } = {}): Promise<Stack> {
+  checkOptions(options);
+  const file = await (await import("../readers/stack-file.js")).openStackFile(path, options, options.signal);
+  if (file === undefined)
+    throw new DualocError("BAD_INPUT", `${path}: no array has the extra axis of a stack; use readInstance`);
+  const ranges: StackData[] = [];
+  for await (const whole of file.ranges(file.outline.length)) ranges.push(whole);
+  withCallNoted(ranges[0].base as Instance, options);
+  return stackOf(ranges[0]);
 }
 
 export async function readFile(path: string, options: ReadOptions, signal?: AbortSignal): Promise<Instance> {

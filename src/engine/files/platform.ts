@@ -3,7 +3,7 @@
 import { existsSync } from "node:fs";
 import type { ByteStream } from "../../formats/bytes/byte-stream.js";
 import { MAX_JSON, megabytes } from "../../formats/limits.js";
-import type { Decoder, Platform, Reader, ReadInput, Reading } from "../../formats/reading.js";
+import type { Decoder, KeyedArray, Platform, Reader, ReadInput, Reading } from "../../formats/reading.js";
 import { DualocError } from "../../model/errors.js";
 import type { ReadOptions } from "../../model/options.js";
 import { sideFilesOf } from "../../model/settings.js";
@@ -11,7 +11,24 @@ import { breathe } from "../slices.js";
 import { isReadOnce } from "./pipes.js";
 import { openBytes } from "./read.js";
 
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a zip archive, and the name of its first part
+export const NPZ_MAGIC = /^PK\x03\x04.{26}[^\0-\x1f]+\.npy/s;
+
 const NODE_READERS: Reader[] = [
+  {
+    names: ["npz"],
+    magic: NPZ_MAGIC,
+    async arrays(stream, reading): Promise<KeyedArray[]> {
+      const arrays = await (await import("../readers/npz.js")).npzArrays(stream, reading);
+      return (await import("../../formats/read/arrays.js")).namedArrays(arrays, reading);
+    },
+    list(_, reading): never {
+      throw reading.fault(
+        undefined,
+        "a side file cannot be a .npz; save that array with numpy.save, or put it into the input's own .npz",
+      );
+    },
+  },
   {
     names: ["xlsx"],
     // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the magic bytes of a zip archive

@@ -29,15 +29,15 @@ export function writeAll(file: number, data: string | Uint8Array): number {
   return bytes.length;
 }
 
-/** Writes beside the file and then renames, so that the path holds either the old content or all of the new. */
-export function replaceFile(path: string, pieces: Iterable<string | Uint8Array>): void {
+/**
+ * Writes beside the file and then renames, so that the path holds either the old content or all of the new.
+ * It yields the descriptor to write to.
+ */
+function* replacing(path: string): Generator<number, void> {
   let temporary: string | undefined;
   try {
     const descriptor = descriptorOf(path);
-    if (descriptor !== undefined) {
-      for (const piece of pieces) writeAll(descriptor, piece);
-      return;
-    }
+    if (descriptor !== undefined) return void (yield descriptor);
     const stats = statSync(path, { throwIfNoEntry: false });
     // Through a link to its target; and a device or a pipe is written as it is.
     const target = stats?.isFile() ? realpathSync(path) : path;
@@ -45,7 +45,7 @@ export function replaceFile(path: string, pieces: Iterable<string | Uint8Array>)
       temporary = join(dirname(target), `.${basename(target).slice(0, 50)}.${process.pid}-${Date.now()}.tmp`);
     const file = openSync(temporary ?? target, temporary ? "wx" : "w", stats?.mode);
     try {
-      for (const piece of pieces) writeAll(file, piece);
+      yield file;
       if (stats?.isFile()) fsyncSync(file);
     } finally {
       closeSync(file);
@@ -55,6 +55,28 @@ export function replaceFile(path: string, pieces: Iterable<string | Uint8Array>)
     if (temporary !== undefined) rmSync(temporary, { force: true });
     throw writeFailure(path, error);
   }
+}
+
+export function replaceFile(path: string, pieces: Iterable<string | Uint8Array>): void {
+  const steps = replacing(path);
+  const file = steps.next().value as number;
+  try {
+    for (const piece of pieces) writeAll(file, piece);
+  } catch (error) {
+    steps.throw(error);
+  }
+  steps.next();
+}
+
+export async function replaceFileFrom(path: string, pieces: AsyncIterable<Uint8Array>): Promise<void> {
+  const steps = replacing(path);
+  const file = steps.next().value as number;
+  try {
+    for await (const piece of pieces) writeAll(file, piece);
+  } catch (error) {
+    steps.throw(error);
+  }
+  steps.next();
 }
 
 /** Names that promise what dualoc writes nowhere, or only in some outputs. */

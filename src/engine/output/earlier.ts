@@ -11,6 +11,7 @@ import { DualocError, invalidOption, messageOf } from "../../model/errors.js";
 import type { Settings } from "../../model/options.js";
 import { hasFailed } from "../../model/result.js";
 import { flag } from "../../model/settings.js";
+import { ITEM_OPTIONS } from "../../model/stack.js";
 import { NODE } from "../files/platform.js";
 
 export interface Span {
@@ -38,6 +39,13 @@ function hasCertificate({ bound, upperBound, method, z, assignment, completed }:
   return canTell ? (z ?? assignment) !== undefined : undefined;
 }
 
+/** An archive may give each item its ordering, which chooses the method, and its fixings. */
+const OWN_OPTIONS = [...ITEM_OPTIONS, "method", "tolerance", "maxSweeps"] as const;
+
+function mayHaveOwnOptions({ instance }: Outline): boolean {
+  return /\.npz(\.gz)?:\d+$/i.test(instance ?? "");
+}
+
 function checkSameOptions(stored: StoredRecord, expected: Expected, path: string): void {
   const before: Record<string, unknown> = {
     ...stored.options,
@@ -48,6 +56,8 @@ function checkSameOptions(stored: StoredRecord, expected: Expected, path: string
   );
   // A file may ask for these itself, which its fingerprint shows.
   for (const key of ["capacitated", "singleSource"]) now[key] ??= before[key];
+  // These are compared item by item.
+  if (mayHaveOwnOptions(stored)) for (const key of OWN_OPTIONS) now[key] = before[key];
   const varied = expected.series?.varied;
   if (varied && before[varied] !== undefined) now[varied] = before[varied];
   const name = Object.keys({ ...before, ...now }).find((key) => !isDeepStrictEqual(before[key], now[key]));
@@ -104,9 +114,11 @@ export class EarlierRecords {
     return records;
   }
 
-  /** The fingerprints of the finished records under a name. */
-  fingerprints(name: string | undefined): string[] | undefined {
-    const finished = this.named(name).filter(({ outline }) => isFinished(outline));
+  /** The fingerprints of the finished records under a name; for an item of a stack, of those with its `own` settings. */
+  fingerprints(name: string | undefined, own?: Settings): string[] | undefined {
+    const fits = ({ options }: Outline): boolean =>
+      !own || OWN_OPTIONS.every((key) => isDeepStrictEqual(options[key], own[key]));
+    const finished = this.named(name).filter(({ outline }) => isFinished(outline) && fits(outline));
     return finished.length > 0 ? finished.map(({ outline }) => outline.fingerprint as string) : undefined;
   }
 
@@ -141,7 +153,7 @@ export class EarlierRecords {
 
   private add(stored: StoredRecord, span: Span, expected: Expected, path: string): void {
     checkSameOptions(stored, expected, path);
-    if (!expected.series) stored.options = expected.settings;
+    if (!expected.series && !mayHaveOwnOptions(stored)) stored.options = expected.settings;
     const record = { ...span, outline: outlineOf(stored, expected.series !== undefined), isMet: false, isKept: false };
     // A later record of a name replaces one that had failed or was interrupted.
     this.byName.set(resolve(stored.instance ?? ""), [

@@ -53,7 +53,7 @@ export async function timed(work: () => Promise<unknown>): Promise<number> {
 async function trial(instance: InstanceData, options: BoundOptions, signal: AbortSignal): Promise<Trial> {
   const recorder = new Recorder();
   const run = new Run(instance, requestOf("bound", options), { hooks: recorder.hooks });
-  const result = await runStepsInSlices(run.whole(), watcherOf(run, { signal }));
+  const result = run.recordOf(await runStepsInSlices(run.find(), watcherOf(run, { signal })));
   if (result.bound !== undefined) return { result, history: recorder.end() };
   const { code, message } = result.error as ErrorInfo;
   throw new DualocError(code, message);

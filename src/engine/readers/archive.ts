@@ -2,14 +2,13 @@
 
 import { posix } from "node:path";
 import type { Readable } from "node:stream";
-import { gzipSync } from "node:zlib";
+import crc from "crc-32";
 import { SaxesParser } from "saxes";
 import yauzl from "yauzl";
 import { concatenated } from "../../formats/bytes/bytes.js";
-import { MAX_WORKBOOK, megabytes } from "../../formats/limits.js";
+import { MAX_PARTS, MAX_WORKBOOK, megabytes } from "../../formats/limits.js";
 import type { Reading } from "../../formats/reading.js";
 
-const MAX_PARTS = 10_000;
 const MAX_XML_NESTING = 64;
 
 export type XmlAttributes = Record<string, string | undefined>;
@@ -28,12 +27,6 @@ export interface Relation {
 }
 
 const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
-
-/** Early versions of Node 20 have no crc32, but a gzip ends in it and the length. */
-function crc32(bytes: Uint8Array): number {
-  const stored = gzipSync(bytes, { level: 0 });
-  return stored.readUInt32LE(stored.length - 8);
-}
 
 export class Archive {
   private readonly entries: Map<string, yauzl.Entry>;
@@ -101,7 +94,7 @@ export class Archive {
     );
     const bytes = concatenated(chunks);
     // yauzl leaves this check to its caller.
-    if (crc32(bytes) !== this.entries.get(path.toLowerCase())?.crc32)
+    if (crc.buf(bytes) >>> 0 !== this.entries.get(path.toLowerCase())?.crc32)
       throw new Error(`its part ${path} fails its checksum`);
     return bytes;
   }

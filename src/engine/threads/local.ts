@@ -10,12 +10,14 @@ import { hasTreeFiles } from "../../model/settings.js";
 import { now } from "../../runtime/clock.js";
 import { type Allocate, relocate } from "../../runtime/memory.js";
 import { schedule } from "../../runtime/scheduler.js";
-import type { Helpers } from "../../runtime/steps.js";
+import type { Control, Helpers } from "../../runtime/steps.js";
 import type { BatchView, Executor, Session } from "../batch/batch.js";
-import type { Computed, Item, Outcome } from "../batch/item.js";
-import { failure, processItem, requestFor } from "../batch/process-item.js";
+import type { Computed, Item, Outcome, RangeDone, RangeSource } from "../batch/item.js";
+import { failure, processItem, rangeSteps, requestFor } from "../batch/process-item.js";
 import { breathe, runStepsInSlices } from "../slices.js";
+import { asRange, outcomesOfRange } from "./as-range.js";
 import { type LocalThreads, pieceHelpers, poolHelpers } from "./helpers.js";
+import { packed, placeIn, unpacked } from "./packing.js";
 import { NoThreads, Pool, type PoolOptions } from "./pool.js";
 import { Signals } from "./signals.js";
 import { ThreadSlots } from "./slots.js";
@@ -145,7 +147,8 @@ class LocalSession implements Session {
 
   private isLedHere(item: Item): boolean {
     const { local, batch } = this;
-    const isObserved = batch.batchRequest.observe === true && item.index === 0;
+    const isRange = item.source.kind === "range";
+    const isObserved = batch.batchRequest.observe === true && item.index === 0 && !isRange;
     if (
       !local.hasPool ||
       !local.slots.isWide ||
@@ -156,7 +159,7 @@ class LocalSession implements Session {
     )
       return true;
     // A lone instance stays, since only from here can its parts be spread, and a copy to a thread gains nothing.
-    const isLone = batch.unfinished() === 1 && !item.deaths;
+    const isLone = batch.unfinished() === 1 && !item.deaths && !isRange;
     return (
       isLone &&
       (isDivisible(batch.batchRequest.request.settings) ||
@@ -171,13 +174,21 @@ class LocalSession implements Session {
     const hooks = { signal: batch.signal, allocate: loan.allocate };
     const compute = (instance: InstanceData): Promise<Computed> =>
       local.lead(instance, item, batch, isShared ? loan.allocate : undefined);
+    const computeRange = (range: RangeSource): Promise<Computed> => {
+      const control: Control = { progress: {}, memory: batch.memory };
+      const watch = (): void => {
+        if (batch.signal.aborted) control.stop = "interrupt";
+      };
+      watch();
+      return runStepsInSlices(rangeSteps(range, batch.batchRequest, control), watch);
+    };
     local.leading++;
     try {
       await breathe();
       return await processItem(
         item,
         batch.batchRequest,
-        { hooks, compute },
+        { hooks, compute, computeRange },
         batch.unfinished() > 1 ? batch.allowance : Infinity,
       );
     } finally {
@@ -188,20 +199,31 @@ class LocalSession implements Session {
 
   private async sendToPool(items: Item[]): Promise<Outcome[]> {
     const { batchRequest, allowance, memory } = this.batch;
+    const loan = this.local.pool.store.lend();
     try {
-      return await this.local.pool.runItems({
-        items,
+      const signals = this.sharedSignals().buffer;
+      const place = placeIn(loan);
+      const range = asRange(items, batchRequest, place);
+      const sent = packed(range ? [range] : items, batchRequest, place);
+      const outcomes = await this.local.pool.runItems({
+        items: sent,
         batchRequest,
         allowance,
         memory,
-        signals: this.sharedSignals().buffer,
+        signals,
+        isBundle: range !== undefined,
       });
+      return range
+        ? await outcomesOfRange(items, (outcomes[0] as RangeDone).columns, this.batch)
+        : outcomes.map(unpacked);
     } catch (error) {
       if (error instanceof NoThreads) return items.map(() => ({ kind: "later", changes: {} }));
       // Each is tried once more by itself, so that a second death points at the guilty one.
       return items.map((item) =>
         item.deaths ? failure(item, batchRequest, error) : { kind: "later", changes: { alone: true, deaths: 1 } },
       );
+    } finally {
+      loan.end();
     }
   }
 

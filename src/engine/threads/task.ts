@@ -5,6 +5,8 @@ import type { BatchRequest, Item } from "../batch/item.js";
 export interface ItemsTask {
   items: Item[];
   batchRequest: BatchRequest;
+  /** Whether its one range stands for separate instances, which can be handed back one by one. */
+  isBundle?: boolean;
   allowance: number;
   memory: number;
   signals: SharedArrayBuffer;

@@ -4,7 +4,7 @@ import { quote, someNames } from "../../model/errors.js";
 import { flag } from "../../model/settings.js";
 import type { Reading } from "../reading.js";
 import { cellOf, type Row, type RowBatches } from "../table/cells.js";
-import { Columns } from "../table/columns.js";
+import { TableColumns } from "../table/columns.js";
 import { type Role, roleOf } from "../table/labels.js";
 import { isPairHeader } from "../table/pair-layout.js";
 import { type Geometry, isArea, placeOf } from "./geometry.js";
@@ -47,7 +47,8 @@ export function featureRows(
   const isInDegrees = system ? system.kind === "degrees" : told !== "plane";
   // A routing tool draws each pair as a line, which says nothing that its properties do not.
   const hasPlaces =
-    placeOf(features[0].geometry, isInDegrees) !== undefined || !isPairHeader(new Columns({ line: 0, cells: kept }));
+    placeOf(features[0].geometry, isInDegrees) !== undefined ||
+    !isPairHeader(new TableColumns({ line: 0, cells: kept }));
   const rows = features.map((feature, i): Row => {
     const { geometry, id, properties } = feature;
     const place = hasPlaces ? placeOf(geometry, isInDegrees) : [];

@@ -1,5 +1,6 @@
 import { unicodeEscape } from "../../model/errors.js";
 import type { InstanceData, Labels } from "../../model/instance.js";
+import type { Settings } from "../../model/options.js";
 import { asResult, type Result } from "../../model/result.js";
 
 /** What resuming, the summary and a report need of a record. */
@@ -10,7 +11,7 @@ export type Outline = Pick<
   Partial<Omit<Result, "error">>;
 
 /** A record from CSV lacks its lists of facilities and clients until it is `completed` by its instance. */
-export type StoredRecord = Result & { completed?(instance: InstanceData): Result };
+export type StoredRecord = Result & { completed?(instance: InstanceData, settings?: Settings): Result };
 
 /** Of the few records of a curve, all is kept. */
 export function outlineOf(record: Outline, isWhole = false): Outline {

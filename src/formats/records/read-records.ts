@@ -55,8 +55,8 @@ async function* csvRecords(lines: AsyncIterable<Line>, reading: Reading): AsyncG
 }
 
 /** The records of a file: CSV or lines of JSON as we write them, or one record or an array laid out over many lines. */
-export async function* readRecords(reading: Reading): AsyncGenerator<StoredRecord> {
-  let stream = await decodeDeclared(reading.open(), reading);
+export async function* readRecords(reading: Reading, bytes = reading.open()): AsyncGenerator<StoredRecord> {
+  let stream = await decodeDeclared(bytes, reading);
   if (latin1(await stream.peek(4), 4) === "PAR1")
     stream = new ByteStream((await import("./parquet.js")).asCsv(stream, reading));
   const lines = splitLines(stream, MAX_JSON, reading);

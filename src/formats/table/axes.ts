@@ -9,7 +9,7 @@ import { type CoordinateSystem, NO_SYSTEM } from "../gis/system.js";
 import type { NumberList } from "../number-list.js";
 import type { Reading } from "../reading.js";
 import type { Row } from "./cells.js";
-import { type Columns, optionText } from "./columns.js";
+import { optionText, type TableColumns } from "./columns.js";
 import { lookLikeDegrees, type PointInCell, pointInCell } from "./place-cell.js";
 import type { Table } from "./rows.js";
 
@@ -36,11 +36,11 @@ export function placeColumns(rows: readonly Row[], width: number): number[] {
   return toList(positions(width)).filter(holdsPlaces);
 }
 
-export function hasTwoAxes(columns: Columns): boolean {
+export function hasTwoAxes(columns: TableColumns): boolean {
   return (columns.has("x") && columns.has("y")) || (columns.has("latitude") && columns.has("longitude"));
 }
 
-function kindInCell(table: Table, columns: Columns, column: number, isTurned: boolean): Coordinates["kind"] {
+function kindInCell(table: Table, columns: TableColumns, column: number, isTurned: boolean): Coordinates["kind"] {
   const label = columns.labelOf(column);
   const points = pointsIn(table, column);
   const [firsts, seconds] = [points.map(({ first }) => first), points.map(({ second }) => second)];
@@ -66,7 +66,7 @@ function kindInCell(table: Table, columns: Columns, column: number, isTurned: bo
   );
 }
 
-function axesInCell(table: Table, columns: Columns, column: number, told?: Coordinates["kind"]): Axes {
+function axesInCell(table: Table, columns: TableColumns, column: number, told?: Coordinates["kind"]): Axes {
   const isTurned = !/(lon|lng).*lat/i.test(String(columns.labelOf(column)));
   const kind = told ?? kindInCell(table, columns, column, isTurned);
   columns.use(table, "place", column);
@@ -74,7 +74,7 @@ function axesInCell(table: Table, columns: Columns, column: number, told?: Coord
   return { kind, x: column, y: column, isTurned: isTurned && kind === "geographic", isSaid };
 }
 
-export function findAxes(table: Table, columns: Columns): Axes {
+export function findAxes(table: Table, columns: TableColumns): Axes {
   const { told, header } = columns;
   const isPlanar = told.has("x") || told.has("y");
   const toldAxes = (["x", "y", "longitude", "latitude"] as const).flatMap((role) => told.get(role) ?? []);

@@ -35,7 +35,7 @@ function hasNumbers({ preview }: Table, column: number): boolean {
  * A header whose cells say what each column holds. What the user told counts first, then a label that is known as a
  * whole, and then one that is known by its words.
  */
-export class Columns {
+export class TableColumns {
   readonly width: number;
   /** Whether every column taken so far had a label that is known as a whole. */
   arePlain = true;
@@ -204,7 +204,7 @@ function columnOf({ cells }: Row, label: string): number {
 }
 
 /** The header with the labels that the user named, if any were. It leaves the preview, as do the titles above it. */
-export function takeToldHeader(table: Table): Columns | undefined {
+export function takeToldHeader(table: Table): TableColumns | undefined {
   const { preview, reading } = table;
   const labels = [...(parseColumnChoice(reading.options.columns ?? {}) ?? [])];
   if (labels.length === 0) return undefined;
@@ -230,11 +230,11 @@ export function takeToldHeader(table: Table): Columns | undefined {
   });
   preview.splice(0, at + +isHeader);
   table.hasHeader = isHeader;
-  return new Columns(header, new Map(told));
+  return new TableColumns(header, new Map(told));
 }
 
 /** For a side file that lacks its values: how to say which column holds them. */
-export function orChoose(table: Table, columns: Columns | undefined, kind: SideKind): string {
+export function orChoose(table: Table, columns: TableColumns | undefined, kind: SideKind): string {
   const hint = columns?.hintFor(table, kind === "demand" ? "demand" : "opening-cost", columns.leftOver(table));
   return hint ? `; or give ${hint}` : "";
 }

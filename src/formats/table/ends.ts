@@ -3,7 +3,7 @@
 import { quote } from "../../model/errors.js";
 import { flag } from "../../model/settings.js";
 import { type Cell, isEmpty, type Row } from "./cells.js";
-import { type Columns, optionText } from "./columns.js";
+import { optionText, type TableColumns } from "./columns.js";
 import { NameList } from "./names.js";
 import { isValue } from "./number-text.js";
 import type { Table } from "./rows.js";
@@ -74,7 +74,7 @@ export function holdsNumbers({ preview }: Table, column: number): boolean {
 /** The refusal of a list of pairs whose labels do not say which column is which, with the options that would. */
 export function unclearPairs(
   table: Table,
-  columns: Columns,
+  columns: TableColumns,
   ends: readonly number[],
   otherwise: "matrix" | "points",
 ): Error {

@@ -4,7 +4,7 @@ import { quote, someNames } from "../../model/errors.js";
 import { flag } from "../../model/settings.js";
 import { positions, toList } from "../../runtime/memory.js";
 import { type Cell, isEmpty, type Row } from "./cells.js";
-import { Columns, optionText } from "./columns.js";
+import { optionText, TableColumns } from "./columns.js";
 import { countDistinct, findEnds, holdsNumbers, unclearPairs, WIDEST_LIST } from "./ends.js";
 import { type Role, roleOf } from "./labels.js";
 import { holdsOnlyWords, isCornerWord, LEFT_OUT, type MatrixLayout } from "./matrix-layout.js";
@@ -42,7 +42,7 @@ function isProperName(label: Cell): boolean {
 class Evidence {
   /** The columns that would hold costs. */
   costs: number[];
-  private readonly columns: Columns;
+  private readonly columns: TableColumns;
   private readonly named: Set<string>;
   private readonly openingRow: Row | undefined;
 
@@ -52,7 +52,7 @@ class Evidence {
   ) {
     const { preview, reading } = table;
     const all = toList(positions(layout.width));
-    this.columns = new Columns(layout.header ?? { line: preview[0].line, cells: all.map((column) => column + 1) });
+    this.columns = new TableColumns(layout.header ?? { line: preview[0].line, cells: all.map((column) => column + 1) });
     this.named = new Set([...reading.namesOf("facilities"), ...reading.namesOf("clients")]);
     this.openingRow = layout.hasLabels ? preview.find(({ cells }) => roleOf(cells[0]) === "opening") : undefined;
     const hasOtherRole = (column: number): boolean =>

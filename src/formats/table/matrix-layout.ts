@@ -3,7 +3,7 @@
 import { quote } from "../../model/errors.js";
 import { flag } from "../../model/settings.js";
 import { type Cell, filledCount, isEmpty, type Row, widthOf } from "./cells.js";
-import type { Columns } from "./columns.js";
+import type { TableColumns } from "./columns.js";
 import { optionName, type Role, roleOf } from "./labels.js";
 import { isValue } from "./number-text.js";
 import type { Table } from "./rows.js";
@@ -162,7 +162,7 @@ function lacksCorner({ cells: header }: Row, rows: readonly Row[]): boolean {
 }
 
 /** Puts known labels on the columns that were told, and the names first. */
-function layoutAsTold(table: Table, { header, told, width }: Columns): MatrixLayout {
+function layoutAsTold(table: Table, { header, told, width }: TableColumns): MatrixLayout {
   const cells = header.cells.slice();
   const names = told.get("client") ?? told.get("facility") ?? told.get("name");
   for (const [role, column] of told) {
@@ -186,7 +186,7 @@ function layoutAsTold(table: Table, { header, told, width }: Columns): MatrixLay
 }
 
 /** A lone column such as `POP2010` or `Tonnes` is the demand, and no facility, unless something says that it is one. */
-function labelDemand(table: Table, header: Row, told: Columns | undefined): void {
+function labelDemand(table: Table, header: Row, told: TableColumns | undefined): void {
   const { cells } = header;
   const [column, rival] = [...cells.keys()].filter(
     (at) => roleOf(cells[at]) === "demand" || isAmountLabel(cells[at], true),
@@ -205,7 +205,7 @@ function labelDemand(table: Table, header: Row, told: Columns | undefined): void
 }
 
 /** Leaves only rows of data in the table's preview. */
-export function findMatrixLayout(table: Table, told?: Columns): MatrixLayout {
+export function findMatrixLayout(table: Table, told?: TableColumns): MatrixLayout {
   const { preview, reading } = table;
   if (told === undefined) dropTitles(table);
   const header = told?.header ?? (isHeader(preview[0], preview.slice(1)) ? preview.shift() : undefined);

@@ -6,7 +6,7 @@ import { NumberList } from "../number-list.js";
 import { noteOrientation } from "../orientation.js";
 import type { Draft, Reading } from "../reading.js";
 import { type Cell, isEmpty, type Row } from "./cells.js";
-import type { Columns } from "./columns.js";
+import type { TableColumns } from "./columns.js";
 import { optionName, type Role, roleOf } from "./labels.js";
 import { checkIsMatrix } from "./matrix-evidence.js";
 import { findMatrixLayout, holdsOnlyWords, LEFT_OUT, type MatrixLayout } from "./matrix-layout.js";
@@ -249,7 +249,7 @@ function warnOfHiddenTotal({ values, rows, columns }: MatrixCells, reading: Read
 }
 
 /** A cost for each client and facility, with or without names, opening costs and demands. */
-export async function readMatrix(table: Table, told?: Columns): Promise<Draft> {
+export async function readMatrix(table: Table, told?: TableColumns): Promise<Draft> {
   const { reading, numbers } = table;
   const layout = findMatrixLayout(table, told);
   if (layout.hasLabels && layout.header && !told)

@@ -3,7 +3,7 @@
 import { quote } from "../../model/errors.js";
 import { flag } from "../../model/settings.js";
 import type { Row } from "./cells.js";
-import { type Columns, optionText } from "./columns.js";
+import { optionText, type TableColumns } from "./columns.js";
 import { countDistinct, holdsNumbers } from "./ends.js";
 import { type Role, roleOf } from "./labels.js";
 import { canonical } from "./names.js";
@@ -29,11 +29,11 @@ export interface PairLayout {
 
 const ENDS = ["client", "facility", "origin", "destination"] as const;
 
-export function hasTwoEnds(columns: Columns): boolean {
+export function hasTwoEnds(columns: TableColumns): boolean {
   return ENDS.filter((end) => columns.has(end)).length >= 2;
 }
 
-export function isPairHeader(columns: Columns): boolean {
+export function isPairHeader(columns: TableColumns): boolean {
   return hasTwoEnds(columns) && columns.has("cost", "distance", "time");
 }
 
@@ -58,7 +58,7 @@ export function areFacilitiesFirst(
 }
 
 /** Of several columns for one end, such as an ID and a name, the first that tells the most places apart. */
-function findEnd(columns: Columns, rows: readonly Row[], roles: readonly Role[], not = -1): number {
+function findEnd(columns: TableColumns, rows: readonly Row[], roles: readonly Role[], not = -1): number {
   const candidates =
     roles
       .map((role) => columns.candidates([role]).filter((column) => column !== not))
@@ -67,7 +67,7 @@ function findEnd(columns: Columns, rows: readonly Row[], roles: readonly Role[],
   return candidates[counts.indexOf(Math.max(...counts))] ?? -1;
 }
 
-function findCost(table: Table, columns: Columns): number {
+function findCost(table: Table, columns: TableColumns): number {
   // A distance that was told is the cost only if nothing else is.
   const isBeside = columns.told.has("distance") && columns.has("cost", "time");
   const cost = isBeside ? columns.take(table, "cost", "time") : columns.take(table, "cost", "distance", "time");
@@ -85,7 +85,7 @@ function findCost(table: Table, columns: Columns): number {
 }
 
 /** Beside a cost in money, a column of distances is what limits and reports measure. */
-function findDistance(table: Table, columns: Columns, cost: number): number {
+function findDistance(table: Table, columns: TableColumns, cost: number): number {
   const told = columns.told.get("distance");
   if (told !== undefined) return told === cost ? -1 : columns.use(table, "distance", told);
   const label = columns.labelOf(cost);
@@ -100,7 +100,7 @@ function findDistance(table: Table, columns: Columns, cost: number): number {
   return -1;
 }
 
-export async function findPairLayout(table: Table, columns: Columns, isGuess: boolean): Promise<PairLayout> {
+export async function findPairLayout(table: Table, columns: TableColumns, isGuess: boolean): Promise<PairLayout> {
   const { reading } = table;
   // Many rows take long to hold, and can only decide between columns for one end, or be matched with other files.
   const hasRivals = ENDS.some((end) => columns.candidates([end]).length > 1);

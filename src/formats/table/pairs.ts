@@ -4,7 +4,7 @@ import { counted, quote, someNames } from "../../model/errors.js";
 import { NumberList } from "../number-list.js";
 import type { Draft, Reading } from "../reading.js";
 import { type ColumnBatch, isEmpty, type Row, writeNumbers } from "./cells.js";
-import { type Columns, optionText } from "./columns.js";
+import { optionText, type TableColumns } from "./columns.js";
 import { isTotal } from "./labels.js";
 import { canonical, NameList } from "./names.js";
 import { findPairLayout, type PairLayout } from "./pair-layout.js";
@@ -24,7 +24,7 @@ function areTurned({ clients, facilities }: PairList, reading: Reading): boolean
 }
 
 /** Settles which end is which, and notes it for the user. */
-function settleEnds(pairs: PairList, layout: PairLayout, table: Table, columns: Columns): void {
+function settleEnds(pairs: PairList, layout: PairLayout, table: Table, columns: TableColumns): void {
   const shown = layout.isOpen ? areTurned(pairs, table.reading) : false;
   const [client, facility] = shown ? [layout.facility, layout.client] : [layout.client, layout.facility];
   if (shown) pairs.turn();
@@ -213,7 +213,7 @@ class PairList {
 }
 
 /** pgRouting leaves out the way from a place to itself, and means 0. Under other headers that is not known. */
-function settleLoops(pairs: PairList, { header }: Columns, reading: Reading): void {
+function settleLoops(pairs: PairList, { header }: TableColumns, reading: Reading): void {
   const loops = pairs.unlistedLoops();
   if (["start_vid", "end_vid", "agg_cost"].every((label) => header.cells.includes(label))) {
     for (const [v, u] of loops) {
@@ -231,7 +231,7 @@ function settleLoops(pairs: PairList, { header }: Columns, reading: Reading): vo
 }
 
 /** One row a pair. A pair that is not listed is forbidden. `isGuess` says that the ends were given only by their order. */
-export async function readPairs(table: Table, columns: Columns, isGuess = false): Promise<Draft> {
+export async function readPairs(table: Table, columns: TableColumns, isGuess = false): Promise<Draft> {
   const { reading } = table;
   const layout = await findPairLayout(table, columns, isGuess);
   const pairs = new PairList();

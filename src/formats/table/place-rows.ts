@@ -10,7 +10,7 @@ import { NumberList } from "../number-list.js";
 import type { SideKind } from "../reading.js";
 import { type Axes, findAxes, settleKind, statedSystemOf } from "./axes.js";
 import { type Cell, isEmpty, type Row, shownCell, UNREADABLE } from "./cells.js";
-import type { Columns } from "./columns.js";
+import type { TableColumns } from "./columns.js";
 import { isTotal, type Role, roleOf, unguard } from "./labels.js";
 import { areUnique, toldApart } from "./names.js";
 import { isValue, meaningsOf } from "./number-text.js";
@@ -54,7 +54,7 @@ export class PlaceRows {
   /** Takes the columns of the `wanted` values, and ignores the others. */
   constructor(
     private readonly table: Table,
-    private readonly columns: Columns,
+    private readonly columns: TableColumns,
     wanted: readonly SideKind[],
   ) {
     this.axes = findAxes(table, columns);

@@ -12,7 +12,7 @@ import type { PlaceList } from "../gis/system.js";
 import type { NumberList } from "../number-list.js";
 import type { Draft, Reading, SideKind, SideList } from "../reading.js";
 import { SIDE_VALUES } from "../reading.js";
-import { type Columns, orChoose } from "./columns.js";
+import { orChoose, type TableColumns } from "./columns.js";
 import { findEnds, unclearPairs } from "./ends.js";
 import { areUnique, canonical } from "./names.js";
 import { PlaceRows } from "./place-rows.js";
@@ -31,7 +31,7 @@ function valuesOf(list: NumberList | undefined, rows: readonly number[]): Float6
 }
 
 /** A row a place means that no place comes again and again, as in a routing table that repeats its ends' coordinates. */
-async function refusePairs(table: Table, columns: Columns, { axes }: PlaceRows): Promise<void> {
+async function refusePairs(table: Table, columns: TableColumns, { axes }: PlaceRows): Promise<void> {
   if (columns.told.size > 0 || table.reading.options.inputFormat === "points") return;
   const { rows, isAll } = await table.sample();
   const places = new Set(rows.map(({ cells }) => `${cells[axes.x]} ${cells[axes.y]}`));
@@ -39,7 +39,7 @@ async function refusePairs(table: Table, columns: Columns, { axes }: PlaceRows):
   if (ends !== undefined) throw unclearPairs(table, columns, ends, "points");
 }
 
-async function readRows(table: Table, columns: Columns, wanted: readonly SideKind[]): Promise<PlaceRows> {
+async function readRows(table: Table, columns: TableColumns, wanted: readonly SideKind[]): Promise<PlaceRows> {
   const places = new PlaceRows(table, columns, wanted);
   await refusePairs(table, columns, places);
   return places.read();
@@ -80,7 +80,7 @@ function byMatches({ nameColumns }: PlaceRows, named: Set<string>): PlaceRows["n
 }
 
 /** A row with an opening cost is a facility, and one with a demand a client, unless other files say which are. */
-export async function readPoints(table: Table, columns: Columns): Promise<Draft> {
+export async function readPoints(table: Table, columns: TableColumns): Promise<Draft> {
   const { reading } = table;
   const elsewhere = reading.sites?.places && reading.sites;
   const places = await readRows(table, columns, elsewhere ? ["demand"] : ["demand", "opening"]);
@@ -145,7 +145,7 @@ function noSites(named: Set<string>, { reading }: Table): Error {
 }
 
 /** Sites, opening costs or demands, from a table that has places too. */
-export async function readPlaceList(table: Table, columns: Columns, kind: SideKind): Promise<SideList> {
+export async function readPlaceList(table: Table, columns: TableColumns, kind: SideKind): Promise<SideList> {
   const { reading } = table;
   const places = await readRows(table, columns, [kind === "sites" ? "opening" : kind]);
   const list = kind === "demand" ? places.demands : places.openings;

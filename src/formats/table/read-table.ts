@@ -4,7 +4,7 @@ import { flag } from "../../model/settings.js";
 import type { Draft, Reading, SideKind, SideList } from "../reading.js";
 import { hasTwoAxes, placeColumns } from "./axes.js";
 import { filledCount, type Row, type RowBatches, widthOf } from "./cells.js";
-import { Columns, takeToldHeader } from "./columns.js";
+import { TableColumns, takeToldHeader } from "./columns.js";
 import { unclearPairs } from "./ends.js";
 import { type Role, roleOf } from "./labels.js";
 import { readMatrix } from "./matrix.js";
@@ -20,18 +20,18 @@ import { readValueList } from "./value-list.js";
 const MOST_COLUMNS = 200;
 
 /** Finds a header that `accepts`, and takes it, the titles above it and any units below it out of the preview. */
-function takeHeader(table: Table, accepts: (columns: Columns, below: Row[]) => boolean): Columns | undefined {
+function takeHeader(table: Table, accepts: (columns: TableColumns, below: Row[]) => boolean): TableColumns | undefined {
   const { preview } = table;
   const at = preview.findIndex(
-    (row, i) => row.cells.length <= MOST_COLUMNS && accepts(new Columns(row), preview.slice(i + 1)),
+    (row, i) => row.cells.length <= MOST_COLUMNS && accepts(new TableColumns(row), preview.slice(i + 1)),
   );
   if (at < 0) return undefined;
   const header = preview.splice(0, at + 1)[at];
   table.dropUnits();
-  return new Columns(header);
+  return new TableColumns(header);
 }
 
-function isPlaceHeader(columns: Columns, below: Row[]): boolean {
+function isPlaceHeader(columns: TableColumns, below: Row[]): boolean {
   const inCells = placeColumns(below, columns.width);
   const isLabel = (column: number): boolean =>
     !isValue(columns.header.cells[column]) && !pointInCell(columns.header.cells[column]);
@@ -48,7 +48,7 @@ function readUnlabelledPairs(table: Table): Promise<Draft> {
   const { preview, reading } = table;
   while (preview.length > 1 && filledCount(preview[0]) === 1) preview.shift();
   const header = isValue(preview[0].cells[2]) ? { line: preview[0].line, cells: [1, 2, 3] } : (preview.shift() as Row);
-  const columns = new Columns(header);
+  const columns = new TableColumns(header);
   const [first, second] = [columns.roleAt(0), columns.roleAt(1)];
   const isTurned = first === "facility" || second === "client";
   const isLabelled = isTurned || first === "client" || second === "facility";
@@ -63,10 +63,10 @@ function readUnlabelledPairs(table: Table): Promise<Draft> {
     ["facility", +!isTurned],
     ["cost", 2],
   ]);
-  return readPairs(table, new Columns({ line: header.line, cells: header.cells.slice(0, 3) }, told), !isLabelled);
+  return readPairs(table, new TableColumns({ line: header.line, cells: header.cells.slice(0, 3) }, told), !isLabelled);
 }
 
-function readAsTold(table: Table, columns: Columns): Promise<Draft> {
+function readAsTold(table: Table, columns: TableColumns): Promise<Draft> {
   const { inputFormat: format, rows } = table.reading.options;
   const isTold = (...roles: Role[]): boolean => roles.some((role) => columns.told.has(role));
   if (format === "matrix" || rows !== undefined) return readMatrix(table, columns);

@@ -3,7 +3,7 @@ import { NumberList } from "../number-list.js";
 import type { SiteLists } from "../reading.js";
 import type { Row } from "./cells.js";
 import { isEmpty, shownCell } from "./cells.js";
-import type { Columns } from "./columns.js";
+import type { TableColumns } from "./columns.js";
 import type { NumberReader } from "./numbers.js";
 import type { Table } from "./rows.js";
 
@@ -58,7 +58,7 @@ export class SiteColumns {
 
   constructor(
     private readonly table: Table,
-    columns: Columns | undefined,
+    columns: TableColumns | undefined,
   ) {
     const { wantsCapacities, options } = table.reading;
     const [found = -1, rival] = columns?.candidates(["capacity"]) ?? [];

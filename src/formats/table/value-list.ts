@@ -3,7 +3,7 @@ import { NumberList } from "../number-list.js";
 import type { SideKind, SideList } from "../reading.js";
 import { SIDE_VALUES } from "../reading.js";
 import { filledCount, isEmpty, type Row, widthOf } from "./cells.js";
-import { Columns, orChoose } from "./columns.js";
+import { orChoose, TableColumns } from "./columns.js";
 import { holdsNumbers } from "./ends.js";
 import { isTotal, type Role, roleOf, unguard } from "./labels.js";
 import { areUnique, NameList } from "./names.js";
@@ -46,21 +46,21 @@ const NAMING: Record<SideKind, Role[]> = {
 };
 
 /** Takes the header, if there is one, out of the preview. */
-function takeHeader({ preview }: Table, width: number, kind: SideKind): Columns | undefined {
+function takeHeader({ preview }: Table, width: number, kind: SideKind): TableColumns | undefined {
   const isHeader = (row: Row): boolean =>
     !row.cells.slice(+(width > 1)).some((cell) => !isEmpty(cell) && isValue(cell));
   // A list of sites may have no number at all, and then only a known label shows a header.
   if (kind === "sites" && preview.every(isHeader))
     return preview[0].cells.some((cell) => roleOf(cell) ?? roleByWords(cell))
-      ? new Columns(preview.shift() as Row)
+      ? new TableColumns(preview.shift() as Row)
       : undefined;
   let header: Row | undefined;
   while (preview.length > 1 && isHeader(preview[0]) && (header === undefined || filledCount(header) < 2))
     header = preview.shift();
-  return header && new Columns(header);
+  return header && new TableColumns(header);
 }
 
-function findLayout(table: Table, kind: SideKind, told: Columns | undefined): ListLayout {
+function findLayout(table: Table, kind: SideKind, told: TableColumns | undefined): ListLayout {
   const { preview, reading } = table;
   const width = Math.max(...preview.map(widthOf), told?.width ?? 0);
   const columns = told ?? takeHeader(table, width, kind);
@@ -97,7 +97,7 @@ function findLayout(table: Table, kind: SideKind, told: Columns | undefined): Li
 }
 
 /** A name and a number in each row, or just the numbers in order; or for sites, just their names. */
-export async function readValueList(table: Table, kind: SideKind, told?: Columns): Promise<SideList> {
+export async function readValueList(table: Table, kind: SideKind, told?: TableColumns): Promise<SideList> {
   const { preview, reading, numbers } = table;
   if (told === undefined) table.trimMargin();
   const upright = told ? undefined : turnedUpright(preview, kind === "sites" ? "opening" : kind);

@@ -40,12 +40,18 @@ export function certifyFeasible(problem: Problem, z: Float64Array, room: Float64
   return valueAt(problem, z, { load, error: new Float64Array(load.length) });
 }
 
-function valueAt(problem: Problem, z: Float64Array, { load, error }: Loads): Certified {
+/** L(z) from loads that were summed from the costs themselves. */
+export function valueAt(
+  problem: Problem,
+  z: Float64Array,
+  { load, error }: Loads,
+  slack: Float64Array = scratch(Float64Array, load.length),
+): Certified {
   const { facilities, openingCosts, unservedCosts } = problem.instance;
   const { fixing, rule } = problem;
   const total = new BracketedSum();
   for (let v = 0; v < z.length; v++) total.add(unservedCosts ? Math.min(z[v], unservedCosts[v]) : z[v]);
-  const slack = scratch(Float64Array, facilities);
+
   const counted: number[] = [];
   for (let u = 0; u < facilities; u++) {
     slack[u] = openingCosts[u] - load[u];

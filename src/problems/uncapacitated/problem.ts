@@ -98,6 +98,17 @@ function* unservable(
   return new DualocError("INFEASIBLE", `no facility can serve client ${quote(names[0])}: ${cause}${others}${advice}`);
 }
 
+/** Fills in a problem's `opening`, and returns its `constant`. */
+export function openingUnder(costs: Float64Array, fixing: Uint8Array, hasRule: boolean, opening: Float64Array): number {
+  let constant = 0;
+  for (let u = 0; u < costs.length; u++) {
+    const isPaid = fixing[u] === OPEN || (fixing[u] === FREE && costs[u] < 0 && !hasRule);
+    if (isPaid) constant += costs[u];
+    opening[u] = fixing[u] === CLOSED ? Infinity : isPaid ? 0 : costs[u];
+  }
+  return constant;
+}
+
 /** Looks at each row once. Throws INFEASIBLE if some client has no facility left. */
 export function* poseProblem(named: InstanceData, fixings: Fixings, control: Control): Steps<Problem> {
   const instance = posedPartOf(named);
@@ -108,12 +119,7 @@ export function* poseProblem(named: InstanceData, fixings: Fixings, control: Con
   const rule = bindingRule(named, fixing);
 
   const opening = scratch(Float64Array, facilities);
-  let constant = 0;
-  for (let u = 0; u < facilities; u++) {
-    if (fixing[u] === CLOSED) opening[u] = Infinity;
-    else if (fixing[u] === OPEN || (openingCosts[u] < 0 && !rule)) constant += openingCosts[u];
-    else opening[u] = openingCosts[u];
-  }
+  const constant = openingUnder(openingCosts, fixing, rule !== undefined, opening);
 
   const minima = yield* rule ? minimaUnderRule(instance, fixing, control) : findMinima(instance, opening, control);
   const { least: ceiling, best: lone, cheapest } = minima;

@@ -42,13 +42,9 @@ export function timeChart(caption: string, curves: readonly Curve[]): string {
   });
 }
 
-export function histogram(
-  caption: string,
-  values: readonly number[],
-  xName: string,
-  yName: string,
-): string | undefined {
-  if (values.length === 0) return undefined;
+export function histogram(caption: string, given: ArrayLike<number>, xName: string, yName: string): string | undefined {
+  if (given.length === 0) return undefined;
+  const values = Float64Array.from(given);
   const least = values.reduce((a, b) => Math.min(a, b));
   const width = (values.reduce((a, b) => Math.max(a, b)) - least) / BINS;
   const counts = new Array<number>(width > 0 ? BINS : 1).fill(0);

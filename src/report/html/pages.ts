@@ -5,12 +5,14 @@ import type { Caption, Featured } from "../facts.js";
 import { fileName, titleOf } from "../facts.js";
 import { methodRows, profileFacts } from "../profile.js";
 import { changeFacts, costChange, differenceRows, differencesOf, unitsOf } from "../scenarios.js";
+import type { ReportedStacks } from "../stack-summary.js";
 import { readable } from "../text.js";
 import { COLOURS } from "./chart.js";
 import { histogram, phaseChart, profileChart, searchCharts, threadChart, timeChart } from "./charts.js";
 import { element, gallery, page, staticTable } from "./markup.js";
 import { distanceChart, planSection } from "./plan.js";
 import { answerSection, notesOf, resultSection, solverSection } from "./result.js";
+import { stackSection } from "./stack.js";
 import { type Listed, recordTable } from "./tables.js";
 
 function batchSection(records: readonly Listed[], summary: string): string[] {
@@ -31,7 +33,13 @@ export function resultsPage(
   records: readonly Listed[],
   summary: string,
   featured?: Featured,
+  stacks?: ReportedStacks,
 ): string {
+  if (stacks !== undefined) {
+    const others = records.length > 0 ? [element("h2", "The other instances"), recordTable(records)] : [];
+    const title = heading.title ?? `Results for ${counted(stacks.summary.count + records.length, "instance")}`;
+    return page(title, [element("p", summary), ...stackSection(stacks), ...others]);
+  }
   const first = featured ? resultSection(featured, unitsOf([featured], heading)) : [];
   if (featured !== undefined && records.length === 1) return page(heading.title ?? titleOf(featured.result), first);
   return page(heading.title ?? `Results for ${counted(records.length, "instance")}`, [

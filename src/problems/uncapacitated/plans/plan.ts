@@ -65,7 +65,13 @@ function keptOpen(problem: Problem, assignment: Int32Array, candidates: readonly
   return candidates.filter((u) => isKept[u]);
 }
 
-function planOf(problem: Problem, assignment: Int32Array, payments: Float64Array, candidates: readonly number[]): Plan {
+/** The plan in which each client has its facility in `assignment`, one of the `candidates`, and pays so much there. */
+export function planOf(
+  problem: Problem,
+  assignment: Int32Array,
+  payments: Float64Array,
+  candidates: readonly number[],
+): Plan {
   const { clients, openingCosts, unservedCosts } = problem.instance;
   const total = new BracketedSum();
   const serving = new BracketedSum();

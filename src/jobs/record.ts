@@ -1,0 +1,64 @@
+// From what a method found to the record that the user gets.
+
+import { fingerprintOf } from "../costs/fingerprint.js";
+import { ruleFields } from "../model/count.js";
+import type { Findings } from "../model/findings.js";
+import { LIST_NAMES } from "../model/findings.js";
+import type { InstanceData, Labels } from "../model/instance.js";
+import type { Result } from "../model/result.js";
+import { RECORD_VERSION } from "../model/result.js";
+import type { Fixings } from "../model/selection.js";
+import { toList } from "../runtime/memory.js";
+import { overfillWarnings, serviceOf } from "./findings.js";
+import type { Request } from "./job.js";
+
+export interface Recording {
+  /** Under its scenario. */
+  instance: InstanceData;
+  request: Request;
+  fixings: Fixings;
+  seconds: number;
+  /** Of the run, beside those of its findings. */
+  warnings?: readonly string[];
+}
+
+/** What a record says of an instance and a call, whoever computed it. `own` are the warnings of the computing. */
+export function labelled(found: Omit<Result, "version">, instance: Labels, own: readonly string[] = []): Result {
+  const { name, readAs, warnings = [] } = instance;
+  const result = { version: RECORD_VERSION } as Result;
+  if (name !== undefined) result.instance = name;
+  Object.assign(result, found);
+  if (readAs !== undefined) result.readAs = readAs;
+  if (warnings.length + own.length > 0)
+    result.warnings = [...warnings, ...own.map((text) => (name === undefined ? text : `${name}: ${text}`))];
+  return result;
+}
+
+export function recordOf(
+  findings: Findings,
+  { instance, request, fixings, seconds, warnings = [] }: Recording,
+): Result {
+  const { summary, lists, flows, warning } = findings;
+  const { settings } = request;
+  const { facilities, clients, rooms, singleSource } = instance;
+  const found = Object.assign(
+    { facilities, clients, method: settings.method },
+    summary,
+    serviceOf(instance, findings, settings),
+  ) as Result;
+  if (fixings.open.length > 0) found.fixedOpen = fixings.open;
+  if (fixings.closed.length > 0) found.fixedClosed = fixings.closed;
+  Object.assign(found, ruleFields(instance.rule));
+  // The instance may have been made with these, and the record must say what was asked.
+  found.options = rooms ? { ...settings, capacitated: true, ...(singleSource && { singleSource }) } : settings;
+  found.fingerprint = fingerprintOf(instance);
+  found.seconds = { read: 0, compute: seconds };
+  const own = warning ? [...warnings, warning] : [...warnings];
+  if (lists.assignment) own.push(...overfillWarnings(instance, lists.assignment));
+  const result = labelled(found, instance, own);
+  // A proof of the bound is of little use if the plan cannot be checked.
+  if (flows && (!request.summaryOnly || settings.proof)) result.flows = flows;
+  if (request.summaryOnly) return result;
+  for (const name of LIST_NAMES) if (lists[name] !== undefined) result[name] = toList(lists[name]);
+  return result;
+}

@@ -1,0 +1,310 @@
+// The soft ascent and a plain depth-first tree, on arrays that serve one small problem after another.
+// It gives up on what is not easy. The tree in `tree/` then begins afresh, with its better branching and its pauses.
+
+import { scopeOf } from "../../../costs/scope.js";
+import { allocateRows, capacityFor, SortedRows } from "../../../costs/sorted-rows.js";
+import { arrayIn } from "../../../loops/arena.js";
+import { NONE } from "../../../loops/portable.js";
+import type { Rows } from "../../../loops/rows.js";
+import { TIGHT_SHARE } from "../../../loops/trials.js";
+import { hasIntegerCosts } from "../../../model/instance.js";
+import { CLOSED, FREE, OPEN } from "../../../model/selection.js";
+import { toList } from "../../../runtime/memory.js";
+import { Random } from "../../../runtime/random.js";
+import { areWhole, relativeGap, roundingFloor } from "../../../runtime/rounding.js";
+import { runSteps, unwatched } from "../../../runtime/steps.js";
+import { scratch, scratchCopy } from "../../../runtime/workspace.js";
+import { Pruner } from "../../../tree/pruning.js";
+import type { Certified } from "../certificate.js";
+import { IndexAscent } from "../erlenkotter.js";
+import { meanHeadroom } from "../lp/lp.js";
+import type { Relaxation } from "../lp/relaxation.js";
+import { makeFeasible } from "../lp/relaxation.js";
+import { SoftAscent } from "../lp/soft-ascent.js";
+import type { Plan } from "../plans/plan.js";
+import { planOf } from "../plans/plan.js";
+import type { Problem } from "../problem.js";
+import { isOptional } from "../problem.js";
+import type { SmallProblem } from "./small-problem.js";
+
+/** Each step of the starting ascent triples a client's index. */
+const START_STRIDE = 2;
+/** After so many sweeps it looks at the plan that x suggests, and at how the bound moves. */
+const SWEEPS_PER_LOOK = 4;
+const MOST_LOOKS = 8;
+/** Sweep on only while this many more looks, at the present pace, would reach the plan. */
+const PATIENCE = 3;
+/** x has far to go in few sweeps, and after a branching in fewer still. Stiffer penalties than those of `lp` hasten it. */
+const ROOT_STIFFENING = 1.5;
+const NODE_STIFFENING = 4;
+/** Within this gap, a feasible z that cannot rise mostly lands on the optimum. */
+const LANDING_GAP = 1e-3;
+/** An x within this of 0 or 1 is taken to be on its way there. */
+const NEARLY_WHOLE = 0.2;
+/** A root that leaves a wider gap has a large tree. */
+const WIDEST_GAP = 0.02;
+/** It gives up after so many nodes, or once they have held so many cells in all, which takes some milliseconds. */
+const MOST_NODES = 40;
+const MOST_NODE_CELLS = 1e6;
+
+export interface SmallOutcome {
+  /** Of the root. */
+  z: Float64Array;
+  x: Float64Array;
+  certified: Certified;
+  sweeps: number;
+  /** Of the whole tree. */
+  bound: number;
+  plan: Plan;
+  nodes: number;
+}
+
+export class SmallSearch {
+  private readonly sorted: SortedRows;
+  private readonly firstRows: Rows;
+  private readonly relaxation: Relaxation;
+  private readonly start: IndexAscent;
+  private readonly ascent: SoftAscent;
+  private readonly allFacilities: Int32Array;
+  private readonly bestZ: Float64Array;
+  private readonly tightZ: Float64Array;
+  private readonly tightLoad: Float64Array;
+  /** The plan that was tried last: its facilities as marks and as a list, and what they do for each client. */
+  private readonly tried: Uint8Array;
+  private readonly listed: Int32Array;
+  private readonly assignment: Int32Array;
+  private readonly payments: Float64Array;
+  /** The problem with the user's fixings alone, while the tree changes those of `problem`. */
+  private readonly root: Problem;
+
+  private pruner = new Pruner(false, 0, Infinity);
+  private random = new Random(0);
+  private plan: Plan | undefined;
+  private sweeps = 0;
+  private nodes = 0;
+
+  constructor(private readonly problem: SmallProblem) {
+    const { arena, instance, opening, ceiling } = problem;
+    const { facilities, clients } = instance;
+    // A row that grows moves to the end, so the rows take up to three times the matrix.
+    this.firstRows = allocateRows(instance, 3 * capacityFor(instance, facilities), arena?.place);
+    const sorted = new SortedRows(scopeOf(instance), this.firstRows, 0, arena);
+    this.sorted = sorted;
+    this.allFacilities = arrayIn(arena, Int32Array, facilities);
+    this.relaxation = {
+      rows: sorted.rows,
+      arena,
+      lengthen: (v): void => {
+        sorted.lengthen(v, ceiling[v]);
+        this.relaxation.rows = sorted.rows;
+      },
+      clients: arrayIn(arena, Int32Array, clients),
+      facilities: this.allFacilities,
+      opening,
+      rule: undefined,
+      ceiling,
+      constant: 0,
+    };
+    this.start = new IndexAscent(problem, sorted, START_STRIDE);
+    this.ascent = new SoftAscent(this.relaxation);
+    [this.bestZ, this.tightZ, this.payments] = [0, 1, 2].map(() => arrayIn(arena, Float64Array, clients));
+    this.tightLoad = arrayIn(arena, Float64Array, facilities);
+    this.tried = new Uint8Array(facilities);
+    this.listed = arrayIn(arena, Int32Array, facilities);
+    this.root = { ...problem, fixing: new Uint8Array(facilities) };
+    this.assignment = arrayIn(arena, Int32Array, clients);
+  }
+
+  /**
+   * The optimum of the problem as it is posed; or undefined if that is not easy to prove, or there is no plan.
+   * Unless it `mayBranch`, z alone must prove it, and without rounding up.
+   */
+  run(seed: number, mayBranch: boolean): SmallOutcome | undefined {
+    const { problem, ascent } = this;
+    const isIntegral = hasIntegerCosts(problem.instance);
+    this.pruner = new Pruner(isIntegral && mayBranch, 0, Infinity);
+    this.random = new Random(seed);
+    [this.plan, this.sweeps, this.nodes] = [undefined, 0, 1];
+    this.root.fixing.set(problem.fixing);
+    if (!this.enterNode()) return undefined;
+    this.startAscent();
+    this.ascend();
+    if (!mayBranch) this.tighten(isIntegral);
+    const certified = problem.certify(this.bestZ);
+    const { bound } = certified;
+    if (mayBranch && !this.pruner.wouldDrop(bound)) this.dropFromSupport();
+    if (this.plan === undefined) return undefined;
+    const isClosed = this.pruner.drops(bound);
+    if (!isClosed && (!mayBranch || relativeGap(bound, this.pruner.incumbent) > WIDEST_GAP)) return undefined;
+    const [z, x, sweeps] = [scratchCopy(this.bestZ), this.fractionalPlan(isClosed), this.sweeps];
+    if (!isClosed) ascent.scalePenalties(NODE_STIFFENING);
+    if (!isClosed && !this.branch(certified)) return undefined;
+    const { nodes, pruner } = this;
+    const plan: Plan = this.plan;
+    return { z, x, certified, sweeps, plan, nodes, bound: Math.max(bound, Math.min(pruner.leastDropped, plan.cost)) };
+  }
+
+  /** Takes up the fixings in `problem`. Returns whether they leave every client a facility. */
+  private enterNode(): boolean {
+    const { problem, relaxation, allFacilities } = this;
+    problem.pose();
+    let count = 0;
+    for (let u = 0; u < allFacilities.length; u++) if (isOptional(problem, u)) allFacilities[count++] = u;
+    if (count !== relaxation.facilities.length) relaxation.facilities = allFacilities.subarray(0, count);
+    relaxation.constant = problem.constant;
+    return problem.findCeilings();
+  }
+
+  private startAscent(): void {
+    const { problem, sorted, relaxation, ascent } = this;
+    const { clients } = relaxation;
+    this.tried.fill(0);
+    // Rows that outgrew their memory took more from the arena, after the last of our arrays.
+    if (sorted.rows !== this.firstRows) problem.arena?.clear(this.assignment);
+    sorted.restart(this.firstRows);
+    sorted.begin(0, clients.length, problem.ceiling);
+    const { first, cost, limit } = sorted.rows;
+    for (let v = 0; v < clients.length; v++) {
+      clients[v] = v;
+      // The rows hold closed facilities too, which only makes the ascent start lower.
+      problem.cheapest[v] = Math.min(cost[first[v]], limit[v]);
+    }
+    runSteps(this.start.run(clients, unwatched()));
+    relaxation.rows = sorted.rows;
+    ascent.z.set(this.start.z);
+    ascent.x.fill(0);
+    ascent.refresh();
+    ascent.choosePenalties(meanHeadroom(problem, ascent.load));
+    ascent.scalePenalties(ROOT_STIFFENING);
+    const { load } = ascent;
+    this.tryPlan((u) => load[u] >= (1 - TIGHT_SHARE) * problem.opening[u]);
+  }
+
+  /** Sweeps until the node can be dropped, or its bound is too slow to get there. Leaves the best prices in `bestZ`. */
+  private ascend(): void {
+    const { ascent, bestZ, pruner, tightZ } = this;
+    const { z, x } = ascent;
+    let best = -Infinity;
+    const offer = (prices: Float64Array, value: number): void => {
+      if (value <= best) return;
+      best = value;
+      bestZ.set(prices);
+    };
+    offer(z, ascent.refresh());
+    for (let looks = 0; looks < MOST_LOOKS && !pruner.wouldDrop(best); looks++) {
+      const before = best;
+      for (let i = 0; i < SWEEPS_PER_LOOK && !pruner.wouldDrop(best); i++, this.sweeps++) {
+        this.random.shuffle(this.relaxation.clients);
+        ascent.wake();
+        offer(z, ascent.sweep());
+      }
+      if (pruner.wouldDrop(best)) return;
+      this.tryPlan((u) => x[u] > 0.5);
+      if (pruner.wouldDrop(best)) return;
+      if (relativeGap(best, pruner.incumbent) < LANDING_GAP) {
+        tightZ.set(z);
+        offer(tightZ, this.problem.constant + makeFeasible(this.relaxation, tightZ, this.tightLoad));
+      }
+      if (looks > 0 && best + PATIENCE * (best - before) < pruner.cutoff && !this.isNearlyWhole()) return;
+    }
+  }
+
+  private isNearlyWhole(): boolean {
+    const { x } = this.ascent;
+    return this.relaxation.facilities.every((u) => x[u] < NEARLY_WHOLE || x[u] > 1 - NEARLY_WHOLE);
+  }
+
+  /** `lp` ends on a feasible z. A whole optimum often has a whole one, whose bound is then exact to the last bit. */
+  private tighten(isIntegral: boolean): void {
+    const { bestZ, tightZ, problem } = this;
+    makeFeasible(this.relaxation, bestZ, this.tightLoad);
+    if (!isIntegral || areWhole(bestZ)) return;
+    for (let v = 0; v < bestZ.length; v++) tightZ[v] = Math.min(problem.ceiling[v], Math.floor(bestZ[v] + 0.5));
+    for (let v = 0; v < bestZ.length; v++) while (this.sorted.rows.limit[v] < tightZ[v]) this.relaxation.lengthen(v);
+    const total = problem.constant + makeFeasible(this.relaxation, tightZ, this.tightLoad);
+    if (total >= this.pruner.incumbent) bestZ.set(tightZ);
+  }
+
+  /** Keeps the plan that opens these of the facilities that are a choice, if it is the best so far. */
+  private tryPlan(opens: (u: number) => boolean): void {
+    const { problem, tried } = this;
+    let isNew = false;
+    for (let u = 0; u < tried.length; u++) {
+      const mark = +(isOptional(problem, u) ? opens(u) : problem.opening[u] === 0);
+      isNew ||= tried[u] !== mark;
+      tried[u] = mark;
+    }
+    if (isNew) this.priceTried();
+  }
+
+  /** Returns its cost. */
+  private priceTried(): number {
+    const { problem, tried, listed, payments, assignment, pruner } = this;
+    let [cost, length] = [problem.constant, 0];
+    for (let u = 0; u < tried.length; u++) {
+      if (tried[u] === 0) continue;
+      cost += problem.opening[u];
+      listed[length++] = u;
+    }
+    cost += problem.serve(listed, length, payments, assignment);
+    if (!(cost < pruner.incumbent)) return cost;
+    const plan = planOf(this.root, scratchCopy(assignment), payments, toList(listed.subarray(0, length)));
+    if (plan.cost < pruner.incumbent) this.plan = plan;
+    pruner.learn(plan.cost);
+    return cost;
+  }
+
+  /** Where x is fractional, rounding it gives a poor plan. This opens all that x uses, and closes what does not pay. */
+  private dropFromSupport(): void {
+    const { x } = this.ascent;
+    const { tried } = this;
+    this.tryPlan((u) => x[u] > 0);
+    let least = this.priceTried();
+    const doubtful = this.relaxation.facilities.filter((u) => x[u] > 0 && x[u] < 1 - NEARLY_WHOLE);
+    for (const u of doubtful.sort((a, b) => x[a] - x[b])) {
+      tried[u] = 0;
+      const cost = this.priceTried();
+      if (cost < least) least = cost;
+      else tried[u] = 1;
+    }
+  }
+
+  /** The plan itself where it meets the root's bound, and else the ascent's x. */
+  private fractionalPlan(isClosed: boolean): Float64Array {
+    const { problem, ascent } = this;
+    const x = scratch(Float64Array, ascent.x.length);
+    if (isClosed) for (const u of (this.plan as Plan).open) x[u] = 1;
+    else
+      for (let u = 0; u < x.length; u++)
+        x[u] = isOptional(problem, u) ? Math.min(1, ascent.x[u]) : +(problem.opening[u] === 0);
+    return x;
+  }
+
+  /** Searches below a node that was just certified. Returns false once there are too many nodes. */
+  private branch({ bound, slack }: Certified): boolean {
+    const { problem, ascent, pruner } = this;
+    let [chosen, greatestStake] = [NONE, -1];
+    for (const u of this.relaxation.facilities) {
+      // Opening a facility adds at least its slack.
+      const lift = slack[u] - roundingFloor(this.bestZ.length, problem.opening[u] + Math.abs(bound));
+      if (lift > 0 && pruner.drops(bound + lift)) problem.fixing[u] = CLOSED;
+      const stake = Math.min(ascent.x[u], Math.abs(1 - ascent.x[u])) * problem.opening[u];
+      if (problem.fixing[u] === FREE && stake > greatestStake) [chosen, greatestStake] = [u, stake];
+    }
+    const [fixing, z, x] = [scratchCopy(problem.fixing), scratchCopy(ascent.z), scratchCopy(ascent.x)];
+    // With no choice left, the one child is the plan of these fixings.
+    for (const side of chosen === NONE ? [FREE] : x[chosen] > 0.5 ? [OPEN, CLOSED] : [CLOSED, OPEN]) {
+      if (++this.nodes > Math.min(MOST_NODES, MOST_NODE_CELLS / problem.instance.store.size)) return false;
+      problem.fixing.set(fixing);
+      if (chosen !== NONE) problem.fixing[chosen] = side;
+      if (!this.enterNode()) continue;
+      for (let v = 0; v < z.length; v++) ascent.z[v] = Math.min(z[v], problem.ceiling[v]);
+      ascent.x.set(x);
+      if (this.relaxation.facilities.length === 0) this.tryPlan(() => false);
+      this.ascend();
+      const certified = problem.certify(this.bestZ);
+      if (!pruner.drops(certified.bound) && !this.branch(certified)) return false;
+    }
+    return true;
+  }
+}
