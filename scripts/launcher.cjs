@@ -15,7 +15,7 @@ function readCache(path) {
 /** Returns the bundle's exports. V8 itself refuses a cache that does not fit its flags or the processor. */
 exports.launch = (name) => {
   const path = join(__dirname, `${name}.bundle.cjs`);
-  const cache = join(__dirname, `${name}.${process.versions.v8}.cache`);
+  const cache = join(__dirname, `${name}.${process.versions.v8}.${process.platform}-${process.arch}.cache`);
   const cachedData = readCache(cache);
   const { onCompiled } = exports;
   if (cachedData === undefined && onCompiled === undefined) {

@@ -82,9 +82,14 @@ export const slimRegistry = {
     onLoad({ filter: /epsg-index.all\.json$/ }, ({ path }) => {
       const systems = Object.values(JSON.parse(readFileSync(path, "utf8")))
         .filter(({ proj4 }) => proj4?.includes("+proj="))
-        .map(({ code, name, proj4, unit }) => [
+        .map(({ code, name, proj4, unit, wkt }) => [
           code,
-          { name, unit, proj4: proj4.replace(/ \+(no_defs|type=crs)/g, "") },
+          {
+            name,
+            unit,
+            wkt: /"\d+"\]\],PROJECTION/.exec(wkt)?.[0],
+            proj4: proj4.replace(/ \+(no_defs|type=crs)/g, ""),
+          },
         ]);
       const packed = deflateRawSync(JSON.stringify(Object.fromEntries(systems))).toString("base64");
       const contents = `import { inflateSync, strFromU8, strToU8 } from "fflate/browser";

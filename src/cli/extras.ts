@@ -4,7 +4,6 @@ import { extname } from "node:path";
 import { OWN_ASSIGNMENT } from "../engine/batch/skip.js";
 import { fileLines } from "../engine/files/gzip.js";
 import { checkExtension, replaceFile } from "../engine/files/write.js";
-import { ResultFile } from "../engine/output/result-file.js";
 import { type Outline, outlineOf } from "../formats/records/codec.js";
 import { inPieces } from "../formats/write-instance.js";
 import type { Series } from "../jobs/compare.js";
@@ -15,20 +14,10 @@ import { sideFilesOf } from "../model/settings.js";
 import type { Caption } from "../report/facts.js";
 import type { Listed } from "../report/html/tables.js";
 import type { ReportedStacks } from "../report/stack-summary.js";
-import type { Done } from "./destination.js";
+import type { Done, Extra } from "./destination.js";
 import type { BatchFlags } from "./flags.js";
 import { claimOutputs, type Output, refuseDash, reportOutput } from "./outputs.js";
-import { tellWarnings } from "./terminal.js";
 import { writeWorkbook } from "./workbook-output.js";
-
-export interface Extra {
-  /** `done` is absent for a record that was taken over from an earlier run. */
-  add(index: number, outline: Outline, done?: Done): void;
-  /** Whether the summary of a stack stands for its items, which it is then not given. */
-  readonly summarises?: boolean;
-  /** Returns its path, if it wrote anything. */
-  finish(summary: string, stacks?: ReportedStacks): Promise<string | undefined> | string | undefined;
-}
 
 function htmlReport(path: string, heading: Caption, series: Series | undefined): Extra {
   const records: Listed[] = [];
@@ -60,33 +49,6 @@ function oneOnly(path: string): Error {
   return invalidOption(
     `${path}: a ${extname(path)} file holds one ${/npz$/i.test(path) ? "stack or " : ""}instance; name a .csv file for several`,
   );
-}
-
-/** A lone instance's file has no column for the instance. */
-async function assignmentTable(path: string, isLone: (done: Done) => boolean): Promise<Extra> {
-  const { assignmentHeader, assignmentRows } = await import("../formats/write/assignment.js");
-  let file: ResultFile | undefined;
-  let withInstance = false;
-  return {
-    add(index: number, _outline: Outline, done?: Done): void {
-      const served = done?.details?.served;
-      if (done === undefined || served === undefined) return;
-      if (file === undefined) {
-        withInstance = !isLone(done);
-        file = new ResultFile(path);
-        file.begin(
-          assignmentHeader(served, withInstance ? (done.result.scenario ? "scenario" : "instance") : undefined),
-        );
-      }
-      file.append([
-        { index, text: assignmentRows(served, withInstance ? (done.result.scenario ?? done.name ?? "") : undefined) },
-      ]);
-    },
-    finish(): string | undefined {
-      tellWarnings(file?.finish());
-      return file && path;
-    },
-  };
 }
 
 async function assignmentFile(path: string, heading: Caption): Promise<Extra> {
@@ -188,6 +150,7 @@ export async function openExtras(
   const extras = html === undefined ? [] : [htmlReport(html, flags, series)];
   if (assignment === undefined) return extras;
   if (WHOLE_FILE.test(assignment)) return [...extras, await assignmentFile(assignment, flags)];
+  const { assignmentTable } = await import("./assignment-table.js");
   // A line of JSON Lines has a name of its own, and more may follow it.
-  return [...extras, await assignmentTable(assignment, ({ name }) => isLone() && name === inputs[0])];
+  return [...extras, assignmentTable(assignment, ({ name }) => isLone() && name === inputs[0])];
 }

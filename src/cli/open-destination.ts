@@ -1,10 +1,11 @@
 // Where records go: standard output, or a file that loses nothing.
 
 import { statSync } from "node:fs";
+import type { Stamp } from "../costs/identity.js";
 import type { FoundStack } from "../engine/batch/stacks.js";
 import { descriptorOf } from "../engine/files/pipes.js";
 import { readStart } from "../engine/files/read.js";
-import type { EarlierRecords } from "../engine/output/earlier.js";
+import type { EarlierRecords, Expected } from "../engine/output/earlier.js";
 import type { ResultFile } from "../engine/output/result-file.js";
 import { type Codec, JSON_CODEC, type Outline } from "../formats/records/codec.js";
 import type { Series } from "../jobs/compare.js";
@@ -80,9 +81,9 @@ function standardOutput(codec: Codec): Destination {
 function outputFile(file: ResultFile, codec: Codec, earlier: EarlierRecords | undefined): Destination {
   return {
     needsOrder: !file.isRegular,
-    known: earlier && ((name, own): string[] | undefined => earlier.fingerprints(name, own)),
-    keep(index: number, name: string | undefined, fingerprint: string): Outline {
-      const record = earlier?.meet(name, fingerprint);
+    known: earlier && ((name, own): Stamp[] | undefined => earlier.stamps(name, own)),
+    keep(index: number, name: string | undefined, stamp: Stamp): Outline {
+      const record = earlier?.meet(name, stamp);
       if (record === undefined) throw new Error(`no earlier record of ${name}`);
       file.place(index, record);
       return record.outline;
@@ -142,7 +143,7 @@ export async function openDestination(
   settings: Settings,
   isLone: () => boolean,
   stacks: readonly FoundStack[],
-  series?: Series,
+  { series, references }: Pick<Expected, "series" | "references">,
 ): Promise<Destination> {
   const { output, resume } = flags;
   if (isComparison(series) && ["table", "xlsx"].includes(formatOf(flags))) return comparison(flags);
@@ -166,7 +167,7 @@ export async function openDestination(
   if (!resume || !statSync(output, { throwIfNoEntry: false })?.isFile())
     return outputFile(new ResultFile(output), codec, undefined);
   const { EarlierRecords } = await import("../engine/output/earlier.js");
-  const expected = { settings, certificate: flags.certificate === true, series };
+  const expected = { settings, certificate: flags.certificate === true, series, references };
   const earlier = await EarlierRecords.read(output, codec, expected);
   return outputFile(new ResultFile(output, earlier.wholeLength, Buffer.byteLength(codec.header([]))), codec, earlier);
 }

@@ -1,5 +1,6 @@
 // What the commands that compute records share: find the instances, run them, and write what comes back.
 
+import type { Stamp } from "../costs/identity.js";
 import { InputFinder } from "../engine/batch/find.js";
 import type { BatchRequest, Found, RangeDone } from "../engine/batch/item.js";
 import type { Finished } from "../engine/batch/outbox.js";
@@ -19,8 +20,7 @@ import { resolveFixings } from "../model/selection.js";
 import { flag, type Goal, optionsFor } from "../model/settings.js";
 import { Summary } from "../report/summary.js";
 import { now } from "../runtime/clock.js";
-import type { Destination, Done } from "./destination.js";
-import type { Extra } from "./extras.js";
+import type { Destination, Done, Extra } from "./destination.js";
 import { readReferences } from "./flag-files.js";
 import type { BatchFlags } from "./flags.js";
 import { formatOf, openDestination, showsOnScreen } from "./open-destination.js";
@@ -101,7 +101,7 @@ class BatchCommand {
       batchRequest.request.settings,
       this.isLone,
       this.stacks.splitter.found,
-      series,
+      { series, references: this.references },
     );
     const bar = new ProgressBar(batchRequest.request.settings);
     try {
@@ -170,7 +170,7 @@ class BatchCommand {
     }
     for (const finished of bundle) {
       if (finished.kind === "skipped") this.summary.skipped++;
-      else if (finished.kind === "unchanged") this.noteKept(finished, finished.fingerprint);
+      else if (finished.kind === "unchanged") this.noteKept(finished, finished.stamp);
       else if (finished.kind === "done") this.noteDone(finished);
       else if (finished.kind === "range") this.noteRange(finished);
     }
@@ -186,6 +186,7 @@ class BatchCommand {
   }
 
   private noteRange(range: RangeDone & Finished): void {
+    this.stacks.splitter.recycle(range.index);
     this.destination.writeRange?.(range);
     for (const item of this.stacks.addRange(range)) this.summary.add(item);
   }
@@ -196,8 +197,8 @@ class BatchCommand {
     for (const extra of this.extras) if (position === undefined || !extra.summarises) extra.add(index, outline, done);
   }
 
-  private noteKept(kept: Finished, fingerprint: string): void {
-    this.count(kept, this.destination.keep?.(kept.index, kept.name, fingerprint) as Outline);
+  private noteKept(kept: Finished, stamp: Stamp): void {
+    this.count(kept, this.destination.keep?.(kept.index, kept.name, stamp) as Outline);
     this.summary.resumed++;
   }
 

@@ -4,65 +4,42 @@ import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { NODE } from "../engine/files/platform.js";
 import { Reading } from "../formats/reading.js";
-import type { Cell, Row } from "../formats/table/cells.js";
-import { isEmpty, shownCell } from "../formats/table/cells.js";
-import { isValue } from "../formats/table/number-text.js";
-import { bareLabel, readPlainTable } from "../formats/table/plain-table.js";
+import { type Cell, isEmpty, type Row, shownCell, yesOrNo } from "../formats/table/cells.js";
+import { isUnit } from "../formats/table/labels.js";
+import { isValue, UNLIMITED } from "../formats/table/number-text.js";
+import { readPlainTable } from "../formats/table/plain-table.js";
 import type { Case } from "../jobs/compare.js";
 import { caseOf } from "../jobs/compare.js";
 import { invalidOption, quote } from "../model/errors.js";
-import type { AnyOptions, OptionKey, OptionRow } from "../model/options.js";
-import { QUESTIONS, TREE_FILE_OPTIONS } from "../model/options.js";
-import { flag, rowsTakenBy } from "../model/settings.js";
-import { didYouMean } from "../model/spelling.js";
+import type { AnyOptions } from "../model/options.js";
 import { withListedNames } from "./flag-files.js";
 import { toNames } from "./flags.js";
+import { findScenarioHeader, isScenarioLabel, SCENARIO_COLUMNS } from "./scenario-header.js";
+import { tellWarnings } from "./terminal.js";
 
-const COLUMNS = new Map<string, OptionRow | undefined>([
-  ["command", undefined],
-  ...rowsTakenBy(...QUESTIONS).filter(
-    ([key, { changesAnswer, help }]) => changesAnswer && help && !TREE_FILE_OPTIONS.includes(key as never),
-  ),
-]);
-const YES = /^(yes|y|true|x|on|1)$/i;
-const NO = /^(no|n|false|off|0)$/i;
+/** What R, pandas and people write for no value. Only a site could be called so, and `--open` can name it otherwise. */
+const isBlank = (cell: Cell | undefined): boolean =>
+  isEmpty(cell) || /^(NA|NaN|nan|<NA>|N\/A|n\/a|NULL|[-–—])$/.test(String(cell));
 
-function keyOf(label: Cell): string | undefined {
-  const bare = bareLabel(label);
-  return [...COLUMNS].find(([key, row]) => key.toLowerCase() === bare || row?.short === `-${bare}`)?.[0];
-}
-
-function keysOf({ cells, line }: Row, reading: Reading): (string | undefined)[] {
-  if (keyOf(cells[0]))
-    throw reading.fault(line, `expected the scenarios' names in the first column, found ${quote(cells[0])}`);
-  return cells.map((label, column) => {
-    if (column === 0 || isEmpty(label)) return undefined;
-    const key = keyOf(label);
-    const spelled = [...COLUMNS.keys()].map((one) => flag(one as OptionKey).slice(2));
-    if (key === undefined)
-      throw reading.fault(
-        line,
-        `column ${column + 1}: ${quote(label)} is no option of a scenario${didYouMean(String(label), spelled)}`,
-      );
-    if (cells.findIndex((other) => keyOf(other) === key) < column)
-      throw reading.fault(line, `${quote(label)} heads two columns`);
-    return key;
-  });
-}
-
-function isNumeric(key: string | undefined, cell: Cell): boolean {
-  const syntax = COLUMNS.get(key ?? "")?.type.syntax;
+function isNumeric(key: string | null | undefined, cell: Cell): boolean {
+  const syntax = SCENARIO_COLUMNS.get(key ?? "")?.type.syntax;
   return (
-    !isEmpty(cell) && (syntax === "number" || syntax === "count" || (syntax === "number or text" && isValue(cell)))
+    !isBlank(cell) &&
+    !(String(cell).endsWith("%") && SCENARIO_COLUMNS.get(key ?? "")?.type.placeholder === "share") &&
+    !UNLIMITED.test(String(cell)) &&
+    (syntax === "number" || syntax === "count" || (syntax === "number or text" && isValue(cell)))
   );
 }
 
 /** The value of a cell that holds no number. */
 function valueIn(key: string, text: string, table: string): unknown {
-  const { syntax, placeholder, choices } = COLUMNS.get(key)?.type ?? {};
-  // Our own CSV joins names by semicolons.
-  if (syntax === "names") return toNames(text.includes(",") ? text : text.replaceAll(";", ","));
-  if (syntax === "switch") return YES.test(text) || (NO.test(text) ? false : text);
+  const { syntax, placeholder, choices } = SCENARIO_COLUMNS.get(key)?.type ?? {};
+  // Our own CSV joins names by semicolons, and pandas writes a column of numbers with gaps as 3.0.
+  if (syntax === "names")
+    return toNames(text.replace(/^(\d+)\.0$/, "$1").replace(/("[^"]*")|;/g, (_, quoted) => quoted ?? ","));
+  if (syntax === "switch") return yesOrNo(text) ?? text;
+  if (UNLIMITED.test(text)) return key === "capacities" || key === "timeLimit" ? Infinity : text;
+  if (placeholder === "share") return Number(`${text.replace(",", ".").slice(0, -1).trim()}e-2`);
   if (choices || key === "command") return text.toLowerCase();
   const beside = join(dirname(table), text);
   return placeholder?.includes("file") && !existsSync(text) && existsSync(beside) ? beside : text;
@@ -71,22 +48,24 @@ function valueIn(key: string, text: string, table: string): unknown {
 /** A faulty header is an error. A faulty row gives a case with a `fault`. */
 export async function readCases(path: string, shared: AnyOptions): Promise<Case[]> {
   const reading = new Reading(path, { decimal: shared.decimal, encoding: shared.encoding }, NODE);
-  const {
-    rows: [header, ...rows],
-    numbersAt,
-  } = await readPlainTable(reading);
-  const keys = keysOf(header, reading);
-  if (rows.length === 0) throw reading.fault(header.line, "expected a scenario below the header, found none");
+  reading.isLabel = isScenarioLabel;
+  const { rows: all, numbersAt } = await readPlainTable(reading);
+  const { at, nameColumn, keys } = findScenarioHeader(all, reading);
+  const holdsUnits = ({ cells }: Row): boolean =>
+    isEmpty(cells[nameColumn]) && cells.every((cell) => isBlank(cell) || isUnit(cell));
+  const rows = all.slice(at + 1).filter((row) => !holdsUnits(row));
+  if (rows.length === 0) throw reading.fault(all[at].line, "expected a scenario below the header, found none");
   const numeric = rows.flatMap((row) =>
     row.cells.flatMap((cell, column) => (isNumeric(keys[column], cell) ? [[row, column] as const] : [])),
   );
   const numbers = numbersAt(numeric);
+  tellWarnings(reading.warnings);
   const cases: Case[] = [];
   for (const { cells, line } of rows) {
-    const name = String(cells[0] ?? "");
+    const name = String(cells[nameColumn] ?? "");
     const entries = cells.flatMap((cell, column): [string, unknown][] => {
       const key = keys[column];
-      if (column === 0 || isEmpty(cell)) return [];
+      if (key === null || isBlank(cell)) return [];
       if (key === undefined)
         return [
           [

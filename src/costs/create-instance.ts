@@ -72,8 +72,6 @@ export interface InstanceInput extends Omit<Labels, "warnings" | "readAs"> {
   copy?: boolean;
 }
 
-export const NO_TOTALS = "it cannot hold of places, whose costs are made from their distances";
-
 function copyFacilityCosts(input: unknown, field = "openingCosts"): Float64Array {
   const isVector = isView(input) && input.shape.length === 1;
   const list = isVector ? Array.from({ length: input.shape[0] }, (_, u) => input.get(u)) : input;
@@ -306,7 +304,7 @@ export function createInstance(input: InstanceInput): Instance {
   if (distances.kind === "places") labels.coordinates ??= coordinatesOf(distances);
   const { costsIncludeDemand, connectionCosts } = input;
   checkOptions({ maxCells, costsIncludeDemand });
-  if (costsIncludeDemand && distances.kind === "places") throw invalidInstance(`costsIncludeDemand: ${NO_TOTALS}`);
+
   const isWeighed = connectionCosts === undefined || costsIncludeDemand === false;
   const fits = isWeighed || input.demands?.length === countClients(distances, openingCosts.length);
   const given = checkedWeights(isWeighed ? input : { demands: fits ? input.demands : undefined });

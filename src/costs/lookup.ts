@@ -1,7 +1,7 @@
 // One pair, or one whole row, of any store. For reports, writers and checks; a kernel uses a `Finder`.
 
 import type { InstanceData } from "../model/instance.js";
-import { findSorted, pick, positionsWhere } from "../runtime/memory.js";
+import { findSorted, pick, positions, positionsWhere } from "../runtime/memory.js";
 import {
   type Distances,
   demandOf,
@@ -41,6 +41,24 @@ function givenDistance({ distances, facilities }: Priced, v: number, u: number):
 export function distanceAt(instance: InstanceData, v: number, u: number): number {
   const store = storeOf(instance);
   return rounded(givenDistance(store, v, u), store.weights.round);
+}
+
+/** Whether there is a limit on distances, and it is sure to forbid nothing. */
+export function hasIdleLimit(instance: InstanceData): boolean {
+  const store = storeOf(instance);
+  const { facilities, clients, distances } = store;
+  const { maxDistance, round } = store.weights;
+  if (maxDistance === undefined) return false;
+  const isCut = (distance: number): boolean => distance < Infinity && rounded(distance, round) > maxDistance;
+  if (distances.kind === "matrix") return !distances.cells.some(isCut);
+  if (distances.kind === "pairs") return !(distances.length ?? distances.distance).some(isCut);
+  const farthest = (count: number, distanceOf: (i: number) => number): number =>
+    positions(count).reduce((most, i) => Math.max(most, distanceOf(i)), 0);
+  const reachOf = (v: number): number => farthest(facilities, (u) => placeDistance(distances, v, u));
+  if (store.kind === "matrix") return positions(clients).every((v) => !isCut(reachOf(v)));
+  // No pair is farther apart than the way through the first site and the first client.
+  const link = placeDistance(distances, 0, 0);
+  return !isCut(link) && !isCut(farthest(clients, (v) => placeDistance(distances, v, 0)) + link + reachOf(0));
 }
 
 export function costAt(instance: Pick<InstanceData, "store">, v: number, u: number): number {

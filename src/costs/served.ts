@@ -6,6 +6,7 @@ import { isUnweighted } from "./distances.js";
 import { costAt, distanceAt } from "./lookup.js";
 import { withScenario } from "./scenario.js";
 import { storeOf } from "./store.js";
+import { unitOf } from "./traits.js";
 
 /** Each client's flows, and what is left of one that is not wholly served. */
 export function deliveriesOf(
@@ -32,13 +33,13 @@ export function servedIn(given: InstanceData, result: Result): Served | undefine
   if (assignment === undefined) return undefined;
   const instance =
     options.demandScale === undefined ? given : withScenario(given, { demandScale: options.demandScale });
-  const { coordinates, demands, openingCosts } = instance;
+  const { demands, openingCosts } = instance;
   const { distances, weights } = storeOf(instance);
   const capacities =
     result.loads && withScenario(instance, { capacitated: true, capacities: options.capacities }).capacities;
   return {
     ...labelsOf(instance),
-    unit: distances.kind !== "places" ? undefined : distances.isGeographic ? "km" : coordinates?.unit,
+    unit: unitOf(instance),
     demands,
     open,
     siteCosts: open.map((u) => openingCosts[u]),

@@ -55,3 +55,9 @@ export function cheapestIsNearest(instance: HasStore): boolean {
   const { distances, weights } = storeOf(instance);
   return !weights.handling && (weights.rate === 0 || !(distances.kind === "pairs" && distances.length));
 }
+
+/** Of the distances, where it is known. */
+export function unitOf(instance: InstanceData): string | undefined {
+  const { places } = givenForm(instance);
+  return places && (places.isGeographic ? "km" : instance.coordinates?.unit);
+}

@@ -1,7 +1,7 @@
 // Pairs each record of a file with its instance, for `verify`.
 
 import { basename, resolve } from "node:path";
-import { fingerprintLike } from "../costs/fingerprint.js";
+import { hasSameCosts } from "../costs/identity.js";
 import { withScenario } from "../costs/scenario.js";
 import { latin1 } from "../formats/bytes/bytes.js";
 import { HEAD_BYTES } from "../formats/detect.js";
@@ -61,9 +61,8 @@ class Instances {
     for (const found of candidates) {
       // One that cannot be read is no match; if it is the only candidate, `check` reports why.
       const instance = await this.load(found, record).catch(() => undefined);
-      const stated = String(record.fingerprint);
       const posed = instance && withScenario(instance, record.options ?? {});
-      if (posed && fingerprintLike(posed, stated)?.split("-")[0] === stated.split("-")[0]) return found;
+      if (posed && hasSameCosts(String(record.fingerprint), posed)) return found;
     }
     return undefined;
   }

@@ -27,16 +27,11 @@ export function foreignBinary(head: string, name: string): string | undefined {
   return (BY_MAGIC.find(([magic]) => head.startsWith(magic)) ?? byName)?.[1];
 }
 
-/** `sites clients`, then four numbers for each site and three for each client, as in Coursera's course. */
-function listsCoordinates(sample: string): boolean {
-  const wordsOf = (line: string): string[] => line.trim().split(/\s+/);
-  if (wordsOf(sample.split(/[\r\n]+/, 2)[1] ?? "").length !== 4) return false;
-  const [first, ...lines] = sample.split(/[\r\n]+/);
-  const [sites, clients, more] = wordsOf(first).map(Number);
-  const whole = lines.slice(0, Math.min(sites + clients, lines.length - 1));
-  const fits = (line: string, i: number): boolean => wordsOf(line).length === (i < sites ? 4 : 3);
-  return more === undefined && sites > 0 && whole.length > 1 && whole.every(fits);
-}
+const MARKUP_NAMES: readonly [RegExp, string][] = [
+  [/<kml\b/i, "KML"],
+  [/<gpx\b/i, "GPX"],
+  [/opengis\.net\/gml|<\w+:FeatureCollection\b/, "GML"],
+];
 
 /** The same for text. */
 function foreignText(sample: string): string | undefined {
@@ -45,8 +40,11 @@ function foreignText(sample: string): string | undefined {
     return `it is AMPL data; ${AS_A_TABLE}`;
   if (/^(?!sep=)[A-Za-z]\w*\s*=\s*([[{]|array\dd\b|[\d.-]+\s*;)/.test(code))
     return `it is MiniZinc data, or the like; ${AS_A_TABLE}`;
-  if (!listsCoordinates(sample)) return undefined;
-  return "it seems to give sites and then clients by their coordinates, with no header; write them as CSV with the columns x, y, demand and opening cost";
+  if (!/^<(\?xml|!--|[\w:]+\s+(xmlns|version|creator)|kml|gpx)/.test(sample)) return undefined;
+  const format = MARKUP_NAMES.find(([sign]) => sign.test(sample))?.[1];
+  return format
+    ? `it is ${format}; save it as GeoJSON or a GeoPackage, as with: ogr2ogr places.geojson FILE`
+    : "it is XML; save its table as CSV";
 }
 
 export function refuseForeignText({ text }: Sample, reading: Reading): false {

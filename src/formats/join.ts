@@ -4,8 +4,9 @@ import { arePlaces, countClients } from "../costs/assemble.js";
 import { withFacilities } from "../costs/reshape.js";
 import { capacityList } from "../model/capacities.js";
 import { ruleIn } from "../model/count.js";
-import { counted, DualocError, someNames } from "../model/errors.js";
+import { counted, DualocError, invalidOption, someNames } from "../model/errors.js";
 import type { Coordinates } from "../model/instance.js";
+import { canonical, respelled } from "../model/names.js";
 import { flag } from "../model/settings.js";
 import { pick, positions, positionsWhere, toList } from "../runtime/memory.js";
 import { coordinatesFrom, inOneSystem, onEarth, SAME_DEGREES } from "./gis/places.js";
@@ -24,9 +25,10 @@ export interface Match {
 
 /** By the list's column that matches the most names, and of those has the fewest others. */
 function matchNames(own: readonly string[], list: SideList): Match {
-  const keys = own.map((name) => name.normalize("NFC"));
-  const matches = list.names.map((names): Match => {
-    const positions = new Map(names.map((name, row) => [name.normalize("NFC"), row]));
+  const keys = own.map(canonical);
+  const matches = list.names.map((given): Match => {
+    const names = respelled(given, own);
+    const positions = new Map(names.map((name, row) => [name, row]));
     const rows = keys.map((key) => positions.get(key) ?? -1);
     const used = new Set(rows);
     const extra = [...positions].flatMap(([name, row]) => (used.has(row) ? [] : name));
@@ -54,8 +56,16 @@ function namesOf({ names, count }: Side): readonly string[] {
   return names ?? Array.from({ length: count }, (_, i) => String(i + 1));
 }
 
-/** The list's row for each member of the side: by name or, where the list has none, in order. */
-function rowsFor(side: Side, list: SideList, what: string, reading: Reading): number[] {
+/** A list whose only names are numbers is joined by them, unless they have nothing to do with the instance. */
+function keyedFor(side: Side, list: SideList): SideList {
+  if (!list.keys?.length) return list;
+  const keyed = { ...list, names: list.keys };
+  const { length } = matchNames(namesOf(side), keyed).lacking;
+  return list.names.length > 0 || length === 0 || (side.names && length < side.count) ? keyed : list;
+}
+
+/** The list's row for each member of the side: by name or, where the list has none, in order. With `mayLack`, −1 for none. */
+function rowsFor(side: Side, list: SideList, what: string, reading: Reading, mayLack = false): number[] {
   if (list.names.length === 0) {
     if (list.count === side.count) return toList(positions(side.count));
     throw reading.fault(
@@ -64,11 +74,11 @@ function rowsFor(side: Side, list: SideList, what: string, reading: Reading): nu
     );
   }
   const { rows, lacking, extra } = matchNames(namesOf(side), list);
-  if (lacking.length > 0) {
+  if (lacking.length > 0 && (!mayLack || lacking.length === side.count)) {
     const whom = lacking.length > 1 ? `${lacking.length} ${side.many}:` : `the ${side.one}`;
     const unmatched = extra.length > 0 ? `; it has ${counted(extra.length, "other name")}: ${someNames(extra)}` : "";
     const fix = side.names
-      ? "add what is missing, or spell the names alike"
+      ? `add what is missing, or spell the names alike${what === "demand" && !mayLack ? `; or give ${flag("missingDemand", 0)}` : ""}`
       : `the ${side.many} have no names, so list only the numbers, in order`;
     throw reading.fault(
       undefined,
@@ -91,7 +101,7 @@ function valuesAt(values: ArrayLike<number>, rows: readonly number[]): Float64Ar
 function demandsAt(list: SideList, side: Side, rows: readonly number[], reading: Reading): Float64Array {
   const values = list.values as ArrayLike<number>;
   if (list.names.length === 0) return valuesAt(values, rows);
-  const keys = matchNames(namesOf(side), list).names.map((name) => name.normalize("NFC"));
+  const keys = matchNames(namesOf(side), list).names;
   const sums = new Map<string, number>();
   const repeated = new Set<string>();
   keys.forEach((key, row) => {
@@ -99,12 +109,22 @@ function demandsAt(list: SideList, side: Side, rows: readonly number[], reading:
     sums.set(key, (sums.get(key) ?? 0) + values[row]);
   });
   const whom = `${counted(repeated.size, "name has", "names have")} several rows in ${list.source}`;
-  if (repeated.size > 0) reading.warn(undefined, `${whom}, whose demands were summed: ${someNames([...repeated])}`);
-  return Float64Array.from(rows, (row) => sums.get(keys[row]) as number);
+  const others = list.unread?.length
+    ? `; if ${someNames(list.unread)} tells periods or cases apart, keep the rows of one`
+    : "";
+  if (repeated.size > 0)
+    reading.warn(undefined, `${whom}, whose demands were summed: ${someNames([...repeated])}${others}`);
+  const { missingDemand = 0 } = reading.options;
+  const missing = rows.filter((row) => row < 0).length;
+  if (missing > 0)
+    reading.notes.push(`the demand ${missingDemand} for ${counted(missing, "client")} that it leaves out`);
+  return Float64Array.from(rows, (row) => (row < 0 ? missingDemand : (sums.get(keys[row]) as number)));
 }
 
 function placesAtRows({ places }: SideList, rows: readonly number[]): SideList["places"] {
-  return places && { ...places, at: rows.flatMap((row) => places.at.slice(2 * row, 2 * row + 2)) };
+  return rows.includes(-1)
+    ? undefined
+    : places && { ...places, at: rows.flatMap((row) => places.at.slice(2 * row, 2 * row + 2)) };
 }
 
 function hasPlaces({ costs }: Draft): boolean {
@@ -174,7 +194,7 @@ function chooseCapacities(draft: Draft, reading: Reading): Float64Array | undefi
     return options.capacities === undefined
       ? draft.capacities
       : capacityList(options.capacities as number | number[], draft.facilities);
-  const rows = rowsFor(facilitySide(draft), list, "capacity", reading);
+  const rows = rowsFor(facilitySide(draft), keyedFor(facilitySide(draft), list), "capacity", reading);
   return valuesAt(list.capacities ?? (list.values as ArrayLike<number>), rows).map((value) =>
     Number.isNaN(value) ? Infinity : value,
   );
@@ -189,7 +209,7 @@ function chooseOpeningCosts(draft: Draft, reading: Reading): Float64Array {
         undefined,
         `${given.source} has places that this file lacks; to put the sites there, give ${flag("facilities")} ${given.source}`,
       );
-    const rows = rowsFor(facilitySide(draft), given, "opening cost", reading);
+    const rows = rowsFor(facilitySide(draft), keyedFor(facilitySide(draft), given), "opening cost", reading);
     joinPlaces(draft, "facilities", placesAtRows(given, rows), given.source, reading);
     joinSiteLists(draft, given, rows);
     return valuesAt(given.values as ArrayLike<number>, rows);
@@ -209,10 +229,13 @@ function chooseOpeningCosts(draft: Draft, reading: Reading): Float64Array {
 
 /** The draft with the sites, demands and opening costs that the options name, in place of its own. */
 export function joinLists(read: Draft, reading: Reading): Draft & { openingCosts: Float64Array } {
-  const { sites, demands } = reading;
+  const sites = reading.sites && !read.sitesArePlaced ? keyedFor(facilitySide(read), reading.sites) : reading.sites;
+  const demands = reading.demands && keyedFor(clientSide(read), reading.demands);
+  const mayLack = reading.options.missingDemand !== undefined;
+  if (mayLack && demands === undefined) throw invalidOption(`${flag("missingDemand")} needs ${flag("demands")}`);
   const draft = sites === undefined ? read : keepCandidates(read, sites, reading);
   const siteRows = sites && rowsFor(facilitySide(draft), sites, "row", reading);
-  const demandRows = demands && rowsFor(clientSide(draft), demands, "demand", reading);
+  const demandRows = demands && rowsFor(clientSide(draft), demands, "demand", reading, mayLack);
   const sitePlaces = sites && siteRows && placesAtRows(sites, siteRows);
   const clientPlaces = demands && demandRows && placesAtRows(demands, demandRows);
   if (sites && siteRows) {

@@ -58,6 +58,11 @@ export function lossesIn(asked: OutputFormat, instance: Instance, options: Scena
     losses.push(
       `the ${format} format cannot say that its capacities hold; give ${flag("capacitated")} when you use it`,
     );
+  const { weights } = givenForm(instance);
+  if (format === "points" && instance.demands && !weights.demands)
+    losses.push(
+      `the points format cannot say that its demands multiply nothing; give ${flag("costsIncludeDemand")} ${flag("costPerDistance", weights.rate)} when you use it`,
+    );
   const parts = lostParts(format, instance);
   if (parts.length > 0)
     losses.push(`the ${format} format keeps the costs, but not ${parts.join("; nor ")}; JSON keeps the whole instance`);

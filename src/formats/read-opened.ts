@@ -1,7 +1,6 @@
 // From an opened file, or a line of one, to a checked instance.
 
-import { arePlaces, assembleInstance, countClients } from "../costs/assemble.js";
-import { NO_TOTALS } from "../costs/create-instance.js";
+import { assembleInstance, countClients } from "../costs/assemble.js";
 import { NO_CAPACITIES } from "../model/capacities.js";
 import { COLUMN_ROLES, parseColumnChoice } from "../model/column-choice.js";
 import { labelsOf } from "../model/columns.js";
@@ -14,6 +13,7 @@ import type { Line } from "./bytes/bytes.js";
 import { utf8 } from "./bytes/bytes.js";
 import type { Opened } from "./detect.js";
 import { joinLists } from "./join.js";
+import { warnOfLookalikes } from "./lookalikes.js";
 import type { Draft, Reader, Reading } from "./reading.js";
 import { loadSideFiles } from "./side-files.js";
 
@@ -55,9 +55,9 @@ function refuseUnused({ shape }: Draft, reading: Reading): void {
 
 /** Whether the demands are to multiply the costs, or are in them already. */
 function settleDemands(draft: Draft, reading: Reading): Pick<Draft, "demands" | "includedDemands"> {
-  const { demands, includedDemands, costs } = draft;
+  const { demands, includedDemands } = draft;
   const { costsIncludeDemand: told } = reading.options;
-  if (told && arePlaces(costs)) throw reading.fault(undefined, `${flag("costsIncludeDemand")}: ${NO_TOTALS}`);
+
   if (told && (demands ?? includedDemands) !== undefined) reading.notes.push("the costs include the demands");
   else if (told) reading.warn(undefined, `${flag("costsIncludeDemand")} has no effect, since there are no demands`);
   if (told ?? draft.costsIncludeDemand) return { includedDemands: demands ?? includedDemands };
@@ -81,6 +81,7 @@ function siteValuesOf(draft: Draft, reading: Reading): SiteValues & Pick<Labels,
 
 function complete(read: Draft, name: string, reading: Reading, line?: number): Instance {
   refuseUnused(read, reading);
+  warnOfLookalikes(read, reading);
   const draft = joinLists(read, reading);
   const { costs, facilities, openingCosts } = draft;
   const { demands, includedDemands } = settleDemands(draft, reading);

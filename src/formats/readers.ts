@@ -5,8 +5,8 @@ import { filledLines } from "./bytes/lines.js";
 import { refuseForeignText } from "./foreign.js";
 import { readHolmberg, readOrlib } from "./read/orlib.js";
 import { readSimple } from "./read/simple.js";
-import type { Reader } from "./reading.js";
-import { isGraph, isJson, isOrlib, isPmedcap, SIMPLE_HEADER, TSPLIB_HEADER } from "./signs.js";
+import type { Draft, Reader } from "./reading.js";
+import { isGraph, isJson, isOrlib, isPmedcap, SIMPLE_HEADER, TSPLIB_HEADER, unusualWidth } from "./signs.js";
 
 /** Many instances, which are split apart before they are read. */
 export const JSON_LINES: Reader = { names: ["jsonl"], split: filledLines };
@@ -40,7 +40,7 @@ export const READERS: readonly Reader[] = [
   {
     names: ["parquet"],
     magic: /^PAR1[^ -~\t\r\n]/,
-    rows: async (stream, reading) => (await import("./gis/parquet.js")).parquetRows(stream, reading),
+    rows: async (stream, reading) => (await import("./parquet/parquet.js")).parquetRows(stream, reading),
   },
   {
     names: ["shapefile"],
@@ -69,7 +69,21 @@ export const READERS: readonly Reader[] = [
     recognises: isGraph,
     read: async (stream, reading) => (await import("./read/graph.js")).readGraph(stream, reading),
   },
-  { names: ["orlib"], recognises: isOrlib, read: readOrlib },
+  { names: ["orlib"], read: readOrlib },
+  {
+    names: [],
+    recognises: isOrlib,
+    async read(stream, reading): Promise<Draft> {
+      const width = unusualWidth(await stream.peek(1));
+      return width === undefined
+        ? readOrlib(stream, reading)
+        : (await import("./read/layouts.js")).readAnyLayout(stream, reading, width);
+    },
+  },
+  {
+    names: ["coursera", "lorena", "delmaire", "scp", "rail"],
+    read: async (stream, reading) => (await import("./read/layouts.js")).readLayout(stream, reading),
+  },
   { names: ["holmberg"], read: readHolmberg },
   TEXT_TABLE,
 ];

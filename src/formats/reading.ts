@@ -4,6 +4,7 @@ import { sparseExcess, sparseSize } from "../costs/create-store.js";
 import type { Distances } from "../costs/distances.js";
 import { counted, DualocError, interruption, messageOf } from "../model/errors.js";
 import type { Attributes, Labels } from "../model/instance.js";
+import { canonical } from "../model/names.js";
 import type { InputFormat, Rounding } from "../model/option-types.js";
 import type { AnyOptions, Settings } from "../model/options.js";
 import { DEFAULT_MAX_CELLS, type OptionKey, type ReadOptions } from "../model/options.js";
@@ -66,6 +67,10 @@ export interface SideList extends SiteLists {
   hint?: string;
   /** Each column that could name its rows, the likeliest first. Only a list of demands may repeat a name. */
   names: (readonly string[])[];
+  /** In place of `names`, for a join: those columns and any that number the rows, the likeliest first. */
+  keys?: (readonly string[])[];
+  /** The labels of the columns that were not read. */
+  unread?: string[];
   places?: PlaceList;
   /** Each row's columns, if they are to be kept. */
   attributes?: Attributes[];
@@ -178,6 +183,8 @@ export class Reading {
   columnsOption: OptionKey | undefined = "columns";
   sheetOption: OptionKey = "sheet";
   layerOption: OptionKey | undefined = "layer";
+  /** Of a table whose labels are known beforehand. They show what separates its cells. */
+  isLabel: ((cell: string) => boolean) | undefined;
   /** What places are counted in: "line", or "row" in a workbook. */
   unit = "line";
 
@@ -260,10 +267,10 @@ export class Reading {
   }
 
   /** Names that other files give to facilities, or to clients. They can show which side of a table is which. */
-  namesOf(side: "facilities" | "clients"): Set<string> {
+  namesOf(side: "facilities" | "clients", spelling = canonical): Set<string> {
     const lists = side === "clients" ? [this.demands] : [this.sites, this.given];
     const names = lists.flatMap((list) => (typeof list === "object" ? list.names.flat() : []));
-    return new Set(names.map((name) => name.normalize("NFC")));
+    return new Set(names.map(spelling));
   }
 
   /** Readers leave NaN where a cost is missing. That forbids the pair, but may be an oversight. */

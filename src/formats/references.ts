@@ -89,6 +89,11 @@ export class References {
       : `${instance}: ${this.source} has ${values.length > 0 ? "several values" : "no value"} for it`;
   }
 
+  valueFor(result: Result): number | undefined {
+    const found = this.find(result.instance, exactCount(result));
+    return typeof found === "number" ? found : undefined;
+  }
+
   /** Adds the reference and the distances from it to a result, or a warning. */
   measure(result: Result): void {
     const { instance, bound, upperBound } = result;

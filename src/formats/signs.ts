@@ -1,6 +1,7 @@
 // What shows, at the start of a text, which format it has.
 
 import { ruleIn } from "../model/count.js";
+import { latin1 } from "./bytes/bytes.js";
 import { orlibLength } from "./read/orlib.js";
 import type { Reading, Sample } from "./reading.js";
 import { needsNoOpeningCosts } from "./reading.js";
@@ -84,4 +85,20 @@ export function isJson({ text }: Sample, { name }: Reading): boolean {
 export function isOrlib({ text, isWhole }: Sample, reading: Reading): boolean {
   if (TWO_WHOLE_NUMBERS.test(text)) return !isToldTable(reading) && !isBareMatrix(text, isWhole, reading);
   return text === "" || (FAULTY_ORLIB_HEADER.test(text) && !text.includes("\0") && !hasOpeningCosts(reading));
+}
+
+/** How many numbers the second line has; or undefined if the file begins with OR-Library's two for each site. */
+export function unusualWidth(head: Uint8Array): number | undefined {
+  const [first, ...lines] = latin1(head, 1024)
+    .trim()
+    .split(/\s*[\r\n]\s*/, 8);
+  const [sites, clients] = first.split(/\s+/).map(Number);
+  const widths = lines.slice(0, sites).map((line) => line.split(/\s+/).length);
+  // With two sites, a row of costs looks the same.
+  if (clients > 2 && widths.length > 0 && widths.every((width) => width === 2)) return undefined;
+  const second =
+    latin1(head, 2 ** 16)
+      .trim()
+      .split(/\s*[\r\n]\s*/, 2)[1] ?? "";
+  return clients === 2 && widths[0] === 2 && sites === 2 ? undefined : (second.match(/\S+/g)?.length ?? 0);
 }

@@ -1,13 +1,18 @@
 // From what a method found to the record that the user gets.
 
 import { fingerprintOf } from "../costs/fingerprint.js";
+import { identityOf } from "../costs/identity.js";
+import { hasIdleLimit } from "../costs/lookup.js";
+import { unitOf } from "../costs/traits.js";
 import { ruleFields } from "../model/count.js";
 import type { Findings } from "../model/findings.js";
 import { LIST_NAMES } from "../model/findings.js";
 import type { InstanceData, Labels } from "../model/instance.js";
+import type { Settings } from "../model/options.js";
 import type { Result } from "../model/result.js";
 import { RECORD_VERSION } from "../model/result.js";
 import type { Fixings } from "../model/selection.js";
+import { flag } from "../model/settings.js";
 import { toList } from "../runtime/memory.js";
 import { overfillWarnings, serviceOf } from "./findings.js";
 import type { Request } from "./job.js";
@@ -34,6 +39,12 @@ export function labelled(found: Omit<Result, "version">, instance: Labels, own: 
   return result;
 }
 
+/** A limit that was meant in another unit mostly shows so. */
+function idleLimitWarning(instance: InstanceData, { method, maxDistance, within }: Settings): string {
+  const limit = method === "cover" ? flag("within", within) : flag("maxDistance", maxDistance);
+  return `${limit} forbids no pair, since none is so far apart; it is measured in ${unitOf(instance) ?? "the input's own unit"}`;
+}
+
 export function recordOf(
   findings: Findings,
   { instance, request, fixings, seconds, warnings = [] }: Recording,
@@ -52,9 +63,11 @@ export function recordOf(
   // The instance may have been made with these, and the record must say what was asked.
   found.options = rooms ? { ...settings, capacitated: true, ...(singleSource && { singleSource }) } : settings;
   found.fingerprint = fingerprintOf(instance);
+  found.identity = identityOf({ instance, settings, fixings });
   found.seconds = { read: 0, compute: seconds };
   const own = warning ? [...warnings, warning] : [...warnings];
   if (lists.assignment) own.push(...overfillWarnings(instance, lists.assignment));
+  if (hasIdleLimit(instance)) own.push(idleLimitWarning(instance, settings));
   const result = labelled(found, instance, own);
   // A proof of the bound is of little use if the plan cannot be checked.
   if (flows && (!request.summaryOnly || settings.proof)) result.flows = flows;

@@ -212,6 +212,7 @@ const READING = group(
     demandsSheet: { type: TEXT, help: "the sheet that holds the demands" },
     demandsLayer: { type: TEXT, help: "the layer that holds the demands" },
     demandColumns: { type: COLUMN_CHOICE, help: "which column is which among the demands" },
+    missingDemand: { type: AMOUNT, help: "the demand of a client that the file of demands leaves out" },
     costsIncludeDemand: {
       type: SWITCH,
       help: "each cost is already a client's total, so do not multiply it by the demand",

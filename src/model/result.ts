@@ -92,6 +92,8 @@ export interface Result extends RuleFields {
   options: Settings;
   /** A hash of the costs, the scenario and the names, by which the instance is known again. */
   fingerprint?: string;
+  /** A hash of the other data that the result depends on: the fixings, the demands, and distances beside the costs. */
+  identity?: string;
   /** The wall time for reading, and for all the rest. */
   seconds: { read: number; compute: number };
   /** How a table was understood: its shape, its counts, the role of each column, and any guess. */

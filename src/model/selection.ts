@@ -1,6 +1,7 @@
 import { positionsWhere, toList } from "../runtime/memory.js";
 import { DualocError, invalidOption, quote } from "./errors.js";
 import { clientName, facilityName, type InstanceData } from "./instance.js";
+import { canonical } from "./names.js";
 import type { Selection } from "./option-types.js";
 import type { FixingOptions } from "./options.js";
 import { didYouMean } from "./spelling.js";
@@ -10,13 +11,10 @@ export interface Fixings {
   closed: number[];
 }
 
-/** Keyboards and file systems compose accents differently. */
-function canonical(name: string): string {
-  return name.normalize("NFC");
-}
-
 /** The most commas in a name that is found though it was not quoted. */
 const MOST_COMMAS = 4;
+/** A list is cut at these. */
+const JOINTS = [", ", ",", "; ", ";"];
 
 function findPositions(
   selection: Selection,
@@ -31,7 +29,7 @@ function findPositions(
   for (const list of items.some((item) => typeof item === "string") ? lists.toReversed() : [])
     for (let i = 0; i < count; i++) byName.set(canonical(list?.[i] ?? String(i + 1)), i);
   const lookUp = (parts: unknown[]): number | undefined =>
-    byName.get(canonical(parts.join(", "))) ?? byName.get(canonical(parts.join(",")));
+    JOINTS.map((joint) => byName.get(canonical(parts.join(joint)))).find((position) => position !== undefined);
   /** The command line cuts "Merlin, ND" in two. That is undone where the parts are not all names by themselves. */
   const lengthAt = (at: number): number => {
     for (let length = Math.min(MOST_COMMAS + 1, items.length - at); length > 1; length--) {

@@ -1,6 +1,6 @@
 // Checks a tree's proof as docs/proof-format.md defines it, holding only the nodes that wait for their line.
 
-import { fingerprintLike } from "../costs/fingerprint.js";
+import { hasSameCosts } from "../costs/identity.js";
 import { DualocError, messageOf } from "../model/errors.js";
 import type { InstanceData } from "../model/instance.js";
 import { PROOF_VERSION } from "../model/result.js";
@@ -211,9 +211,7 @@ function checkHeader(value: unknown, instance: InstanceData): void {
       "BAD_INPUT",
       `it has version ${proof}, and this dualoc reads versions up to ${PROOF_VERSION}; upgrade dualoc`,
     );
-  const costsOf = (text: string): string => text.split("-")[0];
-  const stated = String(fingerprint);
-  const isOwn = fingerprint === undefined || costsOf(fingerprintLike(instance, stated) ?? stated) === costsOf(stated);
+  const isOwn = hasSameCosts(fingerprint as string | undefined, instance);
   if (facilities !== instance.facilities || clients !== instance.clients || !isOwn)
     throw new DualocError("BAD_INPUT", "it is the proof of another instance or scenario");
 }

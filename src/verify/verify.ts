@@ -1,6 +1,7 @@
 // Checks a result against its instance. It imports no kernel, so that no fault of theirs can vouch for itself.
 
 import { fingerprintLike } from "../costs/fingerprint.js";
+import { mismatchOf } from "../costs/identity.js";
 import { mayForbidPairs, withScenario } from "../costs/scenario.js";
 import { counted, messageOf, quote } from "../model/errors.js";
 import { checkIsInstance, clientName, type Instance, type InstanceData } from "../model/instance.js";
@@ -38,7 +39,7 @@ class Check extends Audit {
       this.fail(`the record holds no result, only the error: ${error?.message}`);
       return;
     }
-    if (!this.isSameInstance() || !this.readFixings()) return;
+    if (!this.isSameInstance()) return;
     for (const fault of fieldFaults(this.record, this.instance)) this.fail(fault);
     this.checkFixingOptions();
     const closed = allFixings(
@@ -78,19 +79,26 @@ class Check extends Audit {
       const sizes = `${record.facilities} × ${record.clients}, and this one is ${instance.facilities} × ${instance.clients}`;
       return this.fail(`wrong instance: the record is of one with facilities × clients ${sizes}`);
     }
-    if (record.fingerprint === undefined) return true;
-    const own = fingerprintLike(instance, String(record.fingerprint));
-    if (own === undefined) {
+    if (!this.readFixings()) return false;
+    const fixings = { open: [...this.fixed.open], closed: [...this.fixed.closed] };
+    const { method, options, fingerprint, identity } = record;
+    // Where the names differ, those of the plan to begin with cannot be looked up.
+    const stamp = { fingerprint, identity: this.hasSameNames ? identity : undefined };
+    const mismatch = mismatchOf(stamp, { instance, settings: { method, startPlan: options?.startPlan }, fixings });
+    if (mismatch === "costs") {
+      const [stated, own] = [fingerprint, fingerprintLike(instance, String(fingerprint))].map(
+        (text) => String(text).split("-")[0],
+      );
+      return this.fail(`wrong instance: the record's fingerprint is ${stated}, and this one's ${own}`);
+    }
+    if (mismatch === "form")
       this.verdict.unproved.push(
         "the record's fingerprint is of places or pairs, and cannot be compared with this matrix's",
       );
-      return true;
-    }
-    // Names do not enter a proof, so only the costs' half of the fingerprint is compared.
-    const [stated, actual] = [record.fingerprint, own].map((text) => String(text).split("-")[0]);
-    return (
-      stated === actual || this.fail(`wrong instance: the record's fingerprint is ${stated}, and this one's ${actual}`)
-    );
+    // A copy in another format may keep only the costs, and every claim is then checked against that copy.
+    if (mismatch === "details" && record.instance !== undefined && record.instance === instance.name)
+      this.fail("wrong instance: its costs are the record's, but its distances, demands or fixings are not");
+    return true;
   }
 
   private readFixings(): boolean {

@@ -297,7 +297,6 @@ test.each(
     ["a shapefile", Buffer.from([0, 0, 0x27, 0x0a, 0, 0]), {}, "shapefile"],
     ["MiniZinc", "% data\nn = 2;\ncost = [|1,2|3,4|];\n", {}, "MiniZinc"],
     ["AMPL", "param n := 2;\nparam f := 1 5 2 5;\n", {}, "AMPL"],
-    ["sites and clients by coordinates", "1 2\n5 9 0 0\n1 3 4\n1 6 8\n", {}, "coordinates"],
   ]),
 )("$what is refused", async ({ content, options, expected }) => {
   const error = await read(content, options).catch((caught) => caught);

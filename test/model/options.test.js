@@ -57,6 +57,7 @@ const CASES = {
   open: [["C"]],
   closed: [["B"]],
   openingCosts: [100],
+  missingDemand: [50, at.plain, { ...priced, demands: folder.write("some.csv", "client,demand\nAlba,7\nBra,8") }],
   inputFormat: ["holmberg", at.numbers],
   costPerDistance: [100],
   round: ["up"],

@@ -138,3 +138,18 @@ describe("files of release 0.3.0", () => {
     expect((await run(`verify ${name}-whole.json ${proof}`)).stdout).toContain("the plan is optimal");
   });
 });
+
+describe("files of release 0.4.0", () => {
+  const run = (line) => dualoc(line.split(" "), { cwd: folder.path("0.4.0") });
+
+  test("a stack opens, and its columns verify", async () => {
+    expect((await run("verify columns.npz")).stderr).toContain("3 verified, 0 failed");
+  });
+
+  test("a record with an identity resumes, and a checkpoint knows its command", async () => {
+    expect((await run("center lanes.csv -p 1 -o center.jsonl --resume")).stderr).toContain("1 already finished");
+    const question = "lanes.csv --opening-costs 1 --open N --checkpoint evaluate.ckpt --format json";
+    expect((await run(`evaluate ${question}`)).records[0].upperBound).toBe(5);
+    expect((await run(`solve ${question}`)).stderr).toContain("another command");
+  });
+});

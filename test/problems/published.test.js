@@ -71,7 +71,7 @@ describeIf(hasData, "the sample files")("files as users save them", () => {
 });
 
 describeIf(hasData, "the sample exports")("files as tools and people save them", () => {
-  const rows = ["exports", "field", "gis"].flatMap((folder) =>
+  const rows = ["exports", "field", "gis", "writers", "studies"].flatMap((folder) =>
     readTsv(join(DATA, folder, "expected.tsv")).map((row) => ({ ...row, folder })),
   );
   test.each(rows)("$folder/$file $arguments: $outcome", async (row) => {
@@ -83,7 +83,7 @@ describeIf(hasData, "the sample exports")("files as tools and people save them",
     if (code !== 0) expect(error.message).toContain(row.message_has);
     else if (row.outcome === "unproved" && status !== "optimal") expect(lower).toBeLessThanOrEqual(Number(row.optimum));
     else if (row.outcome !== "told" || !warnings.join().includes(row.message_has))
-      expect(upperBound / row.optimum).toBeCloseTo(1, row.folder === "gis" ? 7 : 8);
+      expect(upperBound / row.optimum).toBeCloseTo(1, ["gis", "studies"].includes(row.folder) ? 7 : 8);
   });
 });
 

@@ -21,7 +21,7 @@ import { breathe } from "../slices.js";
 import { expand } from "./glob.js";
 import { BYTES_PER_CELL, type Found, MEMORY_PER_TEXT_BYTE } from "./item.js";
 import { listFolder } from "./listing.js";
-import { hasOtherName, isHidden, isOwnOutput } from "./skip.js";
+import { hasOtherName, isHidden, isOwnOutput, isPartOfTable } from "./skip.js";
 import type { StackSplitter } from "./stacks.js";
 
 const START_BYTES = 1024;
@@ -40,6 +40,12 @@ const MAY_BE_JSON = /^(\xef\xbb\xbf)?\s*\{|^\x1f\x8b|^\xff\xfe|^\xfe\xff|^.?\x00
 
 function failed(name: string | undefined, error: unknown): Found {
   return { name, source: { kind: "failure", error: errorInfo(error) }, bytes: 0 };
+}
+
+function tableInParts(folder: string): Error {
+  const fix =
+    "join them, as with pandas.read_parquet(FOLDER).to_parquet(FILE); or if each is an instance, name the files";
+  return new DualocError("BAD_INPUT", `${folder}: this folder is one Parquet table in parts; ${fix}`);
 }
 
 /** Turns what the user named into instances to read, lazily and in a fixed order. */
@@ -137,6 +143,7 @@ export class InputFinder {
     const bundle: Found[] = [];
     for (const { name, isFile } of listFolder(folder)) {
       if (this.signal?.aborted) return;
+      if (isPartOfTable(prefix, name)) throw tableInParts(folder);
       const path = prefix + name;
       const isLookedInto = isFile && !this.isOther(path);
       const isPlain = isLookedInto && !this.mayHoldMany(path);
@@ -183,7 +190,8 @@ export class InputFinder {
         const file = await StackFile.open(opened, reading, this.hasStackedSide);
         isLeftOpen = file === undefined;
         this.expanded ||= !isLeftOpen;
-        if (file !== undefined) return yield* this.stacks.split(file.outline, file.ranges());
+        if (file !== undefined)
+          return yield* this.stacks.split(file.outline, file.ranges(undefined, this.stacks.place));
       } finally {
         if (!isLeftOpen) await opened.stream.close();
       }

@@ -1,5 +1,6 @@
 // One instance of a batch, from where it was found to what became of it.
 
+import type { Stamp } from "../../costs/identity.js";
 import type { Line } from "../../formats/bytes/bytes.js";
 import type { Opened } from "../../formats/detect.js";
 import type { ReadHooks, ReadInput } from "../../formats/reading.js";
@@ -40,8 +41,8 @@ export interface Found {
   source: Source;
   /** The memory that it is expected to need. */
   bytes: number;
-  /** The fingerprints of finished records under this name. */
-  known?: string[];
+  /** The stamps of finished records under this name. */
+  known?: Stamp[];
   checkpoint?: Checkpoint;
   /** How many instances it adds to those found, if not one. The start of a stack tells of all its items. */
   announces?: number;
@@ -86,7 +87,7 @@ export type Settled =
   /** It is not an instance. */
   | { kind: "skipped" }
   /** Its record from an earlier run still holds. */
-  | { kind: "unchanged"; fingerprint: string }
+  | { kind: "unchanged"; stamp: Stamp }
   /** The end of a request for a share of a search, or for a time slice of a tree. */
   | { kind: "share"; checkpoint: Checkpoint; proof: string };
 

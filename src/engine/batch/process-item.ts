@@ -1,8 +1,7 @@
 // The one way from an item to its outcome, on the calling thread, on a pool thread or through a cluster.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { fingerprintLike } from "../../costs/fingerprint.js";
-import { withScenario } from "../../costs/scenario.js";
+import { findSameRun } from "../../costs/identity.js";
 import { servedIn } from "../../costs/served.js";
 import { itemAt } from "../../costs/stack-items.js";
 import { openInput } from "../../formats/detect.js";
@@ -168,9 +167,8 @@ export async function processItem(
     const readSeconds = item.source.kind === "instance" ? 0 : secondsSince(started);
     const unapplied =
       item.source.kind === "instance" ? unappliedOptions(instance, givenForReading(batchRequest.read)) : [];
-    const posed = item.known ? withScenario(instance, batchRequest.request.settings) : instance;
-    const fingerprint = item.known?.find((known) => known === fingerprintLike(posed, known));
-    if (fingerprint !== undefined) return { kind: "unchanged", fingerprint };
+    const stamp = item.known && findSameRun(item.known, instance, requestFor(batchRequest, item).settings);
+    if (stamp !== undefined) return { kind: "unchanged", stamp };
 
     // Even the first look at a huge instance would keep an interrupt waiting.
     if (item.source.kind !== "instance" && isHuge(instance) && (await isAborted(host.hooks.signal)))

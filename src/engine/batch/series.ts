@@ -1,7 +1,6 @@
 // Runs a list of scenarios of one instance.
 
-import { fingerprintLike } from "../../costs/fingerprint.js";
-import { withScenario } from "../../costs/scenario.js";
+import { findSameRun, type Stamp } from "../../costs/identity.js";
 import type { ReadInput } from "../../formats/reading.js";
 import { readInputOf } from "../../formats/reading.js";
 import type { Series } from "../../jobs/compare.js";
@@ -29,8 +28,8 @@ export interface SeriesRun extends Series, Pick<BatchRequest, "keep" | "details"
   input: string | Instance;
   caller: Caller;
   keepsAttributes?: boolean;
-  /** The fingerprints of finished records. */
-  known?: string[];
+  /** The stamps of finished records. */
+  known?: Stamp[];
   onRead?(instance: Instance): void;
 }
 
@@ -88,8 +87,8 @@ export async function* runSeries(
     if (signal?.aborted) return undefined;
     const { request, read } = batchRequestOf(one.goal, one.options, run.caller);
     const instance = await readings.take(index, read);
-    const fingerprint = known?.find((own) => own === fingerprintLike(withScenario(instance, request.settings), own));
-    if (fingerprint !== undefined) return { kind: "unchanged", fingerprint, index, name: instance.name };
+    const stamp = known && findSameRun(known, instance, request.settings);
+    if (stamp !== undefined) return { kind: "unchanged", stamp, index, name: instance.name };
     const own = { request: { ...request, start }, read: typeof input === "string" ? {} : read, details };
     const outcome = await runner.runOne(
       inMemory(instance),

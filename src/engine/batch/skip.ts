@@ -8,7 +8,7 @@ const OTHER_EXTENSIONS =
   /\.(opt|bub|md|html?|pdf|png|jpe?g|svg|lp|mps|cpuprofile|log|[cm]?js|ts|py|sh|shx|dbf|prj|cpg|qix|qmd|sb[nx]|shp\.xml|gpkg-(wal|shm))(\.gz)?$/i;
 
 export const OWN_ASSIGNMENT =
-  /^(instance,|scenario,)?client,facility,serving cost(,demand,distance)?\n|^\{"type":"FeatureCollection","name":"dualoc assignment"/;
+  /^(instance,|scenario,)?client,facility,serving cost(,demand,distance(,facility load,facility capacity,capacity used)?)?\n|^\{"type":"FeatureCollection","name":"dualoc assignment"/;
 
 /** How our records, tables and assignments begin. */
 const OWN_OUTPUT = new RegExp(
@@ -26,6 +26,14 @@ const OWN_OUTPUT = new RegExp(
 export function hasOtherName(path: string): boolean {
   const name = basename(path);
   return OTHER_NAMES.test(name) || OTHER_EXTENSIONS.test(name);
+}
+
+/** What pyarrow, Spark and Dask call the parts of one table. */
+const PARQUET_PART = /^(part[-.]\d+.*|[\da-f]{32}(-\d+)?)\.parquet$|^_(common_)?metadata$/i;
+
+/** Whether this file shows that its folder is one table. */
+export function isPartOfTable(folder: string, name: string): boolean {
+  return PARQUET_PART.test(name) || (/\.parquet$/i.test(name) && /(\.parquet|=[^/\\]*)[/\\]$/i.test(folder));
 }
 
 export function isHidden(path: string): boolean {

@@ -2,6 +2,8 @@
 
 import { createHash } from "node:crypto";
 import { statSync } from "node:fs";
+import { fingerprintOf } from "../../costs/fingerprint.js";
+import { identityOf, type Mismatch, mismatchOf, type Posed } from "../../costs/identity.js";
 import { inPieces } from "../../formats/write-instance.js";
 import { DualocError } from "../../model/errors.js";
 import type { TreeState } from "../../tree/state.js";
@@ -13,24 +15,34 @@ import { parseTree, treeLines } from "./tree-lines.js";
 const CHECKPOINT_VERSION = 1;
 
 /** What a run must share with a checkpoint to go on from it. */
-export interface Identity {
-  fingerprint: string;
+export interface TreeRun extends Posed {
   options: { seed: number; gap: number; cutoff?: number; open: number[]; closed: number[]; proof: boolean };
 }
+
+const OTHER_INSTANCE = "another instance, or of other options that change its costs or its count";
+/** Names do not enter a tree, and the fixings are among the options. */
+const REFUSED: Partial<Record<Mismatch, string>> = {
+  form: OTHER_INSTANCE,
+  costs: OTHER_INSTANCE,
+  question: "another command",
+  details: "another instance, which has the same costs, but other distances or demands",
+};
 
 export interface Kept {
   tree?: TreeState;
   proof?: ProofMark;
 }
 
-export function writeCheckpoint(path: string, identity: Identity, { tree, proof }: Kept): void {
+export function writeCheckpoint(path: string, run: TreeRun, { tree, proof }: Kept): void {
+  const { instance, options, settings } = run;
+  const stamp = { fingerprint: fingerprintOf(instance), identity: identityOf(run), method: settings.method };
   const hash = createHash("sha256");
   const hashed = (line: string): string => {
     hash.update(line);
     return `${line}\n`;
   };
   function* text(): Generator<string> {
-    yield hashed(JSON.stringify({ checkpoint: CHECKPOINT_VERSION, ...identity, proof }));
+    yield hashed(JSON.stringify({ checkpoint: CHECKPOINT_VERSION, ...stamp, options, proof }));
     for (const line of tree ? treeLines(tree) : []) yield hashed(line);
     yield `${JSON.stringify({ sha256: hash.digest("hex") })}\n`;
   }
@@ -53,19 +65,22 @@ function checkedLines(path: string, refuse: (cause: string) => Error): string[] 
 }
 
 /** Undefined if there is none yet. */
-export function readCheckpoint(path: string, identity: Identity): Kept | undefined {
+export function readCheckpoint(path: string, run: TreeRun): Kept | undefined {
   if (!statSync(path, { throwIfNoEntry: false })?.size) return undefined;
   const refuse = (cause: string): Error =>
     new DualocError("BAD_INPUT", `${path}: ${cause}; to start again, remove it or choose another name`);
-  const [first, ...tree] = checkedLines(path, refuse);
-  const { fingerprint, options, proof } = JSON.parse(first);
-  // Names do not enter a tree.
-  if (fingerprint.split("-")[0] !== identity.fingerprint.split("-")[0])
-    throw refuse("the checkpoint is of another instance, or of other options that change its costs or its count");
-  for (const [name, value] of Object.entries(identity.options)) {
+  const [first, ...lines] = checkedLines(path, refuse);
+  const { fingerprint, identity, method, options, proof } = JSON.parse(first);
+  const mismatch = mismatchOf({ fingerprint, identity, method, fixings: options }, run);
+  if (mismatch && REFUSED[mismatch]) throw refuse(`the checkpoint is of ${REFUSED[mismatch]}`);
+  for (const [name, value] of Object.entries(run.options)) {
     const [was, is] = [options[name], value].map((one) => JSON.stringify(one)?.slice(0, 60) ?? "not set");
     if (JSON.stringify(options[name]) !== JSON.stringify(value))
       throw refuse(`the checkpoint was written with other options (${name} was ${was}, and now is ${is})`);
   }
-  return { tree: tree.length > 0 ? parseTree(tree) : undefined, proof };
+  const tree = lines.length > 0 ? parseTree(lines) : undefined;
+  // One that does not name its command may be of `evaluate`, unless its plan opens a site that was not fixed.
+  const mayBeEvaluated = options.open.length > 0 && (tree?.open.length ?? 0) <= options.open.length;
+  const isDoubtful = method === undefined && (mayBeEvaluated || run.settings.method === "evaluate");
+  return isDoubtful ? undefined : { tree, proof };
 }

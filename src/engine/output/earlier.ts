@@ -2,10 +2,12 @@
 
 import { resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import { type Stamp, stampOf } from "../../costs/identity.js";
 import { splitLines } from "../../formats/bytes/lines.js";
 import { Reading } from "../../formats/reading.js";
 import { type Codec, type Outline, outlineOf, type StoredRecord } from "../../formats/records/codec.js";
 import { splitRecords } from "../../formats/records/read-records.js";
+import type { References } from "../../formats/references.js";
 import type { Series } from "../../jobs/compare.js";
 import { DualocError, invalidOption, messageOf } from "../../model/errors.js";
 import type { Settings } from "../../model/options.js";
@@ -21,6 +23,8 @@ export interface Span {
 
 export interface Earlier extends Span {
   outline: Outline;
+  /** Absent if it cannot stand for any run: it failed, was interrupted, or was measured against another reference. */
+  stamp: Stamp | undefined;
   /** Whether this run has met its name, and whether it has taken this very record over. */
   isMet: boolean;
   isKept: boolean;
@@ -31,6 +35,7 @@ export interface Expected {
   certificate: boolean;
   /** Its records differ in one option. Their fingerprints tell them apart. */
   series?: Series;
+  references?: References;
 }
 
 /** Undefined where the record cannot tell. */
@@ -114,19 +119,19 @@ export class EarlierRecords {
     return records;
   }
 
-  /** The fingerprints of the finished records under a name; for an item of a stack, of those with its `own` settings. */
-  fingerprints(name: string | undefined, own?: Settings): string[] | undefined {
+  /** The stamps of the finished records under a name; for an item of a stack, of those with its `own` settings. */
+  stamps(name: string | undefined, own?: Settings): Stamp[] | undefined {
     const fits = ({ options }: Outline): boolean =>
       !own || OWN_OPTIONS.every((key) => isDeepStrictEqual(options[key], own[key]));
-    const finished = this.named(name).filter(({ outline }) => isFinished(outline) && fits(outline));
-    return finished.length > 0 ? finished.map(({ outline }) => outline.fingerprint as string) : undefined;
+    const stamps = this.named(name).flatMap(({ outline, stamp }) => (stamp && fits(outline) ? stamp : []));
+    return stamps.length > 0 ? stamps : undefined;
   }
 
-  /** Notes that this run has a result for the name; with a fingerprint, that result is the earlier record. */
-  meet(name: string | undefined, fingerprint?: string): Earlier | undefined {
+  /** Notes that this run has a result for the name; with a stamp, that result is the earlier record. */
+  meet(name: string | undefined, stamp?: Stamp): Earlier | undefined {
     const records = this.named(name);
     for (const record of records) record.isMet = true;
-    const matches = records.filter(({ outline }) => isFinished(outline) && outline.fingerprint === fingerprint);
+    const matches = records.filter((record) => stamp && isDeepStrictEqual(record.stamp, stamp));
     const kept = matches.find(({ isKept }) => !isKept) ?? matches[0];
     if (kept !== undefined) kept.isKept = true;
     return kept;
@@ -154,7 +159,11 @@ export class EarlierRecords {
   private add(stored: StoredRecord, span: Span, expected: Expected, path: string): void {
     checkSameOptions(stored, expected, path);
     if (!expected.series && !mayHaveOwnOptions(stored)) stored.options = expected.settings;
-    const record = { ...span, outline: outlineOf(stored, expected.series !== undefined), isMet: false, isKept: false };
+    const holds =
+      isFinished(stored) && stored.fingerprint && stored.reference === expected.references?.valueFor(stored);
+    const stamp = holds ? stampOf(stored, stored.completed === undefined) : undefined;
+    const outline = outlineOf(stored, expected.series !== undefined);
+    const record = { ...span, outline, stamp, isMet: false, isKept: false };
     // A later record of a name replaces one that had failed or was interrupted.
     this.byName.set(resolve(stored.instance ?? ""), [
       ...this.named(stored.instance).filter(({ outline }) => isFinished(outline)),

@@ -7,7 +7,7 @@ import type { Settings } from "../../model/options.js";
 import { proofVersionFor } from "../../model/result.js";
 import type { Fixings } from "../../model/selection.js";
 import { now } from "../../runtime/clock.js";
-import { type Identity, readCheckpoint, writeCheckpoint } from "./checkpoint-file.js";
+import { readCheckpoint, type TreeRun, writeCheckpoint } from "./checkpoint-file.js";
 import { ProofFile } from "./proof-file.js";
 
 const DEFAULT_SECONDS_BETWEEN = 60;
@@ -16,7 +16,7 @@ const DEFAULT_SECONDS_BETWEEN = 60;
 export class TreeFiles implements TreeStorage {
   readonly saved: SavedJob | undefined;
   readonly proof: ((lines: string) => void) | undefined;
-  private readonly identity: Identity;
+  private readonly run: TreeRun;
   private readonly proofFile: ProofFile | undefined;
   private proofWarning: string | undefined;
   private checkpointWarning: string | undefined;
@@ -30,14 +30,17 @@ export class TreeFiles implements TreeStorage {
     const { checkpoint, proof, seed, gap = 0 } = settings;
     const { facilities, clients } = instance;
     const fingerprint = fingerprintOf(instance);
-    this.identity = {
-      fingerprint,
+    this.run = {
+      instance,
+      // The plan to begin with matters only until there is a tree.
+      settings: { method: settings.method },
+      fixings,
       options: { seed, gap, cutoff: settings.cutoff, ...fixings, proof: proof !== undefined },
     };
-    const kept = checkpoint === undefined ? undefined : readCheckpoint(checkpoint, this.identity);
+    const kept = checkpoint === undefined ? undefined : readCheckpoint(checkpoint, this.run);
     this.saved = kept?.tree && { tree: kept.tree };
     // That it cannot be written should show now, and not after an hour.
-    if (checkpoint !== undefined && kept === undefined) writeCheckpoint(checkpoint, this.identity, {});
+    if (checkpoint !== undefined && kept === undefined) writeCheckpoint(checkpoint, this.run, {});
     if (proof === undefined) return;
     this.proofFile = new ProofFile(proof, kept?.proof);
     this.proof = (lines: string): void => this.append(lines);
@@ -61,7 +64,7 @@ export class TreeFiles implements TreeStorage {
     if (!tree) return;
     const started = now();
     try {
-      writeCheckpoint(checkpoint, this.identity, { tree, proof: this.proofFile?.mark() });
+      writeCheckpoint(checkpoint, this.run, { tree, proof: this.proofFile?.mark() });
       this.checkpointWarning = undefined;
     } catch (error) {
       this.checkpointWarning = `the checkpoint is not up to date: ${messageOf(error)}`;

@@ -5,22 +5,40 @@ import type { Database, SqlValue } from "sql.js";
 import startSqlite from "sql.js/dist/sql-wasm-inline.js";
 import type { ByteStream } from "../../formats/bytes/byte-stream.js";
 import { viewOf } from "../../formats/bytes/bytes.js";
+import { asShown } from "../../formats/decimals.js";
 import { chooseLayer, type Feature, featureRows } from "../../formats/gis/features.js";
 import type { Geometry } from "../../formats/gis/geometry.js";
 import { systemOf } from "../../formats/gis/identify.js";
 import { type CoordinateSystem, NO_SYSTEM } from "../../formats/gis/system.js";
 import type { Reading } from "../../formats/reading.js";
-import type { RowBatches } from "../../formats/table/cells.js";
-import { cellOf } from "../../formats/table/cells.js";
+import { cellOf, type RowBatches } from "../../formats/table/cells.js";
 import { quote } from "../../model/errors.js";
 
 /** A geometry begins with a header, and then a box of one of these sizes, in bytes. */
 const HEADER_BYTES = 8;
 const BOX_BYTES = [0, 32, 48, 48, 64];
 
+/** WKB's code for a collection; and what its CurvePolygon and MultiSurface are if nothing in them bends. */
+const COLLECTION = 7;
+const STRAIGHT: Record<number, string> = { 10: "Polygon", 12: "MultiPolygon" };
+
 function geometryIn(blob: SqlValue): Geometry | null {
   if (!(blob instanceof Uint8Array)) return null;
-  return wkbToGeojson({ view: viewOf(blob), offset: HEADER_BYTES + BOX_BYTES[(blob[3] >> 1) & 7] });
+  const [view, offset] = [viewOf(blob), HEADER_BYTES + BOX_BYTES[(blob[3] >> 1) & 7]];
+  const isLittle = blob[offset] === 1;
+  const code = view.getUint32(offset + 1, isLittle);
+  const kind = code % 1000;
+  if (kind <= COLLECTION) return wkbToGeojson({ view, offset });
+  // The library knows no curves. A surface is laid out as a collection is, and its parts are mostly straight.
+  const curved = { type: "a curve" };
+  if (!(kind in STRAIGHT)) return curved;
+  view.setUint32(offset + 1, code - kind + COLLECTION, isLittle);
+  try {
+    const { geometries } = wkbToGeojson({ view, offset }) as { geometries: Geometry[] };
+    return { type: STRAIGHT[kind], coordinates: geometries.map(({ coordinates }) => coordinates) };
+  } catch {
+    return curved;
+  }
 }
 
 function* select(database: Database, query: string, ...values: SqlValue[]): Generator<Record<string, SqlValue>> {
@@ -57,8 +75,13 @@ async function layerRows(database: Database, reading: Reading): Promise<RowBatch
   const [shape] = kinds.has("gpkg_geometry_columns")
     ? select(database, "SELECT * FROM gpkg_geometry_columns WHERE table_name = ?", layer)
     : [];
+  const singles = [...select(database, "SELECT name FROM pragma_table_info(?) WHERE upper(type) = 'FLOAT'", layer)];
   const features: Feature[] = [];
   for (const { [String(shape?.column_name)]: blob, ...properties } of records) {
+    for (const name of singles.map((one) => String(one.name))) {
+      const value = properties[name];
+      if (typeof value === "number" && Math.fround(value) === value) properties[name] = asShown(value);
+    }
     features.push({ geometry: geometryIn(blob), properties });
     reading.checkSparseSize(undefined, 1, shape ? features.length >> 1 : 1, features.length);
   }
@@ -72,7 +95,7 @@ async function layerRows(database: Database, reading: Reading): Promise<RowBatch
     line: i + 1,
     cells: titles.map((title) => cellOf(properties?.[title])),
   }));
-  return { batches: [[{ line: 0, cells: titles }], rows], impliesDecimalPoint: true };
+  return { batches: [[{ line: 0, cells: titles }], rows], impliesDecimalPoint: true, schema: { hasIndex: false } };
 }
 
 export async function geoPackageRows(stream: ByteStream, reading: Reading): Promise<RowBatches> {

@@ -10,19 +10,29 @@ const FIELD_BYTES = 32;
 const END_OF_FIELDS = 0x0d;
 const DELETED = 0x2a;
 /** The code pages that the header's language byte can name, for a file with no .cpg. */
-const CODE_PAGES: Record<number, string> = {
-  1: "437",
-  2: "850",
-  19: "932",
-  77: "936",
-  78: "949",
-  79: "950",
-  100: "852",
-  101: "866",
-  200: "1250",
-  201: "1251",
-  202: "1254",
-  203: "1253",
+const CODE_PAGES: Record<string, readonly number[]> = {
+  437: [1, 9, 11, 13, 15, 17, 21, 24, 25, 27],
+  737: [106, 134],
+  850: [2, 10, 14, 16, 18, 20, 22, 26, 29, 37, 55],
+  852: [31, 34, 35, 64, 100, 135],
+  857: [107, 136],
+  860: [36],
+  861: [103],
+  863: [28, 108],
+  865: [8, 23, 102],
+  866: [38, 101],
+  874: [80, 124],
+  932: [19, 123],
+  936: [77, 122],
+  949: [78, 121],
+  950: [79, 120],
+  1250: [200],
+  1251: [201],
+  1253: [203],
+  1254: [202],
+  1255: [125],
+  1256: [126],
+  1257: [204],
 };
 
 /** A .cpg may hold `UTF-8`, `1252`, `ANSI 1251` or `88591`. */
@@ -38,7 +48,7 @@ async function textReader(
   reading: Reading,
 ): Promise<(field: Uint8Array) => string> {
   reading.obeyed.add("encoding");
-  const stated = page || CODE_PAGES[bytes[29]];
+  const stated = page || Object.keys(CODE_PAGES).find((name) => CODE_PAGES[name].includes(bytes[29]));
   const name = reading.options.encoding ?? (stated && encodingNamed(stated));
   const decoder = await reading.platform.decoder(name || "windows-1252");
   if (decoder === undefined)

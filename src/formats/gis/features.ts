@@ -62,7 +62,12 @@ export function featureRows(
   });
   if (features.some(({ geometry }) => isArea(geometry))) reading.notes.push("each polygon stands at its centroid");
   const axes = !hasPlaces ? [] : isInDegrees ? ["longitude", "latitude"] : ["x", "y"];
-  return { batches: [[{ line: 0, cells: [...axes, ...kept, ...ids] }], rows], impliesDecimalPoint: true, system };
+  return {
+    batches: [[{ line: 0, cells: [...axes, ...kept, ...ids] }], rows],
+    impliesDecimalPoint: true,
+    schema: { hasIndex: false },
+    system,
+  };
 }
 
 /** The layer that was asked for, or else the only one that holds neither the sites nor the demands. */

@@ -4,7 +4,7 @@ import { type CoordinateSystem, WGS_84 } from "./system.js";
 
 /** As a URN, a URL or in short; a compound system goes by its horizontal part, which comes first. */
 const EPSG_CODE = /^(?:urn:.*?:|https?:.*?\/)?EPSG(?::(?:[\d.]*:)?|\/[\d.]+\/|\.xml#)(\d+)(?:$|[+,&])/i;
-const PLAIN_DEGREES = /^[^[]*CRS:?84h?$|^GEOGCS\["(GCS_)?WGS[_ ](19)?84"/i;
+const PLAIN_DEGREES = /^[^[]*CRS:?(84h?|83|27)$|^GEOGCS\["(GCS_)?WGS[_ ](19)?84"/i;
 
 /** From a name such as `EPSG:32632`, or a definition in WKT or PROJJSON. The usual degrees need no library. */
 export async function systemOf(stated: string | object): Promise<CoordinateSystem> {

@@ -6,7 +6,10 @@ declare module "shpjs" {
 
 /** The EPSG registry, by code. The build keeps only these fields. */
 declare module "epsg-index/all.json" {
-  const systems: Record<string, { name: string; proj4: string | null; unit: string | null } | undefined>;
+  const systems: Record<
+    string,
+    { name: string; proj4: string | null; unit: string | null; wkt: string | null } | undefined
+  >;
   export default systems;
 }
 

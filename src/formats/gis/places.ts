@@ -36,20 +36,26 @@ export function onEarth(list: PlaceList, reading: Reading): PlaceList {
   if (system.isRough)
     reading.warn(
       undefined,
-      `the datum of ${quote(system.name)} is not known, so the places of ${source} may be some hundred metres off; save both files in one system`,
+      `the datum of ${quote(system.name)} is not known for sure, so the places of ${source} may be some hundred metres off; save both files in one system`,
     );
   reading.notes.push(`turned ${source} from ${quote(system.name)} into degrees`);
   return { source, kind: "geographic", at };
 }
 
+/** Two formulas for the shift from one datum differ by less than this: about 30 metres. */
+const SAME_DATUM = 3e-4;
+
+/** The datums' shifts are compared apart from the projections, since a code and a .prj seldom have the same, or any. */
 function areOnePlane(one: CoordinateSystem, other: CoordinateSystem, [x, y]: readonly number[]): boolean {
   if (one.definition === other.definition) return true;
-  const [here, there] = [inDegrees(one, x, y), inDegrees(other, x, y)];
-  return (
-    one.unit === other.unit &&
-    here !== undefined &&
-    here.every((angle, i) => Math.abs(angle - (there?.[i] ?? Infinity)) < SAME_DEGREES)
-  );
+  const agree = (way: "toDegrees" | "unproject", tolerance: number): boolean => {
+    const [here, there] = [one, other].map((system) => inDegrees({ ...system, toDegrees: system[way] }, x, y));
+    return here?.every((angle, i) => Math.abs(angle - (there?.[i] ?? Infinity)) < tolerance) === true;
+  };
+  if (one.unit !== other.unit) return false;
+  const isOneDatum = one.isRough || other.isRough || agree("toDegrees", SAME_DATUM);
+  const isOneEarth = Math.abs((one.radius ?? 0) - (other.radius ?? 0)) < 1;
+  return agree("toDegrees", SAME_DEGREES) || (isOneDatum && isOneEarth && agree("unproject", SAME_DEGREES));
 }
 
 function isStated({ system }: PlaceList): boolean {

@@ -14,6 +14,16 @@ import { NO_SYSTEM } from "./system.js";
 /** The bytes of the part with this extension, if there is one. */
 export type ShapefileParts = (extension: "shp" | "dbf" | "prj" | "cpg") => Promise<Uint8Array | undefined>;
 
+const SHAPE_TYPE_AT = 32;
+
+/** A copy that claims the flat kind of its shapes. Heights count for nothing, and the library reads past some. */
+function withoutHeights(shp: Uint8Array): DataView {
+  const view = viewOf(new Uint8Array(shp));
+  const type = view.getInt32(SHAPE_TYPE_AT, true);
+  if (type > 10 && type < 20) view.setInt32(SHAPE_TYPE_AT, type - 10, true);
+  return view;
+}
+
 export async function shapefileRows(part: ShapefileParts, reading: Reading): Promise<RowBatches> {
   const [shp, dbf] = [(await part("shp")) as Uint8Array, await part("dbf")];
   if (dbf === undefined)
@@ -30,7 +40,7 @@ export async function shapefileRows(part: ShapefileParts, reading: Reading): Pro
     // The library stops without a word where a file breaks off.
     if (2 * viewOf(shp).getInt32(24) > shp.length) throw new Error("its .shp is cut short");
     const attributes = await readAttributes(dbf, cpg, reading);
-    const shapes = parseShp(viewOf(new Uint8Array(shp)));
+    const shapes = parseShp(withoutHeights(shp));
     if (shapes.length !== attributes.length)
       throw new Error(
         `it has ${counted(shapes.length, "shape")}, but ${counted(attributes.length, "record")} in its .dbf`,

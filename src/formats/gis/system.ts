@@ -16,8 +16,11 @@ export interface CoordinateSystem {
   definition?: string;
   /** Of a projection, such as "metres". */
   unit?: string;
-  /** Whether `toDegrees` lacks the shift from an old datum, and so may be some hundred metres off. */
+  /** Whether `toDegrees` lacks, or only guesses, the shift from an old datum, and so may be some hundred metres off. */
   isRough?: boolean;
+  /** Of a projection: to longitude and latitude on its own datum; and the radius of that datum's Earth. */
+  unproject?(x: number, y: number): number[];
+  radius?: number;
   /** To longitude and latitude on WGS 84. */
   toDegrees?(x: number, y: number): number[];
 }

@@ -1,9 +1,9 @@
 // An instance or a stack from NumPy's arrays: what each array is, whether their shapes fit, and the draft.
 
 import { arePlaces, coordinatesOf } from "../../costs/assemble.js";
-import { checkedWeights, isNotAllOne, NO_TOTALS } from "../../costs/create-instance.js";
+import { checkedWeights, isNotAllOne } from "../../costs/create-instance.js";
 import { distancesOfPoints } from "../../costs/points.js";
-import { parseArrayChoice } from "../../model/column-choice.js";
+import { parseArrayChoice, parseColumnChoice } from "../../model/column-choice.js";
 import { STATED_COUNT } from "../../model/count.js";
 import { counted, quote } from "../../model/errors.js";
 import type { Rounding } from "../../model/option-types.js";
@@ -13,6 +13,7 @@ import type { ArrayKey, Shaped } from "../../model/shapes.js";
 import { ARRAY_AXES, ARRAY_KEYS, isStacked, shapeFault, shapesText, shapeText } from "../../model/shapes.js";
 import { blankFor } from "../../model/stack.js";
 import type { ByteStream } from "../bytes/byte-stream.js";
+import { asShown } from "../decimals.js";
 import { orientBare } from "../orientation.js";
 import type { Draft, KeyedArray, NpyArray, Reading, SideKind, SideList } from "../reading.js";
 import { checkHoldsNumbers, holdsText, peekHeader, readDoubles, readWhole } from "./npy.js";
@@ -41,8 +42,14 @@ export function withAxes(arrays: readonly KeyedArray[]): (KeyedArray & Shaped)[]
   return arrays.filter((array): array is KeyedArray & Shaped => array.axes !== undefined);
 }
 
-function loneKey({ options }: Reading): ArrayKey {
-  return options.inputFormat === "points" ? "points" : "distances";
+/** Whether `--columns` says that the two columns of an array are x and y. Distances do not depend on which is which. */
+function isToldPlanar({ options }: Reading): boolean {
+  const told = parseColumnChoice(options.columns ?? {});
+  return told?.size === 2 && [told.get("x"), told.get("y")].sort().join() === "1,2";
+}
+
+function loneKey(reading: Reading): ArrayKey {
+  return reading.options.inputFormat === "points" || isToldPlanar(reading) ? "points" : "distances";
 }
 
 /** A .npy file, whose first axis is that of the items if it has three. */
@@ -50,6 +57,14 @@ export async function loneArray(stream: ByteStream, reading: Reading, key = lone
   const header = await peekHeader(stream, reading);
   const array = keyed({ ...header, name: reading.name, reading, open: async () => stream }, key, reading);
   checkHoldsNumbers(array);
+  if (key === "points" && isToldPlanar(reading)) {
+    if (array.shape.at(-1) !== 2)
+      throw reading.fault(
+        undefined,
+        `${flag("columns")} names two of its ${array.shape.at(-1)} columns; for all of them, give ${flag("inputFormat", "points")}`,
+      );
+    reading.obeyed.add("columns");
+  }
   return array;
 }
 
@@ -114,6 +129,9 @@ async function valuesOrBlank(array: KeyedArray, reading: Reading): Promise<Float
   const [height = 1, width = 1] = array.shape.slice(+isBlank);
   reading.checkSize(undefined, width, height);
   if (isBlank) return blankFor(array.key as ArrayKey, height * width);
+  // Amounts must add up as the decimals that they show.
+  if (array.type === "f4" && (array.key === "demands" || array.key === "capacities"))
+    return (await readDoubles(array)).map(asShown);
   return readDoubles(
     array,
     array.axes?.includes("clients") && array.axes.includes("sites")
@@ -252,8 +270,7 @@ export async function readArrays(found: readonly KeyedArray[], reading: Reading)
       undefined,
       "connectionCosts are taken to include the demands; to multiply by them, call that array distances",
     );
-  if (costsIncludeDemand && draft.shape === "points")
-    throw reading.fault(undefined, `costsIncludeDemand: ${NO_TOTALS}`);
+
   return Object.assign(draft, {
     openingCosts: await arrays.list("openingCosts", facilities),
     demands,

@@ -1,11 +1,5 @@
-import { arePlaces, asDistances, countClients } from "../../costs/assemble.js";
-import {
-  checkedWeights,
-  copyDistances,
-  type InstanceInput,
-  isNotAllOne,
-  NO_TOTALS,
-} from "../../costs/create-instance.js";
+import { asDistances, countClients } from "../../costs/assemble.js";
+import { checkedWeights, copyDistances, type InstanceInput, isNotAllOne } from "../../costs/create-instance.js";
 import { writeRow } from "../../costs/lookup.js";
 import { capacityList, RESPECT_CAPACITIES } from "../../model/capacities.js";
 import { counted, DualocError, quote } from "../../model/errors.js";
@@ -105,8 +99,7 @@ class JsonInstance {
     const { costsIncludeDemand } = fields;
     if (costsIncludeDemand != null && typeof costsIncludeDemand !== "boolean")
       throw this.fault(`costsIncludeDemand: expected true or false, found ${quote(costsIncludeDemand)}`);
-    if (costsIncludeDemand && !fields.costsFrom && arePlaces(stored.costs))
-      throw this.fault(`costsIncludeDemand: ${NO_TOTALS}`);
+
     const isUnsaid = (costsIncludeDemand ?? fields.costsFrom ?? this.reading.options.costsIncludeDemand) === undefined;
     if (isUnsaid && fields.connectionCosts !== undefined && isNotAllOne(demands))
       this.reading.warn(

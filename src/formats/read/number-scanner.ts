@@ -2,6 +2,7 @@ import { quote } from "../../model/errors.js";
 import { MAX_COST } from "../../model/option-types.js";
 import type { ByteStream } from "../bytes/byte-stream.js";
 import { bytesOf, concatenated, SHORT_TEXT, shortText, utf8 } from "../bytes/bytes.js";
+import { EXACT_WHOLE, POWERS_OF_TEN } from "../decimals.js";
 import { MAX_LINE, MAX_TOKEN, megabytes } from "../limits.js";
 import type { Reading } from "../reading.js";
 
@@ -13,10 +14,9 @@ const ZERO = 48;
 /** What DOS left at the end of a text file. */
 const END_OF_FILE = 26;
 
-/** A whole number below this and a power of ten up to 10²² are exact, so their quotient is rounded just as `Number` rounds. */
-export const EXACT_WHOLE = 2 ** 53;
-export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+/** Limits are checked between chunks, so a file that is held whole is cut up. */
+const MOST_CHUNK_BYTES = 2 ** 22;
 const LAST_BLANK = bytesOf(" ");
 
 /** What may stand in for a number: `inf` for a cost, and the word `capacity` for a capacity. */
@@ -51,7 +51,9 @@ export class NumberScanner {
     for (;;) {
       const step = scan.next();
       if (step.done) return step.value;
-      this.accept(await stream.read());
+      const chunk = (await stream.peek(1)).subarray(0, MOST_CHUNK_BYTES);
+      stream.skip(chunk.length);
+      this.accept(chunk.length > 0 ? chunk : undefined);
     }
   }
 
@@ -76,19 +78,18 @@ export class NumberScanner {
     return this.one[0];
   }
 
-  /** Refuses anything but blanks from here on. */
-  *expectEnd(announced: string): Scan<void> {
+  /** Whether anything but blanks follows. */
+  *hasMore(): Scan<boolean> {
     for (; ; yield) {
       this.skipBlanks(true);
-      if (this.position < this.end) {
-        const found = quote(utf8(this.bytes.subarray(this.position, this.tokenEnd(this.position))));
-        throw this.reading.fault(
-          this.line,
-          `found more data, ${found}, after the ${announced} that the header announces`,
-        );
-      }
-      if (this.ended) return;
+      if (this.position < this.end || this.ended) return this.position < this.end;
     }
+  }
+
+  *expectEnd(announced: string): Scan<void> {
+    if (!(yield* this.hasMore())) return;
+    const found = quote(utf8(this.bytes.subarray(this.position, this.tokenEnd(this.position))));
+    throw this.reading.fault(this.line, `found more data, ${found}, after the ${announced} that the header announces`);
   }
 
   private accept(chunk: Uint8Array | undefined): void {

@@ -110,6 +110,12 @@ function* scanHolmberg(scanner: NumberScanner, reading: Reading): Scan<Draft> {
   const demands = new Float64Array(clients);
   while (!scanner.read("number", demands, 0, clients)) yield;
   for (let u = 0; u < facilities; u++) while (!scanner.read("cost", costs, u, clients, facilities)) yield;
+  // Some collections end with the known optimum, on a line of its own.
+  const last = scanner.line;
+  if ((yield* scanner.hasMore()) && scanner.line > last) {
+    while (!scanner.readOne()) yield;
+    reading.warn(scanner.line, `took the last number, ${scanner.value}, for the known optimum, and left it out`);
+  }
   yield* scanner.expectEnd(head.description);
   return draftOf(head, demands, reading);
 }

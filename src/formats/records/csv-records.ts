@@ -35,7 +35,7 @@ const NUMBERS = [
   "boundToReference",
   "planToReference",
 ];
-const TEXTS = ["instance", "method", "status", "stoppedBy", "fingerprint", "farthestClient", "scenario"];
+const TEXTS = ["instance", "method", "status", "stoppedBy", "fingerprint", "identity", "farthestClient", "scenario"];
 
 /** Names are joined by semicolons, and may hold some themselves, so the longest name that fits is taken. */
 function positionsOf(text: string, count: number, nameOf: (position: number) => string, column: string): number[] {

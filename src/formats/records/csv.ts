@@ -64,6 +64,7 @@ const LATER_COLUMNS: Record<string, RecordColumn> = {
   reference: (result) => result.reference,
   boundToReference: (result) => result.boundToReference,
   planToReference: (result) => result.planToReference,
+  identity: (result) => result.identity,
 };
 
 /** A file that is resumed keeps the columns of its `header`, which may be from before the later ones were added. */

@@ -4,7 +4,7 @@ import { parquetWriteBuffer } from "hyparquet-writer";
 import type { OutputCell } from "../../model/served.js";
 import type { ByteStream } from "../bytes/byte-stream.js";
 import { bytesOf } from "../bytes/bytes.js";
-import { parquetRows } from "../gis/parquet.js";
+import { parquetRows } from "../parquet/parquet.js";
 import type { Reading } from "../reading.js";
 import { asText } from "../table/labels.js";
 import { csvLine } from "../write/csv.js";

@@ -29,6 +29,12 @@ export function shownCell(cell: Cell | undefined): string {
   return typeof cell === "string" && cell.startsWith(UNREADABLE) ? cell.slice(1) : quote(cell);
 }
 
+/** Undefined for any other cell. */
+export function yesOrNo(cell: Cell): boolean | undefined {
+  if (/^(yes|y|true|t|x|on|1([.,]0+)?|ja|s[iìí]|oui|wahr|vero|vrai|verdadero)$/i.test(String(cell))) return true;
+  return /^(no|n|false|f|off|0([.,]0+)?|nein|non|falsch|falso|faux)$/i.test(String(cell)) ? false : undefined;
+}
+
 export function isEmpty(cell: Cell | undefined): boolean {
   return cell === undefined || cell === "";
 }
@@ -84,6 +90,8 @@ export interface RowBatches {
   divert?(take: (batch: ColumnBatch) => void): void;
   /** Whether the separator leaves `1.234` only one meaning. */
   impliesDecimalPoint: boolean;
+  /** Of a file with a schema. Its first row is then the header, whatever that holds. */
+  schema?: { hasIndex: boolean };
   /** Of the places, if the file states it. */
   system?: CoordinateSystem;
 }

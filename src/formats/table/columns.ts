@@ -9,7 +9,7 @@ import { optionName, type Role, roleOf } from "./labels.js";
 import { isValue } from "./number-text.js";
 import { pointInCell } from "./place-cell.js";
 import type { Table } from "./rows.js";
-import { hasWord, isAmountLabel, isKeyLabel, roleByWords, withoutNetworkFields } from "./words.js";
+import { hasWord, isAmountLabel, isKeyLabel, isLeastLoad, roleByWords, withoutNetworkFields } from "./words.js";
 
 const NAMING: readonly Role[] = ["name", "client", "facility", "origin", "destination"];
 const OPTION_NAMES: Partial<Record<Role, string>> = {
@@ -145,6 +145,10 @@ export class TableColumns {
     return [...this.byLabel.keys()].filter((column) => !this.used.has(column));
   }
 
+  unread(): string[] {
+    return this.untaken().flatMap((column) => (isEmpty(this.header.cells[column]) ? [] : String(this.labelOf(column))));
+  }
+
   /** The options that would give a role to each of these columns. */
   hintFor(table: Table, role: string, columns: readonly number[]): string | undefined {
     const option = table.reading.columnsOption;
@@ -178,7 +182,9 @@ export class TableColumns {
     if (ignored.length === 0) return;
     const hasCapacities = !reading.wantsCapacities && ignored.some((column) => this.roleAt(column) === "capacity");
     const fact = `ignored the column ${ignored.map((column) => quote(this.labelOf(column))).join(", ")}${hasCapacities ? `; ${RESPECT_CAPACITIES}` : ""}`;
-    const unknown = ignored.filter((column) => this.roleAt(column) === undefined || this.roleAt(column) === "total");
+    const unknown = ignored.filter(
+      (column) => (this.roleAt(column) ?? "total") === "total" && !isLeastLoad(this.labelOf(column)),
+    );
     const subject = unknown.length === 1 ? quote(this.labelOf(unknown[0])) : "one of them";
     const asDemand = lacking.demand ? this.hintFor(table, "demand", unknown) : undefined;
     if (lacking.opening)
@@ -216,6 +222,7 @@ export function takeToldHeader(table: Table): TableColumns | undefined {
   // Columns that are told by number may have no header, which shows by a first row like the second.
   const isHeader =
     words.length > 0 ||
+    table.schema !== undefined ||
     top.cells.some((cell, column) => isValue(cell) !== isValue(preview[at + 1]?.cells[column] ?? cell));
   const header = isHeader ? top : { line: top.line, cells: Array.from({ length: widest }, (_, column) => column + 1) };
   const told = labels.map(([role, label]): [Role, number] => {
@@ -235,6 +242,9 @@ export function takeToldHeader(table: Table): TableColumns | undefined {
 
 /** For a side file that lacks its values: how to say which column holds them. */
 export function orChoose(table: Table, columns: TableColumns | undefined, kind: SideKind): string {
-  const hint = columns?.hintFor(table, kind === "demand" ? "demand" : "opening-cost", columns.leftOver(table));
-  return hint ? `; or give ${hint}` : "";
+  const numbers = columns?.leftOver(table) ?? [];
+  const hint = columns?.hintFor(table, kind === "demand" ? "demand" : "opening-cost", numbers);
+  if (hint || numbers.length === 0) return hint ? `; or give ${hint}` : "";
+  const labels = someNames(numbers.map((column) => String(columns?.labelOf(column))));
+  return `; it has numbers under ${labels}${numbers.length > 1 ? ", so keep one of those, or give each choice a row as a site of its own" : ""}`;
 }

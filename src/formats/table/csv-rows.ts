@@ -15,7 +15,16 @@ const PIECE = 2 ** 16;
 const SEPARATORS = ["\t", ";", "|", ","];
 
 /** The separator that most lines have, or undefined if the cells are set apart by blanks or there is one column. */
-function findSeparator(sample: string): string | undefined {
+function findSeparator(sample: string, isLabel?: (cell: string) => boolean): string | undefined {
+  const labelsBy = (separator: string): number =>
+    Math.max(
+      ...sample
+        .split(/[\r\n]+/, 50)
+        .map((line) => line.split(separator, 200).filter((cell) => isLabel?.(cell.replaceAll('"', ""))).length),
+    );
+  const labelled =
+    isLabel && SEPARATORS.find((one) => SEPARATORS.every((other) => other === one || labelsBy(other) < labelsBy(one)));
+  if (labelled) return labelled;
   const lines = sample
     .replace(/(^|[\t;|,]) *"[^"]*(""[^"]*)*"/gm, "$1q")
     .split(/[\r\n]+/, 200)
@@ -28,10 +37,16 @@ function findSeparator(sample: string): string | undefined {
       lines.length
     );
   };
-  return (
+  const found =
     SEPARATORS.find((separator) => shareWith(separator) > 0.5) ??
-    SEPARATORS.find((separator) => shareWith(separator) >= 0.2)
+    SEPARATORS.find((separator) => shareWith(separator) >= 0.2);
+  if (found !== ";" && found !== "|") return found;
+  // These also join lists within a cell. The header then lacks them, and has as many commas as every row.
+  const first = lines.findIndex((line) => line.includes(found));
+  const widths = new Set(
+    lines.slice(first - 1, lines.length > 20 ? 20 : undefined).map((line) => line.split(",").length),
   );
+  return first > 0 && widths.size === 1 && !widths.has(1) && /\p{L},|,\p{L}/u.test(lines[first]) ? "," : found;
 }
 
 function describe(error: CsvError, line: number, reading: Reading): Error {
@@ -198,7 +213,7 @@ async function* blankSeparatedRows(stream: ByteStream, reading: Reading): AsyncG
 export async function csvRows(stream: ByteStream, reading: Reading): Promise<RowBatches> {
   const sample = latin1(await stream.peek(SAMPLE_BYTES), SAMPLE_BYTES);
   const declared = /^"?sep=([^\r\n])"?[\t;|,]*[\r\n]/i.exec(sample)?.[1];
-  const separator = declared ?? (reading.options.inputFormat === "tsv" ? "\t" : findSeparator(sample));
+  const separator = declared ?? (reading.options.inputFormat === "tsv" ? "\t" : findSeparator(sample, reading.isLabel));
   return {
     batches: separator
       ? separatedRows(stream, separator, declared ? 1 : 0, reading)

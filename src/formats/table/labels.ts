@@ -41,6 +41,18 @@ const ROLES = new Map<string, Role>(
   ),
 );
 
+const DBF_LETTERS = 10;
+/** A shapefile cuts labels short. What is left of some could as well be a code or a distance. */
+const CUT_SHORT = new Map<string, Role>(
+  (["opening", "handling", "capacity", "demand", "status"] as const).flatMap((role) =>
+    SYNONYMS[role]
+      .split("|")
+      .filter((label) => label.includes(" ") && !/^(facility|customer|cost|installation)/.test(label))
+      .flatMap((label) => [label, label.replaceAll(" ", "")])
+      .map((label): [string, Role] => [label.slice(0, DBF_LETTERS).replaceAll(" ", ""), role]),
+  ),
+);
+
 /** What a label means, whatever its case, accents, punctuation, plural, unit, or a trailing "name" or "id". */
 export function roleOf(label: string | number | undefined): Role | undefined {
   if (typeof label !== "string" || label.length > 60 || label.startsWith("'")) return undefined;
@@ -51,6 +63,8 @@ export function roleOf(label: string | number | undefined): Role | undefined {
     .replace(/[^\p{L}\p{N}]/gu, "");
   const plain = ROLES.get(word) ?? (word.length > 3 ? ROLES.get(word.replace(/s$/, "")) : undefined);
   if (plain !== undefined) return plain;
+  if (label.length === DBF_LETTERS && CUT_SHORT.has(word)) return CUT_SHORT.get(word);
+
   const named = ROLES.get(word.replace(/(name|id|code)$/, ""));
   if (named === "client" || named === "facility" || named === "origin" || named === "destination" || named === "name")
     return named;

@@ -1,6 +1,7 @@
 // Almost any rectangle of numbers could be read as a matrix. Here it has to show that it is one.
 
 import { quote, someNames } from "../../model/errors.js";
+import { canonical } from "../../model/names.js";
 import { flag } from "../../model/settings.js";
 import { positions, toList } from "../../runtime/memory.js";
 import { type Cell, isEmpty, type Row } from "./cells.js";
@@ -8,7 +9,6 @@ import { optionText, TableColumns } from "./columns.js";
 import { countDistinct, findEnds, holdsNumbers, unclearPairs, WIDEST_LIST } from "./ends.js";
 import { type Role, roleOf } from "./labels.js";
 import { holdsOnlyWords, isCornerWord, LEFT_OUT, type MatrixLayout } from "./matrix-layout.js";
-import { canonical } from "./names.js";
 import { meaningsOf } from "./number-text.js";
 import { lookLikeDegrees } from "./place-cell.js";
 import type { Table } from "./rows.js";

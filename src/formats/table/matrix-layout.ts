@@ -49,6 +49,10 @@ function areIdentifiers(cells: readonly Cell[], strictly: boolean): boolean {
   );
 }
 
+function areDistinctWholes(cells: readonly Cell[]): boolean {
+  return cells.length > 1 && cells.every((cell) => /^\d+$/.test(String(cell))) && new Set(cells).size === cells.length;
+}
+
 /** Leaves aside a first cell of text, which a row of costs may have too. */
 function isMostlyText(row: Row): boolean {
   const cells = row.cells.slice(+(widthOf(row) > 1 && isText(row.cells[0]))).filter((cell) => !isEmpty(cell));
@@ -86,6 +90,7 @@ function isHeader(first: Row, below: readonly Row[]): boolean {
   // Opening costs stand first or last, never among the clients.
   if (below.length > 1 && roleOf(labels[0]) === "opening") return true;
   if (isEmpty(corner) && labels.some(isText)) return true;
+  if (isEmpty(corner) && areIdentifiers(rest, true) && Number(rest[0]) === 0 && areDistinctWholes(labels)) return true;
   return (isEmpty(corner) || isText(corner)) && areIdentifiers(rest, false) && areIdentifiers(labels, false);
 }
 
@@ -149,8 +154,15 @@ function warnOfNumbering(table: Table, hasLabels: boolean): void {
   const cells = first.cells
     .slice(+hasLabels, widthOf(first))
     .map((cell) => (isEmpty(cell) ? cell : Number(String(cell).normalize("NFKC").replace(/,0+$/, ""))));
-  if (roleOf(first.cells[0]) !== undefined || cells.length < 3 || !areIdentifiers(cells, !hasLabels)) return;
-  const fix = hasLabels ? 'begin it with "client"' : "remove it";
+  // pandas leaves the corner empty, and its names may be numbers in any order.
+  const hasCorner =
+    isEmpty(first.cells[0]) &&
+    areDistinctWholes(first.cells.slice(1, widthOf(first))) &&
+    areDistinctWholes(table.preview.slice(1).map((row) => row.cells[0])) &&
+    !isEmpty(table.preview[1].cells[1]);
+  if (!hasCorner && (roleOf(first.cells[0]) !== undefined || cells.length < 3 || !areIdentifiers(cells, !hasLabels)))
+    return;
+  const fix = hasLabels || hasCorner ? 'begin it with "client"' : "remove it";
   table.reading.warn(first.line, `read this row as costs, though it looks like a numbering; if it is a header, ${fix}`);
 }
 
@@ -207,8 +219,8 @@ function labelDemand(table: Table, header: Row, told: TableColumns | undefined):
 /** Leaves only rows of data in the table's preview. */
 export function findMatrixLayout(table: Table, told?: TableColumns): MatrixLayout {
   const { preview, reading } = table;
-  if (told === undefined) dropTitles(table);
-  const header = told?.header ?? (isHeader(preview[0], preview.slice(1)) ? preview.shift() : undefined);
+  if (told === undefined && !table.schema) dropTitles(table);
+  const header = told?.header ?? (table.schema || isHeader(preview[0], preview.slice(1)) ? preview.shift() : undefined);
   if (preview.length === 0)
     throw reading.fault(header?.line, `expected an instance, found only the text ${quote(header?.cells.join(" "))}`);
   if (header !== undefined) table.dropUnits();
@@ -218,7 +230,7 @@ export function findMatrixLayout(table: Table, told?: TableColumns): MatrixLayou
   if (numbering !== undefined) return { header: numbering, hasLabels: false, width: widthOf(numbering), isTold: false };
   if (header !== undefined && lacksCorner(header, preview)) header.cells.unshift("");
   if (header !== undefined) bringNamesFirst(table, header);
-  const hasLabels = hasLabelColumn(table, header);
+  const hasLabels = table.schema?.hasIndex || hasLabelColumn(table, header);
   if (header === undefined) warnOfNumbering(table, hasLabels);
   const width = header ? widthOf(header) : Math.min(preview[0].cells.length, Math.max(...preview.map(widthOf)));
   return { header, hasLabels, width, isTold: false };

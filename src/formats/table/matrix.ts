@@ -1,5 +1,6 @@
 import { RESPECT_CAPACITIES } from "../../model/capacities.js";
 import { counted, quote } from "../../model/errors.js";
+import { canonical, caseless } from "../../model/names.js";
 import { flag } from "../../model/settings.js";
 import { positions, toList } from "../../runtime/memory.js";
 import { NumberList } from "../number-list.js";
@@ -10,11 +11,11 @@ import type { TableColumns } from "./columns.js";
 import { optionName, type Role, roleOf } from "./labels.js";
 import { checkIsMatrix } from "./matrix-evidence.js";
 import { findMatrixLayout, holdsOnlyWords, LEFT_OUT, type MatrixLayout } from "./matrix-layout.js";
-import { canonical, NameList } from "./names.js";
+import { NameList } from "./names.js";
 import type { NumberReader } from "./numbers.js";
 import type { Table } from "./rows.js";
 import { CapacityCells } from "./site-columns.js";
-import { roleByWords } from "./words.js";
+import { isLeastLoad, roleByWords } from "./words.js";
 
 /** The rows, or the columns, of a matrix. */
 class MatrixSide {
@@ -70,7 +71,7 @@ class MatrixCells {
       for (const column of this.costColumns) cells.read(row, column);
       return;
     }
-    if (this.isTotal(role, "row", row.cells[0], row.line)) return;
+    if (this.isLeftOut(role, "row", row.cells[0], row.line)) return;
     table.checkWidth(row, layout.width);
     const stray = this.spacers.find((column) => !isEmpty(row.cells[column]));
     if (stray !== undefined)
@@ -107,7 +108,7 @@ class MatrixCells {
       this.capacityColumn = column;
     } else if (role !== "total" && holdsOnlyWords(table, column)) {
       table.reading.warn(header.line, `left out the column ${quote(label)}: it holds words, not costs`);
-    } else if (!this.isTotal(role, "column", label, header.line)) {
+    } else if (!this.isLeftOut(role, "column", label, header.line)) {
       this.costColumns.push(column);
       this.columns.names.addNew(table.nameAt(header, column, "this column"), header.line, table.reading);
     }
@@ -121,10 +122,10 @@ class MatrixCells {
     );
   }
 
-  private isTotal(role: Role | undefined, what: string, label: unknown, line: number): boolean {
-    if (role === "total")
-      this.table.reading.warn(line, `left out the ${what} ${quote(label)}: a total is no client or facility`);
-    return role === "total";
+  private isLeftOut(role: Role | undefined, what: string, label: Cell | undefined, line: number): boolean {
+    const kind = role === "total" ? "a total" : isLeastLoad(label) ? "a least load" : undefined;
+    if (kind) this.table.reading.warn(line, `left out the ${what} ${quote(label)}: ${kind} is no client or facility`);
+    return kind !== undefined;
   }
 
   private newCapacities(side: MatrixSide, what: string, label: Cell, line: number): CapacityCells {
@@ -179,14 +180,14 @@ function findOrientation(
     return [!!rows.capacities, "as the capacities show"];
   const corner = roleOf(String(header?.cells[0]).split(/[/\\]/)[0]);
   if (isTold && (corner === "client" || corner === "facility")) return [corner === "facility", "as told"];
-  const lead = (side: "facilities" | "clients"): number => {
-    const named = reading.namesOf(side);
+  const lead = (side: "facilities" | "clients", spelling = canonical): number => {
+    const named = reading.namesOf(side, spelling);
     const [inRows, inColumns] = [rows, columns].map(
-      ({ names: { names } }) => names.filter((name) => named.has(canonical(name))).length / (names.length || 1),
+      ({ names: { names } }) => names.filter((name) => named.has(spelling(name))).length / (names.length || 1),
     );
     return inRows - inColumns;
   };
-  const shown = lead("facilities") || -lead("clients");
+  const shown = lead("facilities") || -lead("clients") || lead("facilities", caseless) || -lead("clients", caseless);
   if (shown !== 0) return [shown > 0, "as the names in the other file show"];
   if (corner === "facility")
     reading.warn(

@@ -1,4 +1,5 @@
 import { quote } from "../../model/errors.js";
+import { canonical } from "../../model/names.js";
 import { TextIndex } from "../../runtime/text-index.js";
 import type { Reading } from "../reading.js";
 import { type Cell, cellOf, type TypedColumn } from "./cells.js";
@@ -83,10 +84,6 @@ export class NameList {
 /** An apostrophe may only guard a name, and so says nothing of which name it is. */
 function mayBeKey(cell: Cell): cell is string {
   return typeof cell === "string" && cell[0] !== "'";
-}
-
-export function canonical(name: string): string {
-  return /[^ -~]/.test(name) ? name.normalize("NFC") : name;
 }
 
 export function areUnique(names: readonly string[]): boolean {

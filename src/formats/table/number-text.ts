@@ -1,6 +1,6 @@
 // Numbers as people type them and spreadsheets show them.
 
-import { EXACT_WHOLE, POWERS_OF_TEN } from "../read/number-scanner.js";
+import { EXACT_WHOLE, POWERS_OF_TEN } from "../decimals.js";
 
 /** What one cell's text can mean. NaN stands for a missing value. */
 export interface Meanings {
@@ -15,6 +15,19 @@ const DRESSED = new RegExp(
   `^([+-]?) ?(${CURRENCY})? ?([+-]?)([\\d.,](?:[\\d.,' ]*[\\d.,])?)([eE][+-]?\\d+)? ?(${CURRENCY})? ?(-?)$`,
   "u",
 );
+/** Other currencies could be parts of names, as in "R 1" or "TOP 10", so they need a blank, and in front a number with a mark. */
+const LETTERED = /^(?:(\p{L}{1,4}\.?) -?\d+[.,' ]\d[\d.,' ]*|[-(]?\d[\d.,' ]*\)? (\p{L}{1,4}\.?))$/u;
+const LOCAL_SIGNS =
+  /^(Ft|lei|Lei|kn|KM|TL|din|den|Lek|Rs|Rp|RM|R|Ksh|KSh|Sh|DH|Dhs|DA|DT|zl|Kc|лв|руб|р|грн|дин|ден|тг|円|元|원|đ|บาท)\.?$/;
+
+function letteredCurrency(text: string): string | undefined {
+  const [, before, after] = LETTERED.exec(text) ?? [];
+  const sign = before ?? after ?? "";
+  const isCode = /^[A-Z]{3}$/.test(sign) && Intl.supportedValuesOf("currency").includes(sign);
+  return isCode || LOCAL_SIGNS.test(sign) ? sign : undefined;
+}
+
+export const UNLIMITED = /^(\+?inf(inity)?|∞|unlimited|no limit)$/i;
 const FORBIDDEN = /^\+?(inf|infinity|∞)$/i;
 const MISSING = /^(|--?|—|na|n\/a|#n\/a|<na>|n\.a\.|nan|null|none)$/i;
 
@@ -65,7 +78,11 @@ export function meaningsOf(cell: string): Meanings | undefined {
   if (MISSING.test(text)) return { point: Number.NaN, comma: Number.NaN };
   const bracketed = /^([^\d(]*)\((.*)\)([^\d)]*)$/.exec(text);
   const match = DRESSED.exec(bracketed ? bracketed.slice(1).join("") : text);
-  if (match === null) return undefined;
+  if (match === null) {
+    const currency = letteredCurrency(text);
+    const bare = currency === undefined ? undefined : meaningsOf(text.replace(currency, ""));
+    return bare && { ...bare, currency };
+  }
   const [, signBefore, before, signAfter, digits, exponent = "", after, trailingMinus] = match;
   const signs = signBefore + signAfter + trailingMinus + (bracketed ? "-" : "");
   if (signs.length > 1 || digits.endsWith(",")) return undefined;
@@ -77,4 +94,9 @@ export function meaningsOf(cell: string): Meanings | undefined {
 /** Whether a cell holds a number, or stands in for one as `inf` and `NA` do. */
 export function isValue(cell: string | number | undefined): boolean {
   return typeof cell !== "string" || meaningsOf(cell) !== undefined;
+}
+
+/** Whether a cell is filled with what a row of data may hold, and a header does not. */
+export function isEntry(cell: string | number | undefined): boolean {
+  return cell !== undefined && cell !== "" && (isValue(cell) || UNLIMITED.test(String(cell)));
 }

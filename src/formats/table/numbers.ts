@@ -4,11 +4,9 @@ import { flag } from "../../model/settings.js";
 import { NumberList } from "../number-list.js";
 import type { Reading } from "../reading.js";
 import { type Row, shownCell } from "./cells.js";
-import { type Meanings, meaningsOf, plainNumber } from "./number-text.js";
+import { type Meanings, meaningsOf, plainNumber, UNLIMITED } from "./number-text.js";
 
 const DASH = /^[-−–—]+$/;
-
-const UNLIMITED = /^(\+?inf(inity)?|∞|unlimited|no limit)$/i;
 
 type Mark = "point" | "comma";
 
@@ -29,6 +27,8 @@ export class NumberReader {
   private mark: Mark | undefined;
   private proof: Sighting | undefined;
   private doubt: Sighting | undefined;
+  /** The first cell like `1.234` whose point was taken for a decimal one only because of the separator. */
+  private guess: Sighting | undefined;
   private currency: Sighting | undefined;
   /** For each list, pairs of a position and the value there if the mark is a comma. */
   private readonly alternatives = new Map<NumberList, NumberList>();
@@ -71,6 +71,11 @@ export class NumberReader {
     else this.readOptional(row, column, list, what, 0);
   }
 
+  /** For degrees, in which a point cannot set thousands apart. */
+  trustPoints(): void {
+    this.guess = undefined;
+  }
+
   /** A reader for cells that must not bear on how the others are read. */
   apart(): NumberReader {
     return new NumberReader(this.reading, this.impliesPoint);
@@ -92,6 +97,15 @@ export class NumberReader {
         `${meanings}; give ${flag("decimal")} point for ${point}, or ${flag("decimal")} comma for ${comma}`,
       );
     }
+    if (this.mark === undefined && this.guess !== undefined) {
+      const fix = `if the points set thousands apart, give ${flag("decimal", "comma")}`;
+      const { line, text } = this.guess;
+      this.reading.warn(
+        line,
+        `guessed that ${quote(text)} has a decimal point, though every point has three digits after it; ${fix}`,
+      );
+      this.guess = undefined;
+    }
     if (this.mark !== "comma") return;
     for (const [list, pairs] of this.alternatives) {
       for (let i = 0; i < pairs.length; i += 2) list.set(pairs.get(i), pairs.get(i + 1));
@@ -108,7 +122,8 @@ export class NumberReader {
     if (typeof cell === "number") return cell;
     const plain = plainNumber(cell, this.mark === "point");
     if (!Number.isNaN(plain)) return plain;
-    const meanings = meaningsOf(cell);
+    // Once a currency is known, its letters need no further evidence.
+    const meanings = meaningsOf(cell) ?? (this.currency && meaningsOf(cell.replace(this.currency.text, "")));
     if (meanings === undefined) throw this.unexpected(row, column, "a number");
     if (meanings.currency !== undefined) this.noteCurrency({ line: row.line, text: meanings.currency });
     const value = this.choose(meanings, { line: row.line, text: cell }, list);
@@ -127,6 +142,7 @@ export class NumberReader {
     if (this.mark !== undefined) return meanings[this.mark] ?? this.refuseMixture(sighting);
 
     if (!this.impliesPoint || sighting.text.includes(",")) this.doubt ??= sighting;
+    else this.guess ??= sighting;
     const pairs = this.alternatives.get(list) ?? new NumberList();
     this.alternatives.set(list, pairs);
     pairs.push(list.length);

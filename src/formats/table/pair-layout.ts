@@ -1,12 +1,12 @@
 // Which column of a list of pairs is which.
 
 import { quote } from "../../model/errors.js";
+import { canonical } from "../../model/names.js";
 import { flag } from "../../model/settings.js";
 import type { Row } from "./cells.js";
 import { optionText, type TableColumns } from "./columns.js";
 import { countDistinct, holdsNumbers } from "./ends.js";
 import { type Role, roleOf } from "./labels.js";
-import { canonical } from "./names.js";
 import type { Table } from "./rows.js";
 import { SiteColumns } from "./site-columns.js";
 import { hasWord, isKeyLabel, roleByWords, wordsOf } from "./words.js";

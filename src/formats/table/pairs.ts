@@ -1,25 +1,26 @@
 import type { PairDistances } from "../../costs/distances.js";
 import { intoRows } from "../../costs/pair-list.js";
 import { counted, quote, someNames } from "../../model/errors.js";
+import { canonical, caseless } from "../../model/names.js";
 import { NumberList } from "../number-list.js";
 import type { Draft, Reading } from "../reading.js";
 import { type ColumnBatch, isEmpty, type Row, writeNumbers } from "./cells.js";
 import { optionText, type TableColumns } from "./columns.js";
 import { isTotal } from "./labels.js";
-import { canonical, NameList } from "./names.js";
+import { NameList } from "./names.js";
 import { findPairLayout, type PairLayout } from "./pair-layout.js";
 import type { Table } from "./rows.js";
 
 /** Once all rows are read: whether the names in other files show the ends to be the other way round. */
 function areTurned({ clients, facilities }: PairList, reading: Reading): boolean | undefined {
-  const lead = (side: "facilities" | "clients"): number => {
-    const named = reading.namesOf(side);
+  const lead = (side: "facilities" | "clients", spelling = canonical): number => {
+    const named = reading.namesOf(side, spelling);
     const [first, second] = [clients, facilities].map(
-      ({ names }) => names.filter((name) => named.has(canonical(name))).length,
+      ({ names }) => names.filter((name) => named.has(spelling(name))).length,
     );
     return first - second;
   };
-  const shown = lead("facilities") || -lead("clients");
+  const shown = lead("facilities") || -lead("clients") || lead("facilities", caseless) || -lead("clients", caseless);
   return shown === 0 ? undefined : shown > 0;
 }
 

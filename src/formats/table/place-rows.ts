@@ -27,6 +27,10 @@ const ROUNDING = 1e-5;
 /** An assignment has these anyway. */
 const OWN_COLUMNS = /^(name|demand|opening cost)$/;
 
+const NAMING: readonly Role[] = ["name", "client", "facility"];
+/** A GIS gives every layer such a column. */
+const ROW_COUNTER = /^(fid|ogc_fid|oid_?|objectid|gid)$/i;
+
 export class PlaceRows {
   readonly lines: number[] = [];
   readonly axes: Axes;
@@ -38,6 +42,8 @@ export class PlaceRows {
   readonly kinds: ("client" | "facility" | undefined)[] = [];
   /** Each column that could name the rows, the likeliest first. */
   readonly nameColumns: { column: number; names: string[] }[];
+  /** For a join with another file: those, and columns of IDs that name no row by themselves. */
+  readonly keyColumns: { column: number; names: string[] }[];
   private system: CoordinateSystem | undefined;
   private kind: Coordinates["kind"] = "planar";
   /** The rows themselves, if their columns are to be kept. */
@@ -56,6 +62,7 @@ export class PlaceRows {
     private readonly table: Table,
     private readonly columns: TableColumns,
     wanted: readonly SideKind[],
+    isList: boolean,
   ) {
     this.axes = findAxes(table, columns);
     this.siteColumns = new SiteColumns(
@@ -74,6 +81,10 @@ export class PlaceRows {
     this.nameColumns = this.findNameColumns()
       .slice(0, MOST_NAME_COLUMNS)
       .map((column) => ({ column, names: [] }));
+    const ids = isList && this.nameColumns.length === 0 ? columns.candidates(NAMING) : [];
+    const keys = [...this.nameColumns, ...ids.slice(0, MOST_NAME_COLUMNS).map((column) => ({ column, names: [] }))];
+    const isCounter = ({ column }: { column: number }): number => +ROW_COUNTER.test(String(columns.labelOf(column)));
+    this.keyColumns = keys.sort((a, b) => isCounter(a) - isCounter(b));
   }
 
   async read(): Promise<this> {
@@ -84,6 +95,7 @@ export class PlaceRows {
       table.checkWidth(row, columns.width);
       this.add(row);
     });
+    if (axes.kind === "geographic" || table.reading.options.coordinates === "degrees") table.numbers.trustPoints();
     table.numbers.settle();
     this.kind = settleKind(axes, this.system, this.x, this.y, table.reading);
     return this;
@@ -164,17 +176,17 @@ export class PlaceRows {
 
   private findNameColumns(): number[] {
     const { columns, table } = this;
-    const roles: Role[] = ["name", "client", "facility"];
+
     const words = columns
       .untaken()
       .filter(
         (column) => !isValue(table.preview[0]?.cells[column]) && !pointInCell(table.preview[0].cells[column], true),
       );
-    const told = roles.some((role) => columns.told.has(role));
-    const plain = [...columns.candidates(roles, false), ...(told ? [] : words)];
+    const told = NAMING.some((role) => columns.told.has(role));
+    const plain = [...columns.candidates(NAMING, false), ...(told ? [] : words)];
     // Where all labels are plain ones, rows that have no other names go by their numbers.
     const goesByNumber = plain.length === 0 && columns.arePlain && table.reading.namesOf("facilities").size === 0;
-    return [...new Set([...plain, ...(goesByNumber ? [] : columns.candidates(roles))])];
+    return [...new Set([...plain, ...(goesByNumber ? [] : columns.candidates(NAMING))])];
   }
 
   /** "Total" may be a brand. A row of totals has no place of its own, or holds the sums or means of those above. */
@@ -202,7 +214,7 @@ export class PlaceRows {
     const { numbers } = table;
     table.reading.checkSparseSize(row.line, 1, this.lines.push(row.line) >> 1);
     if (table.reading.options.keepsAttributes) this.rows.push(row);
-    for (const { column, names } of this.nameColumns) {
+    for (const { column, names } of this.keyColumns) {
       const cell = row.cells[column];
       names.push(isEmpty(cell) || String(cell)[0] === UNREADABLE ? "" : unguard(String(cell)));
     }

@@ -19,6 +19,7 @@ export async function readPlainTable(reading: Reading): Promise<PlainTable> {
     const table = await Table.open(
       await (reader.rows ?? (TEXT_TABLE as Required<Reader>).rows)(stream, reading),
       reading,
+      true,
     );
     const rows: Row[] = [];
     table.trimMargin();
@@ -46,5 +47,5 @@ export async function readPlainTable(reading: Reading): Promise<PlainTable> {
 export function bareLabel(cell: Cell | undefined): string {
   return String(cell ?? "")
     .toLowerCase()
-    .replace(/[\s_-]/g, "");
+    .replace(/[\s_.-]/g, "");
 }

@@ -4,6 +4,7 @@ import { placesAt } from "../../costs/assemble.js";
 import { counted, someNames } from "../../model/errors.js";
 import type { Coordinates } from "../../model/instance.js";
 import { clientName, facilityName } from "../../model/instance.js";
+import { canonical, caseless, respelled } from "../../model/names.js";
 import { flag } from "../../model/settings.js";
 import { pick, positionsWhere, toList } from "../../runtime/memory.js";
 import { coordinatesFrom, differentSystems, inOneSystem } from "../gis/places.js";
@@ -14,7 +15,7 @@ import type { Draft, Reading, SideKind, SideList } from "../reading.js";
 import { SIDE_VALUES } from "../reading.js";
 import { orChoose, type TableColumns } from "./columns.js";
 import { findEnds, unclearPairs } from "./ends.js";
-import { areUnique, canonical } from "./names.js";
+import { areUnique } from "./names.js";
 import { PlaceRows } from "./place-rows.js";
 import type { Table } from "./rows.js";
 
@@ -39,8 +40,13 @@ async function refusePairs(table: Table, columns: TableColumns, { axes }: PlaceR
   if (ends !== undefined) throw unclearPairs(table, columns, ends, "points");
 }
 
-async function readRows(table: Table, columns: TableColumns, wanted: readonly SideKind[]): Promise<PlaceRows> {
-  const places = new PlaceRows(table, columns, wanted);
+async function readRows(
+  table: Table,
+  columns: TableColumns,
+  wanted: readonly SideKind[],
+  isList = false,
+): Promise<PlaceRows> {
+  const places = new PlaceRows(table, columns, wanted, isList);
   await refusePairs(table, columns, places);
   return places.read();
 }
@@ -74,7 +80,7 @@ function warnOfStrays(draft: Draft, { kind, clients, facilities }: Coordinates, 
 /** The columns of names, with the one that matches most of these first. */
 function byMatches({ nameColumns }: PlaceRows, named: Set<string>): PlaceRows["nameColumns"] {
   const matches = new Map(
-    nameColumns.map((one) => [one, named.size && one.names.filter((name) => named.has(canonical(name))).length]),
+    nameColumns.map((one) => [one, named.size && one.names.filter((name) => named.has(caseless(name))).length]),
   );
   return nameColumns.toSorted((a, b) => (matches.get(b) as number) - (matches.get(a) as number));
 }
@@ -85,8 +91,9 @@ export async function readPoints(table: Table, columns: TableColumns): Promise<D
   const elsewhere = reading.sites?.places && reading.sites;
   const places = await readRows(table, columns, elsewhere ? ["demand"] : ["demand", "opening"]);
   const { demands, openings, kinds, lines } = places;
-  const named = elsewhere ? new Set<string>() : reading.namesOf("facilities");
-  const preferred = byMatches(places, new Set([...named, ...reading.namesOf("clients")]));
+  const listed = elsewhere ? [] : [...reading.namesOf("facilities")];
+  const preferred = byMatches(places, new Set([...listed.map(caseless), ...reading.namesOf("clients", caseless)]));
+  const named = new Set(listed.length > 0 ? respelled(listed, preferred[0]?.names ?? []) : []);
   const nameOf = (row: number): string => preferred[0]?.names[row] ?? String(row + 1);
   const isClient = (row: number): boolean => isFilled(demands, row) && kinds[row] !== "facility";
   const isSite = (row: number): boolean =>
@@ -147,7 +154,7 @@ function noSites(named: Set<string>, { reading }: Table): Error {
 /** Sites, opening costs or demands, from a table that has places too. */
 export async function readPlaceList(table: Table, columns: TableColumns, kind: SideKind): Promise<SideList> {
   const { reading } = table;
-  const places = await readRows(table, columns, [kind === "sites" ? "opening" : kind]);
+  const places = await readRows(table, columns, [kind === "sites" ? "opening" : kind], true);
   const list = kind === "demand" ? places.demands : places.openings;
   const what = SIDE_VALUES[kind];
   if (kind === "capacity" ? !columns.has("capacity") : list === undefined && kind !== "sites")
@@ -158,6 +165,7 @@ export async function readPlaceList(table: Table, columns: TableColumns, kind: S
   if (empty !== undefined)
     throw reading.fault(places.lines[empty], `expected the ${what}, found an empty cell; fill it, or remove the row`);
   const all = places.nameColumns.map(({ names }) => rows.map((row) => names[row]));
+  const keys = places.keyColumns.map(({ names }) => rows.map((row) => names[row]));
   // Order lines repeat a client's name, and are summed when they are joined.
   if (kind === "demand" && all.length > 0) columns.use(table, "name", places.nameColumns[0].column);
   const names = kind === "demand" ? all : [...(places.namesOf([rows]) ?? []), ...all.filter(areUnique)];
@@ -169,6 +177,8 @@ export async function readPlaceList(table: Table, columns: TableColumns, kind: S
     values: valuesOf(list, rows),
     ...places.siteColumns.values((values) => pick(values, Int32Array.from(rows))),
     names,
+    keys: [...keys.filter((key) => kind === "demand" || areUnique(key)), ...names.slice(0, 1)],
+    unread: columns.unread(),
     places: places.placesOf(rows),
     attributes: places.attributesOf(rows),
   };

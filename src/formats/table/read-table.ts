@@ -23,7 +23,10 @@ const MOST_COLUMNS = 200;
 function takeHeader(table: Table, accepts: (columns: TableColumns, below: Row[]) => boolean): TableColumns | undefined {
   const { preview } = table;
   const at = preview.findIndex(
-    (row, i) => row.cells.length <= MOST_COLUMNS && accepts(new TableColumns(row), preview.slice(i + 1)),
+    (row, i) =>
+      (i === 0 || !table.schema) &&
+      row.cells.length <= MOST_COLUMNS &&
+      accepts(new TableColumns(row), preview.slice(i + 1)),
   );
   if (at < 0) return undefined;
   const header = preview.splice(0, at + 1)[at];
@@ -47,7 +50,10 @@ function isBarePair(row: Row): boolean {
 function readUnlabelledPairs(table: Table): Promise<Draft> {
   const { preview, reading } = table;
   while (preview.length > 1 && filledCount(preview[0]) === 1) preview.shift();
-  const header = isValue(preview[0].cells[2]) ? { line: preview[0].line, cells: [1, 2, 3] } : (preview.shift() as Row);
+  const header =
+    !table.schema && isValue(preview[0].cells[2])
+      ? { line: preview[0].line, cells: [1, 2, 3] }
+      : (preview.shift() as Row);
   const columns = new TableColumns(header);
   const [first, second] = [columns.roleAt(0), columns.roleAt(1)];
   const isTurned = first === "facility" || second === "client";

@@ -22,6 +22,13 @@ const PREVIEW_ROWS = 50;
 /** A routing table that is sorted by one end repeats the other only after many rows. */
 const SAMPLE_CELLS = 200_000;
 
+/** NumPy puts a # before its header, which between blanks is a cell too many. */
+function dropCommentSign(preview: Row[]): void {
+  const first = preview.findIndex(({ cells }) => cells[0] !== "#");
+  const header = preview[first - 1];
+  if (header?.cells.length === preview[first]?.cells.length + 1) header.cells.shift();
+}
+
 /** The rows that have content. The first few can be studied before any is consumed. */
 export class Table {
   /** Remove from it the rows that `visitRows` should not see. */
@@ -30,6 +37,7 @@ export class Table {
   /** Cleared where columns were told by number, and the first row is data. */
   hasHeader = true;
   readonly system: CoordinateSystem | undefined;
+  readonly schema: RowBatches["schema"];
   private readonly roles: string[] = [];
   private readonly batches: AsyncGenerator<Row[]>;
   private waiting: Row[] = [];
@@ -45,10 +53,12 @@ export class Table {
     reading.obeyed.add("decimal").add("columns");
     this.numbers = new NumberReader(reading, source.impliesDecimalPoint);
     this.system = source.system;
+    this.schema = source.schema;
     this.batches = this.withContent();
   }
 
-  static async open(source: RowBatches, reading: Reading): Promise<Table> {
+  /** A table that `isPlain` may have words alone in any row, so that no two rows can be told for one header. */
+  static async open(source: RowBatches, reading: Reading, isPlain = false): Promise<Table> {
     const table = new Table(source, reading);
     while (table.waiting.length < PREVIEW_ROWS) {
       const step = await table.batches.next();
@@ -57,7 +67,8 @@ export class Table {
     }
     table.preview.push(...table.waiting.splice(0, PREVIEW_ROWS));
     if (table.preview.length === 0) throw reading.fault(undefined, "expected a table, found no cell with content");
-    joinHeaderRows(table.preview);
+    dropCommentSign(table.preview);
+    if (!isPlain && !source.schema) joinHeaderRows(table.preview);
     return table;
   }
 

@@ -1,8 +1,8 @@
-import { FREE } from "../../model/selection.js";
+import { quote } from "../../model/errors.js";
+import { CLOSED, FREE, OPEN } from "../../model/selection.js";
 import { NumberList } from "../number-list.js";
 import type { SiteLists } from "../reading.js";
-import type { Row } from "./cells.js";
-import { isEmpty, shownCell } from "./cells.js";
+import { type Cell, isEmpty, type Row, shownCell, yesOrNo } from "./cells.js";
 import type { TableColumns } from "./columns.js";
 import type { NumberReader } from "./numbers.js";
 import type { Table } from "./rows.js";
@@ -45,12 +45,43 @@ const STATUS_WORDS = [
   /^closed$/i,
 ];
 
+/** Under such a label, yes does not mean that a site stays open. */
+const OTHER_QUESTION = /new|candidate|potential|propos|option|avail|allow|eligib|feasib|possib|includ/i;
+const SAYS_CLOSED = /clos|exclu|forbid/i;
+const SAYS_EXISTING = /exist|current|required|mandatory|forced|must|keep|^(is.?)?open(ed)?\W*$/i;
+
+/** −1 if the cell does not say. Yes and no answer what the column's label asks. */
+function statusIn(cell: Cell, label: string): number {
+  const answer = yesOrNo(cell);
+  if (answer === undefined || OTHER_QUESTION.test(label))
+    return STATUS_WORDS.findIndex((words) => words.test(String(cell)));
+  return answer ? (SAYS_CLOSED.test(label) ? CLOSED : OPEN) : FREE;
+}
+
+/** A column that marks sites as open or closed fixes them only once it is named. */
+function warnOfStatuses(table: Table, columns: TableColumns): void {
+  const { preview, reading } = table;
+  for (const column of columns.untaken()) {
+    const label = String(columns.labelOf(column));
+    if (columns.roleAt(column) !== "status" && !SAYS_EXISTING.test(label) && !SAYS_CLOSED.test(label)) continue;
+    const statuses = preview.flatMap(({ cells }) => (isEmpty(cells[column]) ? [] : statusIn(cells[column], label)));
+    if (statuses.includes(-1) || statuses.every((status) => status === FREE)) continue;
+    const fix = columns.hintFor(table, "status", [column]);
+    reading.warn(
+      columns.header.line,
+      `the column ${quote(label)} fixes no site${fix ? `; for that, give ${fix}` : ""}`,
+    );
+    columns.reserve(column);
+  }
+}
+
 /** Those columns of a table with a row for each facility, or for each pair. */
 export class SiteColumns {
   private readonly capacity: number;
   private readonly handling: number;
   private readonly capacities: CapacityCells;
   private readonly status: number;
+  private readonly statusLabel: string;
   private readonly isStatusTold: boolean;
   private readonly isStatusSought: boolean;
   private statuses: number[] | undefined = [];
@@ -69,6 +100,8 @@ export class SiteColumns {
     const isSought = this.isStatusTold || (options.method === "evaluate" && !options.open);
     this.status = (isSought ? columns?.take(table, "status") : columns?.candidates(["status"])[0]) ?? -1;
     this.isStatusSought = isSought;
+    this.statusLabel = String(columns?.labelOf(this.status));
+    if (columns && !isSought) warnOfStatuses(table, columns);
     this.capacities = new CapacityCells(table);
   }
 
@@ -79,7 +112,7 @@ export class SiteColumns {
 
   private readStatus({ cells, line }: Row): void {
     const cell = cells[this.status];
-    const status = isEmpty(cell) ? Number.NaN : STATUS_WORDS.findIndex((words) => words.test(String(cell)));
+    const status = isEmpty(cell) ? Number.NaN : statusIn(cell, this.statusLabel);
     if (status === -1 && this.isStatusSought)
       throw this.table.reading.fault(
         line,

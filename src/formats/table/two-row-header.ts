@@ -2,8 +2,8 @@
 
 import { type Cell, filledCount, isEmpty, type Row } from "./cells.js";
 import { isUnit, roleOf } from "./labels.js";
-import { isValue } from "./number-text.js";
-import { isAmountLabel } from "./words.js";
+import { isValue, UNLIMITED } from "./number-text.js";
+import { isAmountLabel, roleByWords } from "./words.js";
 
 const hasRole = (label: Cell): boolean => roleOf(label) !== undefined || isAmountLabel(label, true);
 
@@ -18,6 +18,23 @@ function labelOf(upper: Cell = "", lower: Cell = "", column: number): Cell {
     : lower;
 }
 
+/** Below these labels stand values, and never further labels. In the first column, so do names. */
+const OF_VALUES = ["capacity", "status", "kind", "handling", "x", "y", "latitude", "longitude"];
+const OF_NAMES = ["name", "client", "facility"];
+
+/** Whether the upper row is a whole header, so that the lower is data with words where numbers belong. */
+function isDataBelow(upper: Row, lower: Row): boolean {
+  return lower.cells.some((cell, column) => {
+    const label = upper.cells[column];
+    const role = roleOf(label) ?? roleByWords(label) ?? "";
+    const isLabel = hasRole(cell) || roleByWords(cell) || isUnit(cell) || hasRole(`${label} ${cell}`) || isValue(cell);
+    return (
+      UNLIMITED.test(String(cell)) ||
+      (!isLabel && (OF_VALUES.includes(role) || (column === 0 && OF_NAMES.includes(role))))
+    );
+  });
+}
+
 /** Makes one row of them, if the two rows above the first numbers are such a header. */
 export function joinHeaderRows(preview: Row[]): void {
   const isNumber = (cell: Cell): boolean => !isEmpty(cell) && isValue(cell);
@@ -29,7 +46,9 @@ export function joinHeaderRows(preview: Row[]): void {
   const labelsNumbers = lower.cells.some(
     (cell, column) => !isEmpty(cell) && !isUnit(cell) && !isValue(cell) && isNumber(data.cells[column]),
   );
-  if (!labelsNumbers) return;
+  // Titles are narrower than the table, so below a row that is as wide, these two are data.
+  const hasHeaderAbove = preview.slice(0, first - 2).some((row) => filledCount(row) >= Math.max(3, filledCount(data)));
+  if (!labelsNumbers || hasHeaderAbove || isDataBelow(upper, lower)) return;
   const hasData = (column: number): boolean => preview.slice(first).some(({ cells }) => !isEmpty(cells[column]));
   const width = Math.max(upper.cells.length, lower.cells.length);
   const cells = Array.from({ length: width }, (_, at) =>

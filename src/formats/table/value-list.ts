@@ -7,10 +7,10 @@ import { orChoose, TableColumns } from "./columns.js";
 import { holdsNumbers } from "./ends.js";
 import { isTotal, type Role, roleOf, unguard } from "./labels.js";
 import { areUnique, NameList } from "./names.js";
-import { isValue } from "./number-text.js";
+import { isEntry, isValue } from "./number-text.js";
 import type { Table } from "./rows.js";
 import { SiteColumns } from "./site-columns.js";
-import { roleByWords } from "./words.js";
+import { isLeastLoad, roleByWords } from "./words.js";
 
 /** A row of costs, alone or under a row of names, as rows of a name and a cost. Undefined if it is not that. */
 function turnedUpright(rows: readonly Row[], role: Role): Row[] | undefined {
@@ -36,6 +36,7 @@ interface ListLayout {
   value: number;
   width: number;
   siteColumns?: SiteColumns;
+  unread?: string[];
 }
 
 const NAMING: Record<SideKind, Role[]> = {
@@ -46,16 +47,19 @@ const NAMING: Record<SideKind, Role[]> = {
 };
 
 /** Takes the header, if there is one, out of the preview. */
-function takeHeader({ preview }: Table, width: number, kind: SideKind): TableColumns | undefined {
-  const isHeader = (row: Row): boolean =>
-    !row.cells.slice(+(width > 1)).some((cell) => !isEmpty(cell) && isValue(cell));
+function takeHeader({ preview, schema }: Table, width: number, kind: SideKind): TableColumns | undefined {
+  if (schema) return new TableColumns(preview.shift() as Row);
+  const hasNoNumber = (row: Row): boolean => !row.cells.slice(+(width > 1)).some(isEntry);
+  const labelsIn = (row: Row): number => row.cells.filter((cell) => roleOf(cell) ?? roleByWords(cell)).length;
   // A list of sites may have no number at all, and then only a known label shows a header.
-  if (kind === "sites" && preview.every(isHeader))
-    return preview[0].cells.some((cell) => roleOf(cell) ?? roleByWords(cell))
-      ? new TableColumns(preview.shift() as Row)
-      : undefined;
+  if (kind === "sites" && (width === 1 || preview.every(hasNoNumber))) {
+    const at = preview.findIndex((row) => width === 1 || filledCount(row) > 1);
+    return at >= 0 && labelsIn(preview[at]) > 0 ? new TableColumns(preview.splice(0, at + 1)[at]) : undefined;
+  }
+  // Above the header stand only titles, which fill one cell.
+  const isTitle = (row: Row): boolean => filledCount(row) < 2 && (width === 1 || !isEmpty(row.cells[0]));
   let header: Row | undefined;
-  while (preview.length > 1 && isHeader(preview[0]) && (header === undefined || filledCount(header) < 2))
+  while (preview.length > 1 && hasNoNumber(preview[0]) && (header === undefined || isTitle(header)))
     header = preview.shift();
   return header && new TableColumns(header);
 }
@@ -73,6 +77,7 @@ function findLayout(table: Table, kind: SideKind, told: TableColumns | undefined
   const isByPosition =
     labelled < 0 &&
     width <= 2 &&
+    !isLeastLoad(columns?.labelOf(last)) &&
     (kind === "sites"
       ? !columns && holdsNumbers(table, last) && width > 1
       : !columns?.roleAt(last) || columns.roleAt(last) === "total");
@@ -92,15 +97,17 @@ function findLayout(table: Table, kind: SideKind, told: TableColumns | undefined
     ? found
     : [...new Set([...found, ...others.slice(0, 1), ...others.filter((column) => !holdsNumbers(table, column))])];
   columns?.use(table, "name", names[0] ?? -1);
-  if (kind === "sites" || told) columns?.warnOfIgnored(table, { opening: value < 0 });
-  return { names, value, width, siteColumns };
+  const unread = columns?.unread();
+  if (kind === "sites" || told || unread?.some(isLeastLoad)) columns?.warnOfIgnored(table, { opening: value < 0 });
+  return { names, value, width, siteColumns, unread };
 }
 
 /** A name and a number in each row, or just the numbers in order; or for sites, just their names. */
 export async function readValueList(table: Table, kind: SideKind, told?: TableColumns): Promise<SideList> {
   const { preview, reading, numbers } = table;
   if (told === undefined) table.trimMargin();
-  const upright = told ? undefined : turnedUpright(preview, kind === "sites" ? "opening" : kind);
+  const upright =
+    told || table.schema?.hasIndex ? undefined : turnedUpright(preview, kind === "sites" ? "opening" : kind);
   if (upright !== undefined) preview.length = 0;
   for (const row of upright ?? []) preview.push(row);
   const width = upright?.[0].cells.length ?? 0;
@@ -137,6 +144,7 @@ export async function readValueList(table: Table, kind: SideKind, told?: TableCo
     count: lines.length,
     values: layout.value < 0 ? undefined : values.toArray(),
     names: unique,
+    unread: layout.unread,
     ...layout.siteColumns?.values(),
   };
 }

@@ -70,12 +70,22 @@ function isCapacityLabel(words: string[]): boolean {
   return says && words.every(fits);
 }
 
+/** `min capacity`, `minimum throughput`: what a site must serve, and not what it may. */
+export function isLeastLoad(label: string | number | undefined): boolean {
+  if (typeof label !== "string" || !/min|least|lower/i.test(label)) return false;
+  const words = wordsOf(label.replace(/(per |\/ ?)min/i, ""));
+  const isLeast = words.some((word) => /^(min(imum|imal|ima)?|least|lower)$/.test(word));
+  return isLeast && words.some((word) => SETS.capacity.has(word) || word === "load" || roleOf(word) === "capacity");
+}
+
 export function roleByWords(label: string | number | undefined): Role | undefined {
   const words = wordsOf(label);
   const has = (kind: keyof typeof WORDS): boolean => words.some((word) => SETS[kind].has(word));
+  if (isLeastLoad(label)) return undefined;
   if (isCapacityLabel(words)) return "capacity";
   if (has("bystander") || has("ratio") || has("part")) return undefined;
-  if (words.includes("capacity")) return "capacity";
+  if (words.includes("capacity"))
+    return has("cost") || words.some((word) => /^(used|utili[sz]ation)$/.test(word)) ? undefined : "capacity";
   const end = endOf(words);
   if (end !== undefined) return end;
   if (isKeyLabel(label)) return "name";

@@ -30,18 +30,23 @@ function csvRow(cells: OutputCell[], { isBare }: Served, instance: string | unde
   return csvLine(shown.map(asText));
 }
 
-export function assignmentHeader(served: Served, first: string | undefined): string {
-  return csvRow([...CLIENT_TITLES, ...(served.siteCapacities ? USE_TITLES : [])], served, first);
+export function assignmentHeader(served: Served, first: string | undefined, hasCapacities: boolean): string {
+  return csvRow([...CLIENT_TITLES, ...(hasCapacities ? USE_TITLES : [])], served, first);
 }
 
-export function assignmentRows(served: Served, instance?: string): string {
+/** A row of a plan without capacities, for a file in which other plans have them. */
+export function withoutUse(row: string): string {
+  return `${row.slice(0, -1)}${",".repeat(USE_TITLES.length)}\n`;
+}
+
+export function assignmentRows(served: Served, instance?: string): string[] {
   const sites = new Map(served.siteCapacities ? sitesOf(served).map((site) => [site.facility, site]) : []);
   const rowOf = (one: Delivery): string => {
     const site = sites.get(one.facility);
     const use = site ? [site.demand, ...siteCells(site).slice(-2)] : [undefined, undefined, undefined];
     return csvRow([...clientCells(served, one), ...(served.siteCapacities ? use : [])], served, instance);
   };
-  return served.deliveries.map(rowOf).join("");
+  return served.deliveries.map(rowOf);
 }
 
 /** UflLib's solution file: each client's facility, from 0, and then the total cost. */

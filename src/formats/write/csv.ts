@@ -1,5 +1,5 @@
 import { stringify } from "csv-stringify/browser/esm/sync";
-import { demandOf, type PlaceDistances, type Weights } from "../../costs/distances.js";
+import type { PlaceDistances, Weights } from "../../costs/distances.js";
 import { costAt, rowsOf, visitAllowed } from "../../costs/lookup.js";
 import { clientName, facilityName, type InstanceData } from "../../model/instance.js";
 import { guard } from "../table/labels.js";
@@ -45,16 +45,17 @@ export function* writePairs(instance: InstanceData): Generator<string> {
 export function* writePoints(instance: InstanceData, places: PlaceDistances, weights: Weights): Generator<string> {
   const { facilities, clients, openingCosts } = instance;
   const at = (list: Float64Array, i: number): string => `${list[2 * i]},${list[2 * i + 1]}`;
-  const demand = (v: number): number => demandOf(weights, v) * weights.rate;
+  const areIncluded = instance.demands !== undefined && weights.demands === undefined;
+  const rate = areIncluded ? 1 : weights.rate;
+  const demand = (v: number): number => (instance.demands?.[v] ?? 1) * rate;
   const areSame =
     places.clients === places.facilities &&
     openingCosts.every((_, u) => facilityName(instance, u) === clientName(instance, u));
   // Capacities are in units of demand, so they take the rate too.
   const { capacities, handlingCosts } = instance;
   const capacityCell = (u: number): string =>
-    capacities ? `,${capacities[u] < Infinity ? capacities[u] * weights.rate : ""}` : "";
-  const siteCells = (u: number): string =>
-    capacityCell(u) + (handlingCosts ? `,${handlingCosts[u] / weights.rate}` : "");
+    capacities ? `,${capacities[u] < Infinity ? capacities[u] * rate : ""}` : "";
+  const siteCells = (u: number): string => capacityCell(u) + (handlingCosts ? `,${handlingCosts[u] / rate}` : "");
   const titles = `${capacities ? ",capacity" : ""}${handlingCosts ? ",handling cost" : ""}`;
   yield `name,${places.isGeographic ? "longitude,latitude" : "x,y"},demand,opening cost${titles}\n`;
   for (let u = 0; u < facilities; u++) {

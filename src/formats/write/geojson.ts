@@ -8,6 +8,9 @@ import type { Geometry } from "../gis/geometry.js";
 import { cellOf } from "../table/cells.js";
 import { CLIENT_TITLES, clientCells } from "./assignment.js";
 
+/** A GeoPackage keeps these for its own key and geometry. */
+const RESERVED = ["fid", "geom"];
+
 /** The input's columns follow ours. One with a name of ours, in any case, gets a prefix. */
 function propertiesOf(
   ownKeys: ReadonlySet<string>,
@@ -33,7 +36,7 @@ function lineBetween(from: number[], [x, y]: number[], { kind }: Coordinates): G
 function* featuresOf(served: Served, coordinates: Coordinates): Generator<Feature> {
   const placeAt = (side: "facilities" | "clients", i: number): number[] => coordinates[side].slice(2 * i, 2 * i + 2);
   const titles = siteTitles(served);
-  const own = new Set(["role", ...titles, ...CLIENT_TITLES].map((title) => title.replaceAll(" ", "_")));
+  const own = new Set(["role", ...RESERVED, ...titles, ...CLIENT_TITLES].map((title) => title.replaceAll(" ", "_")));
   for (const site of sitesOf(served))
     yield {
       geometry: { type: "Point", coordinates: placeAt("facilities", site.facility) },

@@ -15,11 +15,14 @@ import { convert, DEFAULT_PARSERS } from "hyparquet/src/convert.js";
 import { decompressPage } from "hyparquet/src/datapage.js";
 import { readRleBitPackedHybrid } from "hyparquet/src/encoding.js";
 import { compressors } from "hyparquet-compressors";
+import { asShown } from "../decimals.js";
 import type { TypedColumn } from "../table/cells.js";
 
 export interface ParquetFile {
   file: ArrayBuffer;
   metadata: FileMetaData;
+  /** See `perMinuteIn`. */
+  perMinute: ReadonlyMap<string, number>;
 }
 
 type PageHeader = ReturnType<typeof parquetHeader>;
@@ -63,6 +66,7 @@ function* flatPages(
   file: ArrayBuffer,
   chunk: ColumnChunk | undefined,
   schemaPath: SchemaTree[],
+  perMinute: number | undefined,
 ): Generator<TypedColumn> {
   const meta = chunk?.meta_data;
   if (meta === undefined || chunk?.file_path) throw new Error("a column is not in this file");
@@ -70,6 +74,9 @@ function* flatPages(
   const decoder = { ...meta, pathInSchema, element, schemaPath, compressors, parsers: DEFAULT_PARSERS };
   const start = Number(meta.dictionary_page_offset || meta.data_page_offset);
   const reader = { view: new DataView(file, start, Number(meta.total_compressed_size)), offset: 0 };
+  const change = perMinute ? (value: number): number => value / perMinute : element.type === "FLOAT" && asShown;
+  const asMeant = (values: DecodedArray): DecodedArray =>
+    change ? Float64Array.from(values as ArrayLike<unknown>, (value) => change(Number(value ?? Number.NaN))) : values;
   let dictionary: DecodedArray | undefined;
   let room = new Int32Array(0);
   while (reader.offset < reader.view.byteLength - 1) {
@@ -88,14 +95,14 @@ function* flatPages(
       continue;
     }
     const { data = [] } = readPage(reader, header, decoder, dictionary, 0);
-    if (header.type === "DICTIONARY_PAGE") dictionary = convert(data, decoder);
-    else if (data.length > 0) yield { values: data, start: 0, dictionary: undefined };
+    if (header.type === "DICTIONARY_PAGE") dictionary = asMeant(convert(data, decoder));
+    else if (data.length > 0) yield { values: asMeant(data), start: 0, dictionary: undefined };
   }
 }
 
 /** For each of these columns, its pages in one group of rows, which begins at `rowStart`. */
 export async function pagesOf(
-  { file, metadata }: ParquetFile,
+  { file, metadata, perMinute }: ParquetFile,
   names: readonly string[],
   group: FileMetaData["row_groups"][number],
   rowStart: number,
@@ -118,6 +125,8 @@ export async function pagesOf(
     });
   const chunks = new Map(group.columns.map((chunk) => [chunk.meta_data?.path_in_schema[0], chunk]));
   return names.map(
-    (name) => nested.get(name)?.values() ?? flatPages(file, chunks.get(name), [root, fields.get(name) as SchemaTree]),
+    (name) =>
+      nested.get(name)?.values() ??
+      flatPages(file, chunks.get(name), [root, fields.get(name) as SchemaTree], perMinute.get(name)),
   );
 }

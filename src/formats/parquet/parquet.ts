@@ -2,13 +2,14 @@
 
 import { type FileMetaData, parquetMetadata, parquetSchema } from "hyparquet";
 import type { ByteStream } from "../bytes/byte-stream.js";
+import { type Feature, featureRows } from "../gis/features.js";
+import type { Geometry } from "../gis/geometry.js";
+import { systemOf } from "../gis/identify.js";
+import { NO_SYSTEM } from "../gis/system.js";
 import type { Reading } from "../reading.js";
 import { type ColumnBatch, cellOf, type Row, type RowBatches, type TypedColumn, valueAt } from "../table/cells.js";
-import { type Feature, featureRows } from "./features.js";
-import type { Geometry } from "./geometry.js";
-import { systemOf } from "./identify.js";
-import { type ParquetFile, pagesOf } from "./parquet-pages.js";
-import { NO_SYSTEM } from "./system.js";
+import { perMinuteIn } from "./durations.js";
+import { type ParquetFile, pagesOf } from "./pages.js";
 
 /** Rows are handed on in batches that die young, which spares the garbage collector. */
 const BATCH_ROWS = 512;
@@ -19,7 +20,7 @@ const UNNAMED_INDEX = /^__index_level_\d+__$/;
 
 interface GeoMetadata {
   primary_column: string;
-  columns: Record<string, { crs?: object | string | null }>;
+  columns: Record<string, { crs?: object | string | null; encoding?: string }>;
 }
 
 function noteIn<Note>({ key_value_metadata: notes }: FileMetaData, key: string): Note | undefined {
@@ -27,11 +28,34 @@ function noteIn<Note>({ key_value_metadata: notes }: FileMetaData, key: string):
   return text === undefined ? undefined : JSON.parse(text);
 }
 
+/** An index that only counts on, which pandas stores in no column. */
+interface RangeIndex {
+  name: string | null;
+  start: number;
+  stop: number;
+  step: number;
+}
+
 /** pandas stores a table's index last, though it is the first column to its user. */
-function columnNames(metadata: FileMetaData): string[] {
-  const names = parquetSchema(metadata).children.map(({ element }) => element.name);
-  const index = noteIn<{ index_columns?: unknown[] }>(metadata, "pandas")?.index_columns ?? [];
-  return [...names.filter((name) => index.includes(name)), ...names.filter((name) => !index.includes(name))];
+function columnsOf(metadata: FileMetaData): { names: string[]; hasIndex: boolean; range?: RangeIndex } {
+  const all = parquetSchema(metadata).children.map(({ element }) => element.name);
+  const index = noteIn<{ index_columns?: (string | RangeIndex)[] }>(metadata, "pandas")?.index_columns ?? [];
+  const names = [...all.filter((name) => index.includes(name)), ...all.filter((name) => !index.includes(name))];
+  // Without a name it says nothing; and a part of a table keeps the note of the whole.
+  const isOwn = ({ name, start, stop, step }: RangeIndex): boolean =>
+    name !== null && !all.includes(name) && Math.ceil((stop - start) / step) === Number(metadata.num_rows);
+  const range = index.filter((one) => typeof one === "object").find(isOwn);
+  return { names, hasIndex: range !== undefined || index.includes(names[0]), range };
+}
+
+async function* withRange(
+  batches: AsyncIterable<ColumnBatch>,
+  { start, step }: RangeIndex,
+): AsyncGenerator<ColumnBatch> {
+  for await (const { columns, firstLine, length, rowsLeft } of batches) {
+    const values = new Float64Array(length).map((_, i) => start + step * (firstLine - 1 + i));
+    yield batchOf([{ values, start: 0, dictionary: undefined }, ...columns], firstLine, length, rowsLeft);
+  }
 }
 
 function checkLimits({ row_groups: groups }: FileMetaData, columns: number, packed: number, reading: Reading): void {
@@ -76,7 +100,7 @@ function batchOf(columns: TypedColumn[], firstLine: number, length: number, rows
   return { firstLine, length, rowsLeft, columns, rowAt };
 }
 
-function tableRows(names: string[], batches: AsyncIterable<ColumnBatch>): RowBatches {
+function tableRows(names: string[], batches: AsyncIterable<ColumnBatch>, hasIndex: boolean): RowBatches {
   let taker: ((batch: ColumnBatch) => void) | undefined;
   async function* rows(): AsyncGenerator<Row[]> {
     yield [{ line: 0, cells: names.map((name) => (UNNAMED_INDEX.test(name) ? "" : name.trim())) }];
@@ -85,19 +109,25 @@ function tableRows(names: string[], batches: AsyncIterable<ColumnBatch>): RowBat
       else yield Array.from({ length: batch.length }, (_, i) => batch.rowAt(i));
     }
   }
-  return { batches: rows(), impliesDecimalPoint: true, divert: (take) => (taker = take) };
+  return { batches: rows(), impliesDecimalPoint: true, schema: { hasIndex }, divert: (take) => (taker = take) };
 }
 
-/** The library has decoded WKB. GeoArrow's points are a pair of fields. */
-function geometryOf(value: unknown): Geometry | null {
-  const { x, y } = (value ?? {}) as { x?: number; y?: number };
-  return x === undefined ? (value as Geometry | null) : { type: "Point", coordinates: [x, y] };
+const GEOARROW_TYPES = ["Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon"];
+
+/** The library has decoded WKB. In GeoArrow a position is a pair of fields, and the file's note has the type. */
+function geometryOf(value: unknown, encoding: string | undefined): Geometry | null {
+  const type = GEOARROW_TYPES.find((name) => name.toLowerCase() === encoding);
+  const positionsIn = (part: unknown): unknown => {
+    const { x, y } = (part ?? {}) as { x?: number; y?: number };
+    return Array.isArray(part) ? part.map(positionsIn) : [x, y];
+  };
+  return value && type ? { type, coordinates: positionsIn(value) } : (value as Geometry | null);
 }
 
 /** The column of geometries and its coordinate system, from GeoParquet's note or else from the column's type. */
-function geometryColumn(metadata: FileMetaData): { name: string; crs?: object | string | null } | undefined {
+function geometryColumn(metadata: FileMetaData): ({ name: string } & GeoMetadata["columns"][string]) | undefined {
   const geo = noteIn<GeoMetadata>(metadata, "geo");
-  if (geo !== undefined) return { name: geo.primary_column, crs: geo.columns[geo.primary_column].crs };
+  if (geo !== undefined) return { ...geo.columns[geo.primary_column], name: geo.primary_column };
   const found = metadata.schema.find(({ logical_type }) => /^GEO(METRY|GRAPHY)$/.test(logical_type?.type ?? ""));
   const crs = (found?.logical_type as { crs?: string } | undefined)?.crs;
   return found && { name: found.name, crs: crs?.startsWith("{") ? JSON.parse(crs) : crs?.replace(/^srid/, "EPSG") };
@@ -108,14 +138,27 @@ export async function parquetRows(stream: ByteStream, reading: Reading): Promise
   const bytes = await reading.whole(stream, "Parquet file");
   const isAlone = bytes.buffer instanceof ArrayBuffer && bytes.length === bytes.buffer.byteLength;
   const file = (isAlone ? bytes : new Uint8Array(bytes)).buffer as ArrayBuffer;
-  const { metadata, names, geometry } = await reading.unlessDamaged("Parquet file", () => {
+  const {
+    metadata,
+    names: stored,
+    hasIndex,
+    range,
+    geometry,
+    perMinute,
+  } = await reading.unlessDamaged("Parquet file", () => {
     const metadata = parquetMetadata(file);
-    return { metadata, names: columnNames(metadata), geometry: geometryColumn(metadata) };
+    return {
+      metadata,
+      ...columnsOf(metadata),
+      geometry: geometryColumn(metadata),
+      perMinute: perMinuteIn(metadata, reading),
+    };
   });
-  if (names.length === 0) throw reading.fault(undefined, "expected a table, found no column");
-  checkLimits(metadata, names.length, file.byteLength, reading);
-  const batches = columnBatches({ file, metadata }, names, reading);
-  if (geometry === undefined) return tableRows(names, batches);
+  if (stored.length === 0) throw reading.fault(undefined, "expected a table, found no column");
+  checkLimits(metadata, stored.length, file.byteLength, reading);
+  const read = columnBatches({ file, metadata, perMinute }, stored, reading);
+  const [names, batches] = range ? [[String(range.name), ...stored], withRange(read, range)] : [stored, read];
+  if (geometry === undefined) return tableRows(names, batches, hasIndex);
 
   reading.checkSparseSize(undefined, 1, Number(metadata.num_rows) / 2);
   const features: Feature[] = [];
@@ -126,7 +169,7 @@ export async function parquetRows(stream: ByteStream, reading: Reading): Promise
         bbox: _box,
         ...properties
       } = Object.fromEntries(names.map((name, c) => [name, valueAt(columns[c], i)]));
-      features.push({ geometry: geometryOf(shape), properties });
+      features.push({ geometry: geometryOf(shape, geometry.encoding), properties });
     }
   }
   const { crs } = geometry;
