@@ -7,7 +7,9 @@ import { errorInfo } from "../../model/errors.js";
 import type { Settings } from "../../model/options.js";
 import type { StackData } from "../../model/stack.js";
 import { itemName, someItems } from "../../model/stack.js";
-import type { Found } from "./item.js";
+import { allocatePrivately, type Place } from "../../runtime/memory.js";
+import { type Loan, SharedStore } from "../threads/store.js";
+import type { Found, Item } from "./item.js";
 import { BYTES_PER_CELL } from "./item.js";
 
 /** What is known of a stack once its call has been checked. */
@@ -41,11 +43,28 @@ export function foundRange(stack: StackData, settings: Settings): Found {
 
 export class StackSplitter {
   readonly found: FoundStack[] = [];
+  private readonly store = new SharedStore();
+  /** The ranges that are under way, each with its memory. */
+  private readonly loans = new Map<Found, Loan>();
+  /** That of the range which is being read. */
+  private loan = this.store.lend();
 
   constructor(
     private readonly request: Request,
     private readonly wantsRanges: boolean,
   ) {}
+
+  /** Where to read the next range to. Only ranges get shared memory, since `recycle` is told of their end. */
+  readonly place: Place = (bytes) => (this.wantsRanges ? this.loan.allocate(bytes) : allocatePrivately(bytes));
+
+  recycle(index: number): void {
+    for (const [found, loan] of this.loans) {
+      // The queue has numbered it.
+      if ((found as Item).index !== index) continue;
+      loan.end();
+      this.loans.delete(found);
+    }
+  }
 
   async *split(stack: StackData, ranges: Iterable<StackData> | AsyncIterable<StackData>): AsyncGenerator<Found[]> {
     const request = requestOnStack(stack, this.request);
@@ -58,6 +77,8 @@ export class StackSplitter {
         ? [foundRange(range, settings)]
         : Array.from({ length: range.length }, (_, k) => foundItem(range, k, settings));
       for (const [k, found] of bundle.entries()) found.announces = range.first + k === 0 ? stack.length : 0;
+      if (this.wantsRanges) this.loans.set(bundle[0], this.loan);
+      this.loan = this.store.lend();
       yield bundle;
     }
   }

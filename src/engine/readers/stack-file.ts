@@ -1,12 +1,12 @@
 // A stack in files. What its items share is read once, as an ordinary instance, and the rest range by range.
 
-import { statSync } from "node:fs";
+import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { transposeInto } from "../../costs/reshape.js";
 import type { ByteStream } from "../../formats/bytes/byte-stream.js";
 import type { Opened } from "../../formats/detect.js";
 import { openInput } from "../../formats/detect.js";
 import { isStackedArray, withAxes } from "../../formats/read/arrays.js";
-import { checkLength, NpyValues, peekHeader, readDoubles } from "../../formats/read/npy.js";
+import { checkLength, NPY_KINDS, NpyValues, peekHeader, readDoubles } from "../../formats/read/npy.js";
 import { readOne } from "../../formats/read-opened.js";
 import type { KeyedArray, ReadInput } from "../../formats/reading.js";
 import { Reading } from "../../formats/reading.js";
@@ -17,12 +17,14 @@ import type { ArrayKey } from "../../model/shapes.js";
 import { shapeFault, sizeOf } from "../../model/shapes.js";
 import type { StackData, Stacked } from "../../model/stack.js";
 import { ITEM_OPTIONS, rangeLength } from "../../model/stack.js";
+import { allocatePrivately, arrayAt, type Place } from "../../runtime/memory.js";
 import { isReadOnce } from "../files/pipes.js";
 import { NODE } from "../files/platform.js";
 import { readStart } from "../files/read.js";
+import { breathe } from "../slices.js";
 
 /** Gives the next `count` items of one array. */
-type Slicer = (count: number) => Promise<Stacked>;
+type Slicer = (count: number, place: Place) => Promise<Stacked>;
 
 /** Whether a side file is a .npy with two axes, which makes a stack of any instance. */
 export async function hasStackedSideFile(options: ReadInput): Promise<boolean> {
@@ -50,6 +52,7 @@ export class StackFile {
   /** The whole stack, but with none of its values: each of its `arrays` only shows that there is one. */
   readonly outline: StackData;
   private readonly opened: NpyValues[] = [];
+  private readonly files: number[] = [];
 
   private constructor(
     base: InstanceData,
@@ -78,11 +81,7 @@ export class StackFile {
       ...withAxes(stacked),
     ]);
     if (fault !== undefined) throw reading.fault(undefined, fault);
-    // A gzip or a pipe shows its length only at its end.
-    for (const array of stacked.filter(
-      (one) => one.name === one.reading.name && !isReadOnce(one.name) && !options.files?.[one.name],
-    ))
-      if (readStart(array.name, Buffer.alloc(1))[0] === NPY_FIRST_BYTE) checkLength(array, statSync(array.name).size);
+    for (const array of stacked.filter(isPlainFile)) checkLength(array, statSync(array.name).size);
     const hasPoints = stacked.some(({ key }) => key.endsWith("Points"));
     const isOfItem = ({ key }: KeyedArray): boolean =>
       (ITEM_OPTIONS as readonly string[]).includes(key) || (hasPoints && key.endsWith("Points"));
@@ -94,14 +93,15 @@ export class StackFile {
   }
 
   /** It can be gone through once, and then closes the files. */
-  async *ranges(length = rangeLength(this.outline)): AsyncGenerator<StackData> {
+  async *ranges(length = rangeLength(this.outline), place: Place = allocatePrivately): AsyncGenerator<StackData> {
     const { base, length: total } = this.outline;
     try {
       const slicers = await Promise.all(this.arrays.map((array) => this.slicerOf(array)));
       for (let first = 0; first < total; first += length) {
         const range: StackData = { base, arrays: {}, first, length: Math.min(length, total - first) };
+
         for (const [i, { key, isTurned, shape }] of this.arrays.entries()) {
-          const slice = await slicers[i](range.length);
+          const slice = await slicers[i](range.length, place);
           range.arrays[key as ArrayKey] = isTurned ? turned(slice, shape[2]) : slice;
         }
         yield range;
@@ -113,13 +113,33 @@ export class StackFile {
   }
 
   async close(): Promise<void> {
+    for (const file of this.files.splice(0)) closeSync(file);
     await Promise.all([this.stream, ...this.opened].map((one) => one.close()));
+  }
+
+  /** Reads from the disk to where a thread will look. Streaming takes two more copies, and feeds the garbage collector. */
+  private directSlicer(array: KeyedArray, size: number): Slicer {
+    const file = openSync(array.name, "r");
+    this.files.push(file);
+    let position = array.length;
+    return async (count, place) => {
+      const values = arrayAt(NPY_KINDS[array.type], count * size, place);
+      const bytes = new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
+      for (let filled = 0, read = 0; filled < bytes.length; filled += read, position += read) {
+        read = readSync(file, bytes, filled, Math.min(bytes.length - filled, 2 ** 30), position);
+        if (read === 0) checkLength(array, position);
+      }
+      await breathe();
+      return { values, size, step: size };
+    };
   }
 
   private async slicerOf(array: KeyedArray): Promise<Slicer> {
     const { shape, byColumns, reading } = array;
     const isShared = !isStackedArray(array);
     const size = sizeOf(shape.slice(isShared ? 0 : 1));
+    if (!isShared && !byColumns && array.little && Object.hasOwn(NPY_KINDS, array.type) && isPlainFile(array))
+      return this.directSlicer(array, size);
     if (!isShared && !byColumns) {
       const values = new NpyValues(array);
       this.opened.push(values);
@@ -142,6 +162,12 @@ export class StackFile {
 }
 
 const NPY_FIRST_BYTE = 0x93;
+
+/** Whether an array is a whole file as it lies. A gzip or a pipe shows its length only at its end. */
+function isPlainFile({ name, reading }: KeyedArray): boolean {
+  const isFile = name === reading.name && !isReadOnce(name) && !reading.options.files?.[name];
+  return isFile && readStart(name, Buffer.alloc(1))[0] === NPY_FIRST_BYTE;
+}
 
 /** Undefined if the path holds one instance. */
 export async function openStackFile(

@@ -104,10 +104,15 @@ function endsTooSoon(array: NpyArray, bytes: number): Error {
   );
 }
 
-/** Refuses a header that promises more than there is, before anything is done on its word. */
+function goesOn({ shape, reading }: NpyArray): Error {
+  return reading.fault(undefined, `found more data after the ${sizeOf(shape)} numbers that the header announces`);
+}
+
+/** Refuses a header that promises more or less than there is, before anything is done on its word. */
 export function checkLength(array: NpyArray, fileBytes: number): void {
   const bytes = fileBytes - array.length;
-  if (bytes < sizeOf(array.shape) * bytesPerValue(array)) throw endsTooSoon(array, bytes);
+  const wanted = sizeOf(array.shape) * bytesPerValue(array);
+  if (bytes !== wanted) throw bytes < wanted ? endsTooSoon(array, bytes) : goesOn(array);
 }
 
 /** Reads the values of an array as they lie in its file, some at a time. */
@@ -149,9 +154,7 @@ export class NpyValues {
 
   /** To be called after the last value. */
   async checkEnd(): Promise<void> {
-    const { shape, reading } = this.array;
-    if ((await this.stream?.peek(1))?.length)
-      throw reading.fault(undefined, `found more data after the ${sizeOf(shape)} numbers that the header announces`);
+    if ((await this.stream?.peek(1))?.length) throw goesOn(this.array);
   }
 
   async close(): Promise<void> {
