@@ -14,7 +14,7 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.js"],
     // Most tests wait for a command or a server part of the time, so more files run at once than there are cores.
-    maxWorkers: availableParallelism() + 1,
+    maxWorkers: availableParallelism() + 3,
     isolate: false,
     // The build runs as users get it. Vite would rewrite it, and slow every call from one of its files to another.
     server: { deps: { external: [/\/dist\//] } },

@@ -5,8 +5,7 @@ import { withScenario } from "../src/costs/scenario.js";
 import { inMemory } from "../src/engine/batch/find.js";
 import type { Finished } from "../src/engine/batch/outbox.js";
 import { foundRange } from "../src/engine/batch/stacks.js";
-import type { Cargo } from "../src/engine/cluster/instance-message.js";
-import { download } from "../src/engine/cluster/instance-message.js";
+import { type Cargo, download } from "../src/engine/cluster/instance-message.js";
 import { clusterFailure, Link, within } from "../src/engine/cluster/link.js";
 import { announce, HEARTBEAT_MS, listWorkers, type Presence, withdraw } from "../src/engine/cluster/presence.js";
 import {
@@ -27,7 +26,7 @@ import { parseTree, treeLines } from "../src/engine/output/tree-lines.js";
 import { Runner } from "../src/engine/runner.js";
 import type { LocalExecutor } from "../src/engine/threads/local.js";
 import type { SharedStore } from "../src/engine/threads/store.js";
-import type { Request } from "../src/jobs/job.js";
+import type { Request } from "../src/jobs/request.js";
 import type { Checkpoint } from "../src/jobs/run.js";
 import { errorInfo, invalidOption, messageOf } from "../src/model/errors.js";
 import type { Instance } from "../src/model/instance.js";
@@ -48,11 +47,11 @@ const BUNDLE_MS = 1000;
 function answerOf(finished: Finished | undefined): Answer | undefined {
   if (finished?.kind === "done") return { result: finished.result };
   if (finished?.kind === "range") return answerOfColumns(finished.columns);
-  if (finished?.kind !== "share") return undefined;
+  if (finished?.kind !== "unfinished") return undefined;
   const { saved, seconds } = finished.checkpoint;
   if (saved?.tree) return { tree: [...treeLines(saved.tree)], proof: finished.proof, seconds };
   const { best, evaluated = 0 } = saved?.search ?? {};
-  return { share: { evaluated, seconds, best: best && { ...best, order: toList(best.order), z: toList(best.z) } } };
+  return { chains: { evaluated, seconds, best: best && { ...best, order: toList(best.order), z: toList(best.z) } } };
 }
 
 function checkpointOf(instance: Instance, tree: string[], { settings }: Request): Checkpoint {
@@ -66,7 +65,7 @@ class Member implements ClusterWorker {
   private readonly maxCells: number;
   private readonly worker: Worker;
   private readonly timer: NodeJS.Timeout;
-  /** The shares of one search, or the slices of one tree, tend to follow each other. */
+  /** The parts of one search, or the slices of one tree, tend to follow each other. */
   private latest: { key: string; instance: Promise<Cargo | undefined> } | undefined;
   private closing: Promise<void> | undefined;
 
@@ -189,7 +188,7 @@ class Member implements ClusterWorker {
     // A download that failed has failed its own job, and is tried afresh for this one.
     const cached = this.latest?.key === key ? await this.latest.instance.catch(() => undefined) : undefined;
     if (cached !== undefined) return cached;
-    const isKept = (request.share ?? request.slice) !== undefined;
+    const isKept = (request.chains ?? request.slice) !== undefined;
     const instance = download(this.link.redis, key, hash, this.maxCells, isKept ? undefined : allocate);
     this.latest = isKept ? { key, instance } : undefined;
     return instance;

@@ -8,32 +8,20 @@ import { processItem, rangeSteps, requestFor } from "../src/engine/batch/process
 import { Signals } from "../src/engine/threads/signals.js";
 import { borrowMatrix } from "../src/engine/threads/store.js";
 import type { ItemsTask, PartTask, Task } from "../src/engine/threads/task.js";
-import { RADIUS } from "../src/jobs/center-job.js";
 import { Run } from "../src/jobs/run.js";
 import type { InstanceData } from "../src/model/instance.js";
-import { CAPACITATED_SUBTREES } from "../src/problems/capacitated/node-solver.js";
-import { CAPACITATED_POLISH } from "../src/problems/capacitated/tree-problem.js";
-import { ANNEALING } from "../src/problems/covering/annealing.js";
-import { PIECE_BOUNDS, PIECE_COVERS } from "../src/problems/covering/pieces.js";
+import { ANSWERING } from "../src/problems/questions.js";
 import { CHAIN } from "../src/problems/uncapacitated/dualoc/search.js";
 import { PRICING } from "../src/problems/uncapacitated/lp/pricing.js";
-import { SUBTREES } from "../src/problems/uncapacitated/nodes/node-solver.js";
-import { POLISH } from "../src/problems/uncapacitated/plans/iterated-search.js";
 import { now } from "../src/runtime/clock.js";
+import type { Control, Work } from "../src/runtime/control.js";
 import { partsWhile, schedule } from "../src/runtime/scheduler.js";
-import { type Control, runSteps, type Work } from "../src/runtime/steps.js";
+import { runSteps } from "../src/runtime/steps.js";
 
 /** All that a part can ask for. */
 const WORKS: Work<never, unknown>[] = [
   CHAIN,
-  SUBTREES,
-  POLISH,
-  CAPACITATED_SUBTREES,
-  CAPACITATED_POLISH,
-  PIECE_BOUNDS,
-  PIECE_COVERS,
-  ANNEALING,
-  RADIUS,
+  ...Object.values(ANSWERING).flatMap(({ works }) => works),
   MINIMA,
   ROWS_BELOW,
   LOADS,
@@ -84,13 +72,8 @@ function computeWhole(
   };
   runSteps(run.begin(), watch);
   const isBetterShared = (): boolean => signals.idle && now() > slowAt;
-  runSteps(
-    schedule(
-      partsWhile(run, () => !isBetterShared()),
-      run.control,
-    ),
-    watch,
-  );
+  const ownParts = partsWhile(run, () => !isBetterShared());
+  runSteps(schedule(ownParts, run.control), watch);
   if (run.hasParts()) return { kind: "later", changes: { alone: true, checkpoint: run.checkpoint() } };
   const result = runSteps(run.finish(), watch);
   return holdsUpOthers && signals.stop === undefined
@@ -99,7 +82,7 @@ function computeWhole(
 }
 
 async function runItems(task: ItemsTask, signals: Signals): Promise<Outcome[]> {
-  const { items, batchRequest, allowance } = task;
+  const { items, batchRequest, freeBytes } = task;
   const stopper = new AbortController();
   const timer = setInterval(() => signals.stop && stopper.abort(), POLL_MS);
   const compute = (instance: InstanceData, item: Item): Computed => computeWhole(instance, item, task, signals);
@@ -115,7 +98,7 @@ async function runItems(task: ItemsTask, signals: Signals): Promise<Outcome[]> {
   const runItem = (item: Item): Promise<Outcome> => {
     const { allocate, end } = borrowMatrix();
     const hooks = { signal: stopper.signal, allocate };
-    return processItem(item, batchRequest, { hooks, compute, computeRange }, allowance).finally(end);
+    return processItem(item, batchRequest, { hooks, compute, computeRange }, freeBytes).finally(end);
   };
   const outcomes: Outcome[] = [];
   const groupEnd = now() + GROUP_MS;

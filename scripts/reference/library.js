@@ -119,7 +119,11 @@ export async function libraryReference(root) {
   const api = new API({ cwd: root });
   try {
     const source = new Declarations(api, root);
-    const [all, core] = ["src/index.ts", "src/core.ts"].map((path) => source.exportsOf(path));
+    const [own, core] = ["src/index.ts", "src/core.ts"].map((path) => source.exportsOf(path));
+    // A constant is a function of the core that can also keep files, and is described there.
+    const all = own.map((symbol) =>
+      symbol.flags & SymbolFlags.Variable ? core.find(({ name }) => name === symbol.name) : symbol,
+    );
     for (const symbol of core) source.commentOf(symbol);
     const functions = all.filter(({ flags }) => flags & SymbolFlags.Function);
     const types = all.filter((symbol) => !functions.includes(symbol));

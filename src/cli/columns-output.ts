@@ -1,12 +1,10 @@
 // The destination of `--output FILE.npz`. Its index is at the end, so it is written once, when the run ends or is interrupted.
 
 import type { FoundStack } from "../engine/batch/stacks.js";
-import type { About } from "../engine/output/columns-file.js";
-import { writeColumns } from "../engine/output/columns-file.js";
+import { type About, writeColumns } from "../engine/output/columns-file.js";
 import { invalidOption } from "../model/errors.js";
 import type { Result } from "../model/result.js";
-import type { Keep, ResultColumns } from "../model/result-columns.js";
-import { createColumns, putAll, putRange } from "../model/result-columns.js";
+import { createColumns, type Keep, putAll, putRange, type ResultColumns } from "../model/result-columns.js";
 import type { Destination, Done } from "./destination.js";
 
 export function columnsFile(path: string, keep: Keep, stacks: readonly FoundStack[]): Destination {

@@ -6,8 +6,7 @@ import { fileLines } from "../engine/files/gzip.js";
 import { checkExtension, replaceFile } from "../engine/files/write.js";
 import { type Outline, outlineOf } from "../formats/records/codec.js";
 import { inPieces } from "../formats/write-instance.js";
-import type { Series } from "../jobs/compare.js";
-import { isComparison } from "../jobs/compare.js";
+import { isComparison, type Series } from "../jobs/compare.js";
 import { invalidOption } from "../model/errors.js";
 import type { Served } from "../model/served.js";
 import { sideFilesOf } from "../model/settings.js";
@@ -113,18 +112,8 @@ export async function openExtras(
   const { output, html, assignment, resume, force } = flags;
   const outputs: Output[] = [];
   if (output !== undefined) {
-    checkExtension(
-      output,
-      [
-        "jsonl",
-        "json",
-        "ndjson",
-        "csv",
-        "txt",
-        ...(flags.format ? [] : ["parquet", ...(isComparison(series) ? ["xlsx"] : series ? [] : ["npz"])]),
-      ],
-      "records",
-    );
+    const ownKinds = flags.format ? [] : ["parquet", ...(isComparison(series) ? ["xlsx"] : series ? [] : ["npz"])];
+    checkExtension(output, ["jsonl", "json", "ndjson", "csv", "txt", ...ownKinds], "records");
     if (/\.npz$/i.test(output) && inputs.length > 1) throw oneOnly(output);
     // Whether a file can be resumed shows when it is read.
     outputs.push({

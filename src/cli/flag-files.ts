@@ -10,9 +10,8 @@ import type { References } from "../formats/references.js";
 import { invalidOption, messageOf, quote } from "../model/errors.js";
 import { ORDER_RULES, type OrderRule } from "../model/option-types.js";
 import type { AnyOptions, BoundOptions } from "../model/options.js";
-import type { Result } from "../model/result.js";
-import { asResult } from "../model/result.js";
-import { isQuestion } from "../model/settings.js";
+import { isQuestion } from "../model/questions.js";
+import { asResult, type Result } from "../model/result.js";
 import { toNames } from "./flags.js";
 
 type Ordering = Pick<BoundOptions, "order" | "method">;

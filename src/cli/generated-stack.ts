@@ -1,8 +1,7 @@
 // Random instances as one stack, in a .npz file.
 
 import { givenForm } from "../costs/traits.js";
-import type { ArrayToWrite } from "../engine/output/npz-file.js";
-import { textArray, writeNpz } from "../engine/output/npz-file.js";
+import { type ArrayToWrite, textArray, writeNpz } from "../engine/output/npz-file.js";
 import type { Instance } from "../model/instance.js";
 
 /** The arrays that make this instance again, each with its shape. */

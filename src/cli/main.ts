@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander";
 import { PipeClosed } from "../engine/files/system-errors.js";
 import { builtVersion } from "../engine/package.js";
 import { errorInfo } from "../model/errors.js";
+import { QUESTIONS } from "../model/options.js";
 import { printable } from "../report/text.js";
 import { defineBound } from "./commands/bound.js";
 import { defineCompare } from "./commands/compare.js";
@@ -13,14 +14,11 @@ import { defineQuestion } from "./commands/solve.js";
 import { defineTrace } from "./commands/trace.js";
 import { defineVerify } from "./commands/verify.js";
 import { defineWorker } from "./commands/worker.js";
-import { EXIT, prepareTerminal, tell, withoutPasswords } from "./terminal.js";
+import { EXIT, endCommand, prepareTerminal, tell, withoutPasswords } from "./terminal.js";
 
 const COMMANDS: Record<string, (program: Command, name: never) => void> = {
   bound: defineBound,
-  solve: defineQuestion,
-  cover: defineQuestion,
-  center: defineQuestion,
-  evaluate: defineQuestion,
+  ...Object.fromEntries(QUESTIONS.map((name) => [name, defineQuestion])),
   curve: defineCurve,
   compare: defineCompare,
   verify: defineVerify,
@@ -34,7 +32,7 @@ const COMMANDS: Record<string, (program: Command, name: never) => void> = {
 /** With all commands; or with only the one that is `wanted`, which is quicker. */
 export function createProgram(wanted = ""): Command {
   const program = new Command("dualoc")
-    .description("Provable lower bounds and optimal plans for facility location.")
+    .description("Provable lower bounds and optimal plans for site location.")
     .version(builtVersion())
     .exitOverride()
     .showHelpAfterError("(add --help for the options)")
@@ -79,4 +77,5 @@ export async function main(words: readonly string[]): Promise<void> {
     process.exitCode = exitCodeFor(error);
   }
   process.off("beforeExit", endedEarly);
+  endCommand();
 }

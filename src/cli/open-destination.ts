@@ -8,8 +8,7 @@ import { readStart } from "../engine/files/read.js";
 import type { EarlierRecords, Expected } from "../engine/output/earlier.js";
 import type { ResultFile } from "../engine/output/result-file.js";
 import { type Codec, JSON_CODEC, type Outline } from "../formats/records/codec.js";
-import type { Series } from "../jobs/compare.js";
-import { isComparison } from "../jobs/compare.js";
+import { isComparison, type Series } from "../jobs/compare.js";
 import { invalidOption } from "../model/errors.js";
 import type { OutputOptions, Settings } from "../model/options.js";
 import type { OutputCell } from "../model/served.js";
@@ -21,16 +20,10 @@ import { print, screenWidth, tellWarnings } from "./terminal.js";
 
 const HEADER_BYTES = 1024;
 
-export function formatOf({
-  format,
-  output = "",
-}: OutputOptions): NonNullable<OutputOptions["format"]> | "parquet" | "xlsx" | "npz" {
-  const extension = /\.(parquet|xlsx|npz|csv)$/i.exec(output)?.[1].toLowerCase() as
-    | "parquet"
-    | "xlsx"
-    | "npz"
-    | "csv"
-    | undefined;
+type NamedFormat = "parquet" | "xlsx" | "npz" | "csv";
+
+export function formatOf({ format, output = "" }: OutputOptions): NamedFormat | "table" | "json" {
+  const extension = /\.(parquet|xlsx|npz|csv)$/i.exec(output)?.[1].toLowerCase() as NamedFormat | undefined;
   return format ?? extension ?? (/\.(json|jsonl|ndjson)$/i.test(output) ? "json" : "table");
 }
 
@@ -102,6 +95,7 @@ async function parquetFile(path: string, withCertificate: boolean): Promise<Dest
   const columns = (await import("../formats/records/csv.js")).recordColumns(withCertificate);
   const { parquetBytes } = await import("../formats/records/parquet.js");
   const { replaceFile } = await import("../engine/files/write.js");
+  const names = columns.map(([name]) => name);
   const rows: OutputCell[][] = [];
   return {
     needsOrder: false,
@@ -109,13 +103,7 @@ async function parquetFile(path: string, withCertificate: boolean): Promise<Dest
       for (const { index, result, details } of bundle)
         rows[index] = columns.map(([, cell]) => cell(result, details ?? {}));
     },
-    finish: () =>
-      replaceFile(path, [
-        parquetBytes(
-          columns.map(([name]) => name),
-          rows.filter(Boolean),
-        ),
-      ]),
+    finish: () => replaceFile(path, [parquetBytes(names, rows.filter(Boolean))]),
   };
 }
 

@@ -7,8 +7,8 @@ import { descriptorOf, isReadOnce } from "../engine/files/pipes.js";
 import { readStart } from "../engine/files/read.js";
 import { writeFailure } from "../engine/files/system-errors.js";
 import { checkExtension } from "../engine/files/write.js";
-import { DualocError, invalidOption, messageOf } from "../model/errors.js";
-import { tellWarnings } from "./terminal.js";
+import { DualocError, invalidOption, messageOf, writeFailed } from "../model/errors.js";
+import { atTheEnd, tellWarnings } from "./terminal.js";
 
 const START_BYTES = 2048;
 const POLL_MS = 50;
@@ -79,14 +79,14 @@ async function awaitReader(path: string, signal: AbortSignal): Promise<void> {
 }
 
 async function lockOutput(path: string): Promise<void> {
-  const { lock } = await import("../engine/output/lock.js");
+  const { lock, releaseLocks } = await import("../engine/output/lock.js");
+  atTheEnd(releaseLocks);
   const isOurs = await lock(realPathOf(path)).catch((error) => {
     tellWarnings([`${path}: cannot lock it (${messageOf(error)}); let no other run write to it`]);
     return true;
   });
   if (!isOurs)
-    throw new DualocError(
-      "WRITE_FAILED",
+    throw writeFailed(
       `${path}: it is locked by another run that is writing to it; wait for that, or choose another name`,
     );
 }

@@ -8,8 +8,7 @@ import { type Cell, isEmpty, type Row, shownCell, yesOrNo } from "../formats/tab
 import { isUnit } from "../formats/table/labels.js";
 import { isValue, UNLIMITED } from "../formats/table/number-text.js";
 import { readPlainTable } from "../formats/table/plain-table.js";
-import type { Case } from "../jobs/compare.js";
-import { caseOf } from "../jobs/compare.js";
+import { type Case, caseOf } from "../jobs/compare.js";
 import { invalidOption, quote } from "../model/errors.js";
 import type { AnyOptions } from "../model/options.js";
 import { withListedNames } from "./flag-files.js";

@@ -2,13 +2,11 @@
 
 import type { RangeDone } from "../engine/batch/item.js";
 import type { Finished } from "../engine/batch/outbox.js";
-import type { FoundStack } from "../engine/batch/stacks.js";
-import { StackSplitter } from "../engine/batch/stacks.js";
-import type { Request } from "../jobs/job.js";
+import { type FoundStack, StackSplitter } from "../engine/batch/stacks.js";
+import type { Request } from "../jobs/request.js";
 import { counted } from "../model/errors.js";
 import { countBegun, statusAt } from "../model/result-columns.js";
-import type { ItemOutline, ReportedStacks } from "../report/stack-summary.js";
-import { costTitle, StackSummary } from "../report/stack-summary.js";
+import { costTitle, type ItemOutline, type ReportedStacks, StackSummary } from "../report/stack-summary.js";
 import { grid } from "../report/text.js";
 import type { BatchFlags } from "./flags.js";
 import { formatOf } from "./open-destination.js";

@@ -70,6 +70,17 @@ export function tellWarnings(warnings: readonly string[] | undefined): void {
   for (const warning of warnings ?? []) tell(`dualoc: warning: ${warning}`);
 }
 
+const cleanUps: (() => unknown)[] = [];
+
+/** For what a command holds until it ends. */
+export function atTheEnd(cleanUp: () => unknown): void {
+  cleanUps.push(cleanUp);
+}
+
+export function endCommand(): void {
+  for (const cleanUp of cleanUps.splice(0)) cleanUp();
+}
+
 /** Aborted by the first Ctrl-C or SIGTERM. A second one ends the process at once. */
 export function interruptSignal(): AbortSignal {
   const stopper = new AbortController();

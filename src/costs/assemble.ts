@@ -2,7 +2,6 @@ import ndarray, { type NdArray } from "ndarray";
 import { checkSiteValues } from "../model/capacities.js";
 import { dataOf } from "../model/columns.js";
 import { counted } from "../model/errors.js";
-import type { SiteValues } from "../model/instance.js";
 import {
   type Coordinates,
   checkLabels,
@@ -10,6 +9,7 @@ import {
   type InstanceData,
   invalidInstance,
   type Labels,
+  type SiteValues,
 } from "../model/instance.js";
 import { toList } from "../runtime/memory.js";
 import { buildMatrix, createStore, type StoreOptions } from "./create-store.js";

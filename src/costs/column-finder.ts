@@ -1,12 +1,9 @@
 import type { InstanceData } from "../model/instance.js";
-import type { PairsByFacility } from "./by-facility.js";
-import { pairsByFacility } from "./by-facility.js";
+import { type PairsByFacility, pairsByFacility } from "./by-facility.js";
 import { demandOf, weigh } from "./distances.js";
 import { AXES, placeDistance, squaredReach } from "./places/geometry.js";
-import type { PlaceIndex } from "./places/place-index.js";
-import { BOX, buildIndex, enclose, squaredToBox, squaredToPoint } from "./places/place-index.js";
-import type { MatrixStore, PairStore, PlaceStore } from "./store.js";
-import { storeOf } from "./store.js";
+import { BOX, buildIndex, enclose, type PlaceIndex, squaredToBox, squaredToPoint } from "./places/place-index.js";
+import { type MatrixStore, type PairStore, type PlaceStore, storeOf } from "./store.js";
 
 // The costs by facility: which clients one facility can serve below a limit that each client has for itself.
 /** Clients that are near each other are passed over in blocks of so many. Larger blocks are fewer, and fit worse. */

@@ -1,10 +1,9 @@
 import { inWholeUnits } from "../model/capacities.js";
-import { DualocError } from "../model/errors.js";
+import { limitExceeded } from "../model/errors.js";
 import type { InstanceData } from "../model/instance.js";
 import { withRoom } from "../runtime/memory.js";
 import { createStore, MAX_PAIRS, reweighed } from "./create-store.js";
-import type { PairDistances } from "./distances.js";
-import { UNWEIGHTED } from "./distances.js";
+import { type PairDistances, UNWEIGHTED } from "./distances.js";
 import { byDistance } from "./scenario.js";
 import { finderOf, scopeOf } from "./scope.js";
 import { storeOf } from "./store.js";
@@ -28,10 +27,7 @@ export function withOutsideSite(instance: InstanceData): InstanceData {
   for (let v = 0; v < clients; v++) {
     const count = finder.reach(v, Infinity);
     if (first[v] + count >= MAX_PAIRS)
-      throw new DualocError(
-        "LIMIT_EXCEEDED",
-        `a share needs a list of the pairs in reach, and there are more than ${MAX_PAIRS}`,
-      );
+      throw limitExceeded(`a share needs a list of the pairs in reach, and there are more than ${MAX_PAIRS}`);
     facility = withRoom(facility, first[v] + count + 1);
     facility.set(finder.facility.subarray(0, count).sort(), first[v]);
     facility[first[v] + count] = facilities;
@@ -46,7 +42,7 @@ export function withOutsideSite(instance: InstanceData): InstanceData {
   const shape = { facilities: facilities + 1, clients };
   const store = createStore({ ...shape, distances, weights: { rate: 0, round: "none" } }, {}, { maxCells: Infinity });
   const { demands = new Float64Array(clients).fill(1), capacities: own = openingCosts.map(() => Infinity) } = instance;
-  const capacities = Float64Array.from([...own, ...(instance.allowance as Float64Array)]);
+  const capacities = Float64Array.from([...own, ...(instance.maxUncovered as Float64Array)]);
   const columns = { openingCosts: Float64Array.from([...openingCosts, 0]), demands, capacities, singleSource };
   return { ...shape, store, ...columns, ...inWholeUnits(demands, capacities, singleSource) };
 }

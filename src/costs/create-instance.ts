@@ -1,7 +1,6 @@
 import { capacityList } from "../model/capacities.js";
 import { dataOf, INSTANCE_KEYS, labelsOf } from "../model/columns.js";
 import { counted, quote } from "../model/errors.js";
-import type { SiteValues } from "../model/instance.js";
 import {
   type Coordinates,
   checkCoordinates,
@@ -10,6 +9,7 @@ import {
   type Instance,
   invalidInstance,
   type Labels,
+  type SiteValues,
 } from "../model/instance.js";
 import { CAPACITIES, isList, MAX_COST, type Rounding } from "../model/option-types.js";
 import { checkOptions, strayKey } from "../model/settings.js";
@@ -19,8 +19,7 @@ import { emptyMatrix, MAX_PLACES } from "./create-store.js";
 import type { Distances, PairDistances, PlaceDistances, Weights } from "./distances.js";
 import { intoRows, type LoosePairs } from "./pair-list.js";
 import { distancesOfPoints } from "./points.js";
-import type { NumberView } from "./user-arrays.js";
-import { gathered, isView, shapeOf } from "./user-arrays.js";
+import { gathered, isView, type NumberView, shapeOf } from "./user-arrays.js";
 
 type PointsInput = ArrayLike<ArrayLike<number>> | NumberView;
 type MatrixInput = ArrayLike<ArrayLike<number | null>> | ArrayLike<number> | NumberView;
@@ -76,7 +75,7 @@ function copyFacilityCosts(input: unknown, field = "openingCosts"): Float64Array
   const isVector = isView(input) && input.shape.length === 1;
   const list = isVector ? Array.from({ length: input.shape[0] }, (_, u) => input.get(u)) : input;
   if (!isList(list)) throw invalidInstance(`${field}: expected a list of numbers, found ${quote(input)}`);
-  if (list.length === 0) throw invalidInstance(`${field}: expected at least one facility, found none`);
+  if (list.length === 0) throw invalidInstance(`${field}: expected at least one site, found none`);
   const costs = new Float64Array(list.length);
   for (let u = 0; u < list.length; u++) {
     const cost = list[u];
@@ -109,7 +108,7 @@ function copyRows(rows: ArrayLike<unknown>, facilities: number): Float64Array {
     const row = rows[v];
     if (isList(row) && row.length === facilities) continue;
     throw invalidInstance(
-      `connectionCosts[${v}]: expected ${counted(facilities, "cost")}, one for each facility (clients are rows), ` +
+      `connectionCosts[${v}]: expected ${counted(facilities, "cost")}, one for each site (clients are rows), ` +
         `found ${isList(row) ? row.length : quote(row)}`,
     );
   }
@@ -138,7 +137,7 @@ function listsOf(pairs: Pairs): Exclude<Pairs, readonly unknown[]> {
     const bad = pairs.findIndex((pair) => pair?.length !== (pairs[0]?.length === 4 ? 4 : 3));
     if (bad >= 0)
       throw invalidInstance(
-        `pairs[${bad}]: expected [client, facility, cost], or in all pairs a distance too, found ${quote(pairs[bad])}`,
+        `pairs[${bad}]: expected [client, site, cost], or in all pairs a distance too, found ${quote(pairs[bad])}`,
       );
     return {
       clients: pairs.map((pair) => pair[0]),
@@ -151,9 +150,7 @@ function listsOf(pairs: Pairs): Exclude<Pairs, readonly unknown[]> {
   if (
     ![clients, facilities, costs, distances ?? costs].every((list) => isList(list) && list.length === costs?.length)
   ) {
-    throw invalidInstance(
-      "pairs: expected a list of [client, facility, cost], or { clients, facilities, costs } of one length",
-    );
+    throw invalidInstance("pairs: expected a list of [client, site, cost], or { clients, sites, costs } of one length");
   }
   return { clients, facilities, costs, distances };
 }

@@ -1,18 +1,13 @@
 import ndarray from "ndarray";
 import { dataOf } from "../model/columns.js";
 import { invalidOption, quote } from "../model/errors.js";
-import type { Coordinates, Instance } from "../model/instance.js";
-import { invalidInstance } from "../model/instance.js";
-import type { ArrayKey, Shaped } from "../model/shapes.js";
-import { ARRAY_AXES, ARRAY_KEYS, isStacked, shapeFault, sizeOf } from "../model/shapes.js";
-import type { StackData, StackedKey } from "../model/stack.js";
-import { blankFor, ITEM_OPTIONS, someItems } from "../model/stack.js";
+import { type Coordinates, type Instance, invalidInstance } from "../model/instance.js";
+import { ARRAY_AXES, ARRAY_KEYS, type ArrayKey, isStacked, type Shaped, shapeFault, sizeOf } from "../model/shapes.js";
+import { blankFor, ITEM_OPTIONS, type StackData, type StackedKey, someItems } from "../model/stack.js";
 import { toList } from "../runtime/memory.js";
-import type { InstanceInput, Pairs } from "./create-instance.js";
-import { createInstance } from "./create-instance.js";
+import { createInstance, type InstanceInput, type Pairs } from "./create-instance.js";
 import { itemAt } from "./stack-items.js";
-import type { NumberView } from "./user-arrays.js";
-import { asStacked, gathered, isView, shapeOf } from "./user-arrays.js";
+import { asStacked, gathered, isView, type NumberView, shapeOf } from "./user-arrays.js";
 
 type Nested = ArrayLike<number | boolean | null | Nested>;
 

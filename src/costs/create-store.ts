@@ -1,7 +1,7 @@
 // The check at the door: from distances and weights to a store, with what later calls need to know of it.
 
 import { asDoubles, type Digest, digestOf, digestOfParts } from "../model/digest.js";
-import { DualocError, messageOf, quote } from "../model/errors.js";
+import { limitExceeded, messageOf, quote } from "../model/errors.js";
 import { clientName, facilityName, invalidInstance, type Labels } from "../model/instance.js";
 import { MAX_COST, ROUNDINGS } from "../model/option-types.js";
 import { DEFAULT_MAX_CELLS } from "../model/options.js";
@@ -46,7 +46,7 @@ export function sparseExcess(facilities: number, clients: number, pairs: number,
     return `there are more ${clients > MAX_PLACES ? "clients" : "facilities"} than the limit of ${MAX_PLACES}`;
   if (pairs > MAX_PAIRS) return `there are more pairs than the limit of ${MAX_PAIRS}`;
   if (sparseSize(facilities, clients, pairs) <= maxCells) return undefined;
-  return `${facilities} facilities and ${clients} clients are over the limit of ${maxCells} cells; raise it with ${flag("maxCells")}`;
+  return `${facilities} sites and ${clients} clients are over the limit of ${maxCells} cells; raise it with ${flag("maxCells")}`;
 }
 
 export function sparseSize(facilities: number, clients: number, pairs: number): number {
@@ -60,11 +60,11 @@ export function emptyMatrix(
   { maxCells = DEFAULT_MAX_CELLS, allocate }: StoreOptions,
 ): Float64Array {
   const size = `a matrix of ${facilities} × ${clients} cells is over the limit of`;
-  if (facilities * clients > maxCells) throw new DualocError("LIMIT_EXCEEDED", `${size} ${maxCells}; raise maxCells`);
+  if (facilities * clients > maxCells) throw limitExceeded(`${size} ${maxCells}; raise maxCells`);
   try {
     return allocateDoubles(facilities * clients, allocate);
   } catch (error) {
-    throw new DualocError("LIMIT_EXCEEDED", `${size} memory: ${messageOf(error)}`);
+    throw limitExceeded(`${size} memory: ${messageOf(error)}`);
   }
 }
 
@@ -85,7 +85,7 @@ function checkCosts(costs: Float64Array, labels: Labels, pairAt: (k: number) => 
     if (Math.abs(cost) <= MAX_COST || cost === Infinity) continue;
     const [v, u] = pairAt(k);
     throw invalidInstance(
-      `the cost of client ${quote(clientName(labels, v))} at facility ${quote(facilityName(labels, u))} is ${cost}; ` +
+      `the cost of client ${quote(clientName(labels, v))} at site ${quote(facilityName(labels, u))} is ${cost}; ` +
         `expected a number within ±${MAX_COST}, or Infinity to forbid the pair`,
     );
   }
@@ -196,10 +196,10 @@ export function createStore(priced: Priced, labels: Labels, options: StoreOption
   if (distances.kind === "places" && priced.weights.handling) {
     if (cells <= maxCells) return matrixStore(priced, labels, options);
     const cause = `places with handling costs need a matrix, and ${facilities} × ${clients} cells are over the limit of ${maxCells}`;
-    throw new DualocError("LIMIT_EXCEEDED", `${cause}; give fewer sites, or raise it with ${flag("maxCells")}`);
+    throw limitExceeded(`${cause}; give fewer sites, or raise it with ${flag("maxCells")}`);
   }
   const excess = sparseExcess(facilities, clients, pairs, maxCells);
-  if (excess !== undefined) throw new DualocError("LIMIT_EXCEEDED", excess);
+  if (excess !== undefined) throw limitExceeded(excess);
   if (distances.kind === "pairs") return pairStore(priced, distances, labels);
   checkPlaceCosts(priced, distances);
   return placeStore(priced, distances);

@@ -1,6 +1,6 @@
 // A store as a few facts and arrays of doubles, to send to another machine.
 
-import { DualocError } from "../model/errors.js";
+import { limitExceeded } from "../model/errors.js";
 import type { Instance, InstanceData, Labels, SiteValues } from "../model/instance.js";
 import type { Rounding } from "../model/option-types.js";
 import { flag } from "../model/settings.js";
@@ -67,7 +67,7 @@ export function arrayLengths(outline: StoreOutline, maxCells: number): number[] 
     : !sparseExcess(facilities, clients, pairs ?? 0, maxCells);
   if (!isShape || !fits) {
     const cause = `${facilities} × ${clients} cells are over this worker's limit of ${maxCells}`;
-    throw new DualocError("LIMIT_EXCEEDED", `${cause}; raise it with ${flag("maxCells")}`);
+    throw limitExceeded(`${cause}; raise it with ${flag("maxCells")}`);
   }
   if (pairs !== undefined) return new Array(outline.hasLengths ? 4 : 3).fill(pairs);
   return places === undefined ? [facilities * clients] : [2 * facilities, 2 * clients];

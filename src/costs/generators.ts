@@ -1,4 +1,4 @@
-import { DualocError, quote } from "../model/errors.js";
+import { invalidOption, limitExceeded, quote } from "../model/errors.js";
 import type { Coordinates, Instance } from "../model/instance.js";
 import { didYouMean } from "../model/spelling.js";
 import { Random } from "../runtime/random.js";
@@ -61,7 +61,7 @@ function euclidean({ facilities, clients, openingCosts }: GenerateOptions, rando
 /** With as many facilities as clients, each place is both. */
 function places({ facilities, clients, openingCosts }: GenerateOptions, random: Random): Instance {
   const excess = sparseExcess(facilities, clients, 0, Infinity);
-  if (excess !== undefined) throw new DualocError("LIMIT_EXCEEDED", excess);
+  if (excess !== undefined) throw limitExceeded(excess);
   const draw = (count: number): number[] =>
     Array.from({ length: 2 * count }, () => random.below(SQUARE_SIDE * STEPS_PER_UNIT) / STEPS_PER_UNIT);
   const sites = draw(facilities);
@@ -126,8 +126,7 @@ function findFault(kind: GeneratorKind, options: GenerateOptions): string | unde
   }
   if (options.ratio !== undefined && !(kind === "cornuejols" && options.ratio >= 1 && options.ratio <= 1e6))
     return `ratio: expected a number from 1, and only for cornuejols, found ${quote(options.ratio)}`;
-  if (options.symmetric && options.facilities !== options.clients)
-    return "symmetric needs as many facilities as clients";
+  if (options.symmetric && options.facilities !== options.clients) return "symmetric needs as many sites as clients";
   return undefined;
 }
 
@@ -139,10 +138,10 @@ function findFault(kind: GeneratorKind, options: GenerateOptions): string | unde
  */
 export function generate(kind: GeneratorKind, options: GenerateOptions): Instance {
   const fault = findFault(kind, options);
-  if (fault !== undefined) throw new DualocError("INVALID_OPTION", fault);
+  if (fault !== undefined) throw invalidOption(fault);
   const { facilities, clients } = options;
   if (kind !== "places" && facilities * clients > MOST_CELLS)
-    throw new DualocError("LIMIT_EXCEEDED", `${facilities} × ${clients} costs are more than an array can hold`);
+    throw limitExceeded(`${facilities} × ${clients} costs are more than an array can hold`);
   const make = { euclidean, uniform, places, cornuejols, "koerkel-ghosh": koerkelGhosh }[kind];
   const instance = make(options, new Random(options.seed ?? 1));
   const strays = Object.entries(options).filter(([key, value]) => value !== undefined && !GENERATE_KEYS.includes(key));

@@ -3,6 +3,7 @@
 import { type Digest, digestOfParts, digestText } from "../model/digest.js";
 import type { InstanceData } from "../model/instance.js";
 import type { Settings } from "../model/options.js";
+import { meaningOf } from "../model/questions.js";
 import type { Result } from "../model/result.js";
 import { type Fixings, resolveFacilities, resolveFixings } from "../model/selection.js";
 import { scratch } from "../runtime/workspace.js";
@@ -74,7 +75,7 @@ export function stampOf(record: Result, hasFixings = true): Stamp {
 }
 
 function isTooOld({ fixings }: Stamp, { instance, settings }: Posed): boolean {
-  const statuses = instance.statuses ?? (settings.method === "evaluate" ? instance.foundStatuses : undefined);
+  const statuses = instance.statuses ?? (meaningOf(settings.method).closesTheRest ? instance.foundStatuses : undefined);
   return givenForm(instance).pairs?.length !== undefined || (statuses !== undefined && fixings === undefined);
 }
 

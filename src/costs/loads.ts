@@ -2,10 +2,11 @@
 
 import { arrayIn } from "../loops/arena.js";
 import type { InstanceData } from "../model/instance.js";
+import type { Control } from "../runtime/control.js";
 import { positionsWhere } from "../runtime/memory.js";
 import { type Divisible, divide } from "../runtime/pieces.js";
 import { additionError } from "../runtime/rounding.js";
-import type { Control, Steps } from "../runtime/steps.js";
+import type { Steps } from "../runtime/steps.js";
 import { scratch } from "../runtime/workspace.js";
 import type { Finder } from "./finder.js";
 import { costAt } from "./lookup.js";

@@ -74,6 +74,7 @@ export class MatrixFinder extends Finder {
     return least;
   }
 
+  /** In place of the general one, which takes a single pass nearly twice as long. */
   override countTies(v: number, level: number): number {
     const { cellsPerRow: facilities, cells, hidden } = this;
     let ties = 0;

@@ -1,4 +1,4 @@
-// One look at every row of a matrix. Copying a few rows at a time to WebAssembly takes far less than it saves.
+// One look at every row of a matrix. Copying a few rows at a time to WebAssembly halves the time of a single pass.
 
 import { Arena, type Loops, loopsIn, SCRIPTED } from "../loops/arena.js";
 import type { MatrixStore } from "./store.js";

@@ -1,14 +1,11 @@
 // One small matrix after another in the same memory, where the loops can reach it.
 
-import type { Arena } from "../loops/arena.js";
-import { arrayIn, loopsIn } from "../loops/arena.js";
+import { type Arena, arrayIn, loopsIn } from "../loops/arena.js";
 import { ALL_WHOLE, SOME_FAULT } from "../loops/portable.js";
 import type { InstanceData, StoreFacts } from "../model/instance.js";
 import { MAX_COST } from "../model/option-types.js";
-import type { Weights } from "./distances.js";
-import { isUnweighted, UNWEIGHTED } from "./distances.js";
-import type { Priced } from "./lookup.js";
-import { writeRow } from "./lookup.js";
+import { isUnweighted, UNWEIGHTED, type Weights } from "./distances.js";
+import { type Priced, writeRow } from "./lookup.js";
 import type { MatrixStore } from "./store.js";
 import { cellsOf, isDense } from "./traits.js";
 

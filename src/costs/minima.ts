@@ -2,9 +2,10 @@
 
 import { type Arena, arrayIn, keptFrom, movedTo } from "../loops/arena.js";
 import type { InstanceData } from "../model/instance.js";
+import type { Control } from "../runtime/control.js";
 import { marksWhere } from "../runtime/memory.js";
 import { type Divisible, divide, pieceCount, rangeOf } from "../runtime/pieces.js";
-import { type Control, itemsPerStep, type Steps } from "../runtime/steps.js";
+import { itemsPerStep, type Steps } from "../runtime/steps.js";
 import { scratch } from "../runtime/workspace.js";
 import type { Surcharge } from "./finder.js";
 import { MatrixScan } from "./matrix-scan.js";

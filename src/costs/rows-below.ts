@@ -2,9 +2,10 @@
 
 import type { Rows } from "../loops/rows.js";
 import type { StoreFacts } from "../model/instance.js";
+import { type Control, memoryOf } from "../runtime/control.js";
 import { type Divisible, divide, rangeOf } from "../runtime/pieces.js";
 import { justAbove } from "../runtime/rounding.js";
-import { type Control, itemsPerStep, memoryOf, type Steps } from "../runtime/steps.js";
+import { itemsPerStep, type Steps } from "../runtime/steps.js";
 import { clientPieces } from "./minima.js";
 import { finderOf, type Scope } from "./scope.js";
 import { allocateRows, BYTES_PER_CLIENT, bytesPerEntry, SortedRows } from "./sorted-rows.js";

@@ -4,10 +4,10 @@ import { capacityList, checkSiteValues, inWholeUnits, NO_CAPACITIES } from "../m
 import { dataOf } from "../model/columns.js";
 import { ruleIn } from "../model/count.js";
 import { invalidOption } from "../model/errors.js";
-import type { InstanceData } from "../model/instance.js";
-import { invalidInstance } from "../model/instance.js";
+import { type InstanceData, invalidInstance } from "../model/instance.js";
 import { MAX_COST } from "../model/option-types.js";
 import type { Question, Scenario } from "../model/options.js";
+import { meaningOf } from "../model/questions.js";
 import { wantsCapacities } from "../model/settings.js";
 import { type Allocate, relocate } from "../runtime/memory.js";
 import { sumOf } from "../runtime/rounding.js";
@@ -51,23 +51,12 @@ function withDemandScale(instance: InstanceData, scale: number): InstanceData {
   throw invalidOption(`demandScale: expected costs and demands of at most ${MAX_COST}; use larger units`);
 }
 
-/** What `cover` and `center` ask, in terms of costs and limits. */
-function termsOf(
-  { method, within, by, share, ...scenario }: Question,
-  hasCount: boolean,
-): Scenario & { siteCost?: number; isFree?: boolean } {
-  if (method === "center") return { siteCost: 0 };
-  if (method !== "cover") return scenario;
-  const siteCost = hasCount ? 0 : by === "cost" ? undefined : 1;
-  return { maxDistance: within, isFree: true, siteCost, unservedCost: hasCount ? 1 : (share ?? 1) < 1 ? 0 : undefined };
-}
-
 export function withScenario(given: InstanceData, question: Question, allocate?: Allocate): InstanceData {
-  const { method, demandScale, share = 1 } = question;
+  const { demandScale } = question;
+  const meaning = meaningOf(question.method);
   const instance = demandScale === undefined ? given : withDemandScale(given, demandScale);
-  // The count in a p-median file is no part of these questions.
-  const rule = method === "cover" || method === "evaluate" ? ruleIn(question) : ruleIn(question, instance);
-  const { maxDistance, unservedCost, siteCost, isFree } = termsOf(question, rule !== undefined);
+  const rule = meaning.takesStatedCount ? ruleIn(question, instance) : ruleIn(question);
+  const { maxDistance, unservedCost, siteCost, isFree, share } = meaning.terms(question);
   const limits = capacitiesUnder(instance, question);
   if ((rule ?? maxDistance ?? unservedCost ?? limits ?? siteCost) === undefined) return instance;
   const changes = isFree ? { maxDistance, rate: 0, handling: undefined } : { maxDistance };
@@ -81,8 +70,7 @@ export function withScenario(given: InstanceData, question: Question, allocate?:
     ...limits,
     unservedCosts: unservedCost === undefined ? undefined : unservedCostsOf(instance, unservedCost),
     // In decimals, 90% of 10 leaves 1.
-    allowance:
-      method === "cover" && share < 1 ? Float64Array.of(Number((total - share * total).toPrecision(13))) : undefined,
+    maxUncovered: share === undefined ? undefined : Float64Array.of(Number((total - share * total).toPrecision(13))),
   };
 }
 

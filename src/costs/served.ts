@@ -1,5 +1,6 @@
 import { labelsOf } from "../model/columns.js";
 import { type InstanceData, UNSERVED } from "../model/instance.js";
+import { measureOf } from "../model/questions.js";
 import type { Flow, Result } from "../model/result.js";
 import type { Delivery, Served } from "../model/served.js";
 import { isUnweighted } from "./distances.js";
@@ -45,7 +46,7 @@ export function servedIn(given: InstanceData, result: Result): Served | undefine
     siteCosts: open.map((u) => openingCosts[u]),
     siteCapacities: capacities && open.map((u) => capacities[u]),
     assignment,
-    hasCosts: result.method !== "cover" && result.method !== "center",
+    hasCosts: measureOf(options) === "cost",
     deliveries: deliveriesOf(instance, result),
     isBare: distances.kind === "matrix" && isUnweighted(weights) && demands === undefined,
   };

@@ -3,20 +3,23 @@
 import { checkSiteValues } from "../model/capacities.js";
 import { dataOf } from "../model/columns.js";
 import { quote } from "../model/errors.js";
-import type { Instance, InstanceData } from "../model/instance.js";
-import { checkOpeningCosts, clientName, facilityName, invalidInstance } from "../model/instance.js";
+import {
+  checkOpeningCosts,
+  clientName,
+  facilityName,
+  type Instance,
+  type InstanceData,
+  invalidInstance,
+} from "../model/instance.js";
 import { MAX_COST } from "../model/option-types.js";
 import type { Settings } from "../model/options.js";
 import { CLOSED, OPEN } from "../model/selection.js";
-import type { StackData, Stacked } from "../model/stack.js";
-import { itemName, valuesOf } from "../model/stack.js";
-import type { Place } from "../runtime/memory.js";
-import { arrayAt, toList } from "../runtime/memory.js";
+import { itemName, type StackData, type Stacked, valuesOf } from "../model/stack.js";
+import { arrayAt, type Place, toList } from "../runtime/memory.js";
 import { coordinatesOf, withViews } from "./assemble.js";
 import { checkedPlaces } from "./create-instance.js";
 import { buildMatrix, createStore } from "./create-store.js";
-import type { Distances } from "./distances.js";
-import { UNWEIGHTED } from "./distances.js";
+import { type Distances, UNWEIGHTED } from "./distances.js";
 import type { Priced } from "./lookup.js";
 import { distancesOfPoints } from "./points.js";
 import { storeOf } from "./store.js";

@@ -1,11 +1,8 @@
 import { fileURLToPath } from "node:url";
-import type { Stack } from "../costs/create-stack.js";
-import { isStack } from "../costs/create-stack.js";
+import { isStack, type Stack } from "../costs/create-stack.js";
 import type { ReadInput } from "../formats/reading.js";
-import type { CompareOptions, NamedScenario } from "../jobs/compare.js";
-import { caseOf, checkScenarios } from "../jobs/compare.js";
-import type { Columns } from "../jobs/stack-call.js";
-import { checkStackCall, columnsFor, requestOnStack } from "../jobs/stack-call.js";
+import { type CompareOptions, caseOf, checkScenarios, type NamedScenario } from "../jobs/compare.js";
+import { type Columns, checkStackCall, columnsFor, requestOnStack } from "../jobs/stack-call.js";
 import { unappliedOptions } from "../jobs/unused-options.js";
 import type { Watching } from "../jobs/watcher.js";
 import { DualocError, type ErrorInfo } from "../model/errors.js";

@@ -1,5 +1,4 @@
-import type { ReadInput } from "../formats/reading.js";
-import { readInputOf } from "../formats/reading.js";
+import { type ReadInput, readInputOf } from "../formats/reading.js";
 import { type Caller, requestOf } from "../jobs/direct.js";
 import { DualocError } from "../model/errors.js";
 import type { AnyOptions, EngineOptions } from "../model/options.js";

@@ -53,11 +53,11 @@ async function detectText(stream: ByteStream, readers: readonly Reader[], readin
   if (text.startsWith("\x1e")) return GEOJSON_SEQUENCE;
   if (text.startsWith("{") && (await isJsonLines(stream, reading)))
     return beginsWithFeature(text) ? GEOJSON_SEQUENCE : JSON_LINES;
-  if (text === "" && stream.ended) throw reading.fault(undefined, "the file is empty");
+  if (text === "" && stream.ended) throw reading.fileFault("the file is empty");
   const sample = { text, isWhole: stream.ended && head.length <= SAMPLE_BYTES };
   const reader = readers.find(({ recognises }) => recognises?.(sample, reading));
   if (reader !== undefined) return reader;
-  throw reading.fault(undefined, "expected an instance, found binary data of no format that dualoc reads");
+  throw reading.fileFault("expected an instance, found binary data of no format that dualoc reads");
 }
 
 /** Opens a file, unpacks and decodes it, and tells its format. The caller closes the stream. */
@@ -72,7 +72,7 @@ export async function openInput(reading: Reading): Promise<Opened> {
     const binary = stated?.magic ? stated : readers.find(({ magic }) => magic?.test(head));
     if (binary !== undefined) return { reader: binary, stream };
     const foreign = foreignBinary(head.slice(0, MAGIC_BYTES), reading.name);
-    if (foreign !== undefined) throw reading.fault(undefined, foreign);
+    if (foreign !== undefined) throw reading.fileFault(foreign);
     stream = await decodeDeclared(stream, reading);
     return { reader: stated ?? (await detectText(stream, readers, reading)), stream };
   } catch (error) {

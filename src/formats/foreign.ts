@@ -50,5 +50,5 @@ function foreignText(sample: string): string | undefined {
 export function refuseForeignText({ text }: Sample, reading: Reading): false {
   const cause = foreignText(text);
   if (cause === undefined) return false;
-  throw reading.fault(undefined, cause);
+  throw reading.fileFault(cause);
 }

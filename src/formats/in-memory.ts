@@ -17,7 +17,7 @@ export const MEMORY_ONLY: Platform = {
   exists: () => false,
   isReadOnce: () => false,
   gunzip(_: ByteStream, reading: Reading): never {
-    throw reading.fault(undefined, "it is packed with gzip; unpack it first, as with a DecompressionStream");
+    throw reading.fileFault("it is packed with gzip; unpack it first, as with a DecompressionStream");
   },
   async decoder(encoding: string): Promise<Decoder | undefined> {
     try {

@@ -4,14 +4,13 @@ import { arePlaces, countClients } from "../costs/assemble.js";
 import { withFacilities } from "../costs/reshape.js";
 import { capacityList } from "../model/capacities.js";
 import { ruleIn } from "../model/count.js";
-import { counted, DualocError, invalidOption, someNames } from "../model/errors.js";
+import { badInput, counted, invalidOption, someNames } from "../model/errors.js";
 import type { Coordinates } from "../model/instance.js";
 import { canonical, respelled } from "../model/names.js";
 import { flag } from "../model/settings.js";
 import { pick, positions, positionsWhere, toList } from "../runtime/memory.js";
 import { coordinatesFrom, inOneSystem, onEarth, SAME_DEGREES } from "./gis/places.js";
-import type { Draft, Reading, SideList } from "./reading.js";
-import { needsNoOpeningCosts, SITE_LISTS } from "./reading.js";
+import { type Draft, needsNoOpeningCosts, type Reading, SITE_LISTS, type SideList } from "./reading.js";
 
 export interface Match {
   /** For each of the instance's own names, its row in the list, or −1. */
@@ -45,7 +44,7 @@ interface Side {
 }
 
 function facilitySide({ facilities, facilityNames }: Draft): Side {
-  return { one: "facility", many: "facilities", count: facilities, names: facilityNames };
+  return { one: "site", many: "sites", count: facilities, names: facilityNames };
 }
 
 function clientSide({ costs, facilities, clientNames }: Draft): Side {
@@ -68,8 +67,7 @@ function keyedFor(side: Side, list: SideList): SideList {
 function rowsFor(side: Side, list: SideList, what: string, reading: Reading, mayLack = false): number[] {
   if (list.names.length === 0) {
     if (list.count === side.count) return toList(positions(side.count));
-    throw reading.fault(
-      undefined,
+    throw reading.fileFault(
       `expected ${counted(side.count, what)} in ${list.source}, one for each ${side.one}, found ${list.count}`,
     );
   }
@@ -80,14 +78,10 @@ function rowsFor(side: Side, list: SideList, what: string, reading: Reading, may
     const fix = side.names
       ? `add what is missing, or spell the names alike${what === "demand" && !mayLack ? `; or give ${flag("missingDemand", 0)}` : ""}`
       : `the ${side.many} have no names, so list only the numbers, in order`;
-    throw reading.fault(
-      undefined,
-      `${list.source} has no ${what} for ${whom} ${someNames(lacking)}${unmatched}; ${fix}`,
-    );
+    throw reading.fileFault(`${list.source} has no ${what} for ${whom} ${someNames(lacking)}${unmatched}; ${fix}`);
   }
   if (extra.length > 0)
-    reading.warn(
-      undefined,
+    reading.warnOfFile(
       `left out from ${list.source} ${counted(extra.length, side.one, side.many)} that the instance lacks: ${someNames(extra)}`,
     );
   return rows;
@@ -112,8 +106,7 @@ function demandsAt(list: SideList, side: Side, rows: readonly number[], reading:
   const others = list.unread?.length
     ? `; if ${someNames(list.unread)} tells periods or cases apart, keep the rows of one`
     : "";
-  if (repeated.size > 0)
-    reading.warn(undefined, `${whom}, whose demands were summed: ${someNames([...repeated])}${others}`);
+  if (repeated.size > 0) reading.warnOfFile(`${whom}, whose demands were summed: ${someNames([...repeated])}${others}`);
   const { missingDemand = 0 } = reading.options;
   const missing = rows.filter((row) => row < 0).length;
   if (missing > 0)
@@ -137,9 +130,8 @@ function keepCandidates(draft: Draft, sites: SideList, reading: Reading): Draft 
   const { rows, lacking, extra } =
     sites.names.length > 0 ? matchNames(names, sites) : { rows: [], lacking: [], extra: [] };
   if (lacking.length === 0 || extra.length > 0) return draft;
-  reading.warn(
-    undefined,
-    `left out ${counted(lacking.length, "facility", "facilities")} that ${sites.source} does not list: ${someNames(lacking)}`,
+  reading.warnOfFile(
+    `left out ${counted(lacking.length, "site")} that ${sites.source} does not list: ${someNames(lacking)}`,
   );
   const kept = positionsWhere(rows.length, (u) => rows[u] >= 0);
   const { coordinates, openingCosts, facilityAttributes } = draft;
@@ -169,7 +161,7 @@ function joinPlaces(
 ): void {
   if (found === undefined) return;
   if (!hasPlaces(draft)) {
-    reading.warn(undefined, `the coordinates in ${source} change no cost, since this file gives the costs`);
+    reading.warnOfFile(`the coordinates in ${source} change no cost, since this file gives the costs`);
     return;
   }
   const own = draft.coordinates as Coordinates;
@@ -180,7 +172,7 @@ function joinPlaces(
     side === "facilities"
       ? `to put the sites there, give ${flag("facilities")} ${source}`
       : "to put the clients there, make it the input";
-  throw reading.fault(undefined, `${source} has coordinates that differ from this file's; ${fix}, or else remove them`);
+  throw reading.fileFault(`${source} has coordinates that differ from this file's; ${fix}, or else remove them`);
 }
 
 /** A list's capacities and the like replace the file's own. */
@@ -205,8 +197,7 @@ function chooseOpeningCosts(draft: Draft, reading: Reading): Float64Array {
   if (typeof given === "number") return new Float64Array(draft.facilities).fill(given);
   if (given !== undefined) {
     if (given.places && hasPlaces(draft) && given.count !== draft.facilities)
-      throw reading.fault(
-        undefined,
+      throw reading.fileFault(
         `${given.source} has places that this file lacks; to put the sites there, give ${flag("facilities")} ${given.source}`,
       );
     const rows = rowsFor(facilitySide(draft), keyedFor(facilitySide(draft), given), "opening cost", reading);
@@ -224,7 +215,7 @@ function chooseOpeningCosts(draft: Draft, reading: Reading): Float64Array {
   const hint = sites ? sites.hint : reading.openingHint;
   const ways = `give ${flag("openingCosts", "NUMBER")} or ${flag("openingCosts", "FILE")}, or in a table label a row or column "opening cost"`;
   const cause = `there are no opening costs; ${hint ? `if a column holds them, give ${hint}; or else ` : ""}${ways}`;
-  throw sites ? new DualocError("BAD_INPUT", `${sites.source}: ${cause}`) : reading.fault(undefined, cause);
+  throw sites ? badInput(`${sites.source}: ${cause}`) : reading.fileFault(cause);
 }
 
 /** The draft with the sites, demands and opening costs that the options name, in place of its own. */
@@ -246,9 +237,8 @@ export function joinLists(read: Draft, reading: Reading): Draft & { openingCosts
   if (sites?.values && siteRows) draft.openingCosts = valuesAt(sites.values, siteRows);
   if (demands?.values && demandRows) {
     if (Array.from(demands.values).some((demand) => !(demand >= 0)))
-      throw reading.fault(undefined, `${demands.source} has a demand below 0`);
-    if (draft.demands !== undefined)
-      reading.warn(undefined, `the demands of ${demands.source} replace this file's own`);
+      throw reading.fileFault(`${demands.source} has a demand below 0`);
+    if (draft.demands !== undefined) reading.warnOfFile(`the demands of ${demands.source} replace this file's own`);
     draft.demands = demandsAt(demands, clientSide(draft), demandRows, reading);
   }
   if (sites?.attributes) draft.facilityAttributes = siteRows?.map((row) => sites.attributes?.[row] ?? {});

@@ -40,7 +40,7 @@ export function warnOfLookalikes(draft: Draft, reading: Reading): void {
   const ifCosts = `${flag("rows", "clients")} says that they are costs`;
   if (holdsOnlyMarks(costs)) {
     const fix = "if 1 means that a site covers a client, write 0 there and inf elsewhere";
-    reading.warn(undefined, `its cells are all 0 or 1, and were read as costs; ${fix}; ${ifCosts}`);
+    reading.warnOfFile(`its cells are all 0 or 1, and were read as costs; ${fix}; ${ifCosts}`);
     return;
   }
   const hasOpeningCosts = (openingCosts ?? reading.sites) !== undefined || typeof reading.given === "object";
@@ -58,8 +58,7 @@ export function warnOfLookalikes(draft: Draft, reading: Reading): void {
       : facilities === 2
         ? `give ${flag("columns", "x=1,y=2")}`
         : `save them with numpy.save, and give ${flag("inputFormat", "points")}`;
-  reading.warn(
-    undefined,
+  reading.warnOfFile(
     `its ${facilities} columns were read as the costs of so many sites, but look like the coordinates of points; if they are, ${fix}; ${ifCosts}`,
   );
 }

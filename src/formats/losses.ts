@@ -37,7 +37,7 @@ function lostParts(format: OutputFormat, instance: Instance): string[] {
     !isPoints && instance.coordinates && "the coordinates",
     instance.capacities && !keepsCapacities && "the capacities",
     instance.singleSource && `that each client has a single source, which ${flag("singleSource")} says`,
-    instance.facilityAliases && "the facilities' further names",
+    instance.facilityAliases && "the sites' further names",
   ];
   return parts.filter((part) => typeof part === "string");
 }

@@ -10,7 +10,7 @@ export function noteOrientation(
   called = "rows",
 ): void {
   reading.obeyed.add("rows");
-  const [taken, other] = areFacilities ? ["facilities", "clients"] : ["clients", "facilities"];
+  const [taken, other] = areFacilities ? ["sites", "clients"] : ["clients", "facilities"];
   reading.notes.unshift(
     reason
       ? `${called} are ${taken}, ${reason}`

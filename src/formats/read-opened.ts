@@ -5,12 +5,10 @@ import { NO_CAPACITIES } from "../model/capacities.js";
 import { COLUMN_ROLES, parseColumnChoice } from "../model/column-choice.js";
 import { labelsOf } from "../model/columns.js";
 import { counted } from "../model/errors.js";
-import type { Instance, Labels, SiteValues } from "../model/instance.js";
-import { invalidInstance } from "../model/instance.js";
+import { type Instance, invalidInstance, type Labels, type SiteValues } from "../model/instance.js";
 import { flag } from "../model/settings.js";
 import { isStacked } from "../model/shapes.js";
-import type { Line } from "./bytes/bytes.js";
-import { utf8 } from "./bytes/bytes.js";
+import { type Line, utf8 } from "./bytes/bytes.js";
 import type { Opened } from "./detect.js";
 import { joinLists } from "./join.js";
 import { warnOfLookalikes } from "./lookalikes.js";
@@ -37,7 +35,7 @@ function describeReading(
 ): string | undefined {
   if (shape === undefined) return undefined;
   const stacked = arrays.find(({ shape, axes }) => axes && isStacked({ name: "", shape, axes }));
-  const counts = `${counted(facilities, "facility", "facilities")} and ${counted(clients, "client")}`;
+  const counts = `${counted(facilities, "site")} and ${counted(clients, "client")}`;
   return `${stacked ? `a stack of ${counted(stacked.shape[0], "item")}, each ` : ""}${shape} with ${counts}${notes.length > 0 ? `: ${notes.join("; ")}` : ""}`;
 }
 
@@ -45,12 +43,11 @@ function describeReading(
 function refuseUnused({ shape }: Draft, reading: Reading): void {
   const name = (["columns", "rows"] as const).find((one) => reading.options[one] !== undefined);
   if (name === "columns" && !reading.obeyed.has(name) && parseColumnChoice(reading.options.columns) === undefined)
-    throw reading.fault(
-      undefined,
+    throw reading.fileFault(
       `${flag(name)} names arrays, as of a .npz file; the roles of columns are ${COLUMN_ROLES.join(", ")}`,
     );
   if (shape === undefined && name !== undefined)
-    throw reading.fault(undefined, `${flag(name)} does not apply to this file, whose format says what is what`);
+    throw reading.fileFault(`${flag(name)} does not apply to this file, whose format says what is what`);
 }
 
 /** Whether the demands are to multiply the costs, or are in them already. */
@@ -59,12 +56,11 @@ function settleDemands(draft: Draft, reading: Reading): Pick<Draft, "demands" | 
   const { costsIncludeDemand: told } = reading.options;
 
   if (told && (demands ?? includedDemands) !== undefined) reading.notes.push("the costs include the demands");
-  else if (told) reading.warn(undefined, `${flag("costsIncludeDemand")} has no effect, since there are no demands`);
+  else if (told) reading.warnOfFile(`${flag("costsIncludeDemand")} has no effect, since there are no demands`);
   if (told ?? draft.costsIncludeDemand) return { includedDemands: demands ?? includedDemands };
   if (told === false && demands === undefined) return { demands: includedDemands };
   if (told === undefined && demands && includedDemands)
-    reading.warn(
-      undefined,
+    reading.warnOfFile(
       `its costs include its own demands, and were multiplied by the other file's; if they should not be, give ${flag("costsIncludeDemand")}`,
     );
   return { demands, includedDemands };

@@ -2,13 +2,20 @@
 
 import { sparseExcess, sparseSize } from "../costs/create-store.js";
 import type { Distances } from "../costs/distances.js";
-import { counted, DualocError, interruption, messageOf } from "../model/errors.js";
+import { badInput, counted, DualocError, interruption, limitExceeded, messageOf } from "../model/errors.js";
 import type { Attributes, Labels } from "../model/instance.js";
 import { canonical } from "../model/names.js";
 import type { InputFormat, Rounding } from "../model/option-types.js";
-import type { AnyOptions, Settings } from "../model/options.js";
-import { DEFAULT_MAX_CELLS, type OptionKey, type ReadOptions } from "../model/options.js";
-import { flag, isQuestion, readOptionsOf, wantsCapacities } from "../model/settings.js";
+import {
+  type AnyOptions,
+  DEFAULT_MAX_CELLS,
+  type OptionKey,
+  type Question,
+  type ReadOptions,
+  type Settings,
+} from "../model/options.js";
+import { meaningOf } from "../model/questions.js";
+import { flag, readOptionsOf, wantsCapacities } from "../model/settings.js";
 import { type Allocate, allocateDoubles } from "../runtime/memory.js";
 import { type ByteHints, ByteStream } from "./bytes/byte-stream.js";
 import type { Line } from "./bytes/bytes.js";
@@ -222,7 +229,7 @@ export class Reading {
     try {
       return await parse();
     } catch (error) {
-      throw error instanceof DualocError ? error : this.fault(undefined, `the ${what} is damaged: ${messageOf(error)}`);
+      throw error instanceof DualocError ? error : this.fileFault(`the ${what} is damaged: ${messageOf(error)}`);
     }
   }
 
@@ -246,11 +253,20 @@ export class Reading {
   }
 
   fault(line: number | undefined, cause: string): DualocError {
-    return new DualocError("BAD_INPUT", `${this.place(line)}: ${cause}`);
+    return badInput(`${this.place(line)}: ${cause}`);
+  }
+
+  /** These two are of no one line. */
+  fileFault(cause: string): DualocError {
+    return this.fault(undefined, cause);
+  }
+
+  warnOfFile(text: string): void {
+    this.warn(undefined, text);
   }
 
   overLimit(line: number | undefined, cause: string): DualocError {
-    return new DualocError("LIMIT_EXCEEDED", `${this.place(line)}: ${cause}`);
+    return limitExceeded(`${this.place(line)}: ${cause}`);
   }
 
   warn(line: number | undefined, text: string): void {
@@ -262,7 +278,7 @@ export class Reading {
     const names = { sheet: this.sheetOption, layer: this.layerOption, columns: this.columnsOption };
     for (const key of keys) {
       if (this.options[key] === undefined || this.obeyed.has(key)) continue;
-      this.warn(undefined, `${flag(names[key as keyof typeof names] ?? key)} has no effect on this file`);
+      this.warnOfFile(`${flag(names[key as keyof typeof names] ?? key)} has no effect on this file`);
     }
   }
 
@@ -320,13 +336,13 @@ export class Reading {
 
 /** Whether what will be asked can do without opening costs. */
 export function needsNoOpeningCosts({ method, by }: ReadInput): boolean {
-  return method === "center" || (method === "cover" && by !== "cost");
+  return meaningOf(method)
+    .idle({ by: by as Question["by"] })
+    .includes("openingCosts");
 }
 
 /** The options for reading among these, with what else a reader goes by. */
 export function readInputOf(options: AnyOptions | Settings, method: string | undefined): ReadInput {
   const { by, open } = options;
-  return isQuestion(method) && method !== "solve"
-    ? { ...readOptionsOf(options), method, by, open }
-    : readOptionsOf(options);
+  return { ...readOptionsOf(options), ...(meaningOf(method) !== meaningOf(undefined) && { method, by, open }) };
 }

@@ -1,8 +1,7 @@
 // A table of known optima, and how far a result is from its own.
 
 import { exactCount } from "../model/count.js";
-import type { Result } from "../model/result.js";
-import { distancesFrom } from "../model/result.js";
+import { distancesFrom, type Result } from "../model/result.js";
 import type { Reading } from "./reading.js";
 import { isEmpty, widthOf } from "./table/cells.js";
 import { isValue } from "./table/number-text.js";

@@ -18,9 +18,9 @@ async function readList({ reader, stream }: Opened, kind: SideKind, reading: Rea
   const rows = reader.list ? undefined : await (reader.rows ?? (TEXT_TABLE as Required<Reader>).rows)(stream, reading);
   const { options, obeyed, sheetOption, layerOption = "layer" } = reading;
   if (options.sheet !== undefined && !obeyed.has("sheet"))
-    throw reading.fault(undefined, `${flag(sheetOption)} needs a workbook, and this is none`);
+    throw reading.fileFault(`${flag(sheetOption)} needs a workbook, and this is none`);
   if (options.layer !== undefined && !obeyed.has("layer"))
-    throw reading.fault(undefined, `${flag(layerOption)} needs a file with layers, and this has none`);
+    throw reading.fileFault(`${flag(layerOption)} needs a file with layers, and this has none`);
   if (rows === undefined) return (reader as Required<Reader>).list(stream, reading, kind);
   return (await import("./table/read-table.js")).readSideTable(rows, reading, kind);
 }
@@ -67,8 +67,7 @@ async function readNamed(
     throw invalidOption(`${flag(columnsOption)} needs ${flag(pathOption)} or ${flag(sheetOption)}`);
   }
   if (path === undefined && reading.platform.isReadOnce(reading.name))
-    throw reading.fault(
-      undefined,
+    throw reading.fileFault(
       `${flag(sheet ? sheetOption : layerOption)} reads the ${sheet ? "workbook" : "input"} twice, which a pipe does not allow; give a file`,
     );
   return readSideFile(path ?? reading.name, kind, reading, { sheet, layer, columns });

@@ -3,8 +3,7 @@
 import { ruleIn } from "../model/count.js";
 import { latin1 } from "./bytes/bytes.js";
 import { orlibLength } from "./read/orlib.js";
-import type { Reading, Sample } from "./reading.js";
-import { needsNoOpeningCosts } from "./reading.js";
+import { needsNoOpeningCosts, type Reading, type Sample } from "./reading.js";
 
 const JSON_LIST = /^\[\s*[[{\d-]/;
 /** `FILE: name`, unless that is the title of a table with separators. */

@@ -2,10 +2,9 @@ import { withViews } from "../costs/assemble.js";
 import { withScenario } from "../costs/scenario.js";
 import { givenForm, isDense, isSpatial } from "../costs/traits.js";
 import { checkRule } from "../model/count.js";
-import { DualocError, invalidOption, quote } from "../model/errors.js";
+import { invalidOption, limitExceeded, quote } from "../model/errors.js";
 import type { Instance } from "../model/instance.js";
-import type { Scenario } from "../model/options.js";
-import { DEFAULT_MAX_CELLS, PASSING_OPTIONS } from "../model/options.js";
+import { DEFAULT_MAX_CELLS, PASSING_OPTIONS, type Scenario } from "../model/options.js";
 import { resolveFixings } from "../model/selection.js";
 import { checkedScenario, checkOptions, flag } from "../model/settings.js";
 import { writeOrlib, writeSimple } from "./write/benchmark.js";
@@ -46,10 +45,7 @@ function checkLength(instance: Instance, format: OutputFormat, maxCells = DEFAUL
   const listsPairs = kept === "pairs" && ["lp", "mps", "pairs"].includes(format);
   if (kept === undefined || listsPairs || format === "points" || facilities * clients <= maxCells) return;
   const cause = `as ${format} it would have ${facilities} × ${clients} costs, over the limit of ${maxCells}`;
-  throw new DualocError(
-    "LIMIT_EXCEEDED",
-    `${cause}; write CSV or JSON, which keep ${kept} as they are, or raise ${flag("maxCells")}`,
-  );
+  throw limitExceeded(`${cause}; write CSV or JSON, which keep ${kept} as they are, or raise ${flag("maxCells")}`);
 }
 
 async function pointsText(instance: Instance): Promise<Iterable<string>> {
@@ -72,7 +68,7 @@ export function formatForPath(path: string): OutputFormat {
 /** With the capacities that the options ask for, which an instance can keep. */
 export function asWritten(instance: Instance, { capacitated, capacities, singleSource }: Scenario): Instance {
   const changed = withScenario(instance, checkedScenario({ capacitated, capacities, singleSource }));
-  return changed.rooms ? withViews(changed, () => instance.costs) : instance;
+  return changed.capacityUnits ? withViews(changed, () => instance.costs) : instance;
 }
 
 function posed(instance: Instance, options: Formulation): Model {

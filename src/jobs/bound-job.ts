@@ -2,6 +2,10 @@ import type { RowSource } from "../costs/by-facility.js";
 import { isDense, isSpatial } from "../costs/traits.js";
 import type { Findings } from "../model/findings.js";
 import { isHuge } from "../model/instance.js";
+import { conclude, provesOptimal, reportedGap } from "../problems/conclusion.js";
+import type { Job, JobContext, SavedJob } from "../problems/job.js";
+import type { Plan } from "../problems/plan.js";
+import { openScope } from "../problems/problem.js";
 import { Arrangement } from "../problems/uncapacitated/arrangement.js";
 import { type Certified, certify } from "../problems/uncapacitated/certificate.js";
 import { densePass } from "../problems/uncapacitated/dualoc/dualoc.js";
@@ -17,7 +21,7 @@ import {
 } from "../problems/uncapacitated/dualoc/search.js";
 import { IndexAscent } from "../problems/uncapacitated/erlenkotter.js";
 import { defaultMaxSweeps, type LpStart } from "../problems/uncapacitated/lp/lp.js";
-import { boundByLp, checkWarmStart, keepRows } from "../problems/uncapacitated/lp/start.js";
+import { boundByLp, keepRows } from "../problems/uncapacitated/lp/start.js";
 import {
   planForLp,
   planFromCells,
@@ -26,15 +30,13 @@ import {
 } from "../problems/uncapacitated/plans/find-plan.js";
 import { planLocally } from "../problems/uncapacitated/plans/local-plan.js";
 import { LocalSearch, planFrom } from "../problems/uncapacitated/plans/local-search.js";
-import type { Plan } from "../problems/uncapacitated/plans/plan.js";
-import { openScope } from "../problems/uncapacitated/problem.js";
 import { sortFixedRows, sortGrowingRows } from "../problems/uncapacitated/sorting.js";
 import { weakBound } from "../problems/uncapacitated/weak.js";
+import { checkWarmStart } from "../problems/warm-start.js";
+import type { Part, StopReason } from "../runtime/control.js";
 import { relativeGap, roundingFloor, totalSize } from "../runtime/rounding.js";
 import { partOf } from "../runtime/scheduler.js";
-import type { Part, Steps, StopReason } from "../runtime/steps.js";
-import { conclude, provesOptimal, reportedGap } from "./findings.js";
-import type { Job, JobContext, SavedJob } from "./job.js";
+import type { Steps } from "../runtime/steps.js";
 
 /** A lower bound by one of the four methods. Its parts are the chains of an ordering search, if it has one. */
 export class BoundJob implements Job {
@@ -64,7 +66,7 @@ export class BoundJob implements Job {
     this.source = { rows };
     const observed = control.history !== undefined;
     this.search = { problem, rows, method, kind, orderings, seed, firstOrder: this.order, observed };
-    this.state.nextChain = this.context.share?.first ?? 0;
+    this.state.nextChain = this.context.chains?.first ?? 0;
     this.state = saved?.search ?? this.state;
     control.progress.orderings = this.state.evaluated;
     control.onPhase?.("ascent");
@@ -76,7 +78,7 @@ export class BoundJob implements Job {
 
   nextPart(): Part {
     const chain = this.state.nextChain;
-    this.state.nextChain += this.context.share?.stride ?? 1;
+    this.state.nextChain += this.context.chains?.stride ?? 1;
     return partOf(CHAIN, { search: this.search as Search, chain }, (report) => this.absorb(report));
   }
 

@@ -1,10 +1,10 @@
 import type { Findings } from "../model/findings.js";
-import { rootOf } from "../problems/capacitated/large/root.js";
 import { withCapacities } from "../problems/capacitated/problem.js";
+import { boundWithCapacities } from "../problems/capacitated/root.js";
+import { conclude, provesOptimal } from "../problems/conclusion.js";
+import type { Job, JobContext, SavedJob } from "../problems/job.js";
 import { relativeGap, roundingFloor, totalSize } from "../runtime/rounding.js";
 import type { Steps } from "../runtime/steps.js";
-import { conclude, provesOptimal } from "./findings.js";
-import type { Job, JobContext, SavedJob } from "./job.js";
 
 /** Without a time limit, the ascent takes at most so many steps. It mostly ends far sooner. */
 const DEFAULT_STEPS = 20_000;
@@ -35,8 +35,8 @@ export class CapacitatedBoundJob implements Job {
     const maxSteps = settings.maxSweeps ?? (timeLimit === undefined ? DEFAULT_STEPS : Infinity);
     const isGoodEnough = (cost: number, bound: number): boolean =>
       cost < Infinity && (relativeGap(bound, cost) <= tolerance || provesOptimal(instance, bound, cost));
-    const root = rootOf(withCapacities(problem), this.context);
-    yield* root.run({ tolerance, isThorough: true, maxSteps, wantsPlan, isGoodEnough });
+    const aim = { tolerance, provesByPrices: true, maxSteps, wantsPlan, isGoodEnough };
+    const root = yield* boundWithCapacities(withCapacities(problem), this.context, aim);
     const { z, x, bound, steps, isConverged, planner, lagrangian } = root;
     const findings = conclude(instance, {
       bound,

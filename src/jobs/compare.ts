@@ -2,14 +2,19 @@
 
 import { COUNT_OPTIONS } from "../model/count.js";
 import { DualocError, invalidOption, quote } from "../model/errors.js";
-import type { Instance } from "../model/instance.js";
-import { checkIsInstance } from "../model/instance.js";
-import type { AnyOptions, CoverOptions, QuestionName, Scenario, SolveOptions } from "../model/options.js";
-import { QUESTIONS, TREE_FILE_OPTIONS } from "../model/options.js";
-import type { Result } from "../model/result.js";
-import { failedResult } from "../model/result.js";
-import type { Goal } from "../model/settings.js";
-import { checkOptions, isQuestion } from "../model/settings.js";
+import { checkIsInstance, type Instance } from "../model/instance.js";
+import {
+  type AnyOptions,
+  type CoverOptions,
+  QUESTIONS,
+  type QuestionName,
+  type Scenario,
+  type SolveOptions,
+  TREE_FILE_OPTIONS,
+} from "../model/options.js";
+import { isQuestion, meaningOf } from "../model/questions.js";
+import { failedResult, type Result } from "../model/result.js";
+import { checkOptions, type Goal } from "../model/settings.js";
 import { runDirectly } from "./direct.js";
 import type { Watching } from "./watcher.js";
 
@@ -49,7 +54,9 @@ const NOT_EVALUATED = [...COUNT_OPTIONS, "gap", "cutoff", "nodeLimit", "startPla
 
 export function caseOf({ name, command = "solve", ...own }: NamedScenario, shared: AnyOptions): Case {
   const isKnown = isQuestion(command);
-  const passed = Object.entries(shared).filter(([key]) => command !== "evaluate" || !NOT_EVALUATED.includes(key));
+  const passed = Object.entries(shared).filter(
+    ([key]) => !meaningOf(command).closesTheRest || !NOT_EVALUATED.includes(key),
+  );
   const given = Object.entries(own).filter(([, value]) => value !== undefined);
   const options: AnyOptions = Object.fromEntries([...passed, ...given]);
   const file = TREE_FILE_OPTIONS.find((key) => options[key] !== undefined);

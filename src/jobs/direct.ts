@@ -1,7 +1,6 @@
 // The calls that run on the caller's thread, from start to end.
 
-import type { Stack } from "../costs/create-stack.js";
-import { isStack } from "../costs/create-stack.js";
+import { isStack, type Stack } from "../costs/create-stack.js";
 import { invalidOption } from "../model/errors.js";
 import { checkIsInstance, type Instance } from "../model/instance.js";
 import type {
@@ -18,13 +17,12 @@ import type {
 import type { PlannedResult, Result, SolveResult } from "../model/result.js";
 import { createColumns } from "../model/result-columns.js";
 import { flag, type Goal, hasTreeFiles, misplaced, resolveSettings, untakenOptions } from "../model/settings.js";
-import type { Control } from "../runtime/steps.js";
+import type { Control } from "../runtime/control.js";
 import { runSteps } from "../runtime/steps.js";
-import type { Request } from "./job.js";
 import { answerRange } from "./range-job.js";
+import type { Request } from "./request.js";
 import { Run, type RunSetup } from "./run.js";
-import type { Columns } from "./stack-call.js";
-import { checkStackCall, columnsFor, requestOnStack } from "./stack-call.js";
+import { type Columns, checkStackCall, columnsFor, requestOnStack } from "./stack-call.js";
 import { idleOptions, noteUnused, unappliedOptions } from "./unused-options.js";
 import { type Watching, watcherOf } from "./watcher.js";
 
@@ -104,6 +102,7 @@ export function bound(instance: Instance | Stack, options: BoundOptions & Watchi
  *
  * @throws `INVALID_OPTION` if an option is unknown, has a wrong value, or contradicts another.
  * @throws `UNKNOWN_NAME` if an option names a site or a client that the instance lacks.
+ * @throws `WRITE_FAILED` if a proof or a checkpoint cannot be written. `dualoc/core` has no files, and refuses both.
  */
 export function solve(instance: Instance, options?: Unrestricted<SolveOptions & Watching>): PlannedResult;
 /** Finds the plan of least cost. These options may rule out every plan, so test the result's `status` first. */
@@ -120,6 +119,7 @@ export function solve(instance: Instance | Stack, options: SolveOptions & Watchi
  *
  * @throws `INVALID_OPTION` if an option is unknown, has a wrong value, or contradicts another.
  * @throws `UNKNOWN_NAME` if an option names a site or a client that the instance lacks.
+ * @throws `WRITE_FAILED` if a proof or a checkpoint cannot be written. `dualoc/core` has no files, and refuses both.
  */
 export function cover(instance: Instance, options: CoverOptions & Watching): SolveResult;
 /** Finds the best cover for every item of a stack. */
@@ -134,6 +134,7 @@ export function cover(instance: Instance | Stack, options: CoverOptions & Watchi
  *
  * @throws `INVALID_OPTION` if an option is unknown, has a wrong value, or contradicts another.
  * @throws `UNKNOWN_NAME` if an option names a site or a client that the instance lacks.
+ * @throws `WRITE_FAILED` if a proof or a checkpoint cannot be written. `dualoc/core` has no files, and refuses both.
  */
 export function center(instance: Instance, options?: CenterOptions & Watching): SolveResult;
 /** Finds the sites whose farthest client is nearest, for every item of a stack. */
@@ -147,6 +148,7 @@ export function center(instance: Instance | Stack, options: CenterOptions & Watc
  *
  * @throws `INVALID_OPTION` if an option is unknown, has a wrong value, or contradicts another.
  * @throws `UNKNOWN_NAME` if an option names a site or a client that the instance lacks.
+ * @throws `WRITE_FAILED` if a proof or a checkpoint cannot be written. `dualoc/core` has no files, and refuses both.
  */
 export function evaluate(instance: Instance, options?: EvaluateOptions & Watching): SolveResult;
 /** Finds what exactly the sites in `open` cost, for every item of a stack. */

@@ -3,19 +3,16 @@
 import { withScenario } from "../costs/scenario.js";
 import { itemAt, pricedAt, settingsAt, sharesCosts } from "../costs/stack-items.js";
 import { DualocError } from "../model/errors.js";
-import type { Findings } from "../model/findings.js";
-import { failedFindings } from "../model/findings.js";
+import { type Findings, failedFindings } from "../model/findings.js";
 import { checkOpeningCosts } from "../model/instance.js";
 import type { Settings } from "../model/options.js";
-import type { ResultColumns } from "../model/result-columns.js";
-import { putAll, putFigures } from "../model/result-columns.js";
+import { putAll, putFigures, type ResultColumns } from "../model/result-columns.js";
 import { resolveFixings } from "../model/selection.js";
-import type { StackData } from "../model/stack.js";
-import { ITEM_OPTIONS, itemName, valuesOf } from "../model/stack.js";
+import { ITEM_OPTIONS, itemName, type StackData, valuesOf } from "../model/stack.js";
 import { now } from "../runtime/clock.js";
-import type { Control, Steps } from "../runtime/steps.js";
-import { itemsPerStep } from "../runtime/steps.js";
-import type { Request } from "./job.js";
+import type { Control } from "../runtime/control.js";
+import { itemsPerStep, type Steps } from "../runtime/steps.js";
+import type { Request } from "./request.js";
 import { Run } from "./run.js";
 import { SmallWay, suitsSmallWay } from "./small-way.js";
 

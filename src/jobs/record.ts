@@ -5,17 +5,16 @@ import { identityOf } from "../costs/identity.js";
 import { hasIdleLimit } from "../costs/lookup.js";
 import { unitOf } from "../costs/traits.js";
 import { ruleFields } from "../model/count.js";
-import type { Findings } from "../model/findings.js";
-import { LIST_NAMES } from "../model/findings.js";
+import { type Findings, LIST_NAMES } from "../model/findings.js";
 import type { InstanceData, Labels } from "../model/instance.js";
 import type { Settings } from "../model/options.js";
-import type { Result } from "../model/result.js";
-import { RECORD_VERSION } from "../model/result.js";
+import { meaningOf } from "../model/questions.js";
+import { RECORD_VERSION, type Result } from "../model/result.js";
 import type { Fixings } from "../model/selection.js";
 import { flag } from "../model/settings.js";
+import { overfillWarnings, serviceOf } from "../problems/conclusion.js";
 import { toList } from "../runtime/memory.js";
-import { overfillWarnings, serviceOf } from "./findings.js";
-import type { Request } from "./job.js";
+import type { Request } from "./request.js";
 
 export interface Recording {
   /** Under its scenario. */
@@ -40,9 +39,9 @@ export function labelled(found: Omit<Result, "version">, instance: Labels, own: 
 }
 
 /** A limit that was meant in another unit mostly shows so. */
-function idleLimitWarning(instance: InstanceData, { method, maxDistance, within }: Settings): string {
-  const limit = method === "cover" ? flag("within", within) : flag("maxDistance", maxDistance);
-  return `${limit} forbids no pair, since none is so far apart; it is measured in ${unitOf(instance) ?? "the input's own unit"}`;
+function idleLimitWarning(instance: InstanceData, settings: Settings): string {
+  const key = meaningOf(settings.method).distanceLimit;
+  return `${flag(key, settings[key])} forbids no pair, since none is so far apart; it is measured in ${unitOf(instance) ?? "the input's own unit"}`;
 }
 
 export function recordOf(
@@ -51,7 +50,7 @@ export function recordOf(
 ): Result {
   const { summary, lists, flows, warning } = findings;
   const { settings } = request;
-  const { facilities, clients, rooms, singleSource } = instance;
+  const { facilities, clients, capacityUnits, singleSource } = instance;
   const found = Object.assign(
     { facilities, clients, method: settings.method },
     summary,
@@ -61,7 +60,7 @@ export function recordOf(
   if (fixings.closed.length > 0) found.fixedClosed = fixings.closed;
   Object.assign(found, ruleFields(instance.rule));
   // The instance may have been made with these, and the record must say what was asked.
-  found.options = rooms ? { ...settings, capacitated: true, ...(singleSource && { singleSource }) } : settings;
+  found.options = capacityUnits ? { ...settings, capacitated: true, ...(singleSource && { singleSource }) } : settings;
   found.fingerprint = fingerprintOf(instance);
   found.identity = identityOf({ instance, settings, fixings });
   found.seconds = { read: 0, compute: seconds };

@@ -1,5 +1,6 @@
 import { now } from "../runtime/clock.js";
-import type { Control, History, Phase } from "../runtime/steps.js";
+import type { Control } from "../runtime/control.js";
+import type { History, Phase } from "../runtime/progress.js";
 
 /** Hooks that note how a job goes, for profiles and reports. A job without them measures nothing. */
 export class Recorder {

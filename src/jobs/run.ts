@@ -7,18 +7,24 @@ import { DualocError } from "../model/errors.js";
 import type { Findings } from "../model/findings.js";
 import { type InstanceData, UNSERVED } from "../model/instance.js";
 import type { Settings } from "../model/options.js";
+import { isQuestion } from "../model/questions.js";
 import { failedResult, type Result } from "../model/result.js";
 import { allFixings, type Fixings, resolveFixings } from "../model/selection.js";
 import { flag } from "../model/settings.js";
+import { findCover } from "../problems/feasibility.js";
+import type { Job, JobContext, SavedJob } from "../problems/job.js";
 import { NoPlan } from "../problems/no-plan.js";
-import { poseProblem } from "../problems/uncapacitated/problem.js";
+import { poseProblem } from "../problems/problem.js";
+import { ANSWERING } from "../problems/questions.js";
 import { now, secondsSince } from "../runtime/clock.js";
+import { type Control, memoryOf, type Part } from "../runtime/control.js";
 import type { Allocate } from "../runtime/memory.js";
 import { type Parts, schedule } from "../runtime/scheduler.js";
-import { type Control, memoryOf, type Part, type Steps } from "../runtime/steps.js";
-import type { Job, JobContext, Request, SavedJob } from "./job.js";
-import { jobFor } from "./job-for.js";
+import type { Steps } from "../runtime/steps.js";
+import { BoundJob } from "./bound-job.js";
+import { CapacitatedBoundJob } from "./capacitated-bound-job.js";
 import { recordOf } from "./record.js";
+import type { Request } from "./request.js";
 import { answerSmall } from "./small-way.js";
 
 /** For each client of places: about what the last pricing and a plan take, once the work is stopped. */
@@ -50,6 +56,11 @@ export interface RunSetup {
   checkpoint?: Checkpoint;
   /** Hooks for the job's control. */
   hooks?: Partial<Control>;
+}
+
+function* boundJobFor(context: JobContext, fixings: Fixings, isFresh: boolean): Steps<Job> {
+  if (isFresh) context.cover = yield* findCover(context, fixings);
+  return context.instance.capacityUnits ? new CapacitatedBoundJob(context) : new BoundJob(context);
 }
 
 function outOfMemory(control: Control): string {
@@ -118,7 +129,7 @@ export class Run implements Parts {
 
   *begin(): Steps<void> {
     const { instance, control, setup } = this;
-    const { settings, start, share, summaryOnly } = this.request;
+    const { settings, start, chains, summaryOnly } = this.request;
     const saved = this.storage?.saved ?? setup.checkpoint?.saved;
     if (saved === undefined && control.stop === undefined)
       this.found = answerSmall(instance, this.request, this.fixings, control);
@@ -127,8 +138,9 @@ export class Run implements Parts {
       const fixings = allFixings(this.fixings, instance.facilities, settings.method);
       const problem = yield* poseProblem(instance, fixings, control);
       const { allocate } = setup;
-      const context: JobContext = { settings, start, share, summaryOnly, instance, problem, control, allocate };
+      const context: JobContext = { settings, start, chains, summaryOnly, instance, problem, control, allocate };
 
+      const jobFor = isQuestion(settings.method) ? ANSWERING[settings.method].jobFor : boundJobFor;
       this.job = yield* jobFor(context, fixings, saved === undefined);
       yield* this.job.begin(saved);
       this.deadline = this.timeAt(this.job.partsShare);
@@ -178,7 +190,7 @@ export class Run implements Parts {
     if (control.stop === "time" && job.partsShare < 1) control.stop = undefined;
     const findings = yield* job.finish();
     const { assignment } = findings.lists;
-    if (assignment && hasFreeTravel(this.instance) && !this.instance.rooms)
+    if (assignment && hasFreeTravel(this.instance) && !this.instance.capacityUnits)
       findings.lists.assignment = yield* nearestByDistance(
         this.instance,
         findings.summary.open ?? [],

@@ -5,20 +5,18 @@ import { fitsWindow } from "../costs/matrix-window.js";
 import { hasFreeTravel } from "../costs/scenario.js";
 import { Arena } from "../loops/arena.js";
 import type { Findings } from "../model/findings.js";
-import type { InstanceData } from "../model/instance.js";
-import { facilityName } from "../model/instance.js";
+import { facilityName, type InstanceData } from "../model/instance.js";
 import type { Settings } from "../model/options.js";
-import type { Fixings } from "../model/selection.js";
-import { CLOSED, FREE, OPEN, resolveOrder } from "../model/selection.js";
+import { isQuestion, meaningOf, measureOf } from "../model/questions.js";
+import { CLOSED, type Fixings, FREE, OPEN, resolveOrder } from "../model/selection.js";
 import { hasTreeFiles } from "../model/settings.js";
+import { conclude, provesOptimal, reportedGap } from "../problems/conclusion.js";
 import { SmallProblem } from "../problems/uncapacitated/small/small-problem.js";
 import { SmallSearch } from "../problems/uncapacitated/small/small-search.js";
+import type { Control } from "../runtime/control.js";
 import { roundingFloor, totalSize } from "../runtime/rounding.js";
-import type { Control } from "../runtime/steps.js";
-import type { SpareKind } from "../runtime/workspace.js";
-import { leaveSpare, scratchCopy, takeSpare } from "../runtime/workspace.js";
-import { conclude, provesOptimal, reportedGap } from "./findings.js";
-import type { Request } from "./job.js";
+import { leaveSpare, type SpareKind, scratchCopy, takeSpare } from "../runtime/workspace.js";
+import type { Request } from "./request.js";
 
 /** `lp` gives up on every relaxation that is not whole, and on larger matrices that costs more than the others gain. */
 const MOST_LP_CELLS = 2 ** 12;
@@ -31,14 +29,18 @@ const SPARE_WAY: SpareKind<SmallWay> = "small way";
 export function suitsSmallWay(instance: InstanceData, { settings, start, skipsSmallWay }: Request): boolean {
   if (skipsSmallWay || hasFreeTravel(instance)) return false;
   const { method, order, search, upperBound, tolerance = 0, maxSweeps, timeLimit } = settings;
-  const { rule, unservedCosts, rooms, allowance, store } = instance;
-  if (!fitsWindow(instance) || (rule ?? unservedCosts ?? rooms ?? allowance ?? start ?? search) || timeLimit === 0)
+  const { rule, unservedCosts, capacityUnits, maxUncovered, store } = instance;
+  if (
+    !fitsWindow(instance) ||
+    (rule ?? unservedCosts ?? capacityUnits ?? maxUncovered ?? start ?? search) ||
+    timeLimit === 0
+  )
     return false;
   if (method === "dualoc") return !upperBound && (order === "natural" || typeof order !== "string");
   if (method === "lp") return !(order ?? maxSweeps) && tolerance >= LEAST_TOLERANCE && store.size <= MOST_LP_CELLS;
   const { gap, cutoff, nodeLimit, startPlan } = settings;
   const isPlain = !gap && (cutoff ?? nodeLimit ?? startPlan) === undefined && !hasTreeFiles(settings);
-  return (method === "solve" || method === "evaluate") && isPlain;
+  return isQuestion(method) && measureOf(settings) === "cost" && isPlain;
 }
 
 export class SmallWay {
@@ -77,7 +79,7 @@ export class SmallWay {
   ask(named: InstanceData, { method, order: given }: Settings, { open, closed }: Fixings): void {
     const { fixing } = this;
     const { order } = this.problem;
-    fixing.fill(method === "evaluate" ? CLOSED : FREE);
+    fixing.fill(meaningOf(method).closesTheRest ? CLOSED : FREE);
     for (const u of open) fixing[u] = OPEN;
     for (const u of closed) fixing[u] = CLOSED;
     if (Array.isArray(given)) order.set(resolveOrder(named, given));

@@ -1,29 +1,25 @@
 // A call on a stack: what is checked once for all of its items, and the columns that the caller gets.
 
 import ndarray, { type NdArray } from "ndarray";
-import type { Stack } from "../costs/create-stack.js";
-import { checkPosition } from "../costs/create-stack.js";
+import { checkPosition, type Stack } from "../costs/create-stack.js";
 import { withScenario } from "../costs/scenario.js";
 import { settingsAt } from "../costs/stack-items.js";
 import { givenForm } from "../costs/traits.js";
-import { checkMethodFits, checkRule, ruleIn } from "../model/count.js";
+import { checkMethodFits, checkRule } from "../model/count.js";
 import { invalidOption } from "../model/errors.js";
 import type { Findings } from "../model/findings.js";
-import type { InstanceData } from "../model/instance.js";
-import { facilityName } from "../model/instance.js";
+import { facilityName, type InstanceData } from "../model/instance.js";
 import type { WarmStart } from "../model/option-types.js";
 import type { Settings } from "../model/options.js";
-import type { Result, Status } from "../model/result.js";
-import { failedResult } from "../model/result.js";
-import type { ResultColumns, RowName } from "../model/result-columns.js";
-import { findingsAt, ROWS, statusAt } from "../model/result-columns.js";
+import { isQuestion, measureOf, measuresCost } from "../model/questions.js";
+import { failedResult, type Result, type Status } from "../model/result.js";
+import { findingsAt, type ResultColumns, ROWS, type RowName, statusesOf } from "../model/result-columns.js";
 import { resolveFixings, resolveOrder } from "../model/selection.js";
-import { hasTreeFiles, isQuestion, misplaced } from "../model/settings.js";
-import type { Numbers, StackData, StackedKey } from "../model/stack.js";
-import { itemName } from "../model/stack.js";
+import { hasTreeFiles, misplaced } from "../model/settings.js";
+import { itemName, type Numbers, type StackData, type StackedKey } from "../model/stack.js";
 import { positions } from "../runtime/memory.js";
-import type { Request } from "./job.js";
 import { recordOf } from "./record.js";
+import type { Request } from "./request.js";
 import { noteUnused, unappliedOptions } from "./unused-options.js";
 
 /** What a call on a stack returns: one typed array for each field, with an entry or a row for each item. */
@@ -71,14 +67,14 @@ export function requestOnStack({ arrays }: StackData, request: Request): Request
 
 /** A warning for each stacked array that cannot change any answer to this question. */
 export function idleArrays({ base, arrays }: StackData, settings: Settings): string[] {
-  const { method, by, order, unservedCost, share } = settings;
-  const hasCosts = method !== "center" && method !== "cover";
+  const { method, order, unservedCost, share } = settings;
+  const hasCosts = measureOf(settings) === "cost";
   const limitsDemand = (base.capacities ?? settings.capacitated ?? unservedCost) !== undefined;
   const { demands: multiplying, handling } = givenForm(base).weights;
-  const weighsDemand = hasCosts ? (multiplying ?? handling) : method === "cover" && (ruleIn(settings) ?? share);
+  const weighsDemand = hasCosts ? (multiplying ?? handling) : measureOf(settings) === "uncovered" || share;
   const isIdle = {
     order: order === undefined,
-    openingCosts: !hasCosts && by !== "cost",
+    openingCosts: !measuresCost(settings),
     handlingCosts: !hasCosts,
     demands: !limitsDemand && !weighsDemand,
     capacities: settings.capacities !== undefined && typeof settings.capacities !== "string",
@@ -144,7 +140,7 @@ export function columnsFor(
     .map((name) => [name, table(name)]);
   return {
     length,
-    status: Array.from(found.codes, (_, k) => statusAt(found, k)),
+    status: statusesOf(found),
     bound: figures.bound,
     upperBound: figures.upperBound,
     gap: figures.gap,

@@ -4,9 +4,10 @@ import { invalidOption } from "../model/errors.js";
 import type { InstanceData } from "../model/instance.js";
 import { isList } from "../model/option-types.js";
 import { type AnyOptions, OPTIONS, type OptionKey, type OptionRow, type Settings } from "../model/options.js";
+import { meaningOf } from "../model/questions.js";
 import type { Result } from "../model/result.js";
 import { type Goal, misplaced, untakenOptions } from "../model/settings.js";
-import type { Request } from "./job.js";
+import type { Request } from "./request.js";
 
 export function idleOptions(
   goal: Goal,
@@ -14,14 +15,12 @@ export function idleOptions(
   { method, order }: Settings,
   spell: (key: OptionKey) => string,
 ): string[] {
-  if (goal === "cover" || goal === "center") {
-    const isIdle = (key: "openingCosts" | "costPerDistance"): boolean =>
-      options[key] !== undefined && !(key === "openingCosts" && options.by === "cost");
-    return (["openingCosts", "costPerDistance"] as const)
-      .filter(isIdle)
-      .map((key) => `${spell(key)} has no effect on what ${goal} makes least`);
+  if (goal !== "bound") {
+    const idle = meaningOf(goal)
+      .idle(options)
+      .filter((key) => options[key] !== undefined);
+    return idle.map((key) => `${spell(key)} has no effect on what ${goal} makes least`);
   }
-  if (goal !== "bound") return [];
   const isLp = method === "lp";
   const startIsIdle = isLp ? order !== undefined && !options.start?.order : method === "weak" || !options.start?.order;
   const idle: [keyof AnyOptions, boolean][] = [

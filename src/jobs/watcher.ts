@@ -1,6 +1,6 @@
 import { now } from "../runtime/clock.js";
+import type { Progress } from "../runtime/progress.js";
 import { relativeGap } from "../runtime/rounding.js";
-import type { Progress } from "../runtime/steps.js";
 import type { Run } from "./run.js";
 
 /** What `onProgress` is told of a running call. Its bound is a running figure, and only a result's bound is proved. */

@@ -27,16 +27,16 @@ export interface Climb {
   stride: i32;
   round: Integers;
   /** One number: the cells that may still be read. */
-  allowance: Doubles;
+  cellsLeft: Doubles;
 }
 
 /**
  * Each round takes one step for every client of the least index. Indices only grow, so that needs no heap.
- * Returns the client whose row proved too short, to go on from; or NONE, when all are blocked or the allowance is spent.
+ * Returns the client whose row proved too short, to go on from; or NONE, when all are blocked or the work is spent.
  */
 export function climbRounds(climb: Climb, rows: Rows): i32 {
-  const { unblocked, index, round, allowance } = climb;
-  while (round[CLIMBERS] > 0 && allowance[0] > 0) {
+  const { unblocked, index, round, cellsLeft } = climb;
+  while (round[CLIMBERS] > 0 && cellsLeft[0] > 0) {
     const climbers = round[CLIMBERS];
     const leastIndex = round[LEAST_INDEX];
     let kept = round[KEPT];
@@ -51,7 +51,7 @@ export function climbRounds(climb: Climb, rows: Rows): i32 {
       kept += +(index[v] !== BLOCKED);
     }
     const cellsEach: f64 = 1 + leastIndex;
-    allowance[0] -= cellsEach * climbers;
+    cellsLeft[0] -= cellsEach * climbers;
     beginRound(climb, kept);
   }
   return NONE;

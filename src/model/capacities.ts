@@ -1,7 +1,6 @@
 import { sumOf } from "../runtime/rounding.js";
 import { quote } from "./errors.js";
-import type { InstanceData, Labels } from "./instance.js";
-import { facilityName, invalidInstance } from "./instance.js";
+import { facilityName, type InstanceData, invalidInstance, type Labels } from "./instance.js";
 import { MAX_COST } from "./option-types.js";
 import { flag } from "./settings.js";
 
@@ -15,9 +14,9 @@ const MOST_MENDED = 1e9;
 /** What a capacitated problem is posed in. */
 export interface WholeUnits {
   /** Each client's demand. */
-  sizes: Float64Array;
+  demandUnits: Float64Array;
   /** Each facility's capacity, and at most the total demand. */
-  rooms: Float64Array;
+  capacityUnits: Float64Array;
 }
 
 export function commonDivisor(values: Float64Array): number {
@@ -47,12 +46,12 @@ export function inWholeUnits(demands: Float64Array, capacities: Float64Array, is
   const unit = 2 ** Math.ceil(Math.log2(total));
   const scaled = (value: number, round: (value: number) => number): number =>
     scale ? Math.round(value * scale) : round((value / unit) * MOST_UNITS);
-  const sizes = demands.map((demand) => scaled(demand, Math.floor));
-  const whole = sumOf(sizes);
+  const demandUnits = demands.map((demand) => scaled(demand, Math.floor));
+  const whole = sumOf(demandUnits);
   // Whole clients cannot fill the part of a capacity that their common divisor leaves over.
-  const step = isSingleSource ? commonDivisor(sizes) : 1;
-  const rooms = capacities.map((capacity) => Math.floor(Math.min(whole, scaled(capacity, Math.ceil)) / step));
-  return { sizes: sizes.map((size) => size / step), rooms };
+  const step = isSingleSource ? commonDivisor(demandUnits) : 1;
+  const capacityUnits = capacities.map((capacity) => Math.floor(Math.min(whole, scaled(capacity, Math.ceil)) / step));
+  return { demandUnits: demandUnits.map((size) => size / step), capacityUnits };
 }
 
 /** Refuses a list of one number for each facility that has another length, or a value that is not `expected`. */
@@ -66,11 +65,11 @@ function checkList(
   if (values === undefined) return;
   const { facilities } = labels;
   if (values.length !== facilities)
-    throw invalidInstance(`expected one ${what} for each of the ${facilities} facilities, found ${values.length}`);
+    throw invalidInstance(`expected one ${what} for each of the ${facilities} sites, found ${values.length}`);
   const bad = values.findIndex((value) => !accepts(value));
   if (bad >= 0)
     throw invalidInstance(
-      `the ${what} of facility ${quote(facilityName(labels, bad))} is ${values[bad]}; expected ${expected}`,
+      `the ${what} of site ${quote(facilityName(labels, bad))} is ${values[bad]}; expected ${expected}`,
     );
 }
 

@@ -1,5 +1,4 @@
-import type { ArrayKey } from "./shapes.js";
-import { ARRAY_KEYS } from "./shapes.js";
+import { ARRAY_KEYS, type ArrayKey } from "./shapes.js";
 
 export const COLUMN_ROLES = [
   "name",

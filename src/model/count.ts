@@ -54,10 +54,10 @@ export function checkRule(
   if (count === undefined) return;
   const { open, closed } = fixings;
   const wanted = `the count asks for ${ruleText(count)} open`;
-  if (open.length > count.most) throw invalidOption(`${wanted}, but ${open.length} facilities are fixed open`);
+  if (open.length > count.most) throw invalidOption(`${wanted}, but ${open.length} sites are fixed open`);
   if (facilities - closed.length >= count.least) return;
   const others = closed.length > 0 ? `, with ${closed.length} fixed closed` : "";
-  throw invalidOption(`${wanted}, but the instance has ${counted(facilities, "facility", "facilities")}${others}`);
+  throw invalidOption(`${wanted}, but the instance has ${counted(facilities, "site")}${others}`);
 }
 
 /** Only `lp` and `solve` keep to a count or to capacities. `stating` is the options, or an instance. */
@@ -70,7 +70,7 @@ export function checkMethodFits(
   if (!isOrdered && !["weak", "dualoc", "erlenkotter", "trace"].includes(method)) return;
   if (!hasCapacities && ruleIn(stating) === undefined) return;
   const subject = method === "lp" ? "an ordering" : method === "trace" ? "a trace" : `the method ${method}`;
-  const [has, limit] = hasCapacities ? ["capacities", "capacities"] : ["a count", "a count of open facilities"];
+  const [has, limit] = hasCapacities ? ["capacities", "capacities"] : ["a count", "a count of open sites"];
   const cause = `${"store" in stating ? `the instance states ${has}, and ` : ""}${subject} cannot keep to ${limit}`;
   throw invalidOption(`${cause}; use the method lp, without an ordering, or solve`);
 }

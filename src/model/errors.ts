@@ -58,9 +58,12 @@ export function unicodeEscape(sign: string): string {
   return `\\u${sign.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }
 
-export function invalidOption(message: string): DualocError {
-  return new DualocError("INVALID_OPTION", message);
-}
+export const invalidOption = (message: string): DualocError => new DualocError("INVALID_OPTION", message);
+export const writeFailed = (message: string): DualocError => new DualocError("WRITE_FAILED", message);
+export const clusterFailed = (message: string): DualocError => new DualocError("CLUSTER_FAILED", message);
+
+export const badInput = (message: string): DualocError => new DualocError("BAD_INPUT", message);
+export const limitExceeded = (message: string): DualocError => new DualocError("LIMIT_EXCEEDED", message);
 
 export function interruption(path: string): DualocError {
   return new DualocError("INTERRUPTED", `${path}: interrupted while reading`);

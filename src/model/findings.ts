@@ -1,6 +1,5 @@
 import type { Settings } from "./options.js";
-import type { Flow, Result } from "./result.js";
-import { failedResult } from "./result.js";
+import { type Flow, failedResult, type Result } from "./result.js";
 
 export const LIST_NAMES = ["z", "x", "slack", "order", "assignment"] as const;
 export type ListName = (typeof LIST_NAMES)[number];

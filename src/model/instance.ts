@@ -78,11 +78,11 @@ export interface InstanceData extends Readonly<Labels>, SiteValues {
   /** @internal */
   readonly unservedCosts?: Float64Array;
   /** @internal With capacities: the demands and the capacities in whole units. See `inWholeUnits`. */
-  readonly sizes?: Float64Array;
+  readonly demandUnits?: Float64Array;
   /** @internal */
-  readonly rooms?: Float64Array;
+  readonly capacityUnits?: Float64Array;
   /** @internal Of a cover of a share: the demand that may be left out, as a list of one. */
-  readonly allowance?: Float64Array;
+  readonly maxUncovered?: Float64Array;
   /** @internal FREE, OPEN or CLOSED for each facility, from a column of the input. */
   readonly statuses?: Float64Array;
   /** @internal The same, from a column that nobody named. Only `evaluate` goes by it. */
@@ -124,8 +124,8 @@ export function clientName(instance: Labels, client: number): string {
 }
 
 /** Whether a client's demand may be shared among facilities. */
-export function maySplit({ rooms, singleSource }: InstanceData): boolean {
-  return rooms !== undefined && !singleSource;
+export function maySplit({ capacityUnits, singleSource }: InstanceData): boolean {
+  return capacityUnits !== undefined && !singleSource;
 }
 
 /** Whether every plan costs a whole number. */
@@ -145,7 +145,7 @@ export function checkOpeningCosts(openingCosts: Float64Array, labels: Labels): v
   while (bad < openingCosts.length && Math.abs(openingCosts[bad]) <= MAX_COST) bad++;
   if (bad === openingCosts.length) return;
   throw invalidInstance(
-    `the opening cost of facility ${quote(facilityName(labels, bad))} is ${openingCosts[bad]}; ` +
+    `the opening cost of site ${quote(facilityName(labels, bad))} is ${openingCosts[bad]}; ` +
       `expected a finite number within ±${MAX_COST}`,
   );
 }
@@ -178,7 +178,7 @@ export function checkCoordinates(coordinates: Coordinates | undefined, facilitie
 /** Checks all of an instance but its connection costs. */
 export function checkLabels(openingCosts: Float64Array, clients: number, labels: Labels): void {
   const facilities = openingCosts.length;
-  if (facilities === 0) throw invalidInstance("expected at least one facility, found none");
+  if (facilities === 0) throw invalidInstance("expected at least one site, found none");
   if (clients === 0) throw invalidInstance("expected at least one client, found none");
   const { name, facilityNames, clientNames, coordinates, openCount = 1 } = labels;
   if (!Number.isSafeInteger(openCount) || openCount < 1)

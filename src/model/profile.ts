@@ -1,4 +1,4 @@
-import type { History, Phase } from "../runtime/steps.js";
+import type { History, Phase } from "../runtime/progress.js";
 import type { Method } from "./option-types.js";
 import type { FromReference } from "./result.js";
 import type { Served } from "./served.js";

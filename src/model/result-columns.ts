@@ -1,28 +1,15 @@
 // The findings of a stack's items, as one typed array for each field. A record is made only when someone asks.
 
-import type { Place } from "../runtime/memory.js";
-import { allocatePrivately, arrayAt, positionsWhere, toList } from "../runtime/memory.js";
+import { allocatePrivately, arrayAt, type Place, positionsWhere, toList } from "../runtime/memory.js";
 import type { Findings } from "./findings.js";
 import type { InstanceData } from "./instance.js";
 import type { Settings } from "./options.js";
-import type { Status } from "./result.js";
-import { STATUSES } from "./result.js";
-import { isQuestion } from "./settings.js";
+import { isQuestion } from "./questions.js";
+import { fieldsOf } from "./record-fields.js";
+import { STATUSES, type Status } from "./result.js";
 import type { Numbers, StackData } from "./stack.js";
 
-export const FIGURES = [
-  "bound",
-  "upperBound",
-  "gap",
-  "openingCost",
-  "servingCost",
-  "lpGap",
-  "sweeps",
-  "nodes",
-  "orderings",
-  "rootBound",
-  "seconds",
-] as const;
+export const FIGURES = [...fieldsOf("figure", "whole figure"), "rootBound", "seconds"] as const;
 
 /** Each list has a row for each item. Where an item has no such list, its row is filled with `none`. */
 export const ROWS = {
@@ -134,6 +121,8 @@ export function putAll(columns: ResultColumns, k: number, findings: Findings, se
 export function statusAt({ codes }: ResultColumns, k: number): Status {
   return CODES[codes[k]];
 }
+
+export const statusesOf = ({ codes }: ResultColumns): Status[] => Array.from(codes, (code) => CODES[code]);
 
 export function codeOf(status: Status): number {
   return CODES.lastIndexOf(status);

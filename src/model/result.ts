@@ -1,6 +1,6 @@
-import type { StopReason } from "../runtime/steps.js";
+import type { StopReason } from "../runtime/control.js";
 import type { RuleFields } from "./count.js";
-import { DualocError, type ErrorInfo, errorInfo, quote } from "./errors.js";
+import { badInput, type ErrorInfo, errorInfo, quote } from "./errors.js";
 import type { Settings } from "./options.js";
 
 export const RECORD_VERSION = 1;
@@ -141,14 +141,10 @@ export function failedResult(name: string | undefined, settings: Settings, cause
 export function asResult(value: unknown, where: string): Result {
   const record = value as Result | null;
   if (typeof record?.version !== "number" || typeof record.status !== "string") {
-    throw new DualocError(
-      "BAD_INPUT",
-      `${where}: expected a result record with a version and a status, found ${quote(value)}`,
-    );
+    throw badInput(`${where}: expected a result record with a version and a status, found ${quote(value)}`);
   }
   if (record.version === RECORD_VERSION) return record;
-  throw new DualocError(
-    "BAD_INPUT",
+  throw badInput(
     `${where}: the record has version ${record.version}, and this dualoc reads version ${RECORD_VERSION}; upgrade dualoc`,
   );
 }

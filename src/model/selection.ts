@@ -4,6 +4,7 @@ import { clientName, facilityName, type InstanceData } from "./instance.js";
 import { canonical } from "./names.js";
 import type { Selection } from "./option-types.js";
 import type { FixingOptions } from "./options.js";
+import { meaningOf } from "./questions.js";
 import { didYouMean } from "./spelling.js";
 
 export interface Fixings {
@@ -63,7 +64,7 @@ function unknownName(name: string, kind: string, count: number, names: readonly 
 
 export function resolveFacilities(instance: InstanceData, selection: Selection | undefined): number[] {
   if (selection === undefined) return [];
-  const found = findPositions(selection, "facility", instance.facilities, [
+  const found = findPositions(selection, "site", instance.facilities, [
     instance.facilityNames,
     ...(instance.facilityAliases ?? []),
   ]);
@@ -73,7 +74,7 @@ export function resolveFacilities(instance: InstanceData, selection: Selection |
 /** Those of the options, and of a column of statuses where the options say nothing. `evaluate` closes all the rest. */
 export function resolveFixings(instance: InstanceData, settings: FixingOptions & { method?: string }): Fixings {
   let [open, closed] = [settings.open, settings.closed].map((selection) => resolveFacilities(instance, selection));
-  const evaluates = settings.method === "evaluate";
+  const evaluates = meaningOf(settings.method).closesTheRest;
   const statuses = instance.statuses ?? (evaluates && open.length === 0 ? instance.foundStatuses : undefined);
   if (statuses !== undefined) {
     const isTold = new Set([...open, ...closed]);
@@ -122,5 +123,8 @@ export function openIn(state: Uint8Array): number[] {
 /** The fixings that a method works with. Those of `evaluate` leave no facility free. */
 export function allFixings({ open, closed }: Fixings, facilities: number, method: string): Fixings {
   const isOpen = new Set(open);
-  return { open, closed: method === "evaluate" ? toList(positionsWhere(facilities, (u) => !isOpen.has(u))) : closed };
+  return {
+    open,
+    closed: meaningOf(method).closesTheRest ? toList(positionsWhere(facilities, (u) => !isOpen.has(u))) : closed,
+  };
 }

@@ -4,27 +4,23 @@ import { parseColumnChoice } from "./column-choice.js";
 import { checkMethodFits, checkScenarioOptions } from "./count.js";
 import { invalidOption, quote } from "./errors.js";
 import { isList, SELECTION } from "./option-types.js";
-import type { QuestionName } from "./options.js";
 import {
   type AnyOptions,
   OPTIONS,
   type OptionKey,
   type OptionRow,
   QUESTIONS,
+  type QuestionName,
   type ReadOptions,
   SCENARIO_OPTIONS,
   type Scenario,
   type Settings,
   type Taker,
 } from "./options.js";
+import { meaningOf } from "./questions.js";
 import { didYouMean } from "./spelling.js";
 
 export type Goal = "bound" | QuestionName;
-
-/** Whether the method asks for the best plan, and not only for a bound. */
-export function isQuestion(method: string | undefined): method is QuestionName {
-  return QUESTIONS.includes(method as QuestionName);
-}
 
 const DEFAULT_ORDERINGS = 1000;
 const ORDER_OPTIONS = ["order", "orderings", "search"] as const;
@@ -96,14 +92,6 @@ function refuseExclusive(goal: Goal, options: AnyOptions): void {
   }
 }
 
-/** What a question needs, and what it cannot have together. */
-function checkQuestion(goal: Goal, options: AnyOptions): void {
-  if (goal !== "cover") return;
-  if (options.within === undefined) throw invalidOption("within: expected the radius to cover, found none");
-  if (options.openCount !== undefined)
-    refuse(options, ["share", "by"], "a cover with a count, which covers the most that it can");
-}
-
 /** The options of `bound` whose defaults depend on the others. A `null` leaves one out of the record. */
 function impliedByMethod(options: AnyOptions): Partial<Record<OptionKey, unknown>> {
   const isOrdered = ORDER_OPTIONS.some((key) => options[key] !== undefined);
@@ -127,7 +115,7 @@ export function resolveSettings(goal: Goal, options: AnyOptions): Settings {
   checkOptions(options);
   checkScenarioOptions(options);
   refuseExclusive(goal, options);
-  checkQuestion(goal, options);
+  meaningOf(goal).check?.(options);
   if (options.checkpoint === undefined) refuse(options, ["checkpointEvery"], "a run without a checkpoint");
   const implied = goal === "bound" ? impliedByMethod(options) : {};
   if (wantsCapacities(options)) implied.capacitated = true;

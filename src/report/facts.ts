@@ -3,11 +3,11 @@
 import type { Outline } from "../formats/records/codec.js";
 import { exactCount, ruleIn, ruleText } from "../model/count.js";
 import { clientName, facilityName, UNSERVED } from "../model/instance.js";
-import type { Settings } from "../model/options.js";
+import { isQuestion, meaningOf, measureOf } from "../model/questions.js";
 import type { Result } from "../model/result.js";
-import type { Delivery, Served, Site } from "../model/served.js";
-import { sitesOf, splitClients } from "../model/served.js";
-import type { History } from "../runtime/steps.js";
+import { type Delivery, type Served, type Site, sitesOf, splitClients } from "../model/served.js";
+import type { History } from "../runtime/progress.js";
+import { wordsFor } from "./questions.js";
 import { duration, percent, readable, someOf, whole } from "./text.js";
 
 export type Facts = Record<string, string | undefined>;
@@ -50,29 +50,25 @@ export const distanceText = (value: number, { unit }: Units, way?: "down"): stri
 export const costText = (value: number, { currency }: Units, way?: "down"): string =>
   inUnit(readable(value, way), currency);
 
-/** Whether the record's bound and plan are costs. */
-export function measuresCost({ method, by }: Settings): boolean {
-  return method === "cover" ? by === "cost" : method !== "center";
-}
-
 /** An optimal plan gets one figure, since its bound may differ from it in the last digit or by a fraction. */
 function measureFacts(result: Result, units: Units): Facts {
   const { status, options, upperBound, coveredDemand = 0, unservedDemand = 0 } = result;
   const [bound, gap] = status === "optimal" ? [] : [result.bound, ifAny(result.gap, percent)];
   const cost = (value: number): string => costText(value, units);
-  if (options.method === "center")
+  const measure = measureOf(options);
+  if (measure === "radius")
     return {
       radius: ifAny(upperBound, (value) => distanceText(value, units)),
       bound: ifAny(bound, (value) => `no radius is below ${distanceText(value, units, "down")}`),
       gap,
     };
-  if (options.method === "cover" && exactCount(options)) {
+  if (measure === "uncovered") {
     const total = coveredDemand + unservedDemand;
     const most = (least: number): string =>
       `no plan covers more than ${readable(total - least)} (${percent(1 - least / total)})`;
     return { sites: ifAny(result.open?.length, whole), bound: total > 0 ? ifAny(bound, most) : undefined };
   }
-  if (!measuresCost(options))
+  if (measure === "sites")
     return {
       sites: ifAny(upperBound, whole),
       bound: ifAny(bound, (value) => `no plan has fewer than ${whole(Math.ceil(value))}`),
@@ -88,7 +84,7 @@ function measureFacts(result: Result, units: Units): Facts {
     bound: ifAny(bound, (value) => costText(value, units, "down")),
     [status === "optimal" ? "cost" : "plan"]: ifAny(upperBound, cost),
     gap,
-    ...(options.method === "cover" ? { sites: ifAny(result.open?.length, whole) } : parts),
+    ...(measure === "openingCost" ? { sites: ifAny(result.open?.length, whole) } : parts),
   };
 }
 
@@ -102,7 +98,7 @@ export function serviceFacts(result: Result, units: Units): Facts {
     ),
     distance: ifAny(meanDistance, (mean) => `${distanceText(mean, units)} on average`),
     farthest: ifAny(farthestDistance, (distance) => `${farthestClient}, at ${distanceText(distance, units)}`),
-    [options.method === "cover" ? "left out" : "unserved"]: ifAny(result.unservedNames, (names) =>
+    [wordsFor(options).unserved]: ifAny(result.unservedNames, (names) =>
       names.length > 0 ? `a demand of ${readable(result.unservedDemand)}: ${someOf(names, MOST_NAMES)}` : "nobody",
     ),
   };
@@ -131,13 +127,8 @@ export function fileName(path = "the instance"): string {
 }
 
 export function titleOf({ instance, options, upperBound }: Outline): string {
-  const titles: Partial<Record<Settings["method"], string>> = {
-    solve: "The best sites for",
-    cover: "Sites that cover",
-    center: "Sites that are nearest to everyone in",
-    evaluate: "The given sites for",
-  };
-  return `${titles[options.method] ?? (upperBound === undefined ? "A lower bound for" : "A plan and its bound for")} ${fileName(instance)}`;
+  const ofBound = upperBound === undefined ? "A lower bound for" : "A plan and its bound for";
+  return `${isQuestion(options.method) ? wordsFor(options).heading : ofBound} ${fileName(instance)}`;
 }
 
 /** What the question was, beyond the file. */
@@ -148,13 +139,13 @@ export function scenarioOf(result: Outline, units: Units = {}): string[] {
   const names = (list: readonly (string | number)[]): string => someOf(list.map(String), MOST_NAMES);
   const aim = exactCount(result.options) ? "the most demand" : share ? `${percent(share)} of the demand` : "everyone";
   const parts = [
-    method === "cover" ? `${aim} within ${distanceText(within, units)}` : undefined,
+    meaningOf(method).distanceLimit === "within" ? `${aim} within ${distanceText(within, units)}` : undefined,
     ifAny(demandScale, (scale) => `demand × ${readable(scale)}`),
     ifAny(ruleIn(result), (rule) => `${ruleText(rule)} open`),
     capacitated
       ? `${typeof capacities === "number" ? `every site holds ${readable(capacities)}` : "within capacities"}${singleSource ? ", one site for each client" : ""}`
       : undefined,
-    ifAny(open, (list) => `${method === "evaluate" ? "exactly these open" : "fixed open"}: ${names(list)}`),
+    ifAny(open, (list) => `${wordsFor(result.options).fixedOpen}: ${names(list)}`),
     ifAny(closed, (list) => `fixed closed: ${names(list)}`),
     ifAny(openingCosts, (costs) =>
       typeof costs === "number" ? `every site costs ${costText(costs, units)}` : `opening costs from ${costs}`,
@@ -174,7 +165,7 @@ export function scenarioOf(result: Outline, units: Units = {}): string[] {
 }
 
 export function sizeText({ facilities, clients }: Result): string | undefined {
-  return ifAny(facilities, (count) => `${whole(count)} facilities × ${whole(clients ?? 0)} clients`);
+  return ifAny(facilities, (count) => `${whole(count)} sites × ${whole(clients ?? 0)} clients`);
 }
 
 export function workText({ method, orderings = 0, nodes = 0, seconds }: Result): string {

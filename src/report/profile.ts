@@ -1,5 +1,5 @@
 import type { Profile, Spread } from "../model/profile.js";
-import type { Phase } from "../runtime/steps.js";
+import type { Phase } from "../runtime/progress.js";
 import { gridsWithin, wrapped } from "./layout.js";
 import { duration, grid, percent, printable, readable, whole } from "./text.js";
 
@@ -39,7 +39,7 @@ export function methodRows({ methods }: Profile): string[][] {
 
 export function profileFacts({ facilities, clients, read, poolStart, peakMemoryBytes, repeats }: Profile): string[] {
   return [
-    `${facilities} facilities, ${clients} clients; read ${spreadText(read)}, pool start ${spreadText(poolStart)}, peak memory ${whole(peakMemoryBytes / 1e6)} MB`,
+    `${facilities} sites, ${clients} clients; read ${spreadText(read)}, pool start ${spreadText(poolStart)}, peak memory ${whole(peakMemoryBytes / 1e6)} MB`,
     `Times are medians of ${repeats} warm runs, ± half their range. A method's time leaves out its plan.`,
   ];
 }

@@ -1,7 +1,6 @@
 // A comparison of scenarios, as text.
 
-import type { Featured } from "./facts.js";
-import { MOST_NAMES } from "./facts.js";
+import { type Featured, MOST_NAMES } from "./facts.js";
 import { gridsWithin, wrapped } from "./layout.js";
 import { changeFacts, differenceRows, differencesOf, unitsOf } from "./scenarios.js";
 import { printable, someOf } from "./text.js";

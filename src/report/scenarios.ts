@@ -1,10 +1,10 @@
 // How each scenario of a comparison differs from the first, which is the baseline.
 
 import { clientName, facilityName } from "../model/instance.js";
+import { measureOf, measuresCost } from "../model/questions.js";
 import type { Delivery, Served } from "../model/served.js";
-import type { Caption, Facts, Featured, Units } from "./facts.js";
-import { MOST_NAMES, measuresCost } from "./facts.js";
-import { statusText } from "./table.js";
+import { statusText } from "./columns.js";
+import { type Caption, type Facts, type Featured, MOST_NAMES, type Units } from "./facts.js";
 import { change, percent, printable, readable, someOf } from "./text.js";
 
 export interface Difference extends Featured {
@@ -47,7 +47,7 @@ export function differencesOf(plans: readonly Featured[]): Difference[] {
     const [before, after] = [base.result.openNames, result.openNames];
     const moved = demandMoved(base.details.served, details.served);
     // What a cover costs is only its sites.
-    const baseCost = (result.method === "cover") === (base.result.method === "cover") ? costOf(base) : undefined;
+    const baseCost = measureOf(result.options) === measureOf(base.result.options) ? costOf(base) : undefined;
     return { ...own, baseCost, opened: without(after, before), closed: without(before, after), moved };
   });
 }

@@ -4,20 +4,21 @@ import stringWidth from "string-width";
 import type { Codec } from "../formats/records/codec.js";
 import type { Labels } from "../model/instance.js";
 import type { Scenario, Settings } from "../model/options.js";
+import { measuresCost } from "../model/questions.js";
 import type { Result } from "../model/result.js";
 import type { Served } from "../model/served.js";
-import { answerFacts, type Facts, loadFacts, measuresCost, scenarioOf, sizeText, workText } from "./facts.js";
+import { columnsOfTable } from "./columns.js";
+import { answerFacts, type Facts, loadFacts, scenarioOf, sizeText, workText } from "./facts.js";
 import { padded, shortened, wrapped } from "./layout.js";
-import { certificateLines, planTitle, REFERENCE_COLUMNS, statusText } from "./table.js";
-import { duration, percent, printable, readable, whole } from "./text.js";
+import { certificateLines } from "./table.js";
+import { printable } from "./text.js";
 
 const TERM_WIDTH = 13;
 const AMOUNTS = ["bound", "plan", "cost", "opening", "serving", "penalties"];
-/** The point and three decimals. */
-const FRACTION_WIDTH = 4;
+
 const LEAST_NAME = 10;
 const USUAL_NAME = 32;
-const ROOMY = 110;
+
 /** Of a certificate's lists. A file or a pipe gets them whole. */
 const MOST_LISTED = 200;
 
@@ -43,56 +44,6 @@ function summary(result: Result, served: Served | undefined, width: number): str
   return [result.instance ?? "", ...lines].map((line) => `${wrapped(printable(line), width, TERM_WIDTH)}\n`).join("");
 }
 
-interface ScreenColumn {
-  title: string;
-  width: number;
-  cell(result: Result): string;
-}
-
-/** At most three decimals, unless that would leave too few digits. */
-function amountCell(value: number | undefined, way?: "down"): string {
-  const size = Math.abs(value ?? 0);
-  const text = readable(value, way, size < 1000 ? String(Math.floor(size)).length + 3 : undefined);
-  return text + " ".repeat(Math.max(0, FRACTION_WIDTH - (/\..*/.exec(text)?.[0].length ?? 0)));
-}
-
-function columnsFor(settings: Settings, width: number, hasReference: boolean): ScreenColumn[] {
-  const { upperBound, unservedCost, within } = settings;
-  const amount = (title: string, cell: ScreenColumn["cell"]): ScreenColumn => ({
-    title: title + " ".repeat(FRACTION_WIDTH),
-    width: 11,
-    cell,
-  });
-  const columns: (ScreenColumn | false)[] = [
-    width >= ROOMY && {
-      title: "size",
-      width: 13,
-      cell: ({ facilities, clients }) => (facilities ? `${whole(facilities)} × ${whole(clients ?? 0)}` : "-"),
-    },
-    { title: "status", width: 7, cell: statusText },
-    amount("bound", ({ status, bound }) =>
-      status === "optimal" ? "=".padEnd(1 + FRACTION_WIDTH) : amountCell(bound, "down"),
-    ),
-    upperBound && amount(planTitle(settings), (result) => amountCell(result.upperBound)),
-    upperBound && { title: "gap", width: 7, cell: ({ status, gap }) => (status === "optimal" ? "0%" : percent(gap)) },
-    upperBound && width >= ROOMY && { title: "open", width: 5, cell: ({ open }) => (open ? whole(open.length) : "-") },
-    upperBound &&
-      unservedCost !== undefined && {
-        title: "unserved",
-        width: 8,
-        cell: ({ unservedDemand }) => readable(unservedDemand, undefined, 1),
-      },
-    within !== undefined && { title: "covered", width: 7, cell: ({ coveredShare }) => percent(coveredShare) },
-    ...(hasReference ? REFERENCE_COLUMNS : []),
-    (!hasReference || width >= ROOMY) && {
-      title: "time",
-      width: 7,
-      cell: ({ seconds }) => duration(seconds.read + seconds.compute),
-    },
-  ];
-  return columns.filter((column) => column !== false);
-}
-
 /** The first rows set the widths. A later cell that is wider takes its room from the name. */
 export function screenCodec(
   settings: Settings,
@@ -101,7 +52,7 @@ export function screenCodec(
   width: number,
   hasReference: boolean,
 ): Codec {
-  const columns = columnsFor(settings, width, hasReference);
+  const columns = columnsOfTable(settings, hasReference, width);
   const nameOf = (result: Result): string =>
     varied ? String(result.options[varied]) : printable(result.instance ?? "-");
   let tableWidth = width;

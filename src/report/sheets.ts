@@ -2,12 +2,19 @@
 
 import { CLIENT_TITLES, clientCells } from "../formats/write/assignment.js";
 import type { Attributes } from "../model/instance.js";
-import type { OutputCell, Served, SheetRows } from "../model/served.js";
-import { siteCells, sitesOf, siteTitles, totalDemand } from "../model/served.js";
-import type { Caption, Featured, Units } from "./facts.js";
-import { measuresCost, scenarioOf, titleOf } from "./facts.js";
+import { measureOf, measuresCost } from "../model/questions.js";
+import {
+  type OutputCell,
+  type Served,
+  type SheetRows,
+  siteCells,
+  sitesOf,
+  siteTitles,
+  totalDemand,
+} from "../model/served.js";
+import { statusText } from "./columns.js";
+import { type Caption, type Featured, scenarioOf, titleOf, type Units } from "./facts.js";
 import { differencesOf, unitsOf } from "./scenarios.js";
-import { statusText } from "./table.js";
 
 /** The labels of the input's own columns. */
 function labelsIn(lists: readonly (readonly Attributes[] | undefined)[]): string[] {
@@ -66,7 +73,7 @@ function planSheets(plans: readonly Featured[]): SheetRows[] {
 function figuresOf({ result, details }: Featured, { currency, unit }: Units): [string, OutputCell, string?][] {
   const { options, servingCost, unservedCost = 0 } = result;
   const isCost = measuresCost(options);
-  const own = isCost ? currency : options.method === "center" ? unit : undefined;
+  const own = isCost ? currency : measureOf(options) === "radius" ? unit : undefined;
   const ifCost = (value: number | undefined): OutputCell => (isCost ? value : undefined);
   return [
     ["status", statusText(result)],

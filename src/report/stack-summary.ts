@@ -2,10 +2,9 @@
 
 import { NumberList } from "../formats/number-list.js";
 import type { Settings } from "../model/options.js";
-import type { Result } from "../model/result.js";
-import { hasFailed } from "../model/result.js";
-import { measuresCost } from "./facts.js";
-import { planTitle } from "./table.js";
+import { measuresCost } from "../model/questions.js";
+import { hasFailed, type Result } from "../model/result.js";
+import { planTitle } from "./questions.js";
 import { percent, readable } from "./text.js";
 
 export type ItemOutline = Pick<Result, "instance" | "status" | "stoppedBy" | "bound" | "upperBound" | "gap"> & {

@@ -1,7 +1,6 @@
 import type { Outline } from "../formats/records/codec.js";
 import { counted } from "../model/errors.js";
-import type { FromReference } from "../model/result.js";
-import { STATUSES, type Status } from "../model/result.js";
+import { type FromReference, STATUSES, type Status } from "../model/result.js";
 import { sumOf } from "../runtime/rounding.js";
 import { duration, percent } from "./text.js";
 

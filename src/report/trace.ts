@@ -23,7 +23,7 @@ export function traceText(instance: InstanceData, trace: Trace): string {
     "step",
     "client",
     "z before → after",
-    "limiting facility",
+    "limiting site",
     "bound",
     ...(withTerms ? names.map((name) => `term ${name}`) : []),
   ];
@@ -39,7 +39,7 @@ export function traceText(instance: InstanceData, trace: Trace): string {
   return [
     `start: ${vector(trace.start)}, bound ${amount(trace.startBound)}\n`,
     grid([header, ...rows], 4),
-    withTerms && "A term is the cost plus the facility's slack; * marks the minimum.\n",
+    withTerms && "A term is the cost plus the site's slack; * marks the minimum.\n",
     `end: ${vector(trace.z)}, bound ${lowerAmount(trace.bound)}\n`,
     withTerms && sharesTable(instance, trace, names),
   ]

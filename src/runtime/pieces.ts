@@ -1,7 +1,8 @@
 // Work that divides. How it is cut depends only on the instance, so no result depends on who runs which piece.
 
+import type { Control, Part, Work } from "./control.js";
 import { partOf, schedule } from "./scheduler.js";
-import type { Control, Part, Steps, Work } from "./steps.js";
+import type { Steps } from "./steps.js";
 
 /** More and smaller pieces spread better over threads, and cost more messages. */
 const MOST_PIECES = 64;
@@ -36,7 +37,7 @@ export function* divide<Input, Output>(
   absorb: (output: Output) => void,
 ): Steps<void> {
   const helpers = count > 1 ? control.helpers : undefined;
-  const shared = helpers?.share(input);
+  const shared = helpers?.lend(input);
   const early = new Map<number, Output>();
   let [begun, absorbed] = [0, 0];
   const pieceAt = (index: number): Part =>

@@ -2,7 +2,8 @@
 
 import { now } from "./clock.js";
 import { Condition } from "./condition.js";
-import type { Control, Helpers, Part, Steps, Work } from "./steps.js";
+import type { Control, Helpers, Part, Work } from "./control.js";
+import type { Steps } from "./steps.js";
 
 /** How often to look for a helper that has come free, and for a stop. */
 const TICK_MS = 20;

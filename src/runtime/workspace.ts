@@ -1,6 +1,6 @@
 // All that a thread keeps from one call for the next. It changes times, never results.
 
-/** Small arrays are cut from a slab of this size. A larger one is renewed less often, and kept alive by more strays. */
+/** Making an array takes longer than a tiny instance's arithmetic, so small ones are cut from a slab of this size. A larger one is renewed less often, and kept alive by more strays. */
 const SLAB_BYTES = 2 ** 16;
 /** Of one kind. Calls nest no deeper: a tree, and a scan within it. */
 const MOST_SPARES = 2;

@@ -1,6 +1,7 @@
 // All that the tree knows of a problem. A problem has facilities to open, and a price z_v for each client.
 
-import type { Part, Steps } from "../runtime/steps.js";
+import type { Part } from "../runtime/control.js";
+import type { Steps } from "../runtime/steps.js";
 import type { Candidate } from "./branching.js";
 import type { ProofCuts, ProofOrder } from "./proof-lines.js";
 import type { PlanOutline, RootState, TreeTerms, Tuning } from "./state.js";
@@ -29,7 +30,7 @@ export interface TreeProblem<Plan extends TreePlan> {
   /** Whether the waiting subtrees may outgrow the instance so far that the run must stop for lack of memory. */
   readonly mayExhaustMemory: boolean;
   /** A cost above that of any plan, if a search may have to show that there is none. */
-  readonly ceiling?: number;
+  readonly noPlanAbove?: number;
   readonly proofOrder: ProofOrder;
   /** Bounds the whole problem, and looks for a plan until one `isGoodEnough` beside that bound. */
   boundRoot(isGoodEnough: (cost: number, bound: number) => boolean): Steps<BoundedRoot<Plan>>;

@@ -1,5 +1,6 @@
 import { CLOSED, OPEN } from "../model/selection.js";
-import type { Control, Steps } from "../runtime/steps.js";
+import type { Control } from "../runtime/control.js";
+import type { Steps } from "../runtime/steps.js";
 import { scratchCopy } from "../runtime/workspace.js";
 import { type Candidate, CLOSING, isFractional, mostAtStake, OPENING, openedShare, PseudoCosts } from "./branching.js";
 import type { Exploration, NodeSolver, TreePlan, TreeReport } from "./contract.js";

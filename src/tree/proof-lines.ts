@@ -79,6 +79,11 @@ function cutsText({ step, list }: ProofCuts): string {
   return `,"cutStep":${step},"cuts":[${texts}]`;
 }
 
+/** Begins a tree that is about only these clients and sites, as that of a center is. */
+export function subproblemLine(clients: ArrayLike<number>, sites: ArrayLike<number> = []): string {
+  return `${JSON.stringify({ clients: toList(clients), sites: toList(sites) })}\n`;
+}
+
 export class ProofLines {
   text = "";
 

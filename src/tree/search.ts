@@ -1,9 +1,10 @@
-import { DualocError } from "../model/errors.js";
+import { badInput } from "../model/errors.js";
 import { proofVersionFor } from "../model/result.js";
 import { CLOSED, FREE } from "../model/selection.js";
+import { type Control, memoryOf, type Part } from "../runtime/control.js";
 import { positionsWhere, toList } from "../runtime/memory.js";
 import type { Parts } from "../runtime/scheduler.js";
-import { type Control, memoryOf, type Part, type Steps } from "../runtime/steps.js";
+import type { Steps } from "../runtime/steps.js";
 import type { PreparedProblem, TreePlan, TreeProblem, TreeReport } from "./contract.js";
 import { IDS_PER_PART } from "./explore.js";
 import { Frontier } from "./frontier.js";
@@ -85,7 +86,7 @@ export class TreeSearch<Plan extends TreePlan> implements Parts {
   ) {
     const room = options.isTimed ? TIMED_FRONTIER_BYTES : FRONTIER_BYTES;
     const bytes = Math.min(room, (FRONTIER_SHARE_OF_MEMORY / 2) * memoryOf(control));
-    this.limit = Math.min(options.limit ?? Infinity, options.cutoff ?? Infinity, problem.ceiling ?? Infinity);
+    this.limit = Math.min(options.limit ?? Infinity, options.cutoff ?? Infinity, problem.noPlanAbove ?? Infinity);
     this.pruner = new Pruner(problem.isIntegral, options.gap, Infinity, this.limit);
     this.frontier = new Frontier({ bytes, sheds: options.isTimed, facilities: problem.facilities }, this.pruner);
   }
@@ -167,7 +168,7 @@ export class TreeSearch<Plan extends TreePlan> implements Parts {
 
   private *restore(tree: TreeState): Steps<void> {
     if (!hasShape(tree, this.problem.facilities) || !this.problem.fits(tree.root))
-      throw new DualocError("BAD_INPUT", "the saved tree does not have the shape of this instance");
+      throw badInput("the saved tree does not have the shape of this instance");
     this.root = tree.root;
     this.pseudoCosts = tree.pseudoCosts;
     this.nodes = tree.nodes;

@@ -1,8 +1,9 @@
 // What all checks of one record share: the question that it answers, and the verdict so far.
 
 import { fingerprintOf } from "../costs/fingerprint.js";
-import { exactCount, ruleText } from "../model/count.js";
+import { ruleText } from "../model/count.js";
 import type { InstanceData } from "../model/instance.js";
+import { type Measure, measureOf } from "../model/questions.js";
 import type { Result } from "../model/result.js";
 import type { Fixed } from "./count.js";
 import { Exact } from "./exact.js";
@@ -61,15 +62,19 @@ export function isJustAbove(upper: Exact, lower: Exact, leeway = 0): boolean {
   return !upper.isBelow(lower) && !(upper.abs().isBelow(excess) && lower.abs().isBelow(excess));
 }
 
+const MEASURE_TEXTS: Record<Measure, (amount: string) => string> = {
+  cost: (amount) => `costs ${amount}`,
+  openingCost: (amount) => `costs ${amount}`,
+  sites: (amount) => `opens ${amount.replace("less", "fewer")} sites`,
+  uncovered: (amount) => `leaves out a demand of ${amount}`,
+  radius: (amount) => `has a radius of ${amount}`,
+};
+
 /** That a plan's measure is at most, or is less than, the value; in the terms of the record's question. */
 export function measureText(
   { method, options }: Result,
   relation: "at most" | "less than",
   value: number | undefined,
 ): string {
-  if (method === "center") return `has a radius of ${relation} ${value}`;
-  if (method !== "cover" || options.by === "cost") return `costs ${relation} ${value}`;
-  return exactCount(options)
-    ? `leaves out a demand of ${relation} ${value}`
-    : `opens ${relation.replace("less", "fewer")} ${value} sites`;
+  return MEASURE_TEXTS[measureOf({ ...options, method })](`${relation} ${value}`);
 }

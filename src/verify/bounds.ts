@@ -1,17 +1,16 @@
 // How the bound of each question is checked: by its prices z, or by the lines of a proof.
+
 import { coveringBelow, withOutsideSite } from "../costs/coverings.js";
 import { byDistance } from "../costs/scenario.js";
 import type { InstanceData } from "../model/instance.js";
 import { MAX_COST } from "../model/option-types.js";
-import type { Audit } from "./audit.js";
+import type { QuestionName } from "../model/options.js";
 import { exactCapacitatedDual } from "./capacitated.js";
-import type { Fixed } from "./count.js";
-import { ruleLeft } from "./count.js";
+import { type Fixed, ruleLeft } from "./count.js";
 import { CenterProof, piecewiseBound } from "./covering.js";
 import { exactDual } from "./evaluate.js";
 import { Exact } from "./exact.js";
-import type { LineCheck } from "./proof.js";
-import { ProofCheck } from "./proof.js";
+import { type LineCheck, ProofCheck } from "./proof.js";
 
 export interface BoundCheck {
   /** The instance whose plans the bound is about, and its fixings. */
@@ -27,7 +26,7 @@ function costCheck(instance: InstanceData, fixed: Fixed): BoundCheck {
     instance,
     fixed,
     byPrices(z: ArrayLike<number>): Exact | undefined {
-      const value = (instance.rooms ? exactCapacitatedDual : exactDual)(instance, z, fixed);
+      const value = (instance.capacityUnits ? exactCapacitatedDual : exactDual)(instance, z, fixed);
       const rounded = value && piecewiseBound(instance, z, fixed);
       return rounded && value.isBelow(rounded) ? rounded : value;
     },
@@ -49,8 +48,15 @@ function centerCheck(instance: InstanceData, fixed: Fixed): BoundCheck {
   };
 }
 
-export function boundCheckFor({ instance, fixed, record }: Audit): BoundCheck {
-  if (record.method === "center") return centerCheck(byDistance(instance), fixed);
-  if (instance.allowance === undefined) return costCheck(instance, fixed);
+/** Those whom a cover of a share leaves out are served by one more site. */
+function coverCheck(instance: InstanceData, fixed: Fixed): BoundCheck {
+  if (instance.maxUncovered === undefined) return costCheck(instance, fixed);
   return costCheck(withOutsideSite(instance), { ...fixed, open: new Set([...fixed.open, instance.facilities]) });
 }
+
+export const BOUND_CHECKS: Record<QuestionName, (instance: InstanceData, fixed: Fixed) => BoundCheck> = {
+  solve: costCheck,
+  evaluate: costCheck,
+  cover: coverCheck,
+  center: (instance, fixed) => centerCheck(byDistance(instance), fixed),
+};

@@ -1,14 +1,11 @@
 import { costAt } from "../costs/lookup.js";
 import type { Count } from "../model/count.js";
 import type { InstanceData } from "../model/instance.js";
-import type { Fixed } from "./count.js";
-import { ruleLeft, takeSlacks } from "./count.js";
+import { type Fixed, ruleLeft, takeSlacks } from "./count.js";
 import type { CheckedCuts } from "./cuts.js";
-import type { FixedPair } from "./estimate.js";
-import { FIXED_CLOSED, FIXED_OPEN, stateOf, UNFIXED } from "./estimate.js";
+import { FIXED_CLOSED, FIXED_OPEN, type FixedPair, stateOf, UNFIXED } from "./estimate.js";
 import { Exact, exactSum } from "./exact.js";
-import type { KnapsackItem } from "./knapsack.js";
-import { mostValue, priceOfRoom } from "./knapsack.js";
+import { type KnapsackItem, mostValue, priceOfRoom } from "./knapsack.js";
 import { CheckedRows } from "./rows.js";
 
 // L(z) with capacities, as docs/methods/capacities.md defines it, in exact arithmetic.
@@ -114,10 +111,10 @@ class LeastSum {
 }
 
 /** The total demand, rounded up to a multiple of the greatest divisor that all capacities share. */
-function roomNeeded({ sizes, rooms, unservedCosts }: Required<InstanceData>): number {
+function roomNeeded({ demandUnits, capacityUnits, unservedCosts }: Required<InstanceData>): number {
   const divisorOf = (a: number, b: number): number => (b === 0 ? a : divisorOf(b, a % b));
-  const step = rooms.reduce(divisorOf, 0) || 1;
-  const total = sizes.reduce((sum, size) => sum + size, 0);
+  const step = capacityUnits.reduce(divisorOf, 0) || 1;
+  const total = demandUnits.reduce((sum, size) => sum + size, 0);
   return unservedCosts ? 0 : total + ((step - (total % step)) % step);
 }
 
@@ -140,14 +137,15 @@ export class CapacitatedDual {
     rows: CheckedRows,
     cuts?: CheckedCuts,
   ) {
-    const { sizes, rooms, openingCosts, unservedCosts, singleSource } = instance as Required<InstanceData>;
-    const left = rooms.slice();
+    const { demandUnits, capacityUnits, openingCosts, unservedCosts, singleSource } =
+      instance as Required<InstanceData>;
+    const left = capacityUnits.slice();
     const assigned = new Map(
       pairs.flatMap(([v, u, side]): [number, number][] => (side === FIXED_OPEN ? [[v, u]] : [])),
     );
     const barred = new Set(pairs.map(([v, u]) => v * state.length + u));
     const paid = Float64Array.from(z, (price, v) => Math.min(price, unservedCosts?.[v] ?? Infinity));
-    for (const [v, u] of assigned) [paid[v], left[u]] = [costAt(instance, v, u), left[u] - sizes[v]];
+    for (const [v, u] of assigned) [paid[v], left[u]] = [costAt(instance, v, u), left[u] - demandUnits[v]];
     // For each facility, its clients, their costs and the cuts' rates in turn.
     const columns = Array.from(state, (): number[] => []);
     const step = cuts?.step ?? 0;
@@ -155,8 +153,10 @@ export class CapacitatedDual {
       rows.visitBelow(v, paid[v], (u, cost) => {
         const rate = rates ? rates[u] : 0;
         const isAllowed =
-          state[u] !== FIXED_CLOSED && !barred.has(v * state.length + u) && (!singleSource || sizes[v] <= left[u]);
-        if (isAllowed && !isChargedOut(paid[v] - cost, rate * sizes[v] * step)) columns[u].push(v, cost, rate);
+          state[u] !== FIXED_CLOSED &&
+          !barred.has(v * state.length + u) &&
+          (!singleSource || demandUnits[v] <= left[u]);
+        if (isAllowed && !isChargedOut(paid[v] - cost, rate * demandUnits[v] * step)) columns[u].push(v, cost, rate);
       });
     if (cuts) cuts.visitClients(list);
     else for (let v = 0; v < z.length; v++) if (!assigned.has(v)) list(v);
@@ -169,16 +169,16 @@ export class CapacitatedDual {
       const items = Array.from({ length: columns[u].length / 3 }, (_, i): KnapsackItem => {
         const [v, cost, rate] = [columns[u][3 * i], columns[u][3 * i + 1], columns[u][3 * i + 2]];
         const gain = prices[v].minus(Exact.of(cost));
-        if (rate === 0) return { value: gain, size: sizes[v], ratio: (paid[v] - cost) / sizes[v] };
-        const value = gain.minus(exactStep.times(rate).times(sizes[v]));
+        if (rate === 0) return { value: gain, size: demandUnits[v], ratio: (paid[v] - cost) / demandUnits[v] };
+        const value = gain.minus(exactStep.times(rate).times(demandUnits[v]));
         // The difference may lose digits, so it errs on the high side, where no item is wrongly left out.
-        const ratio = ((paid[v] - cost) / sizes[v]) * (1 + 8 * Number.EPSILON) - rate * step;
-        return { value, size: sizes[v], ratio: ratio > 0 ? ratio : sizes[v] > 0 ? 0 : Infinity };
+        const ratio = ((paid[v] - cost) / demandUnits[v]) * (1 + 8 * Number.EPSILON) - rate * step;
+        return { value, size: demandUnits[v], ratio: ratio > 0 ? ratio : demandUnits[v] > 0 ? 0 : Infinity };
       });
       const load = mostValue(items, left[u], singleSource && !cuts).plus(cuts?.refunds[u] ?? Exact.ZERO);
       const slack = Exact.of(openingCosts[u]).minus(load);
-      if (state[u] === UNFIXED) this.free.set(u, { slack, roughly: slack.approximately(), room: rooms[u] });
-      else [this.base, this.need] = [this.base.plus(slack), Math.max(0, this.need - rooms[u])];
+      if (state[u] === UNFIXED) this.free.set(u, { slack, roughly: slack.approximately(), room: capacityUnits[u] });
+      else [this.base, this.need] = [this.base.plus(slack), Math.max(0, this.need - capacityUnits[u])];
     }
     this.count = ruleLeft(instance, state.filter((side) => side === FIXED_OPEN).length);
     this.least = new LeastSum([...this.free.values()], this.need, this.count);

@@ -3,12 +3,10 @@ import { coveringBelow, coveringOf } from "../costs/coverings.js";
 import { hasFreeTravel } from "../costs/scenario.js";
 import type { InstanceData } from "../model/instance.js";
 import { positionsWhere } from "../runtime/memory.js";
-import type { Fixed } from "./count.js";
-import { ruleLeft } from "./count.js";
+import { type Fixed, ruleLeft } from "./count.js";
 import { Exact, exactSum } from "./exact.js";
 import { isListOf } from "./fields.js";
-import type { Claim, LineCheck, Shown } from "./proof.js";
-import { ProofCheck } from "./proof.js";
+import { type Claim, type LineCheck, ProofCheck, type Shown } from "./proof.js";
 import { faulty } from "./proof-line.js";
 import { CheckedRows } from "./rows.js";
 
@@ -27,8 +25,8 @@ function sitesInReach(instance: InstanceData, { closed }: Fixed): (v: number) =>
  * Undefined unless everyone must be covered, at whole opening costs.
  */
 export function piecewiseBound(instance: InstanceData, z: ArrayLike<number>, fixed: Fixed): Exact | undefined {
-  const { openingCosts, rule, rooms, unservedCosts } = instance;
-  if (!hasFreeTravel(instance) || (rule ?? rooms ?? unservedCosts) || !openingCosts.every(Number.isInteger))
+  const { openingCosts, rule, capacityUnits, unservedCosts } = instance;
+  if (!hasFreeTravel(instance) || (rule ?? capacityUnits ?? unservedCosts) || !openingCosts.every(Number.isInteger))
     return undefined;
   const isPaid = (u: number): boolean => fixed.open.has(u) || (openingCosts[u] <= 0 && !fixed.closed.has(u));
   const sitesOf = sitesInReach(instance, fixed);
@@ -114,7 +112,7 @@ function checkDominated(rows: readonly number[][], named: readonly number[][], {
   const has = named.map((row) => new Set(row));
   let last = -1;
   for (const [u, own] of clientsOf) {
-    if (open.has(u)) throw faulty("clients that no fixed facility reaches", u);
+    if (open.has(u)) throw faulty("clients that no fixed site reaches", u);
     const dominates = (site: number): boolean => own.every((i) => has[i].has(site));
     // Neighbours are mostly dominated by the same site.
     if (!dominates(last)) last = named[own[0]].find(dominates) ?? -1;

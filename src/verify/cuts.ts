@@ -31,29 +31,30 @@ export class CheckedCuts {
     step: unknown,
     list: unknown,
   ) {
-    const { sizes, rooms } = instance;
-    if (!(sizes && rooms && Array.isArray(list))) throw faulty("a list of cuts, and only with capacities", list);
+    const { demandUnits, capacityUnits } = instance;
+    if (!(demandUnits && capacityUnits && Array.isArray(list)))
+      throw faulty("a list of cuts, and only with capacities", list);
     if (typeof step !== "number" || !(step > 0 && step < Infinity)) throw faulty("a cutStep above 0", step);
-    const refunds = Array.from(rooms, () => 0n);
+    const refunds = Array.from(capacityUnits, () => 0n);
     let [owed, greatest] = [0n, 0];
     for (const cut of list) {
       const { room, price, shares, ...members } = (cut ?? {}) as Record<string, unknown>;
-      const clients = risingBelow(members.clients, sizes.length, "clients");
-      const sites = risingBelow(members.sites, rooms.length, "facilities");
+      const clients = risingBelow(members.clients, demandUnits.length, "clients");
+      const sites = risingBelow(members.sites, capacityUnits.length, "facilities");
       if (!(isCount(room) && room > 0)) throw faulty("a whole room above 0 in a cut", room);
       if (!isCount(price)) throw faulty("a whole price in a cut", price);
       if (!(Array.isArray(shares) && shares.length === sites.length && shares.every(isCount)))
-        throw faulty("a whole share for each facility of a cut", shares);
+        throw faulty("a whole share for each site of a cut", shares);
       const charges = shares.map((share) => price * share);
       const most = charges.reduce((one, other) => Math.max(one, other), 0);
       // So every sum of charges is exact as a double.
       greatest += most;
       if (greatest > Number.MAX_SAFE_INTEGER) throw faulty("charges that come to less than 2^53", greatest);
-      const [demand, whole] = [BigInt(clients.reduce((sum, v) => sum + sizes[v], 0)), BigInt(room)];
+      const [demand, whole] = [BigInt(clients.reduce((sum, v) => sum + demandUnits[v], 0)), BigInt(room)];
       const rest = demand % whole;
       owed += BigInt(most) * (demand / whole) * (whole - rest);
       for (const [i, u] of sites.entries()) {
-        const own = BigInt(rooms[u]);
+        const own = BigInt(capacityUnits[u]);
         refunds[u] += BigInt(charges[i]) * (rest * (own / whole) + (own % whole < rest ? own % whole : rest));
       }
       this.cuts.push({ clients, sites, charges });

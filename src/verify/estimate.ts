@@ -1,8 +1,7 @@
 // L(z) at a node of a proof, in floating point, less more than all that rounding can have added.
 
 import type { InstanceData } from "../model/instance.js";
-import type { Fixed } from "./count.js";
-import { ruleLeft, takeSlacks } from "./count.js";
+import { type Fixed, ruleLeft, takeSlacks } from "./count.js";
 
 export const UNFIXED = 0;
 export const FIXED_OPEN = 1;

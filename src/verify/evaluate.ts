@@ -184,9 +184,10 @@ export function exactWeakTimesClients(instance: InstanceData, fixed: Fixed): Exa
 }
 
 export function allCostsAreWhole(instance: InstanceData): boolean {
-  const { facilities, clients, openingCosts, store, rooms, singleSource } = instance;
+  const { facilities, clients, openingCosts, store, capacityUnits, singleSource } = instance;
   // A part of a client may cost a fraction.
-  if (rooms && !singleSource && (!store.isFree || instance.unservedCosts?.some((cost) => cost > 0))) return false;
+  if (capacityUnits && !singleSource && (!store.isFree || instance.unservedCosts?.some((cost) => cost > 0)))
+    return false;
   let areWhole = [openingCosts, instance.unservedCosts].every((costs) => costs?.every(Number.isInteger) ?? true);
   if (isSpatial(instance) && (store.integral || facilities * clients > MOST_SCANNED)) return areWhole && store.integral;
   for (let v = 0; v < clients && areWhole; v++) {

@@ -5,8 +5,9 @@ import { ruleFields, ruleIn, ruleText } from "../model/count.js";
 import { messageOf, quote } from "../model/errors.js";
 import type { InstanceData } from "../model/instance.js";
 import { isList, METHODS } from "../model/option-types.js";
+import { isQuestion } from "../model/questions.js";
 import { type Result, STATUSES } from "../model/result.js";
-import { checkOptions, isQuestion } from "../model/settings.js";
+import { checkOptions } from "../model/settings.js";
 import { SERVICE_FIELDS } from "./service.js";
 
 const STOP_REASONS = ["time", "work", "gap", "interrupt", "memory"];
@@ -36,11 +37,11 @@ function* statusFaults(record: Result): Generator<string> {
     yield `its method is ${method}, and its options say ${quote(options.method)}`;
 }
 
-function* strayFields(record: Result, { unservedCosts, rooms }: InstanceData): Generator<string> {
+function* strayFields(record: Result, { unservedCosts, capacityUnits }: InstanceData): Generator<string> {
   const present = (names: readonly (keyof Result)[]): string[] => names.filter((name) => record[name] !== undefined);
   if (record.status === "infeasible")
     for (const name of present(["bound", "upperBound", "open"])) yield `it says infeasible, and has the field ${name}`;
-  if (rooms === undefined)
+  if (capacityUnits === undefined)
     for (const name of present(["loads", "flows"])) yield `it has the field ${name}, and no capacities`;
   if (record.open === undefined && record.upperBound === undefined)
     for (const name of present([...PLAN_FIELDS, ...UNSERVED_FIELDS, ...SERVICE_FIELDS]))

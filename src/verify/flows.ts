@@ -1,7 +1,6 @@
 import { costAt } from "../costs/lookup.js";
 import { quote } from "../model/errors.js";
-import type { InstanceData } from "../model/instance.js";
-import { clientName, facilityName, UNSERVED } from "../model/instance.js";
+import { clientName, facilityName, type InstanceData, UNSERVED } from "../model/instance.js";
 import type { Flow, Result } from "../model/result.js";
 import { Exact, exactSum } from "./exact.js";
 import { isListOf } from "./fields.js";
@@ -30,7 +29,7 @@ export function loadFault(
 ): string | undefined {
   const { capacities, demands } = instance as Required<InstanceData>;
   if (!isListOf(loads, (load) => load >= 0 && load < Infinity) || loads.length !== open.length)
-    return "loads is not a list of one amount for each open facility";
+    return "loads is not a list of one amount for each open site";
   const total = exactSum(demands).approximately();
   const leeway =
     demands.every(Number.isSafeInteger) && total <= 2 ** 50 && capacities.every((one) => Math.floor(one) === one)
@@ -38,7 +37,7 @@ export function loadFault(
       : WHOLE_UNIT * total * demands.length;
   const over = open.findIndex((u, i) => loads[i] > capacities[u] * (1 + ROUNDING) + leeway);
   if (over >= 0)
-    return `the plan puts ${loads[over]} on facility ${quote(facilityName(instance, open[over]))}, whose capacity is ${capacities[open[over]]}`;
+    return `the plan puts ${loads[over]} on site ${quote(facilityName(instance, open[over]))}, whose capacity is ${capacities[open[over]]}`;
   return isNear(exactSum(loads).approximately() + unservedDemand, total)
     ? undefined
     : "the loads do not add up to the demand that is served";
@@ -55,7 +54,7 @@ function flowsByClient(instance: InstanceData, { flows, assignment = [], open }:
     const [v, u, amount] = isListOf(flow, Number.isFinite) && flow.length === 3 ? flow : [];
     const own = byClient[v as number];
     if (own === undefined || !isOpen.has(u as number) || !((amount as number) > 0 || amount === demands[v as number]))
-      return `the flow ${JSON.stringify(flow)?.slice(0, 60)} is not a client, an open facility and an amount above 0`;
+      return `the flow ${JSON.stringify(flow)?.slice(0, 60)} is not a client, an open site and an amount above 0`;
     const name = quote(clientName(instance, flow[0]));
     if (costAt(instance, flow[0], flow[1]) === Infinity) return `the plan serves client ${name} by a forbidden pair`;
     if (
@@ -94,8 +93,7 @@ export function checkFlows(instance: InstanceData, record: Result): CheckedFlows
       own.length === 0
         ? assignment?.[v] === UNSERVED
         : own.some(([, u, amount]) => u === assignment?.[v] && isNear(amount, most));
-    if (assignment && !isMain)
-      return `the assignment does not give client ${name()} the facility that serves most of it`;
+    if (assignment && !isMain) return `the assignment does not give client ${name()} the site that serves most of it`;
     if (isOut) pay(unservedCosts[v], left, demands[v]);
     if (isOut) checked.lacking[v] = own.length === 0 ? 1 : left / demands[v];
     for (const [, u, amount] of own) {
@@ -108,6 +106,6 @@ export function checkFlows(instance: InstanceData, record: Result): CheckedFlows
   const fault =
     wrong === undefined
       ? undefined
-      : `the load of facility ${quote(facilityName(instance, wrong))} is not the sum of its flows`;
+      : `the load of site ${quote(facilityName(instance, wrong))} is not the sum of its flows`;
   return loadFault(instance, { ...record, loads: actual }) ?? fault ?? checked;
 }

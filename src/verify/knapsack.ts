@@ -6,7 +6,7 @@ import { Exact } from "./exact.js";
 const TOLERANCE = 1e-13;
 const MOST_STATES = 3_000_000;
 
-/** Sizes are whole numbers. Values, sizes and room all below 0 stand for the cheapest items that fill a need. */
+/** Sizes are whole numbers. Values, demands and room all below 0 stand for the cheapest items that fill a need. */
 export interface KnapsackItem {
   value: Exact;
   size: number;

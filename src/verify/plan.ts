@@ -4,10 +4,10 @@ import { costAt } from "../costs/lookup.js";
 import { byDistance } from "../costs/scenario.js";
 import { ruleText } from "../model/count.js";
 import { counted, quote } from "../model/errors.js";
-import type { InstanceData } from "../model/instance.js";
-import { clientName, facilityName, UNSERVED } from "../model/instance.js";
+import { clientName, facilityName, type InstanceData, UNSERVED } from "../model/instance.js";
+import { isQuestion, meaningOf } from "../model/questions.js";
 import type { Result } from "../model/result.js";
-import { flag, isQuestion } from "../model/settings.js";
+import { flag } from "../model/settings.js";
 import { positionsWhere, toList } from "../runtime/memory.js";
 import { type Audit, isJustAbove, measureText, PARTS } from "./audit.js";
 import { allowsSize } from "./count.js";
@@ -23,7 +23,7 @@ export class PlanCheck {
 
   constructor(private readonly audit: Audit) {
     this.record = audit.record;
-    this.instance = this.record.method === "center" ? byDistance(audit.instance) : audit.instance;
+    this.instance = meaningOf(this.record.method).isByDistance ? byDistance(audit.instance) : audit.instance;
   }
 
   /** What each client pays, or undefined after a failure. */
@@ -35,7 +35,7 @@ export class PlanCheck {
       assignment !== undefined &&
       !(isListOf(assignment, (u) => isOpen.has(u) || u === UNSERVED) && assignment.length === instance.clients)
     ) {
-      this.audit.fail("the assignment does not give each client an open facility");
+      this.audit.fail("the assignment does not give each client an open site");
       return undefined;
     }
     const served = assignment
@@ -81,9 +81,11 @@ export class PlanCheck {
   /** What the clients pay in all; or for a center, the most that one pays. Undefined after a failure, or where the record does not tell. */
   private serving(open: readonly number[]): { serving: Exact; leeway: number } | undefined {
     const { instance, record } = this;
-    if (instance.rooms === undefined) {
+    if (instance.capacityUnits === undefined) {
       const payments = this.payments(open);
-      const counts = record.method === "center" ? payments && [payments.reduce((a, b) => Math.max(a, b))] : payments;
+      const counts = meaningOf(record.method).isByDistance
+        ? payments && [payments.reduce((a, b) => Math.max(a, b))]
+        : payments;
       return counts && { serving: exactSum(counts), leeway: 0 };
     }
     const hasFlows = record.flows !== undefined || (instance.singleSource && record.assignment !== undefined);
@@ -106,7 +108,7 @@ export class PlanCheck {
       payments.includes(Infinity) ||
       stated.isBelow(exactSum([...payments, ...open.map((u) => instance.openingCosts[u])]))
     )
-      this.audit.fail(`the record's upperBound is ${record.upperBound}, but no flows to its facilities cost so little`);
+      this.audit.fail(`the record's upperBound is ${record.upperBound}, but no flows to its sites cost so little`);
     else
       this.audit.verdict.unproved.push(
         `the plan is not checked, since the record has no flows; run it with ${flag("certificate")}`,
@@ -116,28 +118,28 @@ export class PlanCheck {
   private planFault(open: unknown): string | undefined {
     const { instance, record, fixed } = this.audit;
     if (!isListOf(open, this.audit.isFacility) || new Set(open).size < open.length)
-      return "the plan's open facilities are not a list of distinct facilities";
+      return "the plan's open sites are not a list of distinct sites";
     if (!Number.isFinite(record.upperBound))
       return `expected a number as the upper bound, found ${quote(record.upperBound)}`;
-    if (instance.allowance && !((record.unservedDemand as number) <= instance.allowance[0] * (1 + 1 / PARTS)))
-      return `the plan leaves out a demand of ${record.unservedDemand}, and the share allows ${instance.allowance[0]}`;
+    if (instance.maxUncovered && !((record.unservedDemand as number) <= instance.maxUncovered[0] * (1 + 1 / PARTS)))
+      return `the plan leaves out a demand of ${record.unservedDemand}, and the share allows ${instance.maxUncovered[0]}`;
     if (instance.rule && !allowsSize(instance, open.length))
-      return `the plan opens ${open.length} facilities, and the count is ${ruleText(instance.rule)}`;
+      return `the plan opens ${open.length} sites, and the count is ${ruleText(instance.rule)}`;
     const isOpen = new Set(open);
     const broken = [...fixed.open].find((u) => !isOpen.has(u)) ?? open.find((u) => fixed.closed.has(u));
-    if (broken !== undefined) return `the plan breaks the fixing of facility ${quote(facilityName(instance, broken))}`;
+    if (broken !== undefined) return `the plan breaks the fixing of site ${quote(facilityName(instance, broken))}`;
     const names = open.map((u) => facilityName(instance, u));
     const namesDiffer = record.openNames !== undefined && this.audit.hasSameNames && !areSame(record.openNames, names);
-    return namesDiffer ? "openNames does not name the plan's open facilities" : undefined;
+    return namesDiffer ? "openNames does not name the plan's open sites" : undefined;
   }
 
   /** The plan's exact cost, if there is a plan and it is as stated. */
   run(): Exact | undefined {
     const { open, upperBound, openingCost, servingCost, method, status } = this.record;
-    const { rule, rooms, allowance } = this.instance;
+    const { rule, capacityUnits, maxUncovered } = this.instance;
     const mayLackPlan =
       !isQuestion(method) ||
-      (status === "stopped" && (rule ?? rooms ?? allowance) !== undefined) ||
+      (status === "stopped" && (rule ?? capacityUnits ?? maxUncovered) !== undefined) ||
       this.record.options?.cutoff !== undefined;
     if (open === undefined && upperBound === undefined && mayLackPlan) return undefined;
     const fault = this.planFault(open);
@@ -165,7 +167,7 @@ export class PlanCheck {
       ? `all but ${counted(this.record.unserved.length, "client")}`
       : "every client";
     this.audit.prove(
-      `the plan serves ${whom}${this.instance.rooms ? " within the capacities" : ""} and ${measureText(this.record, "at most", upperBound)}`,
+      `the plan serves ${whom}${this.instance.capacityUnits ? " within the capacities" : ""} and ${measureText(this.record, "at most", upperBound)}`,
     );
     return cost;
   }

@@ -1,6 +1,6 @@
 // One line of a proof, checked for its form alone.
 
-import { DualocError, quote } from "../model/errors.js";
+import { badInput, type DualocError, quote } from "../model/errors.js";
 import type { InstanceData } from "../model/instance.js";
 import { PROOF_DIGITS } from "../model/result.js";
 
@@ -23,7 +23,7 @@ export interface NodeLine {
 const LONGEST_ID = 200;
 
 export function faulty(expected: string, found: unknown): DualocError {
-  return new DualocError("BAD_INPUT", `expected ${expected}, found ${found === undefined ? "none" : quote(found)}`);
+  return badInput(`expected ${expected}, found ${found === undefined ? "none" : quote(found)}`);
 }
 
 function idOf(value: unknown): string {
@@ -39,9 +39,9 @@ export function nodeLineOf(value: unknown, { facilities, clients, singleSource }
     Number.isInteger(u) && (u as number) >= 0 && (u as number) < facilities;
   const listed = (list: unknown): number[] => {
     if (Array.isArray(list) && list.every(isFacility)) return list;
-    throw faulty(`a list of facilities from 0 to ${facilities - 1}`, list);
+    throw faulty(`a list of sites from 0 to ${facilities - 1}`, list);
   };
-  if (branch !== undefined && !isFacility(branch)) throw faulty("a facility to branch on", branch);
+  if (branch !== undefined && !isFacility(branch)) throw faulty("a site to branch on", branch);
   const isClient = (v: unknown): v is number => Number.isInteger(v) && (v as number) >= 0 && (v as number) < clients;
   if (client !== undefined && !(isClient(client) && singleSource && branch !== undefined))
     throw faulty("a client only beside a branch, and with single sources", client);

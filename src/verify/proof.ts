@@ -1,15 +1,14 @@
 // Checks a tree's proof as docs/proof-format.md defines it, holding only the nodes that wait for their line.
 
 import { hasSameCosts } from "../costs/identity.js";
-import { DualocError, messageOf } from "../model/errors.js";
+import { badInput, limitExceeded, messageOf } from "../model/errors.js";
 import type { InstanceData } from "../model/instance.js";
 import { PROOF_VERSION } from "../model/result.js";
 import { positionsWhere } from "../runtime/memory.js";
 import { CapacitatedDual } from "./capacitated.js";
 import type { Fixed } from "./count.js";
 import { CheckedCuts } from "./cuts.js";
-import type { FixedPair } from "./estimate.js";
-import { Estimate, FIXED_CLOSED, FIXED_OPEN, stateOf, UNFIXED } from "./estimate.js";
+import { Estimate, FIXED_CLOSED, FIXED_OPEN, type FixedPair, stateOf, UNFIXED } from "./estimate.js";
 import { allCostsAreWhole, exactDual } from "./evaluate.js";
 import { Exact } from "./exact.js";
 import { NarrowedRows } from "./narrowed-rows.js";
@@ -91,8 +90,7 @@ export class ProofCheck implements LineCheck {
   take(value: unknown): void {
     const line = nodeLineOf(value, this.instance);
     const node = this.nodes++ === 0 ? this.root : this.waiting.get(line.id);
-    if (node === undefined)
-      throw new DualocError("BAD_INPUT", `node ${line.id} is not a child that waits for its line`);
+    if (node === undefined) throw badInput(`node ${line.id} is not a child that waits for its line`);
     this.waiting.delete(line.id);
     const z = pricesOf(line, node.z, this.instance.clients);
     if (node === this.root) [node.z, node.bound] = [z, this.rootBound?.(z) ?? -Infinity];
@@ -131,7 +129,7 @@ export class ProofCheck implements LineCheck {
     const bound = this.settled(node.bound, estimate.value, estimate.doubt, z, () => own);
     const state = own.slice();
     const fix = (u: number, side: number, other: number): void => {
-      if (state[u] !== UNFIXED) throw faulty("a free facility to fix", u);
+      if (state[u] !== UNFIXED) throw faulty("a free site to fix", u);
       state[u] = side;
       const value = estimate.withFixed(u, other, (quick) => (this.areWhole ? Math.ceil(quick) : quick) >= this.claimed);
       if (value >= this.least) return;
@@ -150,7 +148,7 @@ export class ProofCheck implements LineCheck {
     )
       throw faulty(`a free ${client === undefined ? "facility" : "pair"} to branch on`, branch);
     children.forEach((id, i) => {
-      if (this.waiting.has(id)) throw new DualocError("BAD_INPUT", `the id ${id} is used twice`);
+      if (this.waiting.has(id)) throw badInput(`the id ${id} is used twice`);
       const side = i === 0 ? FIXED_OPEN : FIXED_CLOSED;
       const pairs = client === undefined ? node.pairs : [...node.pairs, [client, branch as number, side] as const];
       // A facility that does not serve one client may still open.
@@ -165,10 +163,7 @@ export class ProofCheck implements LineCheck {
     });
     if (node === this.root) this.narrowed = rowsUnder(this.instance, state, true);
     if (this.waiting.size > Math.min(MOST_WAITING, MOST_HELD_BYTES / (z.byteLength + state.length)))
-      throw new DualocError(
-        "LIMIT_EXCEEDED",
-        `${this.waiting.size} nodes wait for their line, which is over the limit`,
-      );
+      throw limitExceeded(`${this.waiting.size} nodes wait for their line, which is over the limit`);
   }
 
   private estimate(
@@ -177,7 +172,8 @@ export class ProofCheck implements LineCheck {
     { pairs, cuts }: Waiting,
     isParent = false,
   ): Estimate | CapacitatedDual {
-    if (this.instance.rooms) return new CapacitatedDual(this.instance, z, state, pairs, this.narrowed.rows, cuts);
+    if (this.instance.capacityUnits)
+      return new CapacitatedDual(this.instance, z, state, pairs, this.narrowed.rows, cuts);
     this.narrowed.sumLoads(z, state, this.load, isParent);
     return new Estimate(this.instance, z, state, this.load);
   }
@@ -207,13 +203,10 @@ function checkHeader(value: unknown, instance: InstanceData): void {
   const { proof, facilities, clients, fingerprint } = (value ?? {}) as Record<string, unknown>;
   if (typeof proof !== "number") throw faulty('the header of a proof, {"proof":1,…}', value);
   if (proof !== 1 && proof !== PROOF_VERSION)
-    throw new DualocError(
-      "BAD_INPUT",
-      `it has version ${proof}, and this dualoc reads versions up to ${PROOF_VERSION}; upgrade dualoc`,
-    );
+    throw badInput(`it has version ${proof}, and this dualoc reads versions up to ${PROOF_VERSION}; upgrade dualoc`);
   const isOwn = hasSameCosts(fingerprint as string | undefined, instance);
   if (facilities !== instance.facilities || clients !== instance.clients || !isOwn)
-    throw new DualocError("BAD_INPUT", "it is the proof of another instance or scenario");
+    throw badInput("it is the proof of another instance or scenario");
 }
 
 /** Throws if the proof is faulty. A last line that is cut short is left out. */
@@ -221,7 +214,7 @@ export function checkProof(instance: InstanceData, lines: Iterable<string>, chec
   let number = 0;
   let hasHeader = false;
   let torn: Error | undefined;
-  const at = (error: unknown): Error => new DualocError("BAD_INPUT", `line ${number}: ${messageOf(error)}`);
+  const at = (error: unknown): Error => badInput(`line ${number}: ${messageOf(error)}`);
   for (const line of lines) {
     number++;
     if (line.trim() === "") continue;
@@ -236,6 +229,6 @@ export function checkProof(instance: InstanceData, lines: Iterable<string>, chec
       torn = at(faulty("a line of JSON", line.slice(0, 80)));
     }
   }
-  if (!hasHeader) throw torn ?? new DualocError("BAD_INPUT", "it is empty");
+  if (!hasHeader) throw torn ?? badInput("it is empty");
   return check.end();
 }

@@ -5,6 +5,7 @@ import { byDistance, hasFreeTravel } from "../costs/scenario.js";
 import { cheapestIsNearest } from "../costs/traits.js";
 import { quote } from "../model/errors.js";
 import { clientName, UNSERVED } from "../model/instance.js";
+import { meaningOf } from "../model/questions.js";
 import type { Flow } from "../model/result.js";
 import { flag } from "../model/settings.js";
 import { type Audit, PARTS } from "./audit.js";
@@ -28,7 +29,7 @@ function tripsOf({ instance, record }: Audit): Trip[] | undefined {
   const served = flows ?? assignment?.map((u, v): Flow => [v, u, demandOf(v)]);
   if (served)
     return served.filter(([, u]) => u !== UNSERVED).map(([v, u, part]) => [v, distanceAt(instance, v, u), part]);
-  if (instance.rooms || !(method === "center" || cheapestIsNearest(instance))) return undefined;
+  if (instance.capacityUnits || !(meaningOf(method).isByDistance || cheapestIsNearest(instance))) return undefined;
   const [isOpen, isLeftOut] = [new Set(open), new Set(unserved)];
   const nearest = cheapestCosts(byDistance(instance), (u) => isOpen.has(u));
   return Array.from(nearest, (distance, v): Trip => [v, distance, demandOf(v)]).filter(([v]) => !isLeftOut.has(v));
@@ -47,7 +48,9 @@ export function* serviceFaults(audit: Audit): Generator<string> {
   const { within = Number.NaN } = record.options;
   const covered = Number.isNaN(within) ? within : total(([, distance, demand]) => (distance <= within ? demand : 0));
   const whole = instance.demands ? exactSum(instance.demands).approximately() : instance.clients;
-  const counting = trips.filter(([, , demand]) => demand > 0 || record.method === "center" || hasFreeTravel(instance));
+  const counting = trips.filter(
+    ([, , demand]) => demand > 0 || meaningOf(record.method).isByDistance || hasFreeTravel(instance),
+  );
   const farthest = counting.reduce((most, [, distance]) => Math.max(most, distance), -Infinity);
   const actual = {
     meanDistance: total(([, distance, demand]) => distance * demand) / total(([, , demand]) => demand),

@@ -6,14 +6,13 @@ import { mayForbidPairs, withScenario } from "../costs/scenario.js";
 import { counted, messageOf, quote } from "../model/errors.js";
 import { checkIsInstance, clientName, type Instance, type InstanceData } from "../model/instance.js";
 import { isList, MAX_COST } from "../model/option-types.js";
+import { isQuestion, meaningOf, questionOf } from "../model/questions.js";
 import { asResult, type Result } from "../model/result.js";
 import { allFixings, resolveFixings } from "../model/selection.js";
-import { checkedScenario, flag, isQuestion } from "../model/settings.js";
+import { checkedScenario, flag } from "../model/settings.js";
 import { didYouMean } from "../model/spelling.js";
-import type { Verdict } from "./audit.js";
-import { Audit, isJustAbove, measureText, PARTS } from "./audit.js";
-import type { BoundCheck } from "./bounds.js";
-import { boundCheckFor } from "./bounds.js";
+import { Audit, isJustAbove, measureText, PARTS, type Verdict } from "./audit.js";
+import { BOUND_CHECKS, type BoundCheck } from "./bounds.js";
 import { exactCapacitatedDual } from "./capacitated.js";
 import { type Fixed, hasCover, ruleIsFull } from "./count.js";
 import { allCostsAreWhole, cheapestCosts, costliestPlan, exactWeakTimesClients } from "./evaluate.js";
@@ -48,7 +47,7 @@ class Check extends Audit {
       method,
     ).closed;
     this.fixed = { ...this.fixed, closed: new Set(closed) };
-    this.bounds = boundCheckFor(this);
+    this.bounds = BOUND_CHECKS[questionOf(method)](this.instance, this.fixed);
     if (status === "infeasible") {
       this.checkInfeasible();
       return;
@@ -76,8 +75,8 @@ class Check extends Audit {
   private isSameInstance(): boolean {
     const { instance, record } = this;
     if (record.facilities !== instance.facilities || record.clients !== instance.clients) {
-      const sizes = `${record.facilities} × ${record.clients}, and this one is ${instance.facilities} × ${instance.clients}`;
-      return this.fail(`wrong instance: the record is of one with facilities × clients ${sizes}`);
+      const shapes = `${record.facilities} × ${record.clients}, and this one is ${instance.facilities} × ${instance.clients}`;
+      return this.fail(`wrong instance: the record is of one with sites × clients ${shapes}`);
     }
     if (!this.readFixings()) return false;
     const fixings = { open: [...this.fixed.open], closed: [...this.fixed.closed] };
@@ -104,9 +103,9 @@ class Check extends Audit {
   private readFixings(): boolean {
     const { fixedOpen = [], fixedClosed = [] } = this.record;
     if (!isListOf(fixedOpen, this.isFacility) || !isListOf(fixedClosed, this.isFacility))
-      return this.fail("the fixings are not lists of facilities");
+      return this.fail("the fixings are not lists of sites");
     this.fixed = { open: new Set(fixedOpen), closed: new Set(fixedClosed) };
-    return !fixedOpen.some((u) => this.fixed.closed.has(u)) || this.fail("a facility is fixed both open and closed");
+    return !fixedOpen.some((u) => this.fixed.closed.has(u)) || this.fail("a site is fixed both open and closed");
   }
 
   private checkFixingOptions(): void {
@@ -134,9 +133,9 @@ class Check extends Audit {
     const v = cheapestCosts(instance, (u) => (isFull ? fixed.open.has(u) : !fixed.closed.has(u))).indexOf(Infinity);
     if (instance.unservedCosts !== undefined) this.fail("the record says infeasible, but clients may go unserved");
     else if (v >= 0) this.prove(`no plan exists: nothing can serve client ${quote(clientName(instance, v))}`);
-    else if (instance.rooms) this.checkTooFew(() => undefined, "the capacities cannot take all the demand");
+    else if (instance.capacityUnits) this.checkTooFew(() => undefined, "the capacities cannot take all the demand");
     else if (instance.rule === undefined) this.fail("the record says infeasible, but every client can be served");
-    else this.checkTooFew(() => hasCover(instance, fixed), "too few facilities can serve all clients");
+    else this.checkTooFew(() => hasCover(instance, fixed), "too few sites can serve all clients");
   }
 
   /** `search` may find out by itself whether there is a plan. */
@@ -149,11 +148,12 @@ class Check extends Audit {
     const value = shown ? undefined : this.dualValue(beyond);
     const { instance, fixed } = this.bounds;
     const lacksRoom =
-      instance.rooms && !exactCapacitatedDual(instance, new Float64Array(instance.clients).fill(-MAX_COST), fixed);
+      instance.capacityUnits &&
+      !exactCapacitatedDual(instance, new Float64Array(instance.clients).fill(-MAX_COST), fixed);
     const isCertified = lacksRoom || shown !== undefined || (value !== undefined && costliest.isBelow(value));
     if (
       !isCertified &&
-      instance.rooms &&
+      instance.capacityUnits &&
       (this.record.z !== undefined || !(instance.singleSource || mayForbidPairs(instance)))
     ) {
       this.fail("the record says infeasible, but nothing shows that the capacities are too small");
@@ -195,7 +195,8 @@ class Check extends Audit {
   private dualValue(claimed: number): Exact | undefined {
     // With every site decided, what each client pays at best is itself a certificate.
     const z =
-      this.record.z ?? (this.record.method === "evaluate" && !this.instance.rooms ? this.cheapestPrices() : undefined);
+      this.record.z ??
+      (meaningOf(this.record.method).closesTheRest && !this.instance.capacityUnits ? this.cheapestPrices() : undefined);
     const hasCertificate = isListOf(z, Number.isFinite) && z.length === this.instance.clients;
     return hasCertificate ? this.bounds.byPrices(z, claimed) : undefined;
   }
@@ -223,10 +224,12 @@ class Check extends Audit {
     const value = this.dualValue(bound as number);
     const holds = value !== undefined && !value.isBelow(claimed);
     if (holds) this.prove(`no plan ${measureText(this.record, "less than", bound)}`);
-    if (holds && method === "evaluate") return true;
+    if (holds && meaningOf(method).closesTheRest) return true;
     if (isQuestion(method)) {
       const root =
-        value && !holds && method !== "center" ? `; its z, from the root, proves about ${value.approximately()}` : "";
+        value && !holds && !meaningOf(method).isByDistance
+          ? `; its z, from the root, proves about ${value.approximately()}`
+          : "";
       const rest = holds ? "but here the root's z proves as much" : `so it is not checked without ${flag("proof")}`;
       this.verdict.unproved.push(`the tree's bound ${bound} has no certificate, ${rest}${root}`);
       return holds;

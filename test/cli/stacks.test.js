@@ -134,10 +134,7 @@ test("a summary stands for the rows, a faulty item is named, and the report list
   folder.write("nan.npy", npyBytes(C.with(1, C[1].with(2, C[1][2].with(3, NaN)))));
   const { code, stdout, stderr } = await run("solve nan.npy --opening-costs f.npy --html report.html");
   const [least, middle] = OPTIMA.toSpliced(1, 1).sort((a, b) => a - b);
-  expect([code, stderr]).toEqual([
-    1,
-    expect.stringContaining('nan.npy:1: the cost of client "3" at facility "4" is NaN'),
-  ]);
+  expect([code, stderr]).toEqual([1, expect.stringContaining('nan.npy:1: the cost of client "3" at site "4" is NaN')]);
   expect(stdout.replace(/(\d),(\d)/g, "$1$2")).toMatch(
     new RegExp(`least +${least} +${least} +0%.*median +${middle} .*3 optimal, 1 error.*a second`, "s"),
   );

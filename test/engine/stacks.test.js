@@ -166,8 +166,8 @@ test("points of any dimension are at their Euclidean distances", () => {
 describe("bad input", () => {
   const good = WORKED.connectionCosts;
   test.each([
-    [{ connectionCosts: [good, good.with(2, [0, NaN, 0, 0, 0]), good] }, /client "3" at facility "2" is NaN/],
-    [{ openingCosts: [0, NaN, 0].map((cost) => WORKED.openingCosts.with(0, 4 + cost)) }, /facility "1" is NaN/],
+    [{ connectionCosts: [good, good.with(2, [0, NaN, 0, 0, 0]), good] }, /client "3" at site "2" is NaN/],
+    [{ openingCosts: [0, NaN, 0].map((cost) => WORKED.openingCosts.with(0, 4 + cost)) }, /site "1" is NaN/],
     [{ demands: [1, -1, 1].map((demand) => [1, 1, 1, demand, 1, 1]), costsIncludeDemand: false }, /client "4" is -1/],
     [{ open: [0, 2, 0].map((mark) => [0, 0, mark, 0, 0]) }, /expected a mask/],
     [{ order: [1, 0, 1].map((v) => [0, v, 2, 3, 4, 5]) }, /client "1" appears twice/],
@@ -206,7 +206,7 @@ describe("bad input", () => {
 
   test("what is wrong for every item is thrown once", () => {
     const stack = createStack({ ...WORKED, connectionCosts: [good, good] });
-    expect(() => solve(stack, { open: ["Rome"] })).toThrow(/no facility named/);
+    expect(() => solve(stack, { open: ["Rome"] })).toThrow(/no site named/);
     expect(() => solve(stack, { proof: "proof.jsonl" })).toThrow(/of one instance/);
     expect(() => solve(stack).at(2)).toThrow(/from 0 to 1/);
   });

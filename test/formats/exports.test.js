@@ -436,7 +436,7 @@ test("the terminal and the record say what was read, and verify reads it the sam
   const run = (text) => dualoc(text.split(" "), { cwd: folder.root });
   folder.write("bare.csv", "4,19\n7,12\n22,5\n");
   expect((await run("bound bare.csv --opening-costs 5")).stderr).toBe(
-    "dualoc: read bare.csv as a matrix with 2 facilities and 3 clients: guessed that rows are clients (else give --rows facilities)\n",
+    "dualoc: read bare.csv as a matrix with 2 sites and 3 clients: guessed that rows are clients (else give --rows facilities)\n",
   );
   folder.write("walks.csv", plain("pupil,school,walk"));
   folder.write("schools.csv", "school,rent\n101,3\n102,4\n");
@@ -446,7 +446,7 @@ test("the terminal and the record say what was read, and verify reads it the sam
   expect(readRecords(folder.path("walks.json"))[0]).toMatchObject({
     upperBound: 23,
     readAs: expect.stringContaining(
-      '6 pairs with 2 facilities and 3 clients: client "pupil", facility "school", cost "walk"',
+      '6 pairs with 2 sites and 3 clients: client "pupil", facility "school", cost "walk"',
     ),
   });
   expect((await run("verify walks.json")).code).toBe(0);

@@ -65,7 +65,8 @@ test("demand that multiplies no distance gives what the bare matrix gives, on ma
 
 test("features are warned of, and distances are not", async () => {
   const rows = (cell) => Array.from({ length: 60 }, (_, v) => Array.from({ length: 8 }, (_, u) => cell(v, u)));
-  const warnings = async (cell, more) => (await read(npyBytes(rows(cell)), { openingCosts: 0, ...more })).warnings.join();
+  const warnings = async (cell, more) =>
+    (await read(npyBytes(rows(cell)), { openingCosts: 0, ...more })).warnings.join();
   const feature = (v, u) => u * (1 + (v % 5));
   expect(await warnings(feature)).toContain("--input-format points");
   expect(await warnings(feature, { rows: "clients" })).toBe("");

@@ -189,10 +189,10 @@ test.each(
     ["a negative demand", "client,demand,A\na,-1,2\n", { openingCosts: 1 }, /a demand from 0/],
     ["no opening costs", BARE, {}, /--opening-costs/],
     [
-      "a facility without an opening cost",
+      "a site without an opening cost",
       NO_OPENING,
       { opening: "Pisa,1\nRoma,2" },
-      /no opening cost for the facility "Forlì"/,
+      /no opening cost for the site "Forlì"/,
     ],
     ["too few opening costs", BARE, { opening: "1\n" }, /expected 2 opening costs/],
     [

@@ -37,15 +37,15 @@ describe("createInstance", () => {
   });
 
   test.each([
-    [{ openingCosts: [], connectionCosts: [[]] }, /at least one facility/],
+    [{ openingCosts: [], connectionCosts: [[]] }, /at least one site/],
     [{ openingCosts: [1], connectionCosts: [] }, /at least one client/],
     [{ openingCosts: [1, 2], connectionCosts: [[1, 2], [3]] }, /connectionCosts\[1\]: expected 2 costs.*found 1/],
     [{ openingCosts: [1, 2], connectionCosts: new Float64Array(3) }, /multiple of 2/],
-    [{ openingCosts: [1], connectionCosts: [[Number.NaN]] }, /client "1" at facility "1" is NaN/],
+    [{ openingCosts: [1], connectionCosts: [[Number.NaN]] }, /client "1" at site "1" is NaN/],
     [{ openingCosts: [1], connectionCosts: [[-Infinity]] }, /-Infinity/],
     [{ openingCosts: [1], connectionCosts: [[1e308]] }, /Infinity to forbid/],
     [{ openingCosts: [1], connectionCosts: [["2"]] }, /expected a number, found "2"/],
-    [{ openingCosts: [Infinity], connectionCosts: [[1]] }, /opening cost of facility "1"/],
+    [{ openingCosts: [Infinity], connectionCosts: [[1]] }, /opening cost of site "1"/],
     [{ openingCosts: [1, 1], connectionCosts: [[1, 1]], facilityNames: ["a", "a"] }, /"a" appears twice/],
     [undefined, /expected/],
   ])("refuses %j", (input, message) => {
@@ -63,8 +63,8 @@ test.each([
   [{ method: "weak", orderings: 2 }, /does not apply/],
   [{ order: [0, 1, 2, 3, 4, 4] }, /appears twice/],
   [{ order: [0, 1] }, /expected all 6 clients/],
-  [{ open: [5] }, /no facility at position 5/],
-  [{ open: ["Rome"] }, /no facility named "Rome"/],
+  [{ open: [5] }, /no site at position 5/],
+  [{ open: ["Rome"] }, /no site named "Rome"/],
   [{ open: [1], closed: ["2"] }, /both open and closed/],
   [{ start: { z: [1] } }, /6 numbers/],
 ])("bound refuses the options %j", (options, message) => {

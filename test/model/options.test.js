@@ -3,7 +3,7 @@ import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { bound, center, cover, createInstance, evaluate, generate, readInstance, solve, writeInstance } from "dualoc";
 import { beforeAll, describe, expect, test } from "vitest";
-import { OPTIONS } from "../../src/model/options.ts";
+import { OPTIONS, QUESTIONS } from "../../src/model/options.ts";
 import { flag } from "../../src/model/settings.ts";
 import { temporaryFolder } from "../support/context.js";
 import { workbookBytes } from "../support/files.js";
@@ -228,6 +228,10 @@ function asFlags(options) {
 const COMMANDS = {
   bound: ["--format", "json"],
   solve: ["--format", "json"],
+  cover: ["--format", "json", "--within", "1100"],
+  center: ["--format", "json", "-p", "1"],
+  evaluate: ["--format", "json"],
+  compare: ["--format", "json", "--scenarios", folder.write("scenarios.csv", "name,command\nall,solve")],
   curve: ["--format", "json", "--counts", "2"],
   trace: [],
   convert: ["-", "--format", "lp"],
@@ -237,7 +241,11 @@ const COMMANDS = {
 /** Flags that a command has for itself, in another sense than the table's. */
 const OWN = { profile: ["method", "orderings", "search"], convert: ["format"], verify: ["proof"] };
 
-describe.concurrent.each(Object.keys(COMMANDS))("the command %s", (command) => {
+test("every question is among the commands that are tried", () => {
+  expect(Object.keys(COMMANDS)).toEqual(expect.arrayContaining([...QUESTIONS]));
+});
+
+describe.each(Object.keys(COMMANDS))("the command %s", (command) => {
   const outcomes = new Map();
   const records = new Map();
   function recordOf(...args) {
@@ -276,17 +284,40 @@ describe.concurrent.each(Object.keys(COMMANDS))("the command %s", (command) => {
   });
 
   // Only the names differ under another encoding, and a seed changes no bound of lp.
-  const UNSEEN = ["profile encoding", "convert encoding", "profile seed", "curve seed", "solve seed"];
+  const UNSEEN = [
+    "profile encoding",
+    "convert encoding",
+    "profile seed",
+    "curve seed",
+    "solve seed",
+    "compare seed",
+    "verify missingDemand",
+  ];
+  // These cases are made for a hard tree, or leave such a question no plan. The library's tests above have their own.
+  UNSEEN.push(...["seed", "timeLimit", "gap", "cutoff", "nodeLimit", "within"].map((key) => `cover ${key}`));
+  const UNEVALUATED = [
+    "seed",
+    "timeLimit",
+    "encoding",
+    "coordinates",
+    "rows",
+    "maxDistance",
+    "capacitated",
+    "capacities",
+    "singleSource",
+  ];
+  UNSEEN.push(...UNEVALUATED.map((key) => `evaluate ${key}`));
   const keys = Object.keys(CASES).filter((key) => takes(command, key) && !UNSEEN.includes(`${command} ${key}`));
   test.each(keys)("%s", async (key) => {
     const { value: usual, file, others: all } = caseOf(key);
     const value = isWritten(usual) ? usual.replace("written.", `written.${command}.`) : usual;
     const isOfBounds = command === "curve" && ["tolerance", "upperBound"].includes(key);
-    const others = { ...ofTaker(command, all), ...(isOfBounds && { boundsOnly: true }) };
+    const network = command === "evaluate" && { open: [file === at.hard || file === at.numbers ? "1" : "A"] };
+    const others = { ...network, ...ofTaker(command, all), ...(isOfBounds && { boundsOnly: true }) };
     const option = { ...others, [key]: value };
     // A record is checked with the options that it states, and then with those of the flags.
     const recorded = command === "verify" ? (["decimal", "facilitiesSheet"].includes(key) ? option : others) : {};
-    const [before, after] = await Promise.all([run(file, recorded, others), run(file, recorded, option)]);
+    const [before, after] = [await run(file, recorded, others), await run(file, recorded, option)];
     if (isWritten(value)) expect(existsSync(value)).toBe(true);
     else if (recorded === option) expect(after.code).toBe(0);
     else expect(essence(after)).not.toBe(essence(before));

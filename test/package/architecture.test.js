@@ -1,6 +1,7 @@
 // What docs/architecture.md promises, as far as the linter does not keep it so.
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { QUESTIONS } from "../../src/model/options.ts";
 import { ROOT } from "../support/processes.js";
 
 const SOURCES = ["src", "workers"].flatMap((folder) =>
@@ -29,6 +30,20 @@ test("few files know that the opening rule is a count", () => {
   );
   expect(files).toContain("src/model/count.ts");
   expect(files.length, files.join("\n")).toBeLessThanOrEqual(20);
+});
+
+test("few files compare the name of a question, since each layer has a table of them", () => {
+  const name = `"(${QUESTIONS.join("|")})"`;
+  const comparing = new RegExp(`[!=]== ${name}|${name} [!=]==|case ${name}|${name}[^\\n]*\\]\\.includes`);
+  expect(comparing.test('method !== "cover"')).toBe(true);
+  expect(matching(comparing).length, matching(comparing).join("\n")).toBeLessThanOrEqual(5);
+});
+
+test("the other problems take little from the uncapacitated one", () => {
+  const others = SOURCES.filter((path) => /problems\/(capacitated|covering)\//.test(path));
+  const imports = others.flatMap((path) => codeOf(path).match(/from "[./]+uncapacitated\/.*/g) ?? []);
+  expect(imports.length).toBeGreaterThan(0);
+  expect(imports.length, imports.join("\n")).toBeLessThanOrEqual(10);
 });
 
 test("no two types have one name", () => {

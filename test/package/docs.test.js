@@ -3,6 +3,8 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync }
 import { dirname, join } from "node:path";
 import { readInstance } from "dualoc";
 import { expect, test } from "vitest";
+import { QUESTIONS } from "../../src/model/options.ts";
+import { FIELD_TYPES } from "../../src/model/record-fields.ts";
 import { describeIf, readRecords, temporaryFolder } from "../support/context.js";
 import {
   CLI,
@@ -108,10 +110,17 @@ test("examples/rebound.js raises the bound each round, in fewer sweeps than from
 });
 
 test("docs/cli.md names every flag", async () => {
-  for (const command of ["bound", "solve", "curve", "verify", "trace", "profile", "generate", "convert", "worker"]) {
+  const commands = [...(await dualoc(["--help"])).stdout.matchAll(/^ {2}(\w+) \[options\]/gm)].map(([, name]) => name);
+  expect(commands).toEqual(expect.arrayContaining([...QUESTIONS, "bound", "compare", "worker"]));
+  for (const command of commands) {
     const flags = (await dualoc([command, "--help"])).stdout.match(/--[a-z-]+/g).filter((flag) => flag !== "--help");
     expect(flags.filter((flag) => !textOf("docs/cli.md").includes(flag))).toEqual([]);
   }
+});
+
+test("docs/records.md explains every field of a record", () => {
+  const fields = Object.keys(FIELD_TYPES).filter((name) => !/Seconds$|^errorCode$/.test(name));
+  expect(fields.filter((name) => !textOf("docs/records.md").includes(`\`${name}\``))).toEqual([]);
 });
 
 test("the references are those that the source gives, in which every export has a comment", async () => {

@@ -22,23 +22,25 @@ const closeTo = (value) => expect.toSatisfy((one) => Math.abs(one - value) <= 1e
 test("both knapsacks agree with enumeration, for packing and for covering", () => {
   for (const seed of seeds(300)) {
     const random = new Random(seed);
-    const sizes = Array.from({ length: 1 + random.below(9) }, () => 1 + random.below(20));
-    const values = sizes.map((size) => (seed % 3 ? 1 + random.below(30) : size + 2));
-    const [room, way] = [1 + random.below(sum(sizes)), seed % 2 ? 1 : -1];
+    const demandUnits = Array.from({ length: 1 + random.below(9) }, () => 1 + random.below(20));
+    const values = demandUnits.map((size) => (seed % 3 ? 1 + random.below(30) : size + 2));
+    const [room, way] = [1 + random.below(sum(demandUnits)), seed % 2 ? 1 : -1];
     const within = (list, set) => sum(list.filter((_, i) => (set >> i) & 1));
-    const sets = [...Array(2 ** sizes.length).keys()].filter((set) => way * within(sizes, set) <= way * room);
+    const sets = [...Array(2 ** demandUnits.length).keys()].filter(
+      (set) => way * within(demandUnits, set) <= way * room,
+    );
     const best = Math.max(...sets.map((set) => way * within(values, set)));
-    const knapsack = new Knapsack(sizes.length);
-    knapsack.size.set(sizes);
-    knapsack.ratio.set(values.map((value, i) => (way * value) / sizes[i]));
-    knapsack.fill(sizes.length, room, way);
+    const knapsack = new Knapsack(demandUnits.length);
+    knapsack.size.set(demandUnits);
+    knapsack.ratio.set(values.map((value, i) => (way * value) / demandUnits[i]));
+    knapsack.fill(demandUnits.length, room, way);
     knapsack.makeWhole(way < 0);
     const taken = sum([...knapsack.order.subarray(0, knapsack.taken)].map((item) => 2 ** item));
     expect([sets.includes(taken), way * within(values, taken)]).toEqual([true, best]);
     const items = values.map((value, i) => ({
       value: Exact.of(way * value),
-      size: way * sizes[i],
-      ratio: value / sizes[i],
+      size: way * demandUnits[i],
+      ratio: value / demandUnits[i],
     }));
     const most = mostValue(items, way * room, true);
     expect([most.isBelow(Exact.of(best)), most.approximately()]).toEqual([false, closeTo(best)]);
@@ -164,10 +166,10 @@ describe("verify", () => {
     ],
   };
   test.each([
-    ["an overfilled site", { ...cheap, loads: [12, 2] }, /puts 12 on facility "1"/],
-    ["loads that hide it", cheap, /puts 12 on facility "1"/],
+    ["an overfilled site", { ...cheap, loads: [12, 2] }, /puts 12 on site "1"/],
+    ["loads that hide it", cheap, /puts 12 on site "1"/],
     ["a client that is short", { flows: record.flows.with(1, [0, 1, 3.999]) }, /serves 5.999\d* of the demand/],
-    ["a closed site", { flows: record.flows.with(1, [0, 2, 4]) }, /not a client, an open facility/],
+    ["a closed site", { flows: record.flows.with(1, [0, 2, 4]) }, /not a client, an open site/],
     ["a negative flow", { flows: [...record.flows, [2, 0, -1]] }, /an amount above 0/],
     ["another main site", { assignment: [0, 0, 1] }, /serves most of it/],
     ["other loads", { loads: [7, 7] }, /not the sum of its flows/],
@@ -192,11 +194,11 @@ describe("verify", () => {
 });
 
 test.each([
-  [{ closed: [1, 2] }, /need 14 in all, and 1 facility, all that may open, can hold 8/],
+  [{ closed: [1, 2] }, /need 14 in all, and 1 site, all that may open, can hold 8/],
   [{ maxOpen: 1, closed: [2] }, /the largest that the count allows, can hold 8/],
-  [{ maxDistance: 1 }, /2 clients \("1", "2"\) need 12, and the 1 facility within reach \("1"\) can hold 8/],
-  [{ singleSource: true, capacities: 5 }, /in whole clients|from one facility/],
-  [{ singleSource: true, capacities: [7, 7, 1] }, /in whole clients|no choice of facilities/],
+  [{ maxDistance: 1 }, /2 clients \("1", "2"\) need 12, and the 1 site within reach \("1"\) can hold 8/],
+  [{ singleSource: true, capacities: 5 }, /in whole clients|from one site/],
+  [{ singleSource: true, capacities: [7, 7, 1] }, /in whole clients|no choice of sites/],
 ])("with no plan it says why: %o", (options, cause) => {
   const instance = createInstance(SMALL);
   const result = solve(instance, options);
@@ -239,7 +241,7 @@ describe("files", () => {
     expect(solve(await readInstance(path, { ...options, capacitated: true })).upperBound).toEqual(closeTo(38));
     if (options.capacities ?? options.facilityColumns) return;
     const instance = await readInstance(path, options);
-    const told = expect.stringMatching(/overfills 1 facility: "[A1]" by [46] .*--capacitated/);
+    const told = expect.stringMatching(/overfills 1 site: "[A1]" by [46] .*--capacitated/);
     expect(solve(instance)).toMatchObject({ upperBound: 30, warnings: expect.arrayContaining([told]) });
     expect(solve(instance, { capacitated: true }).upperBound).toEqual(closeTo(38));
   });

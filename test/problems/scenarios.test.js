@@ -7,13 +7,14 @@ import { describe, expect, test } from "vitest";
 import { flatten, unflatten } from "../../src/costs/flat.ts";
 import { withScenario } from "../../src/costs/scenario.ts";
 import { instanceText } from "../../src/formats/write-instance.ts";
+import { createProblem } from "../../src/problems/problem.ts";
 import { NearTight } from "../../src/problems/uncapacitated/lp/near-tight.ts";
 import { primalValue } from "../../src/problems/uncapacitated/lp/relaxation.ts";
 import { pivotToOptimum } from "../../src/problems/uncapacitated/lp/simplex.ts";
-import { createProblem } from "../../src/problems/uncapacitated/problem.ts";
 import { sortGrowingRows } from "../../src/problems/uncapacitated/sorting.ts";
+import { unwatched } from "../../src/runtime/control.ts";
 import { Random } from "../../src/runtime/random.ts";
-import { runSteps, unwatched } from "../../src/runtime/steps.ts";
+import { runSteps } from "../../src/runtime/steps.ts";
 import { exactDual } from "../../src/verify/evaluate.ts";
 import { Exact } from "../../src/verify/exact.ts";
 import { EXAMPLE, readRecords, temporaryFolder, timeless } from "../support/context.js";
@@ -170,7 +171,7 @@ describe("where no plan exists", () => {
   test("a z proves it if the relaxation has none either", () => {
     const instance = rings(1, 200);
     const result = solve(instance, { openCount: 99 });
-    expect(result.error.message).toContain("at least 100 facilities");
+    expect(result.error.message).toContain("at least 100 sites");
     expect(verify(instance, result).proved.join()).toContain("no plan exists");
     expect(solve(instance, { openCount: 100 }).upperBound).toBe(400);
   });
@@ -202,7 +203,7 @@ describe("where no plan exists", () => {
 test.each([
   [{ openCount: 6 }, /exactly 6 open, but the instance has 5/],
   [{ minOpen: 4, closed: [0, 1] }, /with 2 fixed closed/],
-  [{ maxOpen: 1, open: [0, 1] }, /2 facilities are fixed open/],
+  [{ maxOpen: 1, open: [0, 1] }, /2 sites are fixed open/],
   [{ minOpen: 3, maxOpen: 2 }, /minOpen/],
   [{ openCount: 2, maxOpen: 2 }, /one or the other/],
   [{ openCount: 0 }, /from 1/],

@@ -95,7 +95,7 @@ describeIf(executablePath !== undefined, "Chromium")("an HTML report", () => {
       "--opening-costs",
       1,
     );
-    expect(charts[0]).toBe("Open facilities and their clients");
+    expect(charts[0]).toBe("Open sites and their clients");
     expect(await page.locator("dd").last().textContent()).toBe(`${HOSTILE}, <i>{b}`);
     expect(await page.locator("svg text").allTextContents()).toContain("<i>{b}");
   });
@@ -104,7 +104,7 @@ describeIf(executablePath !== undefined, "Chromium")("an HTML report", () => {
     const files = ["customers.csv", "sites.csv"].map((name) => `${ROOT}docs/tutorial/${name}`);
     const { page, troubles } = await open("solve", files[0], "--facilities", files[1], "-p", 3);
     expect(await page.locator("body").textContent()).toMatch(
-      /681,215\.3.*exactly 3 open.*Open facilities and their clients.*farthest distance.*Segrate/is,
+      /681,215\.3.*exactly 3 open.*Open sites and their clients.*farthest distance.*Segrate/is,
     );
     const label = page.locator("svg text", { hasText: "Segrate" });
     const before = await label.boundingBox();
@@ -115,7 +115,7 @@ describeIf(executablePath !== undefined, "Chromium")("an HTML report", () => {
 
   test("of a curve marks the cheapest count", async () => {
     const { page, charts } = await open("curve", `${ROOT}examples/towns.csv`, "--counts", "1..6");
-    expect(charts).toEqual(["Cost against the number of open facilities"]);
+    expect(charts).toEqual(["Cost against the number of open sites"]);
     expect((await page.locator("svg text").allTextContents()).join()).toMatch(/cheapest\D*4/);
   });
 

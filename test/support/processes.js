@@ -1,5 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { createRequire } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
@@ -64,7 +65,42 @@ export class Running {
 }
 
 export const startDualoc = (args, options) => new Running(process.execPath, [CLI, ...args], options);
-export const dualoc = (args, options) => startDualoc(args, options).ended;
+const { main } = createRequire(import.meta.url)(`${ROOT}dist/launcher.cjs`).launch("cli");
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGBREAK"];
+
+/** Lends the command this process's folder, outputs and exit status. That spares starting Node, and warming it up. */
+async function inThisProcess(args, cwd) {
+  const run = Object.assign(Object.create(Running.prototype), { stdout: "", stderr: "" });
+  const [home, listeners] = [process.cwd(), SIGNALS.flatMap((name) => process.listeners(name))];
+  for (const name of ["stdout", "stderr"])
+    process[name].write = (text, done) => {
+      run[name] += text;
+      done?.();
+      return true;
+    };
+  try {
+    process.chdir(cwd ?? home);
+    await main(args.map(String));
+    return Object.assign(run, { code: process.exitCode ?? 0 });
+  } finally {
+    process.chdir(home);
+    process.exitCode = undefined;
+    for (const name of ["stdout", "stderr"]) delete process[name].write;
+    for (const name of SIGNALS)
+      for (const listener of process.listeners(name)) if (!listeners.includes(listener)) process.off(name, listener);
+  }
+}
+
+let isBusy = false;
+
+/** A command with its own input or environment, or one that runs beside another, gets a real process. */
+export async function dualoc(args, { cwd, ...options } = {}) {
+  const needsProcess = args.some((arg) => /^(-$|\/dev\/|--redis|--cpu|profile$)/.test(arg)) || process.stdout.isTTY;
+  if (isBusy || needsProcess || Object.keys(options).length > 0)
+    return startDualoc(args, { cwd: cwd ?? ROOT, ...options }).ended;
+  isBusy = true;
+  return inThisProcess(args, cwd).finally(() => (isBusy = false));
+}
 
 /** The environment of a process that meets these faults of faults.cjs. */
 export const withFaults = (FAULTS, more) => ({

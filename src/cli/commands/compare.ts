@@ -1,8 +1,7 @@
 import type { Command } from "commander";
 import { checkOptions, optionsFor } from "../../model/settings.js";
 import { withListedNames } from "../flag-files.js";
-import type { BatchFlags } from "../flags.js";
-import { withFlags } from "../flags.js";
+import { type BatchFlags, withFlags } from "../flags.js";
 import { runBatch } from "../run-batch.js";
 
 type CompareFlags = BatchFlags & { scenarios: string };

@@ -1,14 +1,14 @@
 import type { Command } from "commander";
 import { readFile } from "../../engine/files/instances.js";
 import { checkMethodFits } from "../../model/count.js";
-import { DualocError } from "../../model/errors.js";
+import { limitExceeded } from "../../model/errors.js";
 import type { BoundOptions, ReadOptions } from "../../model/options.js";
 import { failedResult } from "../../model/result.js";
 import { resolveFixings } from "../../model/selection.js";
 import { resolveSettings } from "../../model/settings.js";
+import { createProblem } from "../../problems/problem.js";
 import { chooseOrder } from "../../problems/uncapacitated/dualoc/orderings.js";
 import { tracePass } from "../../problems/uncapacitated/dualoc/trace.js";
-import { createProblem } from "../../problems/uncapacitated/problem.js";
 import { traceText } from "../../report/trace.js";
 import { readOrder, withListedNames } from "../flag-files.js";
 import { withFlags } from "../flags.js";
@@ -29,10 +29,7 @@ async function trace(path: string, { terms = false, order: orderText, ...given }
   try {
     checkMethodFits(instance, "trace", true);
     if (terms && instance.facilities * instance.clients > MOST_TERMS)
-      throw new DualocError(
-        "LIMIT_EXCEEDED",
-        `--terms shows every pair, and these are over the limit of ${MOST_TERMS}`,
-      );
+      throw limitExceeded(`--terms shows every pair, and these are over the limit of ${MOST_TERMS}`);
     const { open, closed } = resolveFixings(instance, settings);
     const problem = createProblem(instance, open, closed);
     const clients = chooseOrder(problem, instance, order ?? "natural", settings.seed);

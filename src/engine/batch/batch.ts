@@ -15,7 +15,7 @@ export interface BatchView extends Watching {
   batchRequest: BatchRequest;
   signal: AbortSignal;
   /** The memory that an item may use without having claimed it. */
-  allowance: number;
+  freeBytes: number;
   /** Beyond this much, the work on one instance stops. */
   memory: number;
   /** Items that are running or waiting, as far as they have been found. */
@@ -145,14 +145,14 @@ export class Batch {
     const view: BatchView = {
       batchRequest,
       signal,
-      allowance: Infinity,
+      freeBytes: Infinity,
       memory: options.memory,
       unfinished: () => queue.waiting + queue.running,
       // One instance reports its own progress; several report how many are done.
       onProgress: options.onProgress && ((progress): unknown => queue.found < 2 && options.onProgress?.(progress)),
     };
     const session = await executor.open(view);
-    view.allowance = queue.allowance = Math.floor(options.memory / session.width);
+    view.freeBytes = queue.freeBytes = Math.floor(options.memory / session.width);
     // Not awaited: the input may be a pipe that never ends. What it gave before a fault is still run.
     queue.fill(input, signal).catch((error) => {
       this.failure ??= { error };
@@ -184,8 +184,8 @@ export class Batch {
       const takesGroups = await session.acquire();
       try {
         // No more than a fair share of the last instances, so that they spread over all threads.
-        const share = queue.ended ? Math.ceil(queue.waiting / session.width) : Infinity;
-        const count = takesGroups ? Math.min(this.groupSize, share) : 1;
+        const fairCount = queue.ended ? Math.ceil(queue.waiting / session.width) : Infinity;
+        const count = takesGroups ? Math.min(this.groupSize, fairCount) : 1;
         const items = mayGoOn() ? queue.take(count) : [];
         if (items.length > 0) await this.runTask(session, items);
       } finally {

@@ -5,11 +5,10 @@ import { isStack } from "../../costs/create-stack.js";
 import { STANDARD_INPUT } from "../../formats/bytes/byte-stream.js";
 import { openInput } from "../../formats/detect.js";
 import { nameOfLine } from "../../formats/read-opened.js";
-import type { ReadInput } from "../../formats/reading.js";
-import { Reading } from "../../formats/reading.js";
+import { type ReadInput, Reading } from "../../formats/reading.js";
 import { PMEDCAP } from "../../formats/signs.js";
 import { dataOf } from "../../model/columns.js";
-import { DualocError, errorInfo } from "../../model/errors.js";
+import { badInput, DualocError, errorInfo } from "../../model/errors.js";
 import { checkIsInstance, type Instance, isInstance } from "../../model/instance.js";
 import { sideFilesOf } from "../../model/settings.js";
 import { rangesOf } from "../../model/stack.js";
@@ -45,7 +44,7 @@ function failed(name: string | undefined, error: unknown): Found {
 function tableInParts(folder: string): Error {
   const fix =
     "join them, as with pandas.read_parquet(FOLDER).to_parquet(FILE); or if each is an instance, name the files";
-  return new DualocError("BAD_INPUT", `${folder}: this folder is one Parquet table in parts; ${fix}`);
+  return badInput(`${folder}: this folder is one Parquet table in parts; ${fix}`);
 }
 
 /** Turns what the user named into instances to read, lazily and in a fixed order. */

@@ -4,7 +4,7 @@ import type { Stamp } from "../../costs/identity.js";
 import type { Line } from "../../formats/bytes/bytes.js";
 import type { Opened } from "../../formats/detect.js";
 import type { ReadHooks, ReadInput } from "../../formats/reading.js";
-import type { Request } from "../../jobs/job.js";
+import type { Request } from "../../jobs/request.js";
 import type { Checkpoint } from "../../jobs/run.js";
 import type { ErrorInfo } from "../../model/errors.js";
 import type { InstanceData, Labels } from "../../model/instance.js";
@@ -13,7 +13,7 @@ import type { Result } from "../../model/result.js";
 import type { Keep, ResultColumns } from "../../model/result-columns.js";
 import type { Served } from "../../model/served.js";
 import type { StackData } from "../../model/stack.js";
-import type { History } from "../../runtime/steps.js";
+import type { History } from "../../runtime/progress.js";
 
 export type Source =
   /** With `maySkip` it is a regular file that was found in a folder, and may prove to be output of ours. */
@@ -88,8 +88,8 @@ export type Settled =
   | { kind: "skipped" }
   /** Its record from an earlier run still holds. */
   | { kind: "unchanged"; stamp: Stamp }
-  /** The end of a request for a share of a search, or for a time slice of a tree. */
-  | { kind: "share"; checkpoint: Checkpoint; proof: string };
+  /** The end of a request for some chains of a search, or for a time slice of a tree. */
+  | { kind: "unfinished"; checkpoint: Checkpoint; proof: string };
 
 export type Outcome =
   | Settled

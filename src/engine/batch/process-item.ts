@@ -7,22 +7,22 @@ import { itemAt } from "../../costs/stack-items.js";
 import { openInput } from "../../formats/detect.js";
 import { readLine, readOpened } from "../../formats/read-opened.js";
 import { type ReadHooks, Reading } from "../../formats/reading.js";
-import type { Request } from "../../jobs/job.js";
 import { answerRange } from "../../jobs/range-job.js";
+import type { Request } from "../../jobs/request.js";
 import { noteUnused, unappliedOptions } from "../../jobs/unused-options.js";
 import { DualocError } from "../../model/errors.js";
 import { failedFindings } from "../../model/findings.js";
 import { type InstanceData, isHuge } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
 import { failedResult, type Result } from "../../model/result.js";
-import type { Keep } from "../../model/result-columns.js";
-import { createColumns, putAll } from "../../model/result-columns.js";
+import { createColumns, type Keep, putAll } from "../../model/result-columns.js";
 import { readOptionsOf } from "../../model/settings.js";
 import { itemName } from "../../model/stack.js";
 import { now, secondsSince } from "../../runtime/clock.js";
-import type { Control, History, Steps } from "../../runtime/steps.js";
+import type { Control } from "../../runtime/control.js";
+import type { History } from "../../runtime/progress.js";
+import type { Steps } from "../../runtime/steps.js";
 import { NODE } from "../files/platform.js";
-import type { RangeDone, RangeSource } from "./item.js";
 import {
   type BatchRequest,
   BYTES_PER_CELL,
@@ -30,6 +30,8 @@ import {
   type Host,
   type Item,
   type Outcome,
+  type RangeDone,
+  type RangeSource,
   type Source,
 } from "./item.js";
 import { isOwnOutput } from "./skip.js";
@@ -82,13 +84,13 @@ export function trimmed(result: Result, keep: Keep): Result {
 
 /** The request for one item. Its details need the lists that its record may not. */
 export function requestFor(batchRequest: BatchRequest, item: Item): Request {
-  const { start, share, slice } = batchRequest.request;
+  const { start, chains, slice } = batchRequest.request;
   const { settings } = "settings" in item.source ? item.source : batchRequest.request;
   // Not a spread with a field added: V8 gives each such object a shape of its own, which slows all who read it.
   return {
     settings,
     start,
-    share,
+    chains,
     slice,
     summaryOnly: batchRequest.keep === "summary" && !wantsDetails(batchRequest, item),
   };
@@ -143,18 +145,18 @@ export function failure(item: Item, batchRequest: BatchRequest, cause: unknown):
 
 /**
  * Reads an item and computes its result, wherever `host` is. A fault of the instance becomes its record.
- * A file that proves larger than `allowance` bytes is handed back, to wait until there is room.
+ * A file that proves larger than `freeBytes` bytes is handed back, to wait until there is room.
  */
 export async function processItem(
   item: Item,
   batchRequest: BatchRequest,
   host: Host,
-  allowance = Infinity,
+  freeBytes = Infinity,
 ): Promise<Outcome> {
   const admit = (cells: number): void => {
     const bytes = cells * BYTES_PER_CELL;
     // Doubling the claim keeps a table, whose size shows only row by row, from being begun over and over.
-    if (bytes > Math.max(allowance, item.bytes)) throw new TooLarge(Math.max(bytes, 2 * allowance, 2 * item.bytes));
+    if (bytes > Math.max(freeBytes, item.bytes)) throw new TooLarge(Math.max(bytes, 2 * freeBytes, 2 * item.bytes));
   };
   try {
     if (item.source.kind === "range" && host.computeRange) return await host.computeRange(item.source);

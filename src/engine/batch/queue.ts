@@ -24,7 +24,7 @@ export class ItemQueue {
   /** While set, only items that were handed back are given out. */
   paused = false;
   /** The memory that each task may use without having claimed it. */
-  allowance = 0;
+  freeBytes = 0;
   private readonly fresh: Item[] = [];
   private readonly returned: Item[] = [];
   private held = 0;
@@ -78,7 +78,7 @@ export class ItemQueue {
     let length = 1;
     for (let bytes = from[0].bytes; length < count && length < from.length && !isSolitary(from[0]); length++) {
       bytes += from[length].bytes;
-      if (bytes > Math.min(GROUP_BYTES, this.allowance) || isSolitary(from[length])) break;
+      if (bytes > Math.min(GROUP_BYTES, this.freeBytes) || isSolitary(from[length])) break;
     }
     const items = from.splice(0, length);
     this.runningBytes += this.claimOf(items);
@@ -96,8 +96,8 @@ export class ItemQueue {
     this.changed.notify();
   }
 
-  /** Items share a task only within the allowance, so the first stands for all. */
+  /** Items share a task only within the free bytes, so the first stands for all. */
   private claimOf([first]: readonly Item[]): number {
-    return Math.max(this.allowance, first.bytes);
+    return Math.max(this.freeBytes, first.bytes);
   }
 }

@@ -1,10 +1,8 @@
 // Runs a list of scenarios of one instance.
 
 import { findSameRun, type Stamp } from "../../costs/identity.js";
-import type { ReadInput } from "../../formats/reading.js";
-import { readInputOf } from "../../formats/reading.js";
-import type { Series } from "../../jobs/compare.js";
-import { failedCase, named } from "../../jobs/compare.js";
+import { type ReadInput, readInputOf } from "../../formats/reading.js";
+import { failedCase, named, type Series } from "../../jobs/compare.js";
 import type { Caller } from "../../jobs/direct.js";
 import type { Watching } from "../../jobs/watcher.js";
 import { COUNT_OPTIONS } from "../../model/count.js";

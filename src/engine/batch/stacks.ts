@@ -1,16 +1,14 @@
 // A stack in a batch: its ranges as they are, or else its items one by one, which then get records of their own.
 
 import { settingsAt } from "../../costs/stack-items.js";
-import type { Request } from "../../jobs/job.js";
+import type { Request } from "../../jobs/request.js";
 import { checkStackCall, idleArrays, requestOnStack } from "../../jobs/stack-call.js";
 import { errorInfo } from "../../model/errors.js";
 import type { Settings } from "../../model/options.js";
-import type { StackData } from "../../model/stack.js";
-import { itemName, someItems } from "../../model/stack.js";
+import { itemName, type StackData, someItems } from "../../model/stack.js";
 import { allocatePrivately, type Place } from "../../runtime/memory.js";
 import { type Loan, SharedStore } from "../threads/store.js";
-import type { Found, Item } from "./item.js";
-import { BYTES_PER_CELL } from "./item.js";
+import { BYTES_PER_CELL, type Found, type Item } from "./item.js";
 
 /** What is known of a stack once its call has been checked. */
 export interface FoundStack {

@@ -3,13 +3,11 @@
 
 import { createHash } from "node:crypto";
 import type { Redis } from "ioredis";
-import type { StoreOutline } from "../../costs/flat.js";
-import { arrayLengths, flatten, unflatten } from "../../costs/flat.js";
+import { arrayLengths, flatten, type StoreOutline, unflatten } from "../../costs/flat.js";
 import { dataOf, emptyLists, labelsOf, sentColumnsOf } from "../../model/columns.js";
-import { DualocError } from "../../model/errors.js";
+import { badInput } from "../../model/errors.js";
 import type { Instance, InstanceData } from "../../model/instance.js";
-import type { ArrayKey } from "../../model/shapes.js";
-import { ARRAY_AXES, sizeOf } from "../../model/shapes.js";
+import { ARRAY_AXES, type ArrayKey, sizeOf } from "../../model/shapes.js";
 import type { Numbers, StackData, Stacked, StackedKey } from "../../model/stack.js";
 import { type Allocate, allocateDoubles } from "../../runtime/memory.js";
 import { KEY_SECONDS } from "./protocol.js";
@@ -55,7 +53,7 @@ function narrowed(given: Numbers): Buffer {
 
 function widenInto(values: Float64Array, chunk: Buffer): void {
   const kind = CELL_KINDS.find(({ BYTES_PER_ELEMENT }) => BYTES_PER_ELEMENT * values.length === chunk.length);
-  if (kind === undefined) throw new DualocError("BAD_INPUT", "a chunk of the instance in Redis has the wrong length");
+  if (kind === undefined) throw badInput("a chunk of the instance in Redis has the wrong length");
   const aligned = chunk.byteOffset % kind.BYTES_PER_ELEMENT === 0 ? chunk : new Uint8Array(chunk);
   values.set(new kind(aligned.buffer as ArrayBuffer, aligned.byteOffset, values.length));
 }
@@ -123,10 +121,7 @@ function emptyArrays(
     const fits = axes.every((axis) => axis in lengths) ? size === known : size % known === 0;
     const count = (length - 1) * step + size;
     if (!fits || ![first, length - 1, step].every((one) => Number.isInteger(one) && one >= 0) || count > maxCells)
-      throw new DualocError(
-        "BAD_INPUT",
-        `the range in Redis has the wrong shape, or is over this worker's limit of ${maxCells} cells`,
-      );
+      throw badInput(`the range in Redis has the wrong shape, or is over this worker's limit of ${maxCells} cells`);
     return [key, { values: allocateDoubles(count, allocate), size, step }];
   });
   return Object.fromEntries(entries);
@@ -188,8 +183,7 @@ export async function download(
   };
   try {
     const assemble = await readChunks(await next(), next, maxCells, allocate);
-    if (found.digest("hex") !== hash)
-      throw new DualocError("BAD_INPUT", "the instance in Redis does not match its hash");
+    if (found.digest("hex") !== hash) throw badInput("the instance in Redis does not match its hash");
     return assemble();
   } catch (error) {
     if (error instanceof ChunkGone) return undefined;

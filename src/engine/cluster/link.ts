@@ -3,7 +3,7 @@
 import { isIP } from "node:net";
 import type * as BullMq from "bullmq";
 import type { Redis, RedisOptions } from "ioredis";
-import { DualocError, invalidOption, messageOf } from "../../model/errors.js";
+import { clusterFailed, DualocError, invalidOption, messageOf } from "../../model/errors.js";
 import { type ClusterOptions, printNotice } from "../options.js";
 import { importInstalled, packageVersion } from "../package.js";
 
@@ -21,7 +21,7 @@ export function isRefusal(error: unknown): boolean {
 }
 
 export function clusterFailure(message: string): DualocError {
-  return new DualocError("CLUSTER_FAILED", message);
+  return clusterFailed(message);
 }
 
 async function loadPackages(): Promise<[typeof BullMq, { Redis: typeof Redis }]> {

@@ -1,11 +1,12 @@
 // What travels between a submitter and the workers, and under which keys.
 
-import type { Request } from "../../jobs/job.js";
-import { DualocError, type ErrorInfo } from "../../model/errors.js";
+import type { Request } from "../../jobs/request.js";
+import { badInput, type ErrorInfo } from "../../model/errors.js";
 import { type AnyOptions, TREE_FILE_OPTIONS } from "../../model/options.js";
+import { isQuestion } from "../../model/questions.js";
 import type { Result } from "../../model/result.js";
 import type { ResultColumns } from "../../model/result-columns.js";
-import { isQuestion, resolveSettings } from "../../model/settings.js";
+import { resolveSettings } from "../../model/settings.js";
 import type { BatchRequest } from "../batch/item.js";
 import type { Link } from "./link.js";
 
@@ -30,7 +31,7 @@ export interface JobData {
 }
 
 /** The best of some chains of a search. */
-export interface ShareAnswer {
+export interface ChainsAnswer {
   evaluated: number;
   seconds: number;
   best?: { chain: number; value: number; order: number[]; z: number[] };
@@ -61,7 +62,7 @@ export type Answer =
   /** Of a bundle. An instance that the worker did not begin has none. */
   | { results: (Result | null)[] }
   | ColumnsAnswer
-  | { share: ShareAnswer }
+  | { chains: ChainsAnswer }
   | { tree: string[]; proof: string; seconds: number }
   | { error: ErrorInfo };
 
@@ -71,7 +72,7 @@ export const instanceKey = ({ prefix }: Link, submitter: string, hash: string): 
   `${prefix}:instance:${submitter}:${hash}`;
 
 function refuse(what: string): never {
-  throw new DualocError("BAD_INPUT", `the job is not valid: ${what}`);
+  throw badInput(`the job is not valid: ${what}`);
 }
 
 /** A worker trusts nothing in a job. It rebuilds the request from checked options, none of which names a file. */
@@ -86,12 +87,12 @@ export function checkJob(data: unknown): JobData {
   for (const name of TREE_FILE_OPTIONS) rest[name] = undefined;
   const options = { ...rest, start: request.start, method: isQuestion(method) ? undefined : method } as AnyOptions;
   const settings = resolveSettings(isQuestion(method) ? method : "bound", options);
-  const { share, slice } = request;
+  const { chains, slice } = request;
   const isCount = (value: number, least: number): boolean =>
     Number.isInteger(value) && value >= least && value < 2 ** 20;
-  if (share !== undefined && !(settings.search && isCount(share?.first, 0) && isCount(share?.stride, 1)))
-    refuse("its share is none of a search");
+  if (chains !== undefined && !(settings.search && isCount(chains?.first, 0) && isCount(chains?.stride, 1)))
+    refuse("its chains are none of a search");
   if ((slice ?? tree) !== undefined && !(isQuestion(method) && Array.isArray(tree) && Number.isFinite(slice?.seconds)))
     refuse("its time slice is not one of a tree");
-  return { submitter, hash, keep, tree, request: { settings, start: request.start, share, slice } };
+  return { submitter, hash, keep, tree, request: { settings, start: request.start, chains, slice } };
 }

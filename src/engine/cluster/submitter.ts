@@ -5,10 +5,11 @@ import { labelled } from "../../jobs/record.js";
 import { DualocError } from "../../model/errors.js";
 import type { InstanceData } from "../../model/instance.js";
 import type { Settings } from "../../model/options.js";
+import { isQuestion } from "../../model/questions.js";
 import { failedResult, type Result } from "../../model/result.js";
-import type { Keep } from "../../model/result-columns.js";
-import { createColumns } from "../../model/result-columns.js";
-import { flag, hasTreeFiles, isQuestion } from "../../model/settings.js";
+import { createColumns, type Keep } from "../../model/result-columns.js";
+import { flag, hasTreeFiles } from "../../model/settings.js";
+import { ANSWERING } from "../../problems/questions.js";
 import { betterOrdering, chainCount, type SearchState } from "../../problems/uncapacitated/dualoc/search.js";
 import { now } from "../../runtime/clock.js";
 import type { BatchView, Executor, Session } from "../batch/batch.js";
@@ -18,12 +19,10 @@ import type { ClusterOptions } from "../options.js";
 import { LocalExecutor } from "../threads/local.js";
 import { SharedStore } from "../threads/store.js";
 import { Dispatcher } from "./dispatcher.js";
-import type { InstanceMessage } from "./instance-message.js";
-import { messageOfBundle, messageOfInstance, messageOfRange } from "./instance-message.js";
+import { type InstanceMessage, messageOfBundle, messageOfInstance, messageOfRange } from "./instance-message.js";
 import { clusterFailure, isRefusal, Link } from "./link.js";
 import { HEARTBEAT_MS, listWorkers } from "./presence.js";
-import type { Answer, ColumnsAnswer, ShareAnswer } from "./protocol.js";
-import { filledWith } from "./protocol.js";
+import { type Answer, type ChainsAnswer, type ColumnsAnswer, filledWith } from "./protocol.js";
 import { spreadTree } from "./tree.js";
 
 /** Instances in Redis at one time: at least this many, and so many for each thread of the cluster. */
@@ -76,7 +75,7 @@ class ClusterSession implements Session {
   private turn = Promise.resolve();
   private readonly dispatcher: Dispatcher;
   private readonly matrices = new SharedStore();
-  /** Leads a tree, and ends a search whose shares the workers ran. */
+  /** Leads a tree, and ends a search whose parts the workers ran. */
   private readonly here = new LocalExecutor({ threads: 1 });
 
   constructor(
@@ -142,15 +141,15 @@ class ClusterSession implements Session {
 
   /** A fresh matrix costs a page fault for every 512 cells, so one that `borrows` lies in the memory of an earlier one. */
   private async process(item: Item, compute: Host["compute"], borrows: boolean): Promise<Outcome> {
-    const { batchRequest, signal, allowance } = this.batch;
+    const { batchRequest, signal, freeBytes } = this.batch;
     const loan = borrows ? this.matrices.lend() : undefined;
     const host = { hooks: { signal, allocate: loan?.allocate }, compute, computeRange: this.computeRange.bind(this) };
-    return processItem(item, batchRequest, host, allowance).finally(loan?.end);
+    return processItem(item, batchRequest, host, freeBytes).finally(loan?.end);
   }
 
   private mayJoin(instance: InstanceData, item: Item, first: Item): boolean {
     const [{ settings }, others] = [item, first].map((one) => requestFor(this.batch.batchRequest, one));
-    const isWhole = !hasTreeFiles(settings) && this.shareCount(instance, settings) === 1;
+    const isWhole = !hasTreeFiles(settings) && this.searchCount(instance, settings) === 1;
     return instance.store.size <= SMALL_CELLS && settings === others.settings && isWhole;
   }
 
@@ -229,7 +228,7 @@ class ClusterSession implements Session {
   }
 
   /** Into how many jobs to cut an instance: one, unless it is a long search and workers would otherwise idle. */
-  private shareCount({ clients }: InstanceData, { search, orderings, timeLimit, method }: Settings): number {
+  private searchCount({ clients }: InstanceData, { search, orderings, timeLimit, method }: Settings): number {
     const steps = (orderings ?? Infinity) * clients * (method === "dualoc" ? 1 : 30);
     if (search === undefined || steps < LONG_SEARCH) return 1;
     // Shares under a time limit must all run at once; others are cut finer, to even out the machines.
@@ -241,37 +240,33 @@ class ClusterSession implements Session {
     const { batchRequest } = this.batch;
     const { settings, start } = requestFor(batchRequest, item);
     const request = { settings, start };
-    // The center's many small trees do not repay a journey, and its proof is written here.
-    if (settings.method === "center" && hasTreeFiles(settings)) return this.here.lead(instance, item, this.batch);
-    if (
-      isQuestion(settings.method) &&
-      settings.method !== "center" &&
-      (this.batch.unfinished() === 1 || hasTreeFiles(request.settings))
-    )
-      return this.leadTree(instance, item);
+    const isOneTree = isQuestion(settings.method) && ANSWERING[settings.method].isOneTree;
+    if (isOneTree && (this.batch.unfinished() === 1 || hasTreeFiles(settings))) return this.leadTree(instance, item);
+    // Many small trees do not repay a journey, and their proof is written here.
+    if (hasTreeFiles(settings)) return this.here.lead(instance, item, this.batch);
     const keep = wantsDetails(batchRequest, item) ? "all" : batchRequest.keep;
     const message = messageOfInstance(instance);
-    const stride = this.shareCount(instance, request.settings);
+    const stride = this.searchCount(instance, request.settings);
     const requests =
       stride === 1
         ? [request]
-        : Array.from({ length: stride }, (_, first) => ({ ...request, share: { first, stride } }));
+        : Array.from({ length: stride }, (_, first) => ({ ...request, chains: { first, stride } }));
     const answers = await this.dispatcher.withInstance(message, (ask) =>
       Promise.all(requests.map((one) => ask({ request: one, keep }))),
     );
 
     const given = answers.filter((answer): answer is Answer => answer !== undefined);
     if (given.length === 0 || (this.failure !== undefined && given.length < stride)) return { kind: "dropped" };
-    const shares: ShareAnswer[] = [];
+    const searches: ChainsAnswer[] = [];
     for (const answer of given) {
       if ("error" in answer) throw new DualocError(answer.error.code, answer.error.message);
-      if ("share" in answer) shares.push(answer.share);
+      if ("chains" in answer) searches.push(answer.chains);
       else if ("result" in answer) return this.taken(answer.result, instance, settings);
     }
     const checkpoint = {
-      saved: { search: mergeShares(shares) },
+      saved: { search: mergeSearches(searches) },
       fingerprint: fingerprintOf(withScenario(instance, request.settings)),
-      seconds: Math.max(...shares.map(({ seconds }) => seconds)),
+      seconds: Math.max(...searches.map(({ seconds }) => seconds)),
     };
     return this.here.lead(instance, { ...item, checkpoint }, this.batch);
   }
@@ -297,9 +292,9 @@ class ClusterSession implements Session {
   }
 }
 
-function mergeShares(shares: readonly ShareAnswer[]): SearchState {
+function mergeSearches(searches: readonly ChainsAnswer[]): SearchState {
   const state: SearchState = { nextChain: Infinity, evaluated: 0 };
-  for (const { best, evaluated } of shares) {
+  for (const { best, evaluated } of searches) {
     state.evaluated += evaluated;
     state.best = betterOrdering(
       state.best,

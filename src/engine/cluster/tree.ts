@@ -1,11 +1,12 @@
 // One tree across the cluster. The submitter owns its frontier, and lends subtrees out for a time slice each.
 
 import type { Run } from "../../jobs/run.js";
-import type { SolveJob } from "../../jobs/solve-job.js";
 import { DualocError } from "../../model/errors.js";
+import type { SolveJob } from "../../problems/solve-job.js";
 import { now } from "../../runtime/clock.js";
+import type { Helpers, Part, Work } from "../../runtime/control.js";
 import { partOf, schedule } from "../../runtime/scheduler.js";
-import { awaited, type Helpers, type Part, runSteps, type Work } from "../../runtime/steps.js";
+import { awaited, runSteps } from "../../runtime/steps.js";
 import type { ReturnedTree } from "../../tree/search.js";
 import type { TreeState } from "../../tree/state.js";
 import { parseTree, treeLines } from "../output/tree-lines.js";

@@ -7,7 +7,7 @@ import { LineSplitter } from "../../formats/bytes/lines.js";
 import { MEMORY_ONLY } from "../../formats/in-memory.js";
 import { FREE_UNPACKED, MAX_BYTES_PER_CELL, MAX_PACKING_RATIO, megabytes } from "../../formats/limits.js";
 import { Reading } from "../../formats/reading.js";
-import { DualocError, messageOf } from "../../model/errors.js";
+import { badInput, messageOf } from "../../model/errors.js";
 import { breathe } from "../slices.js";
 import { chunksOf } from "./read.js";
 
@@ -51,10 +51,7 @@ class Unpacker {
 
   private check(): void {
     if (this.failure === undefined) return;
-    throw new DualocError(
-      "BAD_INPUT",
-      `${this.name}: the gzip data is damaged: ${messageOf(this.failure).replace("zlib: ", "")}`,
-    );
+    throw badInput(`${this.name}: the gzip data is damaged: ${messageOf(this.failure).replace("zlib: ", "")}`);
   }
 }
 

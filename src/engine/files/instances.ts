@@ -1,14 +1,13 @@
 // Instances in files.
 
-import type { Stack } from "../../costs/create-stack.js";
-import { stackOf } from "../../costs/create-stack.js";
+import { type Stack, stackOf } from "../../costs/create-stack.js";
 import { openInput } from "../../formats/detect.js";
 import { type BytesOptions, readBytes, withCallNoted } from "../../formats/in-memory.js";
 import { lossesIn } from "../../formats/losses.js";
 import { readOpened } from "../../formats/read-opened.js";
 import { Reading } from "../../formats/reading.js";
 import { asWritten, formatForPath, instanceText, type WriteOptions } from "../../formats/write-instance.js";
-import { DualocError, invalidOption, quote } from "../../model/errors.js";
+import { badInput, invalidOption, quote } from "../../model/errors.js";
 import { checkIsInstance, type Instance } from "../../model/instance.js";
 import type { ReadOptions } from "../../model/options.js";
 import { checkOptions, rowsTakenBy } from "../../model/settings.js";
@@ -44,8 +43,7 @@ export async function readInstance(path: string | URL | Uint8Array, options: Byt
 export async function readStack(path: string, options: ReadOptions & { signal?: AbortSignal } = {}): Promise<Stack> {
   checkOptions(options);
   const file = await (await import("../readers/stack-file.js")).openStackFile(path, options, options.signal);
-  if (file === undefined)
-    throw new DualocError("BAD_INPUT", `${path}: no array has the extra axis of a stack; use readInstance`);
+  if (file === undefined) throw badInput(`${path}: no array has the extra axis of a stack; use readInstance`);
   const ranges: StackData[] = [];
   for await (const whole of file.ranges(file.outline.length)) ranges.push(whole);
   withCallNoted(ranges[0].base as Instance, options);

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import type { ByteStream } from "../../formats/bytes/byte-stream.js";
 import { MAX_JSON, megabytes } from "../../formats/limits.js";
 import type { Decoder, KeyedArray, Platform, Reader, ReadInput, Reading } from "../../formats/reading.js";
-import { DualocError } from "../../model/errors.js";
+import { limitExceeded } from "../../model/errors.js";
 import type { ReadOptions } from "../../model/options.js";
 import { sideFilesOf } from "../../model/settings.js";
 import { breathe } from "../slices.js";
@@ -23,8 +23,7 @@ const NODE_READERS: Reader[] = [
       return (await import("../../formats/read/arrays.js")).namedArrays(arrays, reading);
     },
     list(_, reading): never {
-      throw reading.fault(
-        undefined,
+      throw reading.fileFault(
         "a side file cannot be a .npz; save that array with numpy.save, or put it into the input's own .npz",
       );
     },
@@ -64,10 +63,7 @@ export async function holdPipes(options: ReadOptions, signal?: AbortSignal): Pro
   for (const path of new Set(sideFilesOf(options).filter(isReadOnce))) {
     const bytes = await openBytes(path, { signal }).readAll(MAX_JSON);
     if (bytes === undefined)
-      throw new DualocError(
-        "LIMIT_EXCEEDED",
-        `${path}: a pipe of over ${megabytes(MAX_JSON)} cannot be held; give a file`,
-      );
+      throw limitExceeded(`${path}: a pipe of over ${megabytes(MAX_JSON)} cannot be held; give a file`);
     files[path] = new Uint8Array(bytes);
   }
   return Object.keys(files).length > 0 ? { ...options, files } : options;

@@ -1,5 +1,5 @@
 import { getSystemErrorMap } from "node:util";
-import { DualocError, messageOf } from "../../model/errors.js";
+import { DualocError, messageOf, writeFailed } from "../../model/errors.js";
 
 const CAUSES: Record<string, string> = {
   ENOENT: "there is no such file or folder",
@@ -32,7 +32,5 @@ export function writeFailure(path: string, error: unknown): DualocError {
   // Windows calls a closed pipe EOF.
   if (["EPIPE", "EOF"].includes((error as NodeJS.ErrnoException)?.code ?? ""))
     return new PipeClosed("WRITE_FAILED", `${path}: its reader has gone`);
-  return error instanceof DualocError
-    ? error
-    : new DualocError("WRITE_FAILED", `${path}: cannot write it: ${describe(error)}`);
+  return error instanceof DualocError ? error : writeFailed(`${path}: cannot write it: ${describe(error)}`);
 }

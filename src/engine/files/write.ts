@@ -2,7 +2,7 @@
 
 import { closeSync, fsyncSync, openSync, realpathSync, renameSync, rmSync, statSync, writeSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { DualocError } from "../../model/errors.js";
+import { invalidOption } from "../../model/errors.js";
 import { descriptorOf } from "./pipes.js";
 import { writeFailure } from "./system-errors.js";
 
@@ -88,8 +88,7 @@ export function checkExtension(path: string, fitting: readonly string[], what: s
   const extension = EXTENSION.exec(path)?.[1].toLowerCase();
   if (extension === undefined || fitting.includes(extension)) return;
   const choices = fitting.map((one) => `.${one}`).join(", ");
-  throw new DualocError(
-    "INVALID_OPTION",
+  throw invalidOption(
     `${path}: the name promises .${extension}, and dualoc does not write it for ${what}; choose a name that ends in ${choices}`,
   );
 }

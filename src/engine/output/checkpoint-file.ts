@@ -5,7 +5,8 @@ import { statSync } from "node:fs";
 import { fingerprintOf } from "../../costs/fingerprint.js";
 import { identityOf, type Mismatch, mismatchOf, type Posed } from "../../costs/identity.js";
 import { inPieces } from "../../formats/write-instance.js";
-import { DualocError } from "../../model/errors.js";
+import { badInput } from "../../model/errors.js";
+import { meaningOf } from "../../model/questions.js";
 import type { TreeState } from "../../tree/state.js";
 import { fileLines } from "../files/gzip.js";
 import { replaceFile } from "../files/write.js";
@@ -68,7 +69,7 @@ function checkedLines(path: string, refuse: (cause: string) => Error): string[] 
 export function readCheckpoint(path: string, run: TreeRun): Kept | undefined {
   if (!statSync(path, { throwIfNoEntry: false })?.size) return undefined;
   const refuse = (cause: string): Error =>
-    new DualocError("BAD_INPUT", `${path}: ${cause}; to start again, remove it or choose another name`);
+    badInput(`${path}: ${cause}; to start again, remove it or choose another name`);
   const [first, ...lines] = checkedLines(path, refuse);
   const { fingerprint, identity, method, options, proof } = JSON.parse(first);
   const mismatch = mismatchOf({ fingerprint, identity, method, fixings: options }, run);
@@ -81,6 +82,6 @@ export function readCheckpoint(path: string, run: TreeRun): Kept | undefined {
   const tree = lines.length > 0 ? parseTree(lines) : undefined;
   // One that does not name its command may be of `evaluate`, unless its plan opens a site that was not fixed.
   const mayBeEvaluated = options.open.length > 0 && (tree?.open.length ?? 0) <= options.open.length;
-  const isDoubtful = method === undefined && (mayBeEvaluated || run.settings.method === "evaluate");
+  const isDoubtful = method === undefined && (mayBeEvaluated || meaningOf(run.settings.method).closesTheRest);
   return isDoubtful ? undefined : { tree, proof };
 }

@@ -5,14 +5,19 @@ import { holdsText, readDoubles, readWhole } from "../../formats/read/npy.js";
 import type { Reading } from "../../formats/reading.js";
 import { unicodeEscape } from "../../model/errors.js";
 import type { Settings } from "../../model/options.js";
+import { isQuestion } from "../../model/questions.js";
 import type { Status } from "../../model/result.js";
-import type { ResultColumns, RowName } from "../../model/result-columns.js";
-import { codeOf, createColumns, FIGURES, statusAt } from "../../model/result-columns.js";
-import { isQuestion } from "../../model/settings.js";
+import {
+  codeOf,
+  createColumns,
+  FIGURES,
+  type ResultColumns,
+  type RowName,
+  statusesOf,
+} from "../../model/result-columns.js";
 import { shapesText, shapeText, sizeOf } from "../../model/shapes.js";
 import { npzArrays } from "../readers/npz.js";
-import type { ArrayToWrite } from "./npz-file.js";
-import { textArray, writeNpz } from "./npz-file.js";
+import { type ArrayToWrite, textArray, writeNpz } from "./npz-file.js";
 
 /** What the columns are of. It is stored as JSON, in the array `about`. */
 export interface About {
@@ -44,10 +49,7 @@ export function writeColumns(path: string, columns: ResultColumns, about: About)
   const json = (name: string, value: object): ArrayToWrite =>
     textArray(name, [JSON.stringify(value).replace(/[^ -~]/g, unicodeEscape)], []);
   return writeNpz(path, [
-    textArray(
-      "status",
-      Array.from(columns.codes, (_, k) => statusAt(columns, k)),
-    ),
+    textArray("status", statusesOf(columns)),
     ...FIGURES.filter((name) => hasFigure(name, about.options, rows.z !== undefined)).map((name) => ({
       name,
       type: "<f8",
@@ -73,16 +75,14 @@ export async function readColumns(
   const texts = (name: string): Promise<string[]> => {
     const array = arrays.get(name);
     if (array && holdsText(array)) return readWhole(array, (values, count) => values.texts(count));
-    throw reading.fault(
-      undefined,
+    throw reading.fileFault(
       `expected the results of dualoc, with an array ${name}, found ${shapesText([...arrays.values()])}`,
     );
   };
   return reading.unlessDamaged("file of results", async () => {
     const { version, ...about } = JSON.parse((await texts("about"))[0]) as About & { version: number };
     if (version !== COLUMNS_VERSION)
-      throw reading.fault(
-        undefined,
+      throw reading.fileFault(
         `its columns have version ${version}, and this dualoc reads version ${COLUMNS_VERSION}; upgrade dualoc`,
       );
     const statuses = await texts("status");

@@ -9,7 +9,7 @@ import { type Codec, type Outline, outlineOf, type StoredRecord } from "../../fo
 import { splitRecords } from "../../formats/records/read-records.js";
 import type { References } from "../../formats/references.js";
 import type { Series } from "../../jobs/compare.js";
-import { DualocError, invalidOption, messageOf } from "../../model/errors.js";
+import { badInput, DualocError, invalidOption, messageOf } from "../../model/errors.js";
 import type { Settings } from "../../model/options.js";
 import { hasFailed } from "../../model/result.js";
 import { flag } from "../../model/settings.js";
@@ -109,10 +109,7 @@ export class EarlierRecords {
         records.wholeLength = offset + length;
       } catch (error) {
         if (error instanceof DualocError) throw error;
-        fault = new DualocError(
-          "BAD_INPUT",
-          `${where}: expected a record (${messageOf(error)}); remove that line to resume`,
-        );
+        fault = badInput(`${where}: expected a record (${messageOf(error)}); remove that line to resume`);
       }
       offset += length;
     }

@@ -1,6 +1,6 @@
 // One run at a time on an output. The system holds the lock, so it ends with the process, however that ends.
 import { createHash } from "node:crypto";
-import { constants, openSync } from "node:fs";
+import { closeSync, constants, openSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -8,17 +8,22 @@ import { join } from "node:path";
 /** Has `open` take a lock, on macOS and the BSDs. Node has no name for it. */
 const O_EXLOCK = 0x20;
 
+const releases: (() => unknown)[] = [];
+
+export function releaseLocks(): void {
+  for (const release of releases.splice(0)) release();
+}
+
 /** Only one process can listen on an abstract socket or a named pipe. Nothing is ever said over it. */
 function listenOn(address: string): Promise<void> {
   return new Promise((resolve, reject) => {
-    createServer((socket) => socket.destroy())
-      .on("error", reject)
-      .listen(address, resolve)
-      .unref();
+    const server = createServer((socket) => socket.destroy());
+    server.on("error", reject).listen(address, resolve).unref();
+    releases.push(() => server.close());
   });
 }
 
-/** Locks the file at this real path until the process ends. Returns false if another process has it. */
+/** Locks the file at this real path until the process ends, or `releaseLocks` is called. Returns false if another process has it. */
 export async function lock(realPath: string): Promise<boolean> {
   const { platform } = process;
   // Other systems' file names mostly ignore case.
@@ -28,7 +33,10 @@ export async function lock(realPath: string): Promise<boolean> {
   try {
     if (platform === "linux") await listenOn(`\0${name}`);
     else if (platform === "win32") await listenOn(`\\\\.\\pipe\\${name}`);
-    else openSync(join(tmpdir(), name), constants.O_CREAT | constants.O_NONBLOCK | O_EXLOCK);
+    else
+      releases.push(
+        closeSync.bind(null, openSync(join(tmpdir(), name), constants.O_CREAT | constants.O_NONBLOCK | O_EXLOCK)),
+      );
     return true;
   } catch (error) {
     if (["EADDRINUSE", "EAGAIN"].includes((error as NodeJS.ErrnoException).code ?? "")) return false;

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { closeSync, fstatSync, fsyncSync, ftruncateSync, openSync, readSync, writeSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { DualocError } from "../../model/errors.js";
+import { badInput, type DualocError } from "../../model/errors.js";
 import { writeFailure } from "../files/system-errors.js";
 
 const TAIL_BYTES = 4096;
@@ -66,6 +66,6 @@ export class ProofFile {
 
   private mismatch(): DualocError {
     const fix = "put that one back, or remove the checkpoint to start again";
-    return new DualocError("BAD_INPUT", `${this.path}: this is not the proof that the checkpoint goes on with; ${fix}`);
+    return badInput(`${this.path}: this is not the proof that the checkpoint goes on with; ${fix}`);
   }
 }

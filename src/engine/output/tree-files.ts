@@ -1,11 +1,11 @@
 import { fingerprintOf } from "../../costs/fingerprint.js";
-import type { SavedJob } from "../../jobs/job.js";
 import type { Run, TreeStorage } from "../../jobs/run.js";
 import { messageOf } from "../../model/errors.js";
 import type { InstanceData } from "../../model/instance.js";
 import type { Settings } from "../../model/options.js";
 import { proofVersionFor } from "../../model/result.js";
 import type { Fixings } from "../../model/selection.js";
+import type { SavedJob } from "../../problems/job.js";
 import { now } from "../../runtime/clock.js";
 import { readCheckpoint, type TreeRun, writeCheckpoint } from "./checkpoint-file.js";
 import { ProofFile } from "./proof-file.js";

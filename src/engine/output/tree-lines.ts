@@ -1,6 +1,6 @@
 // A tree's state as lines of JSON: one for the root and the totals, and one for each subtree that waits.
 
-import { DualocError } from "../../model/errors.js";
+import { badInput } from "../../model/errors.js";
 import type { RootState, TreeState, Tuning } from "../../tree/state.js";
 
 type Kind<Values> = new (buffer: ArrayBuffer) => Values;
@@ -17,7 +17,7 @@ function decoded<Values>(kind: Kind<Values>, text: string): Values {
 function numberOf(value: unknown, otherwise = Number.NaN): number {
   const number = value === null ? otherwise : value;
   if (typeof number === "number" && !Number.isNaN(number)) return number;
-  throw new DualocError("BAD_INPUT", "the saved tree lacks one of its numbers");
+  throw badInput("the saved tree lacks one of its numbers");
 }
 
 export function* treeLines({ root, waiting, pseudoCosts, ...totals }: TreeState): Generator<string> {

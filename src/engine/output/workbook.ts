@@ -3,7 +3,7 @@
 import type { Blob } from "node:buffer";
 import type { Stream } from "node:stream";
 import type { Feature, Sheet } from "write-excel-file/node";
-import { DualocError, unicodeEscape } from "../../model/errors.js";
+import { limitExceeded, unicodeEscape } from "../../model/errors.js";
 import type { OutputCell, SheetRows } from "../../model/served.js";
 
 const SHEET_ROWS = 1_048_576;
@@ -35,7 +35,7 @@ function openingOn<Content>(active: number): Feature<Content> {
 /** The first row of each sheet is its header. Names are cells of text, which no spreadsheet runs. */
 export async function workbookBytes(sheets: readonly SheetRows[], path: string): Promise<Uint8Array> {
   if (sheets.some(({ rows }) => rows.length > SHEET_ROWS))
-    throw new DualocError("LIMIT_EXCEEDED", `${path}: a sheet holds ${SHEET_ROWS - 1} clients; name a .csv file`);
+    throw limitExceeded(`${path}: a sheet holds ${SHEET_ROWS - 1} clients; name a .csv file`);
   const { default: writeWorkbook } = await import("write-excel-file/node");
   const written = sheets.map(
     ({ name, isActive, rows: [titles, ...rows] }): Sheet<never> => ({

@@ -9,7 +9,7 @@ import type { BoundOptions } from "../../model/options.js";
 import { type MethodProfile, spreadOf } from "../../model/profile.js";
 import type { Result } from "../../model/result.js";
 import { now } from "../../runtime/clock.js";
-import type { History, Phase } from "../../runtime/steps.js";
+import type { History, Phase } from "../../runtime/progress.js";
 import { breathe, runStepsInSlices } from "../slices.js";
 
 /** V8 has compiled the kernels well after about this much use, or this many calls. */

@@ -60,7 +60,7 @@ async function layerRows(database: Database, reading: Reading): Promise<RowBatch
     [...select(database, "SELECT name, type FROM sqlite_master")].map(({ name, type }) => [name, type]),
   );
   if (kinds.get("gpkg_contents") !== "table")
-    throw reading.fault(undefined, "it is an SQLite database but no GeoPackage; export its table as CSV");
+    throw reading.fileFault("it is an SQLite database but no GeoPackage; export its table as CSV");
   const contents = select(
     database,
     "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes', 'aspatial')",
@@ -70,7 +70,7 @@ async function layerRows(database: Database, reading: Reading): Promise<RowBatch
   const layer = chooseLayer(names, reading);
   // A view is a query, which may never end.
   if (kinds.get(layer) === "view")
-    throw reading.fault(undefined, `the layer ${quote(layer)} is a view; save it as a layer of its own`);
+    throw reading.fileFault(`the layer ${quote(layer)} is a view; save it as a layer of its own`);
   const records = select(database, `SELECT * FROM "${layer.replaceAll('"', '""')}"`);
   const [shape] = kinds.has("gpkg_geometry_columns")
     ? select(database, "SELECT * FROM gpkg_geometry_columns WHERE table_name = ?", layer)
@@ -104,10 +104,7 @@ export async function geoPackageRows(stream: ByteStream, reading: Reading): Prom
   const hasUnsaved = journal !== undefined && (await journal.peek(1)).length > 0;
   await journal?.close();
   if (hasUnsaved)
-    throw reading.fault(
-      undefined,
-      `its latest changes are still in ${reading.name}-wal; close the program that has it open`,
-    );
+    throw reading.fileFault(`its latest changes are still in ${reading.name}-wal; close the program that has it open`);
   const { Database } = await startSqlite();
   return reading.unlessDamaged("GeoPackage", async () => {
     const view = viewOf(bytes);

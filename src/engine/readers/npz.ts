@@ -8,8 +8,7 @@ import yauzl from "yauzl";
 import { ByteStream } from "../../formats/bytes/byte-stream.js";
 import { MAX_PARTS, MAX_WHOLE_FILE, megabytes } from "../../formats/limits.js";
 import { checkLength, peekHeader } from "../../formats/read/npy.js";
-import type { NpyArray } from "../../formats/reading.js";
-import { Reading } from "../../formats/reading.js";
+import { type NpyArray, Reading } from "../../formats/reading.js";
 import { messageOf, quote } from "../../model/errors.js";
 import { isReadOnce } from "../files/pipes.js";
 import { readStart } from "../files/read.js";
@@ -43,7 +42,7 @@ async function* chunksOfEntry(
       yield chunk;
     }
   } catch (error) {
-    throw reading.fault(undefined, `the archive is damaged: ${messageOf(error)}`);
+    throw reading.fileFault(`the archive is damaged: ${messageOf(error)}`);
   }
 }
 
@@ -56,7 +55,7 @@ async function arrayOf(
   const name = entry.fileName.replace(/\.npy$/, "");
   const reading = new Reading(`${parent.name}, array ${quote(name)}`, parent.options, parent.platform, parent.hooks);
   if (entry.isEncrypted() || ![STORED, DEFLATED].includes(entry.compressionMethod))
-    throw reading.fault(undefined, "it is encrypted, or packed in another way than NumPy's; save it with numpy.savez");
+    throw reading.fileFault("it is encrypted, or packed in another way than NumPy's; save it with numpy.savez");
   const { fileDataStart } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
   const open = async (): Promise<ByteStream> => new ByteStream(chunksOfEntry(file, entry, fileDataStart, reading));
   const stream = await open();

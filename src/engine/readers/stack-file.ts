@@ -3,20 +3,16 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { transposeInto } from "../../costs/reshape.js";
 import type { ByteStream } from "../../formats/bytes/byte-stream.js";
-import type { Opened } from "../../formats/detect.js";
-import { openInput } from "../../formats/detect.js";
+import { type Opened, openInput } from "../../formats/detect.js";
 import { isStackedArray, withAxes } from "../../formats/read/arrays.js";
 import { checkLength, NPY_KINDS, NpyValues, peekHeader, readDoubles } from "../../formats/read/npy.js";
 import { readOne } from "../../formats/read-opened.js";
-import type { KeyedArray, ReadInput } from "../../formats/reading.js";
-import { Reading } from "../../formats/reading.js";
+import { type KeyedArray, type ReadInput, Reading } from "../../formats/reading.js";
 import { dataOf } from "../../model/columns.js";
 import type { InstanceData } from "../../model/instance.js";
 import { flag, sideFilesOf } from "../../model/settings.js";
-import type { ArrayKey } from "../../model/shapes.js";
-import { shapeFault, sizeOf } from "../../model/shapes.js";
-import type { StackData, Stacked } from "../../model/stack.js";
-import { ITEM_OPTIONS, rangeLength } from "../../model/stack.js";
+import { type ArrayKey, shapeFault, sizeOf } from "../../model/shapes.js";
+import { ITEM_OPTIONS, rangeLength, type StackData, type Stacked } from "../../model/stack.js";
 import { allocatePrivately, arrayAt, type Place } from "../../runtime/memory.js";
 import { isReadOnce } from "../files/pipes.js";
 import { NODE } from "../files/platform.js";
@@ -75,12 +71,12 @@ export class StackFile {
     const base = dataOf(await readOne(opened, reading));
     const stacked = reading.arrays.filter(isStackedArray);
     if (stacked.length === 0)
-      throw reading.fault(undefined, "options replace all of its stacked arrays, so its items would be alike");
+      throw reading.fileFault("options replace all of its stacked arrays, so its items would be alike");
     const fault = shapeFault([
       { name: "the instance", shape: [base.clients, base.facilities], axes: ["clients", "sites"] },
       ...withAxes(stacked),
     ]);
-    if (fault !== undefined) throw reading.fault(undefined, fault);
+    if (fault !== undefined) throw reading.fileFault(fault);
     for (const array of stacked.filter(isPlainFile)) checkLength(array, statSync(array.name).size);
     const hasPoints = stacked.some(({ key }) => key.endsWith("Points"));
     const isOfItem = ({ key }: KeyedArray): boolean =>

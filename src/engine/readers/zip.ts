@@ -18,7 +18,7 @@ function otherArchive(archive: Archive): string {
 async function zippedShapefileRows(archive: Archive, reading: Reading): Promise<RowBatches> {
   // macOS adds a hidden twin of each file.
   const stems = archive.paths.filter((path) => /(^|\/)(?!\._)[^/]+\.shp$/i.test(path)).map((path) => path.slice(0, -4));
-  if (stems.length === 0) throw reading.fault(undefined, otherArchive(archive));
+  if (stems.length === 0) throw reading.fileFault(otherArchive(archive));
   const short = stems.map((stem) => stem.slice(stem.lastIndexOf("/") + 1));
   const names = areUnique(short) ? short : stems;
   const stem = stems[names.indexOf(chooseLayer(names, reading))];

@@ -4,11 +4,11 @@
 import { fitsWindow } from "../../costs/matrix-window.js";
 import { hasFreeTravel, withScenario } from "../../costs/scenario.js";
 import { stackOfMatrices } from "../../costs/stack-items.js";
-import type { Request } from "../../jobs/job.js";
+import type { Request } from "../../jobs/request.js";
 import { recordWith } from "../../jobs/stack-call.js";
 import type { InstanceData } from "../../model/instance.js";
-import type { ResultColumns } from "../../model/result-columns.js";
-import { countBegun, findingsAt } from "../../model/result-columns.js";
+import { meaningOf } from "../../model/questions.js";
+import { countBegun, findingsAt, type ResultColumns } from "../../model/result-columns.js";
 import type { Place } from "../../runtime/memory.js";
 import type { BatchView } from "../batch/batch.js";
 import type { BatchRequest, Computed, Item, Outcome } from "../batch/item.js";
@@ -36,7 +36,8 @@ export function asRange(items: readonly Item[], { request }: BatchRequest, place
   const [{ source }] = items;
   const namesAny =
     settings.open ?? settings.closed ?? settings.startPlan ?? (Array.isArray(settings.order) || undefined);
-  if (items.length < 2 || namesAny || settings.method === "evaluate" || source.kind !== "instance") return undefined;
+  if (items.length < 2 || namesAny || meaningOf(settings.method).closesTheRest || source.kind !== "instance")
+    return undefined;
   if (!items.every((item) => isPlain(item, source.instance, request))) return undefined;
   const stack = stackOfMatrices(
     items.map((item) => (item.source as typeof source).instance),

@@ -2,8 +2,8 @@
 
 import type { Scope } from "../../costs/scope.js";
 import type { Run } from "../../jobs/run.js";
+import type { Helpers, PieceHelpers, Work } from "../../runtime/control.js";
 import { relocate } from "../../runtime/memory.js";
-import type { Helpers, PieceHelpers, Work } from "../../runtime/steps.js";
 import { runStepsInSlices } from "../slices.js";
 import { NoThreads, type Pool } from "./pool.js";
 import type { Signals } from "./signals.js";
@@ -54,11 +54,11 @@ export function poolHelpers(
 /** A store's arrays are copied to the `loan` once for the whole run, and all other input anew for each call. */
 export function pieceHelpers(helpers: Helpers, pool: Pool, { allocate }: Loan): PieceHelpers {
   const stores = new Map<unknown, unknown>();
-  const share = <Input>(given: Input): { input: Input; end(): void } => {
+  const lend = <Input>(given: Input): { input: Input; end(): void } => {
     const { store = (given as { scope?: Scope }).scope?.store } = given as Partial<Scope>;
     if (store && !stores.has(store)) stores.set(store, relocate(store, allocate, stores));
     const loan = pool.store.lend();
     return { input: relocate(given, loan.allocate, new Map(stores)), end: loan.end };
   };
-  return { ...helpers, share };
+  return { ...helpers, lend };
 }

@@ -1,6 +1,6 @@
 import { isSpatial } from "../../costs/traits.js";
-import { isDivisible, type Request } from "../../jobs/job.js";
 import { Recorder } from "../../jobs/recorder.js";
+import { isDivisible, type Request } from "../../jobs/request.js";
 import { Run, type RunSetup, type TreeStorage } from "../../jobs/run.js";
 import { watcherOf } from "../../jobs/watcher.js";
 import { dataOf } from "../../model/columns.js";
@@ -8,9 +8,9 @@ import { invalidOption } from "../../model/errors.js";
 import type { InstanceData } from "../../model/instance.js";
 import { hasTreeFiles } from "../../model/settings.js";
 import { now } from "../../runtime/clock.js";
+import type { Control, Helpers } from "../../runtime/control.js";
 import { type Allocate, relocate } from "../../runtime/memory.js";
 import { schedule } from "../../runtime/scheduler.js";
-import type { Control, Helpers } from "../../runtime/steps.js";
 import type { BatchView, Executor, Session } from "../batch/batch.js";
 import type { Computed, Item, Outcome, RangeDone, RangeSource } from "../batch/item.js";
 import { failure, processItem, rangeSteps, requestFor } from "../batch/process-item.js";
@@ -104,7 +104,8 @@ export class LocalExecutor implements Executor, LocalThreads {
       // While the pool is cold this thread helps: a short job then never waits, and a long one compiles once less.
       if (elsewhere && run.hasParts()) await elsewhere(run, watch);
       else await runStepsInSlices(schedule(run, run.control, allocate && helpersIf(!this.pool.isStarted)), watch);
-      if (request.share ?? request.slice) return { kind: "share", checkpoint: run.checkpoint(), proof: lines.join("") };
+      if (request.chains ?? request.slice)
+        return { kind: "unfinished", checkpoint: run.checkpoint(), proof: lines.join("") };
       const result = await runStepsInSlices(run.finish(), watch);
       return { kind: "done", result, history: recorder?.end(), lacksProof: run.storage?.isProofCutShort };
     } finally {
@@ -189,7 +190,7 @@ class LocalSession implements Session {
         item,
         batch.batchRequest,
         { hooks, compute, computeRange },
-        batch.unfinished() > 1 ? batch.allowance : Infinity,
+        batch.unfinished() > 1 ? batch.freeBytes : Infinity,
       );
     } finally {
       local.leading--;
@@ -198,7 +199,7 @@ class LocalSession implements Session {
   }
 
   private async sendToPool(items: Item[]): Promise<Outcome[]> {
-    const { batchRequest, allowance, memory } = this.batch;
+    const { batchRequest, freeBytes, memory } = this.batch;
     const loan = this.local.pool.store.lend();
     try {
       const signals = this.sharedSignals().buffer;
@@ -208,7 +209,7 @@ class LocalSession implements Session {
       const outcomes = await this.local.pool.runItems({
         items: sent,
         batchRequest,
-        allowance,
+        freeBytes,
         memory,
         signals,
         isBundle: range !== undefined,

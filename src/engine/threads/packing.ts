@@ -1,8 +1,7 @@
 // The arrays of a task's items, in memory that its thread shares. A message would carry the whole buffer of each view.
 
 import { createColumns } from "../../model/result-columns.js";
-import type { Place } from "../../runtime/memory.js";
-import { sharedCopy, withArrays } from "../../runtime/memory.js";
+import { type Place, sharedCopy, withArrays } from "../../runtime/memory.js";
 import type { BatchRequest, Item, Outcome } from "../batch/item.js";
 import type { Loan } from "./store.js";
 

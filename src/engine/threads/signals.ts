@@ -1,4 +1,4 @@
-import type { SharedCost, StopReason } from "../../runtime/steps.js";
+import type { SharedCost, StopReason } from "../../runtime/control.js";
 
 const STOPS: readonly (StopReason | undefined)[] = [undefined, "time", "interrupt", "memory"];
 const STOP = 0;

@@ -7,7 +7,7 @@ export interface ItemsTask {
   batchRequest: BatchRequest;
   /** Whether its one range stands for separate instances, which can be handed back one by one. */
   isBundle?: boolean;
-  allowance: number;
+  freeBytes: number;
   memory: number;
   signals: SharedArrayBuffer;
 }

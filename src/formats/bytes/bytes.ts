@@ -2,6 +2,10 @@
 
 const LENIENT = new TextDecoder("utf-8", { ignoreBOM: true });
 
+export const strictDecoder = (): { decode(bytes: Uint8Array, options: { stream: boolean }): string } =>
+  new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
+const STRICT = strictDecoder();
+
 export function concatenated(parts: readonly Uint8Array[]): Uint8Array {
   if (parts.length === 1) return parts[0];
   const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
@@ -19,11 +23,12 @@ export function utf8(bytes: Uint8Array): string {
 }
 
 /** Undefined if the bytes are not valid UTF-8. */
-export function validUtf8(bytes: Uint8Array): string | undefined {
-  const text = utf8(bytes);
-  if (!text.includes("\ufffd")) return text;
-  const again = bytesOf(text);
-  return again.length === bytes.length && again.every((byte, i) => byte === bytes[i]) ? text : undefined;
+export function strictly(bytes: Uint8Array, decoder = STRICT, stream = false): string | undefined {
+  try {
+    return decoder.decode(bytes, { stream });
+  } catch {
+    return undefined;
+  }
 }
 
 /** Up to this length, making a text sign by sign is quicker than calling a decoder. */

@@ -4,7 +4,7 @@ import { invalidOption, quote } from "../../model/errors.js";
 import { flag } from "../../model/settings.js";
 import type { Decoder, Reading } from "../reading.js";
 import { ByteStream } from "./byte-stream.js";
-import { bytesOf, concatenated, latin1, utf8, validUtf8 } from "./bytes.js";
+import { bytesOf, concatenated, latin1, strictDecoder, strictly, utf8 } from "./bytes.js";
 
 const MARKS = Object.entries({
   "utf-8": "\xef\xbb\xbf",
@@ -54,16 +54,6 @@ export async function decodeDeclared(bytes: ByteStream, reading: Reading): Promi
   return encoding === undefined || encoding === "utf-8" ? bytes : new ByteStream(transcode(bytes, encoding, reading));
 }
 
-/** The length of `bytes` without a last UTF-8 character that is cut short. */
-function wholeLength(bytes: Uint8Array): number {
-  for (let back = 1; back <= 3 && back <= bytes.length; back++) {
-    const byte = bytes[bytes.length - back];
-    if (byte < 0x80) break;
-    if (byte >= 0xc0) return bytes.length - back;
-  }
-  return bytes.length;
-}
-
 export function countLines(text: string): number {
   let count = text.includes("\r") ? (text.match(/\r(?!\n)/g)?.length ?? 0) : 0;
   for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
@@ -86,30 +76,39 @@ export async function* decodeText(
   bytes: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   reading: Reading,
 ): AsyncGenerator<string> {
-  let encoding: "ascii" | "utf-8" | "legacy" = "ascii";
-  let line = 1;
-  let rest: Uint8Array = new Uint8Array(0);
-  const decode = async (chunk: Uint8Array): Promise<string> => {
-    const text = encoding === "legacy" ? undefined : validUtf8(chunk);
-    if (encoding === "ascii" && text?.length !== chunk.length) encoding = text === undefined ? "legacy" : "utf-8";
-    if (encoding === "legacy") return fromLegacy(chunk, line, reading);
-    if (text !== undefined) return text;
-    const at = line + countLines(utf8(chunk).split("\ufffd", 1)[0]);
-    throw reading.fault(
-      at,
-      `the text begins as UTF-8 but does not go on so; save it as UTF-8, or give ${flag("encoding")}`,
-    );
+  const decoder = strictDecoder();
+  let [isUtf8, isLegacy, line] = [false, false, 1];
+  // While all is ASCII, the bytes that the decoder holds back may yet prove to be Windows-1252.
+  let doubtful: Uint8Array = new Uint8Array(0);
+  const decode = async (chunk: Uint8Array, goesOn: boolean): Promise<string> => {
+    const text = isLegacy ? undefined : strictly(chunk, decoder, goesOn);
+    if (text === undefined && isUtf8) {
+      const at =
+        line +
+        countLines(
+          utf8(chunk)
+            .replace(/^\ufffd+/, "")
+            .split("\ufffd", 1)[0],
+        );
+      throw reading.fault(
+        at,
+        `the text begins as UTF-8 but does not go on so; save it as UTF-8, or give ${flag("encoding")}`,
+      );
+    }
+    const all = doubtful.length > 0 ? concatenated([doubtful, chunk]) : chunk;
+    isLegacy = text === undefined;
+    isUtf8 ||= text !== undefined && text.length < all.length && /[^\p{ASCII}]/u.test(text);
+    doubtful = all.subarray(text === undefined || isUtf8 ? all.length : text.length);
+    return text ?? fromLegacy(all, line, reading);
   };
   for await (const chunk of bytes) {
-    const joined = rest.length > 0 ? concatenated([rest, chunk]) : chunk;
-    rest = joined.subarray(wholeLength(joined));
-    const text = await decode(joined.subarray(0, joined.length - rest.length));
+    const text = await decode(chunk, true);
     line += countLines(text);
     yield text;
   }
-  if (rest.length > 0) yield await decode(rest);
+  yield await decode(new Uint8Array(0), false);
 }
 
 export async function decodeWhole(bytes: Uint8Array, reading: Reading): Promise<string> {
-  return validUtf8(bytes) ?? fromLegacy(bytes, 1, reading);
+  return strictly(bytes) ?? fromLegacy(bytes, 1, reading);
 }

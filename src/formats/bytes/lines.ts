@@ -1,8 +1,7 @@
 import { MAX_EMPTY_ROWS, MAX_JSON, megabytes } from "../limits.js";
 import type { Reading } from "../reading.js";
 import type { ByteStream } from "./byte-stream.js";
-import type { Line } from "./bytes.js";
-import { concatenated } from "./bytes.js";
+import { concatenated, type Line } from "./bytes.js";
 
 const LINE_FEED = 10;
 const CARRIAGE_RETURN = 13;
@@ -71,5 +70,5 @@ export async function* filledLines(stream: ByteStream, reading: Reading): AsyncG
       throw reading.overLimit(line.number, `more empty lines in a run than the limit of ${MAX_EMPTY_ROWS}`);
     }
   }
-  if (last === 0) throw reading.fault(undefined, "the file is empty");
+  if (last === 0) throw reading.fileFault("the file is empty");
 }

@@ -3,7 +3,7 @@
 
 import { counted, quote } from "../../model/errors.js";
 import { flag } from "../../model/settings.js";
-import { validUtf8, viewOf } from "../bytes/bytes.js";
+import { strictly, viewOf } from "../bytes/bytes.js";
 import type { Reading } from "../reading.js";
 
 const FIELD_BYTES = 32;
@@ -52,10 +52,10 @@ async function textReader(
   const name = reading.options.encoding ?? (stated && encodingNamed(stated));
   const decoder = await reading.platform.decoder(name || "windows-1252");
   if (decoder === undefined)
-    throw reading.fault(undefined, `its encoding ${quote(name)} is not known; give ${flag("encoding", "NAME")}`);
+    throw reading.fileFault(`its encoding ${quote(name)} is not known; give ${flag("encoding", "NAME")}`);
   const decode = (field: Uint8Array): string => decoder.write(field) + (decoder.end() ?? "");
   const mayBeUtf8 = !name || /^utf-?8$/i.test(name);
-  return (field) => ((mayBeUtf8 ? validUtf8(field) : undefined) ?? decode(field)).replace(/\0.*/s, "").trim();
+  return (field) => ((mayBeUtf8 ? strictly(field) : undefined) ?? decode(field)).replace(/\0.*/s, "").trim();
 }
 
 /** Each record's attributes, or undefined for one that was deleted. `page` is the text of the .cpg. */

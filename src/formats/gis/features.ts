@@ -36,7 +36,7 @@ export function featureRows(
   reading: Reading,
 ): RowBatches {
   reading.unit = "feature";
-  if (features.length === 0) throw reading.fault(undefined, "expected a list of features, found none");
+  if (features.length === 0) throw reading.fileFault("expected a list of features, found none");
   const keys = new Set<string>();
   for (const { properties } of features) for (const key in properties) keys.add(key);
   // The geometry is the place, whatever the properties repeat of it.
@@ -83,12 +83,11 @@ export function chooseLayer(names: readonly string[], reading: Reading): string 
     if (names.length > 1) reading.notes.push(`in the layer ${quote(chosen)}`);
     return chosen;
   }
-  if (names.length === 0) throw reading.fault(undefined, "expected a layer of features or a table, found none");
+  if (names.length === 0) throw reading.fileFault("expected a layer of features or a table, found none");
   const all = someNames(names, 20);
-  if (layer !== undefined) throw reading.fault(undefined, `there is no layer ${quote(layer)}; the layers are ${all}`);
+  if (layer !== undefined) throw reading.fileFault(`there is no layer ${quote(layer)}; the layers are ${all}`);
   const forSites = reading.layerOption === "layer" ? `, and the sites with ${flag("facilitiesLayer", "NAME")}` : "";
-  throw reading.fault(
-    undefined,
+  throw reading.fileFault(
     `it has the layers ${all}; choose one with ${flag(reading.layerOption ?? "facilitiesLayer", "NAME")}${forSites}`,
   );
 }

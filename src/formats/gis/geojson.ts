@@ -28,7 +28,7 @@ async function statedSystem(crs: GeoJson["crs"]): Promise<CoordinateSystem | und
 export async function geoJsonRows(document: GeoJson, reading: Reading): Promise<RowBatches> {
   const features = document.type === "Feature" ? [document] : document.features;
   if (!Array.isArray(features) || features.length === 0)
-    throw reading.fault(undefined, "expected GeoJSON with a list of features, found none");
+    throw reading.fileFault("expected GeoJSON with a list of features, found none");
   return featureRows(
     features.map((feature) => feature ?? {}),
     await statedSystem(document.crs),

@@ -1,6 +1,6 @@
 // Lists of places, and how those of two files come into one coordinate system.
 
-import { DualocError, quote } from "../../model/errors.js";
+import { badInput, quote } from "../../model/errors.js";
 import type { Coordinates } from "../../model/instance.js";
 import { flag } from "../../model/settings.js";
 import type { Reading } from "../reading.js";
@@ -27,15 +27,11 @@ export function onEarth(list: PlaceList, reading: Reading): PlaceList {
   for (let i = 0; i < list.at.length; i += 2) {
     const place = inDegrees(system, list.at[i], list.at[i + 1]);
     if (place === undefined)
-      throw new DualocError(
-        "BAD_INPUT",
-        `${source}: (${list.at[i]}, ${list.at[i + 1]}) is no place in ${quote(system.name)}`,
-      );
+      throw badInput(`${source}: (${list.at[i]}, ${list.at[i + 1]}) is no place in ${quote(system.name)}`);
     at.push(place[0], place[1]);
   }
   if (system.isRough)
-    reading.warn(
-      undefined,
+    reading.warnOfFile(
       `the datum of ${quote(system.name)} is not known for sure, so the places of ${source} may be some hundred metres off; save both files in one system`,
     );
   reading.notes.push(`turned ${source} from ${quote(system.name)} into degrees`);
@@ -72,7 +68,7 @@ export function inOneSystem(own: PlaceList, other: PlaceList, reading: Reading):
   if (own.kind === "planar" && other.kind === "planar") {
     if (isStated(own) !== isStated(other)) {
       const [stated, plain] = isStated(own) ? [own, other] : [other, own];
-      reading.warn(undefined, `took ${plain.source} to have ${described(stated)}, as ${stated.source} has`);
+      reading.warnOfFile(`took ${plain.source} to have ${described(stated)}, as ${stated.source} has`);
       return [own, other].map((list) => ({ ...list, system: stated.system })) as [PlaceList, PlaceList];
     }
     if (areOnePlane(own.system ?? NO_SYSTEM, other.system ?? NO_SYSTEM, own.at)) return [own, other];
@@ -83,8 +79,7 @@ export function inOneSystem(own: PlaceList, other: PlaceList, reading: Reading):
 
 export function differentSystems(own: PlaceList, other: PlaceList, reading: Reading): Error {
   const hint = own.kind === other.kind ? "" : `, or ${flag("coordinates", "degrees")} if x and y are degrees`;
-  return reading.fault(
-    undefined,
+  return reading.fileFault(
     `it has ${described(own)}, but ${other.source} has ${described(other)}; give both in the same kind of coordinates${hint}`,
   );
 }

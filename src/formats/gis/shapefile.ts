@@ -27,8 +27,7 @@ function withoutHeights(shp: Uint8Array): DataView {
 export async function shapefileRows(part: ShapefileParts, reading: Reading): Promise<RowBatches> {
   const [shp, dbf] = [(await part("shp")) as Uint8Array, await part("dbf")];
   if (dbf === undefined)
-    throw reading.fault(
-      undefined,
+    throw reading.fileFault(
       "its .dbf, which holds the attributes, is missing; keep a shapefile's parts together, or zip them",
     );
   const textOf = async (extension: "prj" | "cpg"): Promise<string | undefined> => {
@@ -52,7 +51,7 @@ export async function shapefileRows(part: ShapefileParts, reading: Reading): Pro
 
 /** A .shp with its companions beside it. */
 export function looseShapefileRows(stream: ByteStream, reading: Reading): Promise<RowBatches> {
-  if (/\.shx$/i.test(reading.name)) throw reading.fault(undefined, "it is a shapefile's index; give the .shp");
+  if (/\.shx$/i.test(reading.name)) throw reading.fileFault("it is a shapefile's index; give the .shp");
   const stem = reading.name.replace(/\.shp(\.gz)?$/i, "");
   return shapefileRows(async (extension) => {
     const names = [extension, extension.toUpperCase()].map((ending) => `${stem}.${ending}`);

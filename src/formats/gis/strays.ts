@@ -11,39 +11,24 @@ const BULK = 0.9;
 /** A place is a stray if it is this many times as far from the middle as the next nearer one. */
 const JUMP = { geographic: 3, planar: 4 };
 
-function quantile(values: Float64Array, share: number): number {
-  return values.sort()[Math.floor(share * (values.length - 1))];
-}
-
 /** The positions of the strays. */
 export function findStrays(at: readonly number[], kind: Coordinates["kind"]): number[] {
   const count = at.length / 2;
   const isEarth = kind === "geographic";
   const size = Math.min(count, SAMPLE);
-  const sample = (value: (i: number) => number): Float64Array =>
-    Float64Array.from({ length: size }, (_, k) => value(Math.floor((k * count) / size)));
+  const quantile = (share: number, value: (i: number) => number): number =>
+    new Float64Array(size).map((_, k) => value(Math.floor((k * count) / size))).sort()[Math.floor(share * (size - 1))];
   const east = (i: number, from: number): number => {
     const step = at[2 * i] - from;
     return isEarth ? step - 360 * Math.round(step / 360) : step;
   };
-  const someX = quantile(
-    sample((i) => at[2 * i]),
-    0.5,
-  );
-  const middleX =
-    someX +
-    quantile(
-      sample((i) => east(i, someX)),
-      0.5,
-    );
-  const middleY = quantile(
-    sample((i) => at[2 * i + 1]),
-    0.5,
-  );
+  const someX = quantile(0.5, (i) => at[2 * i]);
+  const middleX = someX + quantile(0.5, (i) => east(i, someX));
+  const middleY = quantile(0.5, (i) => at[2 * i + 1]);
   const shrink = isEarth ? Math.cos((middleY * Math.PI) / 180) : 1;
   const reach = (i: number): number => Math.sqrt((shrink * east(i, middleX)) ** 2 + (at[2 * i + 1] - middleY) ** 2);
 
-  let last = quantile(sample(reach), BULK);
+  let last = quantile(BULK, reach);
   const outer = Float64Array.from(
     positionsWhere(count, (i) => reach(i) > last),
     reach,

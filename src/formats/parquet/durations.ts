@@ -50,9 +50,6 @@ export function perMinuteIn(
   for (const { name, logical_type: type } of schema)
     if (type?.type === "TIME") units.set(name, PARQUET_UNITS[type.unit]);
   for (const [name, unit] of units)
-    reading.warn(
-      undefined,
-      `the column ${quote(name)} holds times in ${UNITS[unit][0]}, which were turned into minutes`,
-    );
+    reading.warnOfFile(`the column ${quote(name)} holds times in ${UNITS[unit][0]}, which were turned into minutes`);
   return new Map(Array.from(units, ([name, unit]) => [name, UNITS[unit][1]]));
 }

@@ -1,5 +1,7 @@
 // The pages in which Parquet stores each column of some rows. A page that refers to a dictionary is left so, and
 // whoever reads it can look at each of the dictionary's values once.
+// hyparquet's public calls give only finished values, which take several times as long. So this uses four of its
+// inner modules, and package.json pins its exact version.
 
 import {
   type ColumnChunk,

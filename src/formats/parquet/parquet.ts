@@ -154,7 +154,7 @@ export async function parquetRows(stream: ByteStream, reading: Reading): Promise
       perMinute: perMinuteIn(metadata, reading),
     };
   });
-  if (stored.length === 0) throw reading.fault(undefined, "expected a table, found no column");
+  if (stored.length === 0) throw reading.fileFault("expected a table, found no column");
   checkLimits(metadata, stored.length, file.byteLength, reading);
   const read = columnBatches({ file, metadata, perMinute }, stored, reading);
   const [names, batches] = range ? [[String(range.name), ...stored], withRange(read, range)] : [stored, read];

@@ -9,8 +9,16 @@ import { counted, quote } from "../../model/errors.js";
 import type { Rounding } from "../../model/option-types.js";
 import { CLOSED, FREE, OPEN } from "../../model/selection.js";
 import { flag } from "../../model/settings.js";
-import type { ArrayKey, Shaped } from "../../model/shapes.js";
-import { ARRAY_AXES, ARRAY_KEYS, isStacked, shapeFault, shapesText, shapeText } from "../../model/shapes.js";
+import {
+  ARRAY_AXES,
+  ARRAY_KEYS,
+  type ArrayKey,
+  isStacked,
+  type Shaped,
+  shapeFault,
+  shapesText,
+  shapeText,
+} from "../../model/shapes.js";
 import { blankFor } from "../../model/stack.js";
 import type { ByteStream } from "../bytes/byte-stream.js";
 import { asShown } from "../decimals.js";
@@ -59,8 +67,7 @@ export async function loneArray(stream: ByteStream, reading: Reading, key = lone
   checkHoldsNumbers(array);
   if (key === "points" && isToldPlanar(reading)) {
     if (array.shape.at(-1) !== 2)
-      throw reading.fault(
-        undefined,
+      throw reading.fileFault(
         `${flag("columns")} names two of its ${array.shape.at(-1)} columns; for all of them, give ${flag("inputFormat", "points")}`,
       );
     reading.obeyed.add("columns");
@@ -71,8 +78,7 @@ export async function loneArray(stream: ByteStream, reading: Reading, key = lone
 /** Gives the arrays of an archive their meanings: by `--columns`, by their names, or for a lone one by the format. */
 export function namedArrays(arrays: readonly NpyArray[], reading: Reading): KeyedArray[] {
   const { columns = {}, inputFormat } = reading.options;
-  const refuse = (cause: string): Error =>
-    reading.fault(undefined, `${cause}; the file has the arrays ${shapesText(arrays)}`);
+  const refuse = (cause: string): Error => reading.fileFault(`${cause}; the file has the arrays ${shapesText(arrays)}`);
   const chosen = parseArrayChoice(columns);
   if (chosen === undefined)
     throw refuse(`${flag("columns")}: expected KEY=NAME,… with keys from ${ARRAY_KEYS.join(", ")}`);
@@ -87,8 +93,7 @@ export function namedArrays(arrays: readonly NpyArray[], reading: Reading): Keye
     if (isKnown || arrays.length === 1)
       found.push(keyed(array, isKnown ? (array.name as ArrayKey) : loneKey(reading), reading));
     else
-      reading.warn(
-        undefined,
+      reading.warnOfFile(
         `the array ${quote(array.name)} is ignored; to use it, give ${flag("columns", `KEY=${array.name}`)}`,
       );
   }
@@ -105,10 +110,7 @@ export function namedArrays(arrays: readonly NpyArray[], reading: Reading): Keye
     if (!(TEXT_KEYS as readonly string[]).includes(array.key))
       checkHoldsNumbers(array, /^(open|closed|costsInc.*|single.*)$/.test(array.key));
     else if (!holdsText(array))
-      throw array.reading.fault(
-        undefined,
-        "expected text; save it with .astype(str), since pickled objects are not read",
-      );
+      throw array.reading.fileFault("expected text; save it with .astype(str), since pickled objects are not read");
   }
   reading.openingHint = `${flag("columns", "openingCosts=NAME")}, for one of ${shapesText(arrays)}`;
   return found;
@@ -116,8 +118,7 @@ export function namedArrays(arrays: readonly NpyArray[], reading: Reading): Keye
 
 function refuseStack({ name, shape, reading }: KeyedArray): Error {
   const cause = `expected one instance, but ${name === reading.name ? "it" : name} has the shape ${shapeText(shape)}, which makes a stack`;
-  return reading.fault(
-    undefined,
+  return reading.fileFault(
     `${cause}; only bound, solve, cover, center, evaluate and verify take one, and in the library readStack`,
   );
 }
@@ -151,7 +152,7 @@ const SIDE_KEYS = {
 export async function readNpyList(stream: ByteStream, reading: Reading, kind: SideKind): Promise<SideList> {
   const array = await loneArray(stream, reading, SIDE_KEYS[kind]);
   if (array.shape.length !== 1 && (array.shape.length !== 2 || kind === "sites"))
-    throw reading.fault(undefined, `expected one dimension, found ${shapeText(array.shape)}`);
+    throw reading.fileFault(`expected one dimension, found ${shapeText(array.shape)}`);
   reading.arrays.push(array);
   const values = await valuesOrBlank(array, reading);
   return { source: reading.name, count: values.length, values, names: [] };
@@ -179,7 +180,7 @@ class Arrays {
     const values = array && (await valuesOrBlank(array, this.reading));
     if (values === undefined || array?.axes) return values;
     if (values.length === 1) return new Float64Array(count).fill(values[0]);
-    throw (array as KeyedArray).reading.fault(undefined, `expected one number, found ${values.length}`);
+    throw (array as KeyedArray).reading.fileFault(`expected one number, found ${values.length}`);
   }
 
   async number(key: (typeof NUMBER_KEYS)[number]): Promise<number | undefined> {
@@ -222,8 +223,7 @@ async function costsIn(arrays: Arrays, reading: Reading): Promise<Draft> {
 /** In one instance the masks are its sites' statuses. A stack reads them, and the order, with each range. */
 async function statusesIn(arrays: Arrays, reading: Reading, facilities: number): Promise<Float64Array | undefined> {
   if (arrays.get("order"))
-    throw reading.fault(
-      undefined,
+    throw reading.fileFault(
       `the array order needs a first axis, as in a stack; for one ordering, give ${flag("order")}`,
     );
   const [open, closed] = [await arrays.list("open"), await arrays.list("closed")];
@@ -232,8 +232,7 @@ async function statusesIn(arrays: Arrays, reading: Reading, facilities: number):
     const marks = [open?.[u] ?? 0, closed?.[u] ?? 0];
     if (marks.every((mark) => mark === 0 || mark === 1) && marks.includes(0))
       return marks[0] ? OPEN : marks[1] ? CLOSED : FREE;
-    throw reading.fault(
-      undefined,
+    throw reading.fileFault(
       `expected masks of true and false, and no site both open and closed, found ${marks.join(" and ")} at site ${u + 1}`,
     );
   });
@@ -242,12 +241,12 @@ async function statusesIn(arrays: Arrays, reading: Reading, facilities: number):
 export async function readArrays(found: readonly KeyedArray[], reading: Reading): Promise<Draft> {
   const used = found.filter((array) => !isReplaced(array, reading));
   for (const array of found.filter((one) => !used.includes(one)))
-    reading.warn(undefined, `the array ${quote(array.name)} has no effect, since an option replaces it`);
+    reading.warnOfFile(`the array ${quote(array.name)} has no effect, since an option replaces it`);
   reading.arrays.push(...used);
   const isStack = reading.arrays.some(isStackedArray);
   // The side files of one instance are checked when they are joined to it.
   const fault = shapeFault(withAxes(isStack ? reading.arrays : used));
-  if (fault !== undefined) throw reading.fault(undefined, fault);
+  if (fault !== undefined) throw reading.fileFault(fault);
   const arrays = new Arrays(used, reading);
   const draft = await costsIn(arrays, reading);
   const { facilities } = draft;
@@ -266,8 +265,7 @@ export async function readArrays(found: readonly KeyedArray[], reading: Reading)
     reading.options.costsIncludeDemand === undefined &&
     isNotAllOne(demands)
   )
-    reading.warn(
-      undefined,
+    reading.warnOfFile(
       "connectionCosts are taken to include the demands; to multiply by them, call that array distances",
     );
 

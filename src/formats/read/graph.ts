@@ -81,7 +81,7 @@ export async function readGraph(stream: ByteStream, reading: Reading): Promise<D
     await reading.platform.pause();
     reading.checkInterrupt();
   }
-  if (costs.includes(Infinity)) reading.warn(undefined, "the graph is not connected; a pair with no path is forbidden");
+  if (costs.includes(Infinity)) reading.warnOfFile("the graph is not connected; a pair with no path is forbidden");
   reading.notes.push(`a pair costs its shortest path; the file's p is ${openCount}`);
   return { shape: "a p-median graph", facilities: vertices, costs, openCount };
 }

@@ -133,7 +133,7 @@ class JsonInstance {
     if (capacities != null && !isWanted) this.reading.warn(this.line, `"capacities" is ignored; ${RESPECT_CAPACITIES}`);
     else if (capacities != null && list?.length !== facilities)
       throw this.fault(
-        `capacities: expected ${counted(facilities, "number")} from 0, one for each facility, or null for no limit`,
+        `capacities: expected ${counted(facilities, "number")} from 0, one for each site, or null for no limit`,
       );
     return {
       capacities: list?.length === facilities ? list : undefined,
@@ -259,7 +259,7 @@ class JsonInstance {
     const facilities =
       openingCosts?.length ?? input.facilityNames?.length ?? (input.coordinates?.facilities?.length ?? 0) / 2;
     if (!(facilities >= 1))
-      throw this.fault("expected openingCosts or facilityNames, which tell how many facilities there are");
+      throw this.fault("expected openingCosts or facilityNames, which tell how many sites there are");
     try {
       const { rate, round } = checkedWeights(input);
       return { facilities, costs: copyDistances(input, facilities), rate, round };
@@ -273,7 +273,7 @@ class JsonInstance {
     rows.forEach((item, v) => {
       const row = this.list(item, `${field}[${v}]`);
       if (row.length !== facilities) {
-        const expected = `${counted(facilities, "cost")}, one for each facility (clients are rows)`;
+        const expected = `${counted(facilities, "cost")}, one for each site (clients are rows)`;
         throw this.fault(`${field}[${v}]: expected ${expected}, found ${row.length}`);
       }
       for (let u = 0; u < facilities; u++) {

@@ -41,12 +41,9 @@ function pointsAt(numbers: Float64Array, from: number, count: number, step: numb
 function withDemands(draft: Draft, demands: Float64Array, reading: Reading): Draft {
   const negative = demands.findIndex((demand) => demand < 0);
   if (negative >= 0)
-    throw reading.fault(
-      undefined,
-      `the demand of client ${negative + 1} is ${demands[negative]}; expected a number from 0`,
-    );
+    throw reading.fileFault(`the demand of client ${negative + 1} is ${demands[negative]}; expected a number from 0`);
   if (!reading.wantsCapacities)
-    reading.warn(undefined, `capacities are ignored; for the published problem, give ${flag("singleSource")}`);
+    reading.warnOfFile(`capacities are ignored; for the published problem, give ${flag("singleSource")}`);
   return { ...draft, includedDemands: demands };
 }
 
@@ -130,7 +127,7 @@ function covering(title: string, isByColumn: boolean): Layout {
 
 const LAYOUTS = {
   coursera: {
-    title: "Coursera's facility location layout",
+    title: "Coursera's site location layout",
     length: ({ a, b }) => 4 * a + 3 * b,
     width: () => 4,
     read: readCoursera,
@@ -185,7 +182,7 @@ function misfit({ title, length }: Layout, body: Body): string {
 export async function readLayout(stream: ByteStream, reading: Reading): Promise<Draft> {
   const layout: Layout = LAYOUTS[reading.options.inputFormat as LayoutName];
   const body = await bodyOf(await reading.whole(stream, "benchmark file"), reading);
-  if (layout.length(body) !== body.numbers.length) throw reading.fault(undefined, misfit(layout, body));
+  if (layout.length(body) !== body.numbers.length) throw reading.fileFault(misfit(layout, body));
   return readAs(layout, body, reading);
 }
 
@@ -201,7 +198,7 @@ export async function readAnyLayout(stream: ByteStream, reading: Reading, second
   if (fitting.length > 0) {
     const choices = fitting.map(([name, { title }]) => `${flag("inputFormat", name)} for ${title}`);
     if (isOrlib) choices.push(`${flag("inputFormat", "orlib")} for OR-Library's own`);
-    throw reading.fault(undefined, `its count of numbers fits several layouts; give ${choices.join(", or ")}`);
+    throw reading.fileFault(`its count of numbers fits several layouts; give ${choices.join(", or ")}`);
   }
   return readOrlib(stream, reading).catch((error) => {
     const likely = isOrlib || error.code !== "BAD_INPUT" ? [] : NAMED.filter(hasItsLines);

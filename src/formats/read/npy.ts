@@ -57,7 +57,7 @@ export async function peekHeader(stream: ByteStream, reading: Reading): Promise<
   const start = await stream.peek(12);
   const version = start[6];
   if (start.length < 12 || latin1(start, 6).slice(1) !== "NUMPY" || version < 1 || version > 3) {
-    throw reading.fault(undefined, "expected the header of a NumPy .npy file of version 1 to 3");
+    throw reading.fileFault("expected the header of a NumPy .npy file of version 1 to 3");
   }
   const view = new DataView(start.buffer, start.byteOffset);
   const length = version === 1 ? 10 + view.getUint16(8, true) : 12 + view.getUint32(8, true);
@@ -67,7 +67,7 @@ export async function peekHeader(stream: ByteStream, reading: Reading): Promise<
   const descriptor = /["']descr["']\s*:\s*(?:["']([^"']*)["']|\[)/.exec(text);
   const order = /["']fortran_order["']\s*:\s*(True|False)/.exec(text);
   const shape = /["']shape["']\s*:\s*\(([\d,L ]*)\)/.exec(text);
-  if (!descriptor || !order || !shape) throw reading.fault(undefined, "the header lacks descr, fortran_order or shape");
+  if (!descriptor || !order || !shape) throw reading.fileFault("the header lacks descr, fortran_order or shape");
   const [, byteOrder, type] = /^([<>|=]?)(.*)$/s.exec(descriptor[1] ?? "structured") as RegExpExecArray;
   return {
     shape: (shape[1].match(/\d+/g) ?? []).map(Number),
@@ -90,22 +90,18 @@ function bytesPerValue({ type }: NpyHeader): number {
 export function checkHoldsNumbers({ type, reading }: NpyArray, isMask = false): void {
   if (Object.hasOwn(GETTERS, type) && (isMask || type !== "b1")) return;
   const pickled = type === "O" ? ", which holds pickled Python objects" : "";
-  throw reading.fault(
-    undefined,
+  throw reading.fileFault(
     `expected floats or integers, found the type ${quote(type)}${pickled}; save it with .astype(float)`,
   );
 }
 
 function endsTooSoon(array: NpyArray, bytes: number): Error {
   const found = Math.max(0, Math.floor(bytes / bytesPerValue(array)));
-  return array.reading.fault(
-    undefined,
-    `the file ends too soon: expected ${sizeOf(array.shape)} numbers, found ${found}`,
-  );
+  return array.reading.fileFault(`the file ends too soon: expected ${sizeOf(array.shape)} numbers, found ${found}`);
 }
 
 function goesOn({ shape, reading }: NpyArray): Error {
-  return reading.fault(undefined, `found more data after the ${sizeOf(shape)} numbers that the header announces`);
+  return reading.fileFault(`found more data after the ${sizeOf(shape)} numbers that the header announces`);
 }
 
 /** Refuses a header that promises more or less than there is, before anything is done on its word. */

@@ -32,7 +32,7 @@ export class NumberScanner {
   /** How many numbers have been read. */
   count = 0;
   /** Says what is missing, if the bytes end too soon. */
-  shortage: () => string = () => "expected the numbers of facilities and clients, found the end of the file";
+  shortage: () => string = () => "expected the numbers of sites and clients, found the end of the file";
   private bytes: Uint8Array = LAST_BLANK;
   private position = 0;
   /** No token that starts before this goes on into the next chunk. */
@@ -211,7 +211,7 @@ export function* readShape(
   total: (m: number, n: number) => number,
 ): Scan<Shape> {
   const sizes: number[] = [];
-  for (const what of ["facilities", "clients"]) {
+  for (const what of ["sites", "clients"]) {
     while (!scanner.readOne()) yield;
     const size = scanner.value;
     if (!Number.isInteger(size) || size < 1) {
@@ -220,7 +220,7 @@ export function* readShape(
     sizes.push(size);
   }
   const [facilities, clients] = sizes;
-  const description = `${facilities} facilities and ${clients} clients`;
+  const description = `${facilities} sites and ${clients} clients`;
   scanner.shortage = (): string =>
     `the file ends too soon: expected ${total(facilities, clients)} numbers for ${description}, found ${scanner.count}`;
   return { facilities, clients, description };

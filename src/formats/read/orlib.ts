@@ -39,13 +39,10 @@ function draftOf(
   const binding = capacities.filter((capacity) => capacity > 0 && capacity < totalDemand).length;
   const negative = demands.findIndex((demand) => demand < 0);
   if (reading.wantsCapacities && negative >= 0)
-    throw reading.fault(
-      undefined,
-      `the demand of client ${negative + 1} is ${demands[negative]}; expected a number from 0`,
-    );
+    throw reading.fileFault(`the demand of client ${negative + 1} is ${demands[negative]}; expected a number from 0`);
   if (binding > 0 && !reading.wantsCapacities) {
     const cause = `${counted(binding, "capacity is", "capacities are")} below the total demand of ${totalDemand}`;
-    reading.warn(undefined, `${cause}; capacities are ignored, so a plan may exceed them; ${RESPECT_CAPACITIES}`);
+    reading.warnOfFile(`${cause}; capacities are ignored, so a plan may exceed them; ${RESPECT_CAPACITIES}`);
   }
   // Libraries without demands fill this field with 0 or with 1, and the capacities with 0 or a word.
   const isTelling =
@@ -98,8 +95,8 @@ function* scanOrlib(scanner: NumberScanner, reading: Reading): Scan<Draft> {
   yield* scanner.expectEnd(head.description);
   if (holmberg.fits && !own.fits) {
     const cause =
-      "its lines fit Holmberg's layout, with all demands and then a row for each facility, and not OR-Library's";
-    throw reading.fault(undefined, `${cause}; give ${flag("inputFormat")} holmberg, or ${flag("inputFormat")} orlib`);
+      "its lines fit Holmberg's layout, with all demands and then a row for each site, and not OR-Library's";
+    throw reading.fileFault(`${cause}; give ${flag("inputFormat")} holmberg, or ${flag("inputFormat")} orlib`);
   }
   return draftOf(head, demands, reading);
 }

@@ -4,8 +4,7 @@ import { counted, quote } from "../../model/errors.js";
 import type { Coordinates } from "../../model/instance.js";
 import { flag } from "../../model/settings.js";
 import type { ByteStream } from "../bytes/byte-stream.js";
-import type { Line } from "../bytes/bytes.js";
-import { bytesOf, utf8 } from "../bytes/bytes.js";
+import { bytesOf, type Line, utf8 } from "../bytes/bytes.js";
 import { filledLines } from "../bytes/lines.js";
 import type { Draft, Reading } from "../reading.js";
 
@@ -50,10 +49,7 @@ export async function* splitPmedcap(stream: ByteStream, reading: Reading): Async
   if (lines.length > 0 || found === 0)
     throw reading.fault(lines.at(-1)?.number, "the file ends in the middle of a problem");
   if (found !== (announced ?? found))
-    throw reading.fault(
-      undefined,
-      `expected ${counted(announced ?? 0, "problem")}, as its first line says, found ${found}`,
-    );
+    throw reading.fileFault(`expected ${counted(announced ?? 0, "problem")}, as its first line says, found ${found}`);
 }
 
 /** Every place is a client and a site. A pair costs its distance, rounded down, whatever the demand. */
@@ -76,7 +72,7 @@ export function readPmedcap(problem: Line, reading: Reading): Draft {
     costs[cell] = placeDistance(distances, Math.floor(cell / places), cell % places);
   reading.notes.push(`distances are rounded down; the file's p is ${openCount}, and its best known cost ${bestKnown}`);
   if (!reading.wantsCapacities)
-    reading.warn(undefined, `capacities are ignored; for the published problem, give ${flag("singleSource")}`);
+    reading.warnOfFile(`capacities are ignored; for the published problem, give ${flag("singleSource")}`);
   return {
     shape: "a capacitated p-median problem",
     facilities: places,

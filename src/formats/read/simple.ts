@@ -11,7 +11,7 @@ function* scanSimple(scanner: NumberScanner, reading: Reading): Scan<Draft> {
   while (!scanner.readOne()) yield;
   const third = scanner.value;
   if (!Number.isInteger(third) || third < 0 || third > facilities) {
-    const expected = `0, or the count to open up to ${facilities}, after the numbers of facilities and clients`;
+    const expected = `0, or the count to open up to ${facilities}, after the numbers of sites and clients`;
     throw reading.fault(scanner.line, `expected ${expected}, found ${third}`);
   }
   const openingCosts = new Float64Array(facilities);
@@ -19,8 +19,8 @@ function* scanSimple(scanner: NumberScanner, reading: Reading): Scan<Draft> {
     while (!scanner.readOne()) yield;
     const number = scanner.value;
     if (number !== u + 1) {
-      const hint = u > 0 ? `; facility ${u} should have exactly ${clients} costs` : "";
-      throw reading.fault(scanner.line, `expected the facility number ${u + 1}, found ${number}${hint}`);
+      const hint = u > 0 ? `; site ${u} should have exactly ${clients} costs` : "";
+      throw reading.fault(scanner.line, `expected the site number ${u + 1}, found ${number}${hint}`);
     }
     while (!scanner.read("number", openingCosts, u, 1)) yield;
     while (!scanner.read("cost", costs, u, clients, facilities)) yield;

@@ -37,7 +37,7 @@ function roundingOf(header: Map<string, string>, reading: Reading): Rounding {
   const type = header.get("EDGE_WEIGHT_TYPE") ?? "";
   if (Object.hasOwn(ROUNDING_OF_TYPE, type)) return ROUNDING_OF_TYPE[type];
   const cause = `expected TSPLIB's EDGE_WEIGHT_TYPE to be EUC_2D, CEIL_2D, ATT or GEO, found ${type ? quote(type) : "none"}`;
-  throw reading.fault(undefined, `${cause}; write its distances as a CSV matrix`);
+  throw reading.fileFault(`${cause}; write its distances as a CSV matrix`);
 }
 
 /** Distances by a formula of TSPLIB's own need a matrix, and their places serve only the map. */
@@ -88,7 +88,7 @@ export async function readTsplib(stream: ByteStream, reading: Reading): Promise<
   const round = reading.options.round ?? roundingOf(header, reading);
   const stated = header.get("DIMENSION");
   if (names.length === 0 || (stated !== undefined && Number(stated) !== names.length))
-    throw reading.fault(undefined, `expected ${stated ?? "some"} nodes with coordinates, found ${names.length}`);
+    throw reading.fileFault(`expected ${stated ?? "some"} nodes with coordinates, found ${names.length}`);
   if (reading.options.round === undefined)
     reading.notes.push(
       `its header rounds distances as ${flag("round")} ${round} does; another ${flag("round")} overrules that`,

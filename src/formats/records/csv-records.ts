@@ -2,8 +2,9 @@
 
 import { parse } from "csv-parse/browser/esm/sync";
 import { RULE_FIELDS, ruleFields, ruleIn } from "../../model/count.js";
-import { DualocError, quote } from "../../model/errors.js";
+import { badInput, DualocError, quote } from "../../model/errors.js";
 import { clientName, facilityName, type InstanceData, UNSERVED } from "../../model/instance.js";
+import { fieldsOf } from "../../model/record-fields.js";
 import { asResult, type Result } from "../../model/result.js";
 import { resolveFixings } from "../../model/selection.js";
 import { fromText } from "../table/labels.js";
@@ -11,31 +12,9 @@ import type { StoredRecord } from "./codec.js";
 
 type RecordCells = Record<string, string | undefined>;
 
-const NUMBERS = [
-  "version",
-  "facilities",
-  "clients",
-  "bound",
-  "upperBound",
-  "gap",
-  "openingCost",
-  "servingCost",
-  ...RULE_FIELDS,
-  "unservedDemand",
-  "unservedCost",
-  "lpGap",
-  "orderings",
-  "sweeps",
-  "nodes",
-  "coveredDemand",
-  "coveredShare",
-  "meanDistance",
-  "farthestDistance",
-  "reference",
-  "boundToReference",
-  "planToReference",
-];
-const TEXTS = ["instance", "method", "status", "stoppedBy", "fingerprint", "identity", "farthestClient", "scenario"];
+const isOwnField = (name: string): boolean => !/Seconds$|^error|^options$/.test(name);
+const NUMBERS = fieldsOf("whole", "real", "figure", "whole figure").filter(isOwnField);
+const TEXTS = fieldsOf("text").filter(isOwnField);
 
 /** Names are joined by semicolons, and may hold some themselves, so the longest name that fits is taken. */
 function positionsOf(text: string, count: number, nameOf: (position: number) => string, column: string): number[] {
@@ -72,8 +51,7 @@ function withPositions(record: Result, cells: RecordCells, instance: InstanceDat
     ["fixedOpen", record.options.open],
     ["fixedClosed", record.options.closed],
   ] as const)
-    if (cells[column] !== asked?.join(";"))
-      throw new DualocError("BAD_INPUT", `the record's ${column} is not what its options say`);
+    if (cells[column] !== asked?.join(";")) throw badInput(`the record's ${column} is not what its options say`);
   if (assignment) whole.assignment = facilities(assignment, "assignment");
   if (record.unservedDemand !== undefined)
     whole.unserved = unserved

@@ -1,6 +1,7 @@
 // Records as Parquet: the columns of the CSV, each with its type.
 
 import { parquetWriteBuffer } from "hyparquet-writer";
+import { FIELD_TYPES, type FieldName } from "../../model/record-fields.js";
 import type { OutputCell } from "../../model/served.js";
 import type { ByteStream } from "../bytes/byte-stream.js";
 import { bytesOf } from "../bytes/bytes.js";
@@ -9,12 +10,18 @@ import type { Reading } from "../reading.js";
 import { asText } from "../table/labels.js";
 import { csvLine } from "../write/csv.js";
 
-const WHOLE = /^(version|facilities|clients|orderings|sweeps|nodes|m(in|ax)Open)$/;
-const REAL = /([bB]ound|[gG]ap|Cost|Seconds|Demand|Share|Distance|[rR]eference)$/;
+const TYPES = {
+  whole: "INT64",
+  "whole figure": "INT64",
+  real: "DOUBLE",
+  figure: "DOUBLE",
+  text: "STRING",
+  list: "STRING",
+} as const;
 
-export function parquetBytes(names: readonly string[], rows: readonly OutputCell[][]): Uint8Array {
+export function parquetBytes(names: readonly FieldName[], rows: readonly OutputCell[][]): Uint8Array {
   const columnData = names.map((name, column) => {
-    const type = WHOLE.test(name) ? "INT64" : REAL.test(name) ? "DOUBLE" : "STRING";
+    const type = TYPES[FIELD_TYPES[name]];
     const typed = (cell: OutputCell): unknown => (cell === undefined ? null : type === "INT64" ? BigInt(cell) : cell);
     return { name, type, data: rows.map((cells) => typed(cells[column])) } as const;
   });

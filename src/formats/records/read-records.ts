@@ -2,8 +2,7 @@ import { DualocError, messageOf } from "../../model/errors.js";
 import { asResult } from "../../model/result.js";
 import { flag } from "../../model/settings.js";
 import { ByteStream } from "../bytes/byte-stream.js";
-import type { Line } from "../bytes/bytes.js";
-import { bytesOf, concatenated, latin1, utf8 } from "../bytes/bytes.js";
+import { bytesOf, concatenated, type Line, latin1, utf8 } from "../bytes/bytes.js";
 import { decodeDeclared } from "../bytes/decode.js";
 import { splitLines } from "../bytes/lines.js";
 import { MAX_JSON } from "../limits.js";
@@ -51,7 +50,7 @@ async function* csvRecords(lines: AsyncIterable<Line>, reading: Reading): AsyncG
       throw error instanceof DualocError ? error : reading.fault(line, `expected records: ${messageOf(error)}`);
     }
   }
-  if (count === 0) throw reading.fault(undefined, "expected a record, found none");
+  if (count === 0) throw reading.fileFault("expected a record, found none");
 }
 
 /** The records of a file: CSV or lines of JSON as we write them, or one record or an array laid out over many lines. */
@@ -80,6 +79,6 @@ export async function* readRecords(reading: Reading, bytes = reading.open()): As
     }
   }
   const whole = spread.length > 0 ? [await parseJson(concatenated(spread), 1, reading)].flat() : [];
-  if (count + whole.length === 0) throw reading.fault(undefined, "expected a record, found none");
+  if (count + whole.length === 0) throw reading.fileFault("expected a record, found none");
   for (const value of whole) yield asResult(value, reading.name);
 }

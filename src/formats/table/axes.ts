@@ -89,7 +89,7 @@ export function findAxes(table: Table, columns: TableColumns): Axes {
     );
   }
   if (columns.has("z") && toldAxes.length === 0) {
-    const fix = `remove it, or give ${flag("inputFormat")} matrix if these are facilities`;
+    const fix = `remove it, or give ${flag("inputFormat")} matrix if these are sites`;
     throw table.reading.fault(header.line, `points have two coordinates, but there is a column z; ${fix}`);
   }
   const isPlainlyPlanar =
@@ -138,9 +138,9 @@ export function settleKind(
       system === NO_SYSTEM
         ? "it states no coordinate system"
         : `its coordinate system ${quote(system.name)} is not known`;
-    reading.warn(undefined, `${fact}, so its coordinates were taken for a plane; ${choice}`);
+    reading.warnOfFile(`${fact}, so its coordinates were taken for a plane; ${choice}`);
   } else if (lookLikeDegrees(xs.toArray(), ys.toArray())) {
-    reading.warn(undefined, `x and y look like degrees, but were taken for a plane; ${choice}`);
+    reading.warnOfFile(`x and y look like degrees, but were taken for a plane; ${choice}`);
   }
   return "planar";
 }

@@ -180,7 +180,7 @@ async function* separatedRows(
   const unskipped = (some: Row[]): Row[] => (skipped > 0 ? some.filter(({ line }) => line > skipped) : some);
 
   for await (const text of decodeText(stream, reading)) {
-    if (text.includes("\0")) throw reading.fault(undefined, "expected text, found zero bytes");
+    if (text.includes("\0")) throw reading.fileFault("expected text, found zero bytes");
     for (let at = 0; at < text.length; ) {
       // Never between the halves of a surrogate pair.
       const end = at + PIECE + +((text.codePointAt(at + PIECE - 1) ?? 0) > 0xffff);

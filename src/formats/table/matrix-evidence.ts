@@ -95,7 +95,7 @@ class Evidence {
     }
     const label = this.label(numbered[0]);
     const fix = optionText("columns", { ...(layout.hasLabels && { client: this.label(0) }), name: label });
-    const cause = `the column ${quote(label)} looks like a numbering, not like a facility's costs`;
+    const cause = `the column ${quote(label)} looks like a numbering, not like a site's costs`;
     if (!this.isStated)
       throw table.reading.fault(
         this.columns.header.line,

@@ -184,7 +184,7 @@ function layoutAsTold(table: Table, { header, told, width }: TableColumns): Matr
     )
       throw table.reading.fault(
         header.line,
-        `it is read as a matrix, which has no column for the ${role}; for pairs, name the client, the facility and the cost`,
+        `it is read as a matrix, which has no column for the ${role}; for pairs, name the client, the site and the cost`,
       );
     table.noteRole(optionName(role), cells[column]);
     cells[column] = column === names ? role : role === "name" ? LEFT_OUT : optionName(role);

@@ -124,7 +124,7 @@ class MatrixCells {
 
   private isLeftOut(role: Role | undefined, what: string, label: Cell | undefined, line: number): boolean {
     const kind = role === "total" ? "a total" : isLeastLoad(label) ? "a least load" : undefined;
-    if (kind) this.table.reading.warn(line, `left out the ${what} ${quote(label)}: ${kind} is no client or facility`);
+    if (kind) this.table.reading.warn(line, `left out the ${what} ${quote(label)}: ${kind} is no client or site`);
     return kind !== undefined;
   }
 
@@ -162,15 +162,13 @@ function findOrientation(
   const byColumns = columns.opening ?? rows.demand;
   const told = reading.options.rows;
   if (byRows && byColumns)
-    throw reading.fault(
-      undefined,
-      "the opening costs and the demands run the same way, but one is for facilities and one for clients",
+    throw reading.fileFault(
+      "the opening costs and the demands run the same way, but one is for sites and one for clients",
     );
   if (byRows || byColumns) {
     const reason = `as the ${(rows.opening ?? columns.opening) ? "opening costs" : "demands"} show`;
     if (told === (byRows ? "clients" : "facilities"))
-      throw reading.fault(
-        undefined,
+      throw reading.fileFault(
         `${flag("rows")} ${told} cannot be: the rows are ${byRows ? "facilities" : "clients"}, ${reason}`,
       );
     return [byRows !== undefined, reason];
@@ -190,10 +188,7 @@ function findOrientation(
   const shown = lead("facilities") || -lead("clients") || lead("facilities", caseless) || -lead("clients", caseless);
   if (shown !== 0) return [shown > 0, "as the names in the other file show"];
   if (corner === "facility")
-    reading.warn(
-      header?.line,
-      `took the rows for facilities, because their column is labelled ${quote(header?.cells[0])}`,
-    );
+    reading.warn(header?.line, `took the rows for sites, because their column is labelled ${quote(header?.cells[0])}`);
   return [corner === "facility", corner === "client" || corner === "facility" ? "as their label says" : undefined];
 }
 
@@ -211,7 +206,7 @@ function settleDiagonal({ rows, columns, values }: MatrixCells, { numbers, readi
   )
     return;
   for (const cell of cells) values.set(cell, 0);
-  reading.warn(undefined, "read the dashes where a place meets itself as 0; to forbid those pairs, write inf");
+  reading.warnOfFile("read the dashes where a place meets itself as 0; to forbid those pairs, write inf");
 }
 
 /** One facility is no problem to solve, so a lone column is more likely some other list. */
@@ -223,11 +218,8 @@ function refuseLoneColumn({ rows, columns }: MatrixCells, { header }: MatrixLayo
     options.rows ??
     (typeof given === "object" ? given.count === 1 || undefined : undefined);
   if (columns.count > 1 || isMeant || options.inputFormat === "matrix" || roleOf(header?.cells[0]) === "client") return;
-  const fix = `write a row for each client and a column for each facility; or if there is one facility, give ${flag("rows")} clients`;
-  throw reading.fault(
-    undefined,
-    `it has a single column of ${counted(rows.count, "number")}, which is no matrix; ${fix}`,
-  );
+  const fix = `write a row for each client and a column for each site; or if there is one site, give ${flag("rows")} clients`;
+  throw reading.fileFault(`it has a single column of ${counted(rows.count, "number")}, which is no matrix; ${fix}`);
 }
 
 /** A total under a label that we do not know would be served as one more client. */
@@ -243,8 +235,7 @@ function warnOfHiddenTotal({ values, rows, columns }: MatrixCells, reading: Read
   const isRow = lastIsSum(rows.count, columns.count, (row, column) => values.get(row * columns.count + column));
   const isColumn = lastIsSum(columns.count, rows.count, (column, row) => values.get(row * columns.count + column));
   if (!isRow && !isColumn) return;
-  reading.warn(
-    undefined,
+  reading.warnOfFile(
     `the last ${isRow ? "row" : "column"} is the sum of the others, but was kept; if it is a total, label it Total`,
   );
 }
@@ -258,7 +249,7 @@ export async function readMatrix(table: Table, told?: TableColumns): Promise<Dra
   const matrix = new MatrixCells(layout, table, await checkIsMatrix(table, layout));
   await table.visitRows((row) => matrix.addRow(row));
   const { rows, columns, values } = matrix;
-  if (values.length === 0) throw reading.fault(undefined, "expected a matrix of costs, found none");
+  if (values.length === 0) throw reading.fileFault("expected a matrix of costs, found none");
   table.settle();
   refuseLoneColumn(matrix, layout, reading);
   if (numbers.dashes > 0) settleDiagonal(matrix, table);
@@ -268,9 +259,8 @@ export async function readMatrix(table: Table, told?: TableColumns): Promise<Dra
   noteOrientation(reading, isTransposed, reason);
   const [clients, facilities] = isTransposed ? [columns, rows] : [rows, columns];
   if (clients.handling ?? (reading.wantsCapacities ? clients.capacities : undefined))
-    throw reading.fault(
-      undefined,
-      `the ${clients.handling ? "handling costs" : "capacities"} run along the clients; expected one for each facility`,
+    throw reading.fileFault(
+      `the ${clients.handling ? "handling costs" : "capacities"} run along the clients; expected one for each site`,
     );
   const costs = reading.matrix(undefined, facilities.count, clients.count);
   const [rowStride, columnStride] = isTransposed ? [1, rows.count] : [columns.count, 1];

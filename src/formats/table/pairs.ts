@@ -141,7 +141,7 @@ class PairList {
 
   private addFacility(row: Row, layout: PairLayout, table: Table): number {
     const known = this.facilities.names.length;
-    const u = this.facilities.placeCell(row.cells[layout.facility], table.nameAt(row, layout.facility, "a facility"));
+    const u = this.facilities.placeCell(row.cells[layout.facility], table.nameAt(row, layout.facility, "a site"));
     for (let i = 0; u === known && i < layout.aliases.length; i++) {
       this.aliases[i] ??= [];
       this.aliases[i].push(String(row.cells[layout.aliases[i]]));
@@ -176,7 +176,7 @@ class PairList {
     const { names } = end === 0 ? this.clients : this.facilities;
     const gathered = this.gather(values.toArray(), end, what, reading);
     const lacking = gathered.findIndex(Number.isNaN);
-    if (lacking >= 0) throw reading.fault(undefined, `no row gives the ${what} of ${quote(names[lacking])}`);
+    if (lacking >= 0) throw reading.fileFault(`no row gives the ${what} of ${quote(names[lacking])}`);
     return gathered;
   }
 
@@ -197,8 +197,7 @@ class PairList {
     const lengths = this.distances.toArray();
     const missing = lengths.filter((length, i) => Number.isNaN(length) && costs[i] < Infinity).length;
     if (missing > 0)
-      reading.warn(
-        undefined,
+      reading.warnOfFile(
         `${counted(missing, "pair has", "pairs have")} a cost and no distance, which is beyond any limit`,
       );
     const [client, facility] = this.ends.map((end) => end.toArray());
@@ -224,8 +223,7 @@ function settleLoops(pairs: PairList, { header }: TableColumns, reading: Reading
     if (loops.length > 0) reading.notes.push("a place serves itself at 0, as pgRouting means it");
   } else if (2 * loops.length > pairs.facilities.names.length) {
     const names = someNames(loops.map(([v]) => pairs.clients.names[v]));
-    reading.warn(
-      undefined,
+    reading.warnOfFile(
       `${counted(loops.length, "name stands", "names stand")} at both ends, but no row pairs a place with itself, so none can serve itself: ${names}; if they can, add those rows with the cost 0`,
     );
   }
@@ -249,10 +247,7 @@ export async function readPairs(table: Table, columns: TableColumns, isGuess = f
 
   for (const alike of [pairs.clients.lookalikes(), pairs.facilities.lookalikes()]) {
     if (alike)
-      reading.warn(
-        undefined,
-        `took ${alike.map(quote).join(" and ")} for two places; if they are one, spell them alike`,
-      );
+      reading.warnOfFile(`took ${alike.map(quote).join(" and ")} for two places; if they are one, spell them alike`);
   }
   const facilityNames = pairs.facilities.names;
   const demands = layout.demand >= 0 ? pairs.gatherAll(pairs.demands, 0, "demand", reading) : undefined;

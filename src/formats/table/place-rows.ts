@@ -162,13 +162,11 @@ export class PlaceRows {
     const named = new Set([...table.reading.namesOf("facilities"), ...table.reading.namesOf("clients")]);
     const unclear = repeated.find((name) => named.has(name));
     if (unclear !== undefined)
-      throw table.reading.fault(
-        undefined,
+      throw table.reading.fileFault(
         `the name ${quote(unclear)} appears twice, and another file refers to it; give each its own`,
       );
     const what = `${counted(repeated.length, "name comes", "names come")} more than once: ${someNames(repeated)}`;
-    table.reading.warn(
-      undefined,
+    table.reading.warnOfFile(
       `${what}; each row is a place of its own, and the later ones are numbered, as in ${quote(`${repeated[0]} (2)`)}`,
     );
     return lists.map((rows) => picked(names, rows));
@@ -252,6 +250,6 @@ export class PlaceRows {
     const kind = roleOf(cell);
     if (kind === "client" || kind === "facility") return kind;
     if (isEmpty(cell) || /^both$/i.test(String(cell))) return undefined;
-    throw this.table.reading.fault(row.line, `expected the type client, facility or both, found ${shownCell(cell)}`);
+    throw this.table.reading.fault(row.line, `expected the type client, site or both, found ${shownCell(cell)}`);
   }
 }

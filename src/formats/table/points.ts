@@ -2,8 +2,7 @@
 
 import { placesAt } from "../../costs/assemble.js";
 import { counted, someNames } from "../../model/errors.js";
-import type { Coordinates } from "../../model/instance.js";
-import { clientName, facilityName } from "../../model/instance.js";
+import { type Coordinates, clientName, facilityName } from "../../model/instance.js";
 import { canonical, caseless, respelled } from "../../model/names.js";
 import { flag } from "../../model/settings.js";
 import { pick, positionsWhere, toList } from "../../runtime/memory.js";
@@ -11,8 +10,7 @@ import { coordinatesFrom, differentSystems, inOneSystem } from "../gis/places.js
 import { findStrays } from "../gis/strays.js";
 import type { PlaceList } from "../gis/system.js";
 import type { NumberList } from "../number-list.js";
-import type { Draft, Reading, SideKind, SideList } from "../reading.js";
-import { SIDE_VALUES } from "../reading.js";
+import { type Draft, type Reading, SIDE_VALUES, type SideKind, type SideList } from "../reading.js";
 import { orChoose, type TableColumns } from "./columns.js";
 import { findEnds, unclearPairs } from "./ends.js";
 import { areUnique } from "./names.js";
@@ -71,8 +69,7 @@ function warnOfStrays(draft: Draft, { kind, clients, facilities }: Coordinates, 
   const names = [...new Set(strays.map((i) => (i < count ? clientName(draft, i) : facilityName(draft, i - count))))];
   if (names.length === 0) return;
   const causes = kind === "geographic" ? "a failed geocode, or latitude and longitude swapped" : "a slip in x or y";
-  reading.warn(
-    undefined,
+  reading.warnOfFile(
     `${counted(names.length, "place lies", "places lie")} far from all others: ${someNames(names)}; look for ${causes}`,
   );
 }
@@ -104,7 +101,7 @@ export async function readPoints(table: Table, columns: TableColumns): Promise<D
   const siteRows = rowsWhere(places, isSite);
   const sites = clients.length === lines.length && siteRows.length === lines.length ? clients : siteRows;
   const idle = rowsWhere(places, (row) => !isClient(row) && !isSite(row));
-  if (clients.length === 0) throw reading.fault(undefined, "no row is a client; give some a demand");
+  if (clients.length === 0) throw reading.fileFault("no row is a client; give some a demand");
   if (sites.length === 0 && !elsewhere) throw noSites(named, table);
   if (idle.length > 0)
     reading.warn(lines[idle[0]], `left out ${counted(idle.length, "row")} with neither a demand nor an opening cost`);
@@ -143,10 +140,9 @@ export async function readPoints(table: Table, columns: TableColumns): Promise<D
 }
 
 function noSites(named: Set<string>, { reading }: Table): Error {
-  if (named.size === 0) return reading.fault(undefined, "no row is a facility; give some an opening cost");
+  if (named.size === 0) return reading.fileFault("no row is a site; give some an opening cost");
   const fix = `spell the names alike, or give ${flag("facilities")} FILE with the sites' own coordinates`;
-  return reading.fault(
-    undefined,
+  return reading.fileFault(
     `no row has one of the ${counted(named.size, "name")} of the sites: ${someNames([...named])}; ${fix}`,
   );
 }

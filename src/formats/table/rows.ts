@@ -66,7 +66,7 @@ export class Table {
       table.waiting = table.waiting.concat(step.value);
     }
     table.preview.push(...table.waiting.splice(0, PREVIEW_ROWS));
-    if (table.preview.length === 0) throw reading.fault(undefined, "expected a table, found no cell with content");
+    if (table.preview.length === 0) throw reading.fileFault("expected a table, found no cell with content");
     dropCommentSign(table.preview);
     if (!isPlain && !source.schema) joinHeaderRows(table.preview);
     return table;

@@ -1,4 +1,5 @@
 import { quote } from "../../model/errors.js";
+import { meaningOf } from "../../model/questions.js";
 import { CLOSED, FREE, OPEN } from "../../model/selection.js";
 import { NumberList } from "../number-list.js";
 import type { SiteLists } from "../reading.js";
@@ -97,7 +98,7 @@ export class SiteColumns {
     this.capacity = isUsed ? (columns?.take(table, "capacity") ?? -1) : rival === undefined ? found : -1;
     this.handling = columns?.take(table, "handling") ?? -1;
     this.isStatusTold = columns?.told.has("status") === true;
-    const isSought = this.isStatusTold || (options.method === "evaluate" && !options.open);
+    const isSought = this.isStatusTold || (meaningOf(options.method).closesTheRest === true && !options.open);
     this.status = (isSought ? columns?.take(table, "status") : columns?.candidates(["status"])[0]) ?? -1;
     this.isStatusSought = isSought;
     this.statusLabel = String(columns?.labelOf(this.status));

@@ -1,7 +1,6 @@
 import { positions, toList } from "../../runtime/memory.js";
 import { NumberList } from "../number-list.js";
-import type { SideKind, SideList } from "../reading.js";
-import { SIDE_VALUES } from "../reading.js";
+import { SIDE_VALUES, type SideKind, type SideList } from "../reading.js";
 import { filledCount, isEmpty, type Row, widthOf } from "./cells.js";
 import { orChoose, TableColumns } from "./columns.js";
 import { holdsNumbers } from "./ends.js";
@@ -124,7 +123,7 @@ export async function readValueList(table: Table, kind: SideKind, told?: TableCo
     for (const [i, column] of layout.names.entries())
       names[i].push(
         i === 0
-          ? table.nameAt(row, column, kind === "demand" ? "a client" : "a facility")
+          ? table.nameAt(row, column, kind === "demand" ? "a client" : "a site")
           : unguard(String(row.cells[column])),
       );
     if (kind === "demand") numbers.readRequired(row, layout.value, values, "a demand from 0", 0);
@@ -134,7 +133,7 @@ export async function readValueList(table: Table, kind: SideKind, told?: TableCo
     reading.checkSize(row.line, lines.push(row.line), 1);
   });
   table.settle();
-  if (lines.length === 0) throw reading.fault(undefined, "expected rows below the header, found none");
+  if (lines.length === 0) throw reading.fileFault("expected rows below the header, found none");
   // Order lines repeat a client's name, and are summed when they are joined.
   const unique = kind === "demand" ? names : names.filter(areUnique);
   const first = new NameList();

@@ -1,9 +1,8 @@
 // Who is served from where: as rows of a table, or as a UflLib solution.
 
-import { DualocError } from "../../model/errors.js";
+import { writeFailed } from "../../model/errors.js";
 import { clientName, facilityName, UNSERVED } from "../../model/instance.js";
-import type { Delivery, OutputCell, Served } from "../../model/served.js";
-import { siteCells, sitesOf } from "../../model/served.js";
+import { type Delivery, type OutputCell, type Served, siteCells, sitesOf } from "../../model/served.js";
 import { asText } from "../table/labels.js";
 import { csvLine } from "./csv.js";
 
@@ -52,9 +51,6 @@ export function assignmentRows(served: Served, instance?: string): string[] {
 /** UflLib's solution file: each client's facility, from 0, and then the total cost. */
 export function optText({ assignment, deliveries }: Served, cost: number, path: string): string {
   if (deliveries.length > assignment.length)
-    throw new DualocError(
-      "WRITE_FAILED",
-      `${path}: the plan splits clients, which this format cannot say; name a .csv or .xlsx file`,
-    );
+    throw writeFailed(`${path}: the plan splits clients, which this format cannot say; name a .csv or .xlsx file`);
   return `${assignment.join(" ")} ${cost}\n`;
 }

@@ -72,8 +72,8 @@ export function* legend(
     JSON.stringify(name)
       .replace(/[^ -~]/g, unicodeEscape)
       .slice(0, 200);
-  yield `${comment} ${capacities ? "Capacitated" : "Uncapacitated"} facility location: xU opens facility U, and yV_U serves client V from it.\n`;
+  yield `${comment} ${capacities ? "Capacitated" : "Uncapacitated"} site location: xU opens site U, and yV_U serves client V from it.\n`;
   if (unservedCosts) yield `${comment} sV leaves client V unserved.\n`;
-  for (const [u, name] of facilityNames.entries()) yield `${comment} facility ${u + 1} is ${escaped(name)}\n`;
+  for (const [u, name] of facilityNames.entries()) yield `${comment} site ${u + 1} is ${escaped(name)}\n`;
   for (const [v, name] of clientNames.entries()) yield `${comment} client ${v + 1} is ${escaped(name)}\n`;
 }

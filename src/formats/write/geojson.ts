@@ -1,6 +1,6 @@
 // A plan for a GIS.
 
-import { DualocError } from "../../model/errors.js";
+import { writeFailed } from "../../model/errors.js";
 import { type Attributes, type Coordinates, UNSERVED } from "../../model/instance.js";
 import { type OutputCell, type Served, siteCells, sitesOf, siteTitles, wholeClients } from "../../model/served.js";
 import type { Feature } from "../gis/features.js";
@@ -65,10 +65,7 @@ function* featuresOf(served: Served, coordinates: Coordinates): Generator<Featur
 export function* geoJsonText(served: Served, path: string): Generator<string> {
   const { coordinates } = served;
   if (coordinates === undefined)
-    throw new DualocError(
-      "WRITE_FAILED",
-      `${path}: GeoJSON needs coordinates, and the instance has none; name a .csv or .xlsx file`,
-    );
+    throw writeFailed(`${path}: GeoJSON needs coordinates, and the instance has none; name a .csv or .xlsx file`);
   const { system, kind } = coordinates;
   // Without a word to the contrary, programs take coordinates for degrees.
   const crs = system ? { type: "name", properties: { name: system } } : kind === "planar" ? null : undefined;

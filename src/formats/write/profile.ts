@@ -1,46 +1,34 @@
 // A profile as CSV: a row for each method.
 
-import type { Profile } from "../../model/profile.js";
+import type { MethodProfile, Profile } from "../../model/profile.js";
+import type { OutputCell } from "../../model/served.js";
 import { asText } from "../table/labels.js";
 import { csvLine } from "./csv.js";
 
-const PHASES = ["sort", "ascent", "check", "plan"] as const;
+const COLUMNS: Record<string, (method: MethodProfile, profile: Profile) => OutputCell> = {
+  instance: (_, { instance }) => asText(instance),
+  method: ({ label }) => asText(label),
+  facilities: (_, { facilities }) => facilities,
+  clients: (_, { clients }) => clients,
+  bound: ({ bound }) => bound,
+  upperBound: ({ upperBound }) => upperBound,
+  seconds: ({ seconds }) => seconds.median,
+  minSeconds: ({ seconds }) => seconds.min,
+  maxSeconds: ({ seconds }) => seconds.max,
+  readSeconds: (_, { read }) => read.median,
+  sortSeconds: ({ phases }) => phases.sort?.median,
+  ascentSeconds: ({ phases }) => phases.ascent?.median,
+  checkSeconds: ({ phases }) => phases.check?.median,
+  planSeconds: ({ phases }) => phases.plan?.median,
+  orderingsPerSecond: ({ orderingsPerSecond }) => orderingsPerSecond,
+  updatesPerSecond: ({ updatesPerSecond }) => updatesPerSecond,
+  reference: ({ reference }) => reference,
+  boundToReference: ({ boundToReference }) => boundToReference,
+  planToReference: ({ planToReference }) => planToReference,
+};
 
-export const PROFILE_HEADER = csvLine([
-  ...[
-    "instance",
-    "method",
-    "facilities",
-    "clients",
-    "bound",
-    "upperBound",
-    "seconds",
-    "minSeconds",
-    "maxSeconds",
-    "readSeconds",
-  ],
-  ...PHASES.map((phase) => `${phase}Seconds`),
-  ...["orderingsPerSecond", "updatesPerSecond", "reference", "boundToReference", "planToReference"],
-]);
+export const PROFILE_HEADER = csvLine(Object.keys(COLUMNS));
 
-export function profileRows({ instance, facilities, clients, read, methods }: Profile): string {
-  const rows = methods.map(
-    ({ label, bound, upperBound, seconds, phases, orderingsPerSecond, updatesPerSecond, ...own }) => [
-      ...[
-        asText(instance),
-        label,
-        facilities,
-        clients,
-        bound,
-        upperBound,
-        seconds.median,
-        seconds.min,
-        seconds.max,
-        read.median,
-      ],
-      ...PHASES.map((phase) => phases[phase]?.median),
-      ...[orderingsPerSecond, updatesPerSecond, own.reference, own.boundToReference, own.planToReference],
-    ],
-  );
-  return rows.map(csvLine).join("");
+export function profileRows(profile: Profile): string {
+  return profile.methods.map((method) => csvLine(Object.values(COLUMNS).map((cell) => cell(method, profile)))).join("");
 }

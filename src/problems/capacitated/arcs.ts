@@ -41,7 +41,7 @@ export class Arcs {
   /** Lists the pairs below the limits. */
   list(open: readonly number[]): void {
     const { first, limit, siteOf } = this;
-    const { instance, dearest, sizes, rooms, isSingleSource } = this.problem;
+    const { instance, dearest, demandUnits, capacityUnits, isSingleSource } = this.problem;
     const finder = finderOf(scopeWith(instance, open));
     this.open = open;
     for (const [site, u] of open.entries()) siteOf[u] = site;
@@ -58,7 +58,7 @@ export class Arcs {
         site[at] = siteOf[u];
         client[at] = v;
         cost[at] = finder.cost[i];
-        at += +(!isSingleSource || sizes[v] <= rooms[u]);
+        at += +(!isSingleSource || demandUnits[v] <= capacityUnits[u]);
       }
       site[at] = open.length;
       client[at] = v;

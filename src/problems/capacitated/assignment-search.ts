@@ -1,6 +1,6 @@
+import type { Control } from "../../runtime/control.js";
 import type { Random } from "../../runtime/random.js";
-import type { Control, Steps } from "../../runtime/steps.js";
-import { CELLS_PER_STEP } from "../../runtime/steps.js";
+import { CELLS_PER_STEP, type Steps } from "../../runtime/steps.js";
 import { ArcLists } from "./arcs.js";
 import type { CapacitatedProblem } from "./problem.js";
 import type { Transport } from "./transport.js";
@@ -68,18 +68,18 @@ export class AssignmentSearch {
   /** Gives each client the arc that carries most of it. Arcs that only stand in for others are put out of reach. */
   private begin(unitPenalty: number): boolean {
     const { arcs, flow, facilityPrice } = this.transport;
-    const { sizes, rooms } = this.problem;
+    const { demandUnits, capacityUnits } = this.problem;
     const { open, first, site } = arcs;
     this.used.clear(open.length + 1, arcs.count);
     for (const [j, u] of open.entries()) {
-      this.spare[j] = rooms[u];
+      this.spare[j] = capacityUnits[u];
       this.penalty[j] = facilityPrice[u] + unitPenalty;
     }
     this.spare[open.length] = Infinity;
     this.penalty[open.length] = 0;
     this.isStale.fill(1);
     this.tolerance = 0;
-    for (let v = 0; v < sizes.length; v++) {
+    for (let v = 0; v < demandUnits.length; v++) {
       let most = first[v];
       for (let arc = most; arc < first[v + 1]; arc++) {
         if (flow[arc] > flow[most]) most = arc;
@@ -87,8 +87,8 @@ export class AssignmentSearch {
       }
       this.arcOf[v] = most;
       this.used.add(site[most], most);
-      this.spare[site[most]] -= sizes[v];
-      this.tolerance += 1e-12 * (Math.abs(arcs.cost[most]) + unitPenalty * sizes[v]);
+      this.spare[site[most]] -= demandUnits[v];
+      this.tolerance += 1e-12 * (Math.abs(arcs.cost[most]) + unitPenalty * demandUnits[v]);
     }
     return this.tolerance < Infinity;
   }
@@ -114,27 +114,29 @@ export class AssignmentSearch {
   /** Makes the best move that begins by taking a client off this arc: to another site, which may pass one of its own on. */
   private improve(off: number): void {
     const { first, site, client, cost } = this.transport.arcs;
-    const { sizes } = this.problem;
+    const { demandUnits } = this.problem;
     const { head, next } = this.used;
     const [v, a] = [client[off], site[off]];
-    const relief = this.added(a, -sizes[v]);
+    const relief = this.added(a, -demandUnits[v]);
     let [least, bestOnto, bestSecond] = [-this.tolerance, -1, -1];
     for (let onto = first[v]; onto < first[v + 1]; onto++) {
       const b = site[onto];
       const start = cost[onto] - cost[off] + relief;
       // A chain that pays can always be entered at a step that pays.
       if (b === a || start >= 0) continue;
-      const shift = start + this.added(b, sizes[v]);
+      const shift = start + this.added(b, demandUnits[v]);
       if (shift < least) [least, bestOnto, bestSecond] = [shift, onto, -1];
-      if (this.spare[b] >= sizes[v]) continue;
+      if (this.spare[b] >= demandUnits[v]) continue;
       for (let out = head[b]; out >= 0; out = next[out]) {
         const w = client[out];
-        const middle = start + this.added(b, sizes[v] - sizes[w]) - cost[out];
+        const middle = start + this.added(b, demandUnits[v] - demandUnits[w]) - cost[out];
         for (let second = first[w], end = first[w + 1]; second < end; second++) {
           const c = site[second];
           if (middle + cost[second] >= least || c === b) continue;
           const change =
-            middle + cost[second] + (c === a ? this.added(a, sizes[w] - sizes[v]) - relief : this.added(c, sizes[w]));
+            middle +
+            cost[second] +
+            (c === a ? this.added(a, demandUnits[w] - demandUnits[v]) - relief : this.added(c, demandUnits[w]));
           if (change < least) [least, bestOnto, bestSecond] = [change, onto, second];
         }
         this.work += first[w + 1] - first[w] + 4;
@@ -151,8 +153,8 @@ export class AssignmentSearch {
     const off = this.arcOf[v];
     this.used.remove(site[off], off);
     this.used.add(site[onto], onto);
-    this.spare[site[off]] += this.problem.sizes[v];
-    this.spare[site[onto]] -= this.problem.sizes[v];
+    this.spare[site[off]] += this.problem.demandUnits[v];
+    this.spare[site[onto]] -= this.problem.demandUnits[v];
     this.isStale[site[off]] = this.isStale[site[onto]] = 1;
     this.arcOf[v] = onto;
   }

@@ -1,5 +1,6 @@
+import type { Control } from "../../runtime/control.js";
 import { totalSize } from "../../runtime/rounding.js";
-import type { Control, Steps } from "../../runtime/steps.js";
+import type { Steps } from "../../runtime/steps.js";
 import type { Lagrangian } from "./lagrangian.js";
 import { scalesOf } from "./problem.js";
 

@@ -6,7 +6,7 @@ export const WHOLE_MARGIN = 3e-13;
 /** The price seldom moves by more than this share from one step of an ascent to the next. */
 const USUAL_DRIFT = 0.08;
 
-/** The caller writes the items' ratios and sizes. `order` then lists the items, those that are taken first. */
+/** The caller writes the items' ratios and demands. `order` then lists the items, those that are taken first. */
 export class Knapsack {
   /** Value ÷ size. */
   readonly ratio: Float64Array;

@@ -3,11 +3,9 @@ import { costAt } from "../../costs/lookup.js";
 import { CLOSED, FREE, OPEN } from "../../model/selection.js";
 import { positionsWhere, withRoom } from "../../runtime/memory.js";
 import { roundingFloor } from "../../runtime/rounding.js";
-import type { Steps } from "../../runtime/steps.js";
-import { CELLS_PER_STEP } from "../../runtime/steps.js";
+import { CELLS_PER_STEP, type Steps } from "../../runtime/steps.js";
 import type { PairDecision } from "../../tree/subtree.js";
-import type { OpeningRule } from "../opening-rule.js";
-import { narrowRule, ruleAfter } from "../opening-rule.js";
+import { narrowRule, type OpeningRule, ruleAfter } from "../opening-rule.js";
 import { Knapsack, WHOLE_MARGIN } from "./knapsack.js";
 import type { CapacitatedProblem } from "./problem.js";
 import { SiteChoice } from "./site-choice.js";
@@ -35,7 +33,7 @@ export class Lagrangian {
   free: Int32Array = new Int32Array(0);
   state: Uint8Array;
   /** The room that the node's pairs leave each facility. */
-  readonly rooms: Float64Array;
+  readonly capacityUnits: Float64Array;
   /** Column u stands from `first[u]` to `end[u]`. */
   readonly first: Int32Array;
   readonly end: Int32Array;
@@ -65,7 +63,7 @@ export class Lagrangian {
   constructor(readonly problem: CapacitatedProblem) {
     const { facilities, clients } = problem.instance;
     this.slack = new Float64Array(facilities);
-    this.rooms = new Float64Array(facilities);
+    this.capacityUnits = new Float64Array(facilities);
     this.part = new Float64Array(facilities);
     this.price = new Float64Array(facilities);
     this.first = new Int32Array(facilities);
@@ -77,26 +75,26 @@ export class Lagrangian {
     this.gain = new Float64Array(clients);
     this.lack = new Float64Array(clients);
     this.limit = new Float64Array(clients);
-    this.perUnit = problem.sizes.map((size) => 1 / size);
+    this.perUnit = problem.demandUnits.map((size) => 1 / size);
     this.state = problem.fixing;
-    this.choice = new SiteChoice(this.slack, problem.rooms);
+    this.choice = new SiteChoice(this.slack, problem.capacityUnits);
     this.knapsack = new Knapsack(clients);
     this.finder = columnFinderOf(problem.instance);
   }
 
   /** Takes up a node, whose state the rule may fix further. Returns false if it clearly has no plan. */
   enter(state: Uint8Array, pairs: readonly PairDecision[] = []): boolean {
-    const { instance, rooms, sizes, need } = this.problem;
+    const { instance, capacityUnits, demandUnits, need } = this.problem;
     this.rule = instance.rule && narrowRule(instance.rule, state);
     if (instance.rule && !this.rule) return false;
     this.state = state;
     this.pairs = pairs;
     this.sites = positionsWhere(state.length, (u) => state[u] !== CLOSED);
     this.free = this.sites.filter((u) => state[u] === FREE);
-    this.need = this.sites.reduce((left, u) => (state[u] === OPEN ? Math.max(0, left - rooms[u]) : left), need);
-    this.rooms.set(rooms);
-    for (const [v, u, side] of pairs) if (side === OPEN) this.rooms[u] -= sizes[v];
-    if (pairs.some(([, u]) => this.rooms[u] < 0)) return false;
+    this.need = this.sites.reduce((left, u) => (state[u] === OPEN ? Math.max(0, left - capacityUnits[u]) : left), need);
+    this.capacityUnits.set(capacityUnits);
+    for (const [v, u, side] of pairs) if (side === OPEN) this.capacityUnits[u] -= demandUnits[v];
+    if (pairs.some(([, u]) => this.capacityUnits[u] < 0)) return false;
     for (const u of this.free) this.slack[u] = 1;
     return this.choice.choose(this.free, this.need, this.rule) < Infinity;
   }
@@ -156,19 +154,22 @@ export class Lagrangian {
   /** Each free facility's side, and a bound if it went the other way. Where `isEnough` rejects that, it tries harder. */
   flips(isEnough: (bound: number) => boolean): Flip[] {
     const { choice, free, slack, base, rule, need } = this;
-    const { rooms } = this.problem;
+    const { capacityUnits } = this.problem;
     const sum = (one: number, other: number): number => one + other - roundingFloor(0, Math.abs(one) + Math.abs(other));
-    const trial = new SiteChoice(slack, rooms);
+    const trial = new SiteChoice(slack, capacityUnits);
     return Array.from(free, (u): Flip => {
       const reduced = choice.reducedSlack(u);
-      const doubt = roundingFloor(0, Math.abs(slack[u]) + choice.roomPrice * rooms[u] + Math.abs(choice.countPrice));
+      const doubt = roundingFloor(
+        0,
+        Math.abs(slack[u]) + choice.roomPrice * capacityUnits[u] + Math.abs(choice.countPrice),
+      );
       const quick = sum(sum(base, choice.relaxed), Math.abs(reduced) - doubt);
       if (isEnough(quick) || free.length > MOST_RECHOSEN) return [u, reduced < 0 ? OPEN : CLOSED, quick];
       const opens = choice.share[u] < 0.5;
       const left = rule && ruleAfter(rule, +opens, free.length - 1);
       const others = free.filter((other) => other !== u);
       this.work += 8 * free.length;
-      const rest = rule && !left ? Infinity : trial.choose(others, opens ? need - rooms[u] : need, left);
+      const rest = rule && !left ? Infinity : trial.choose(others, opens ? need - capacityUnits[u] : need, left);
       return [u, opens ? CLOSED : OPEN, rest < Infinity ? sum(sum(base, opens ? slack[u] : 0), rest) : rest];
     });
   }
@@ -181,18 +182,18 @@ export class Lagrangian {
   /** Writes column u from `at` on, and returns its end. */
   private listColumn(u: number, at: number): number {
     const { finder } = this;
-    const { sizes, isSingleSource } = this.problem;
+    const { demandUnits, isSingleSource } = this.problem;
     const count = finder.select(u);
     this.client = withRoom(this.client, at + count);
     this.cost = withRoom(this.cost, at + count);
     this.picked = withRoom(this.picked, at + count + 1);
     const { client, cost } = this;
-    const most = isSingleSource ? this.rooms[u] : Infinity;
+    const most = isSingleSource ? this.capacityUnits[u] : Infinity;
     let end = at;
     for (let i = 0; i < count; i++) {
       client[end] = finder.client[i];
       cost[end] = finder.cost[i];
-      end += +(sizes[client[end]] <= most);
+      end += +(demandUnits[client[end]] <= most);
     }
     for (const [v, site] of this.pairs) {
       const k = site === u ? client.subarray(at, end).indexOf(v) : -1;
@@ -208,7 +209,7 @@ export class Lagrangian {
   load(u: number, z: Float64Array, wantsWhole: boolean): void {
     const { client, cost, picked, knapsack, perUnit, paying, gain } = this;
     const { ratio, size, order } = knapsack;
-    const { sizes, isSingleSource, instance } = this.problem;
+    const { demandUnits, isSingleSource, instance } = this.problem;
     const first = this.first[u];
     const end = this.end[u];
     let count = 0;
@@ -223,18 +224,18 @@ export class Lagrangian {
       const v = client[k];
       const paid = z[v] - cost[k];
       load += paid;
-      total += sizes[v];
+      total += demandUnits[v];
       gain[i] = paid;
       ratio[i] = paid * perUnit[v];
-      size[i] = sizes[v];
+      size[i] = demandUnits[v];
       picked[first + i] = k;
     }
     let margin = (count + 24) * Number.EPSILON;
     this.taken[u] = count;
     this.part[u] = 0;
-    this.isWhole[u] = +(!isSingleSource || wantsWhole || total <= this.rooms[u]);
-    if (total > this.rooms[u]) {
-      knapsack.fill(count, this.rooms[u], this.price[u]);
+    this.isWhole[u] = +(!isSingleSource || wantsWhole || total <= this.capacityUnits[u]);
+    if (total > this.capacityUnits[u]) {
+      knapsack.fill(count, this.capacityUnits[u], this.price[u]);
       this.price[u] = knapsack.price;
       if (isSingleSource && wantsWhole) {
         knapsack.makeWhole(false);
@@ -251,7 +252,7 @@ export class Lagrangian {
       this.taken[u] = taken;
       this.part[u] = part;
       // Ratios that are too small for a double cannot be told apart.
-      if (knapsack.price < SMALLEST_RATIO) load += SMALLEST_RATIO * this.rooms[u];
+      if (knapsack.price < SMALLEST_RATIO) load += SMALLEST_RATIO * this.capacityUnits[u];
     }
     const slack = instance.openingCosts[u] - load * (1 + margin);
     this.slack[u] = load > 0 ? slack - Number.EPSILON * Math.abs(slack) : slack;

@@ -1,14 +1,14 @@
 import { FREE, OPEN } from "../../model/selection.js";
+import { type Control, unwatched, type Work } from "../../runtime/control.js";
 import { toList } from "../../runtime/memory.js";
 import { totalSize } from "../../runtime/rounding.js";
-import type { Control, Steps, Work } from "../../runtime/steps.js";
-import { unwatched } from "../../runtime/steps.js";
+import type { Steps } from "../../runtime/steps.js";
 import type { Candidate } from "../../tree/branching.js";
 import type { Exploration, NodeSolver, TreeReport } from "../../tree/contract.js";
 import { explore } from "../../tree/explore.js";
 import type { Pruner } from "../../tree/pruning.js";
 import type { NodeStart } from "../../tree/subtree.js";
-import type { Plan } from "../uncapacitated/plans/plan.js";
+import type { Plan } from "../plan.js";
 import { WHOLE_MARGIN } from "./knapsack.js";
 import { Lagrangian } from "./lagrangian.js";
 import { PairChoices } from "./pair-choices.js";
@@ -16,8 +16,7 @@ import { planFromArcs } from "./plan.js";
 import { Planner } from "./planner.js";
 import type { CapacitatedProblem } from "./problem.js";
 import { pricesOfShortage } from "./shortage.js";
-import type { AscentPace } from "./volume.js";
-import { VolumeAscent } from "./volume.js";
+import { type AscentPace, VolumeAscent } from "./volume.js";
 
 // A node of the tree: its bound by the volume algorithm, its plans, and what to branch on.
 const NODE_PACE: AscentPace = {
@@ -54,7 +53,7 @@ class CapacitatedNodes implements NodeSolver<Plan> {
     private readonly pruner: Pruner,
     private readonly control: Control,
   ) {
-    this.mostLevels = Math.ceil(DIVED_CLIENTS / problem.sizes.length);
+    this.mostLevels = Math.ceil(DIVED_CLIENTS / problem.demandUnits.length);
     this.lagrangian = new Lagrangian(problem);
     this.point = new VolumeAscent(this.lagrangian);
     this.prices = this.point.z;
@@ -114,7 +113,7 @@ class CapacitatedNodes implements NodeSolver<Plan> {
       free.filter((u) => state[u] === FREE),
       (facility): Candidate => {
         const share = x[facility];
-        const load = openingCosts[facility] - slack[facility] + choice.roomPrice * this.problem.rooms[facility];
+        const load = openingCosts[facility] - slack[facility] + choice.roomPrice * this.problem.capacityUnits[facility];
         // The small term lets the load decide among facilities that all look decided.
         return { facility, share, stake: (Math.min(share, 1 - share) + 1e-6) * load };
       },

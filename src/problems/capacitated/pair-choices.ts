@@ -35,7 +35,7 @@ export class PairChoices {
     for (const facility of sites) {
       for (let k = first[facility]; k < end[facility]; k++) {
         const share = this.usage[k] / this.total;
-        const stake = Math.min(share, 1 - share) * (problem.sizes[client[k]] + 1);
+        const stake = Math.min(share, 1 - share) * (problem.demandUnits[client[k]] + 1);
         if (stake > (best?.stake ?? 1e-6)) best = { facility, client: client[k], share, stake };
       }
     }
@@ -56,7 +56,7 @@ export class PairChoices {
     const { lagrangian } = this;
     const { sites, first, taken, picked, client, pairs, problem } = lagrangian;
     const open = toList(sites.filter((u) => lagrangian.opening(u) > 0));
-    const chosen = new Int32Array(problem.sizes.length).fill(UNSERVED);
+    const chosen = new Int32Array(problem.demandUnits.length).fill(UNSERVED);
     for (const u of open) for (let k = first[u]; k < first[u] + taken[u]; k++) chosen[client[picked[k]]] = u;
     for (const [v, u, side] of pairs) if (side === OPEN) chosen[v] = u;
     if (nearestSize(problem.instance.rule, open.length) === open.length)
@@ -66,18 +66,18 @@ export class PairChoices {
   /** The cheapest pair that is left to a client which the best prices do not serve just once, or else to any. */
   private anyPair(): Candidate | undefined {
     const { lagrangian, ascent } = this;
-    const { sites, rooms, pairs, limit, lack, problem } = lagrangian;
-    const { sizes, instance, dearest } = problem;
+    const { sites, capacityUnits, pairs, limit, lack, problem } = lagrangian;
+    const { demandUnits, instance, dearest } = problem;
     lagrangian.evaluate(ascent.z);
     const decided = new Set(pairs.map(([v, u]) => v * instance.facilities + u));
-    const unassigned = toList(positionsWhere(sizes.length, (v) => limit[v] > -Infinity));
+    const unassigned = toList(positionsWhere(demandUnits.length, (v) => limit[v] > -Infinity));
     const stuck: number[] = [];
     let found: Candidate | undefined;
     for (const client of unassigned) {
       let [facility, least] = [-1, dearest[client]];
       for (const u of sites) {
         const cost =
-          sizes[client] > rooms[u] || decided.has(client * instance.facilities + u)
+          demandUnits[client] > capacityUnits[u] || decided.has(client * instance.facilities + u)
             ? Infinity
             : costAt(instance, client, u);
         if (cost < least) [facility, least] = [u, cost];

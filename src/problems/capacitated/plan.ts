@@ -6,7 +6,7 @@ import { OPEN } from "../../model/selection.js";
 import { positions, toList } from "../../runtime/memory.js";
 import { BracketedSum } from "../../runtime/rounding.js";
 import { nearestSize } from "../opening-rule.js";
-import type { Plan } from "../uncapacitated/plans/plan.js";
+import type { Plan } from "../plan.js";
 import type { Arcs } from "./arcs.js";
 import type { CapacitatedProblem } from "./problem.js";
 
@@ -57,18 +57,18 @@ export function planFromArcs(problem: CapacitatedProblem, arcs: Arcs, flow: Floa
   const shares: Flow[] = [];
   for (let arc = 0; arc < arcs.count; arc++) {
     const v = arcs.client[arc];
-    if (flow[arc] > 0) shares.push([v, arcs.facilityOf(arc), flow[arc] / (problem.sizes[v] || 1)]);
+    if (flow[arc] > 0) shares.push([v, arcs.facilityOf(arc), flow[arc] / (problem.demandUnits[v] || 1)]);
   }
   return planFromShares(problem, arcs.open, shares);
 }
 
 /** Each client wholly at its chosen facility. It is no plan if one is overfilled. */
 export function planFromChoices(problem: CapacitatedProblem, open: readonly number[], chosen: ArrayLike<number>): Plan {
-  const { rooms, sizes, instance, dearest } = problem;
-  const left = new Map(open.map((u) => [u, rooms[u]]));
+  const { capacityUnits, demandUnits, instance, dearest } = problem;
+  const left = new Map(open.map((u) => [u, capacityUnits[u]]));
   const shares = Array.from(chosen, (u, v): Flow => [v, u, 1]);
   for (const [v, u] of shares) {
-    if (u !== UNSERVED) left.set(u, (left.get(u) ?? -1) - sizes[v]);
+    if (u !== UNSERVED) left.set(u, (left.get(u) ?? -1) - demandUnits[v]);
     const cost = u === UNSERVED ? dearest[v] : costAt(instance, v, u);
     if (cost === Infinity || (left.get(u) ?? 0) < 0) return NO_PLAN_YET;
   }
@@ -77,24 +77,24 @@ export function planFromChoices(problem: CapacitatedProblem, open: readonly numb
 
 /** The largest client first, each to its cheapest facilities that have room left. It takes no search, and may find no plan. */
 export function greedyPlan(problem: CapacitatedProblem, open: readonly number[]): Plan {
-  const { instance, sizes, rooms, dearest, isSingleSource } = problem;
-  const left = rooms.slice();
+  const { instance, demandUnits, capacityUnits, dearest, isSingleSource } = problem;
+  const left = capacityUnits.slice();
   const scope = scopeWith(instance, open);
   const finder = finderOf(scope);
-  const surcharges = new Float64Array(rooms.length).fill(Infinity);
+  const surcharges = new Float64Array(capacityUnits.length).fill(Infinity);
   for (const u of open) surcharges[u] = 0;
   const barred = surchargeOf(scope, surcharges);
   const shares: Flow[] = [];
-  for (const v of positions(sizes.length).sort((a, b) => sizes[b] - sizes[a])) {
+  for (const v of positions(demandUnits.length).sort((a, b) => demandUnits[b] - demandUnits[a])) {
     const passed: number[] = [];
-    for (let lacking = sizes[v] || 1; lacking > 0; ) {
+    for (let lacking = demandUnits[v] || 1; lacking > 0; ) {
       const u = open.length > 0 && finder.minimum(v, barred) < dearest[v] ? finder.best : UNSERVED;
       if (u === UNSERVED && dearest[v] === Infinity) return NO_PLAN_YET;
-      const fits = u === UNSERVED || sizes[v] === 0 || left[u] >= lacking;
+      const fits = u === UNSERVED || demandUnits[v] === 0 || left[u] >= lacking;
       const amount = fits ? lacking : isSingleSource ? 0 : left[u];
-      if (amount > 0) shares.push([v, u, amount / (sizes[v] || 1)]);
+      if (amount > 0) shares.push([v, u, amount / (demandUnits[v] || 1)]);
       lacking -= amount;
-      if (u !== UNSERVED && sizes[v] > 0) left[u] -= amount;
+      if (u !== UNSERVED && demandUnits[v] > 0) left[u] -= amount;
       if (!fits) barred.values[u] = Infinity;
       if (!fits) passed.push(u);
     }

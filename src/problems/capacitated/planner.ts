@@ -1,18 +1,17 @@
 import { OPEN } from "../../model/selection.js";
+import type { Control } from "../../runtime/control.js";
 import { toList } from "../../runtime/memory.js";
 import { Random, scramble } from "../../runtime/random.js";
 import { sumOf } from "../../runtime/rounding.js";
-import type { Control, Steps } from "../../runtime/steps.js";
+import type { Steps } from "../../runtime/steps.js";
 import type { Point } from "../../tree/subtree.js";
 import { nearestSize } from "../opening-rule.js";
-import type { Plan } from "../uncapacitated/plans/plan.js";
+import type { Plan } from "../plan.js";
 import { AssignmentSearch } from "./assignment-search.js";
 import type { Lagrangian } from "./lagrangian.js";
 import { NO_PLAN_YET, planFromArcs, planFromChoices } from "./plan.js";
-import type { CapacitatedProblem } from "./problem.js";
-import { scalesOf } from "./problem.js";
-import type { Relocation } from "./sets.js";
-import { rankedMoves } from "./sets.js";
+import { type CapacitatedProblem, scalesOf } from "./problem.js";
+import { type Relocation, rankedMoves } from "./sets.js";
 import { Transport } from "./transport.js";
 import type { AscentPace, VolumeAscent } from "./volume.js";
 
@@ -58,7 +57,7 @@ export class Planner {
     seed: number,
     private readonly control: Control,
   ) {
-    this.cutoff = problem.ceiling;
+    this.cutoff = problem.noPlanAbove;
     this.random = new Random(seed);
     this.transport = new Transport(problem);
     this.assigner = new AssignmentSearch(problem, this.transport, this.random);
@@ -79,16 +78,17 @@ export class Planner {
 
   /** Whether these facilities keep to the rule, and have room enough in sum. */
   allows(open: readonly number[]): boolean {
-    const { instance, rooms, need } = this.problem;
+    const { instance, capacityUnits, need } = this.problem;
     return (
-      nearestSize(instance.rule, open.length) === open.length && open.reduce((sum, u) => sum + rooms[u], 0) >= need
+      nearestSize(instance.rule, open.length) === open.length &&
+      open.reduce((sum, u) => sum + capacityUnits[u], 0) >= need
     );
   }
 
   /** Looks for a better plan with these facilities, in rising order, unless it has before. Returns whether it found one. */
   *trySet(open: readonly number[], z: Float64Array, effort = 1): Steps<boolean> {
     const { problem, transport, assigner, control } = this;
-    const { instance, sizes } = problem;
+    const { instance, demandUnits } = problem;
     // Two sets may share a hash, which only costs a try.
     const hash = open.reduce((mixed, u) => scramble(mixed + u + 1), effort);
     if (!this.allows(open) || this.tried.has(hash)) return false;
@@ -97,13 +97,13 @@ export class Planner {
     if (!(split < this.cutoff)) return false;
     if (!problem.isSingleSource) return this.offer(planFromArcs(problem, transport.arcs, transport.flow));
     const opening = open.reduce((sum, u) => sum + instance.openingCosts[u], 0);
-    const unitPenalty = (FIRST_PENALTY * sumOf(scalesOf(problem, z))) / (sumOf(sizes) || 1);
+    const unitPenalty = (FIRST_PENALTY * sumOf(scalesOf(problem, z))) / (sumOf(demandUnits) || 1);
     let isBetter = false;
     for (const rounds of [FIRST_ROUNDS, LATER_ROUNDS]) {
       const cost = opening + (yield* assigner.run(effort * rounds, unitPenalty, control));
       const chosen = assigner.best.map((arc) => transport.arcs.facilityOf(arc));
       if (cost < this.cutoff && this.offer(planFromChoices(problem, open, chosen))) isBetter = true;
-      if (cost - split > 2 * (this.cutoff - split) && this.cutoff < problem.ceiling) break;
+      if (cost - split > 2 * (this.cutoff - split) && this.cutoff < problem.noPlanAbove) break;
     }
     return isBetter;
   }

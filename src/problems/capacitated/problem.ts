@@ -4,8 +4,7 @@ import type { InstanceData } from "../../model/instance.js";
 import { FREE, marksOf, OPEN } from "../../model/selection.js";
 import { sumOf, totalSize } from "../../runtime/rounding.js";
 import { nearestSize } from "../opening-rule.js";
-import type { Problem } from "../uncapacitated/problem.js";
-import { costSpan } from "../uncapacitated/problem.js";
+import { costSpan, type Problem } from "../problem.js";
 
 // Facility location with capacities. Beside the symbols of the uncapacitated problem, a client has a size d_v and a
 // facility a room s_u, both in whole units. A facility's load is the most of Σ max(0, z_v − c_vu) that fits its room.
@@ -15,8 +14,8 @@ export interface CapacitatedProblem {
   /** FREE, OPEN or CLOSED, as the user or the rule fixed each facility; and with those open that can only help. */
   readonly given: Uint8Array;
   readonly fixing: Uint8Array;
-  readonly sizes: Float64Array;
-  readonly rooms: Float64Array;
+  readonly demandUnits: Float64Array;
+  readonly capacityUnits: Float64Array;
   readonly isSingleSource: boolean;
   /** The room that the open facilities must have together: none, if clients may go unserved. */
   readonly need: number;
@@ -27,7 +26,7 @@ export interface CapacitatedProblem {
   /** The least that `scalesOf` gives all clients together, so that prices can move from any start. */
   readonly leastScale: number;
   /** A bound above this shows that there is no plan. */
-  readonly ceiling: number;
+  readonly noPlanAbove: number;
 }
 
 /** As a share of the usual stakes. A greater one makes first steps longer, and so columns too. */
@@ -52,39 +51,39 @@ function usualStakes({ instance, cheapest }: Problem): number {
 
 export function withCapacities(problem: Problem): CapacitatedProblem {
   const { instance, cheapest } = problem;
-  const { sizes, rooms } = instance as Required<InstanceData>;
+  const { demandUnits, capacityUnits } = instance as Required<InstanceData>;
   const { openingCosts, unservedCosts } = instance;
   // Where nothing limits their number, a facility that costs nothing can only help.
   const isUnlimited = nearestSize(problem.rule, Infinity) >= marksOf(problem.fixing, FREE);
   const fixing = problem.fixing.map((state, u) =>
     state === FREE && isUnlimited && openingCosts[u] <= 0 ? OPEN : state,
   );
-  // Any sum of rooms is a multiple of their common divisor.
-  const step = commonDivisor(rooms);
+  // Any sum of capacities is a multiple of their common divisor.
+  const step = commonDivisor(capacityUnits);
   return {
     instance,
     given: problem.fixing,
     fixing,
-    sizes,
-    rooms,
+    demandUnits,
+    capacityUnits,
     isSingleSource: instance.singleSource === true,
-    need: unservedCosts ? 0 : step * Math.ceil(sumOf(sizes) / step),
+    need: unservedCosts ? 0 : step * Math.ceil(sumOf(demandUnits) / step),
     cheapest,
     dearest: unservedCosts ?? new Float64Array(instance.clients).fill(Infinity),
     leastScale: LEAST_SCALE * usualStakes(problem),
-    ceiling: costSpan(problem) + (unservedCosts ? 2 * sumOf(unservedCosts) : 0),
+    noPlanAbove: costSpan(problem) + (unservedCosts ? 2 * sumOf(unservedCosts) : 0),
   };
 }
 
 /** What steps and limits go by: how far each price stands above its least, its size, and by `evenness` the mean of all. */
 export function scalesOf(
-  { cheapest, sizes, dearest, leastScale }: CapacitatedProblem,
+  { cheapest, demandUnits, dearest, leastScale }: CapacitatedProblem,
   z: Float64Array,
   evenness = 0.02,
 ): Float64Array {
   const scale = z.map((price, v) => Math.max(0, Math.min(price, dearest[v]) - cheapest[v]));
   const total = Math.max(sumOf(scale), leastScale);
-  const [perUnit, perClient] = [total / (sumOf(sizes) || 1), total / z.length];
-  for (let v = 0; v < z.length; v++) scale[v] = 0.5 * scale[v] + 0.5 * perUnit * sizes[v] + evenness * perClient;
+  const [perUnit, perClient] = [total / (sumOf(demandUnits) || 1), total / z.length];
+  for (let v = 0; v < z.length; v++) scale[v] = 0.5 * scale[v] + 0.5 * perUnit * demandUnits[v] + evenness * perClient;
   return scale;
 }

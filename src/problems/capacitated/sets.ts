@@ -5,7 +5,7 @@ import { FREE, OPEN } from "../../model/selection.js";
 import { toList } from "../../runtime/memory.js";
 import type { Random } from "../../runtime/random.js";
 import { nearestSize } from "../opening-rule.js";
-import type { Plan } from "../uncapacitated/plans/plan.js";
+import type { Plan } from "../plan.js";
 import type { Lagrangian } from "./lagrangian.js";
 import type { CapacitatedProblem } from "./problem.js";
 
@@ -19,20 +19,20 @@ const MOST_FREED = 18;
  */
 export function spreadSet(lagrangian: Lagrangian, x: Float64Array): number[] {
   const { sites, free, state, first, picked, client, choice } = lagrangian;
-  const { instance, sizes, rooms, need } = lagrangian.problem;
-  const isClaimed = new Uint8Array(sizes.length);
+  const { instance, demandUnits, capacityUnits, need } = lagrangian.problem;
+  const isClaimed = new Uint8Array(demandUnits.length);
   const open: number[] = [];
   const clientsOf = (u: number): Int32Array =>
     picked.slice(first[u], first[u] + lagrangian.pickCount(u)).map((k) => client[k]);
   let room = 0;
   const add = (u: number): void => {
     open.push(u);
-    room += rooms[u];
+    room += capacityUnits[u];
     for (const v of clientsOf(u)) isClaimed[v] = 1;
   };
   const freshShare = (u: number): number => {
     const clients = clientsOf(u);
-    const weightOf = (sum: number, v: number): number => sum + Math.min(rooms[u], sizes[v]);
+    const weightOf = (sum: number, v: number): number => sum + Math.min(capacityUnits[u], demandUnits[v]);
     return clients.filter((v) => !isClaimed[v]).reduce(weightOf, 0) / clients.reduce(weightOf, 0) || 0;
   };
   for (const u of sites) if (state[u] === OPEN) add(u);
@@ -76,7 +76,7 @@ export function rankedMoves(
   facilityPrice: Float64Array,
 ): Relocation[] {
   const { free, first, end, client, cost, limit } = lagrangian;
-  const { instance, rooms, fixing, need } = lagrangian.problem;
+  const { instance, capacityUnits, fixing, need } = lagrangian.problem;
   const { openingCosts } = instance;
 
   // A client that is not in the new site's column is taken to cost its limit there.
@@ -85,7 +85,7 @@ export function rankedMoves(
   assignment.forEach((u, v) => {
     if (u !== UNSERVED) loss[u] += limit[v] - costAt(instance, v, u);
   });
-  const spare = open.reduce((sum, u) => sum + rooms[u], -need);
+  const spare = open.reduce((sum, u) => sum + capacityUnits[u], -need);
   const isOpen = new Set(open);
   const best = new Map<number, Relocation[]>(open.map((u) => [u, []]));
   for (const to of free.filter((u) => !isOpen.has(u))) {
@@ -97,7 +97,7 @@ export function rankedMoves(
       gain[from] += limit[client[k]] - cost[k];
     }
     for (const from of touched) {
-      const lost = rooms[from] - rooms[to];
+      const lost = capacityUnits[from] - capacityUnits[to];
       const change = openingCosts[to] - openingCosts[from] + loss[from] - gain[from] + facilityPrice[from] * lost;
       gain[from] = 0;
       if (fixing[from] === FREE && lost <= spare) best.get(from)?.push({ from, to, change });

@@ -1,11 +1,11 @@
 import { mayForbidPairs } from "../../costs/scenario.js";
 import { counted, someNames } from "../../model/errors.js";
-import type { InstanceData } from "../../model/instance.js";
-import { clientName, facilityName } from "../../model/instance.js";
+import { clientName, facilityName, type InstanceData } from "../../model/instance.js";
 import { MAX_COST } from "../../model/option-types.js";
 import { CLOSED, OPEN } from "../../model/selection.js";
+import type { Control } from "../../runtime/control.js";
 import { positions, positionsWhere, toList } from "../../runtime/memory.js";
-import type { Control, Steps } from "../../runtime/steps.js";
+import type { Steps } from "../../runtime/steps.js";
 import { NoPlan } from "../no-plan.js";
 import { nearestSize } from "../opening-rule.js";
 import type { Lagrangian } from "./lagrangian.js";
@@ -16,16 +16,17 @@ import type { Shortage } from "./transport.js";
 // Why there is no plan, in the user's terms, and prices that prove it.
 /** Raises the prices of these clients so far that L(z) passes the ceiling, if they need `excess` more than they reach. */
 export function pricesBeyond(problem: CapacitatedProblem, clients: readonly number[], excess: number): Float64Array {
-  const { cheapest, sizes, ceiling } = problem;
+  const { cheapest, demandUnits, noPlanAbove } = problem;
   const z = cheapest.slice();
-  for (const v of clients) z[v] += Math.min(MAX_COST, (4 * ceiling * (sizes[v] || 1)) / excess);
+  for (const v of clients) z[v] += Math.min(MAX_COST, (4 * noPlanAbove * (demandUnits[v] || 1)) / excess);
   return z;
 }
 
 export function pricesOfShortage(problem: CapacitatedProblem, { clients, facilities }: Shortage): Float64Array {
-  const { sizes, rooms } = problem;
+  const { demandUnits, capacityUnits } = problem;
   const excess =
-    clients.reduce((sum, v) => sum + (sizes[v] || 1), 0) - facilities.reduce((sum, u) => sum + rooms[u], 0);
+    clients.reduce((sum, v) => sum + (demandUnits[v] || 1), 0) -
+    facilities.reduce((sum, u) => sum + capacityUnits[u], 0);
   return pricesBeyond(problem, clients, excess);
 }
 
@@ -36,16 +37,16 @@ function total(values: Float64Array | undefined, members: readonly number[]): nu
 function shortageText(instance: InstanceData, { clients, facilities }: Shortage): string {
   const who = `${counted(clients.length, "client")} (${someNames(clients.map((v) => clientName(instance, v)))})`;
   const need = `${who} ${clients.length > 1 ? "need" : "needs"} ${total(instance.demands, clients)}`;
-  if (facilities.length === 0) return `${need} from one facility, and none within reach holds that much`;
-  const where = `${counted(facilities.length, "facility", "facilities")} within reach (${someNames(facilities.map((u) => facilityName(instance, u)))})`;
+  if (facilities.length === 0) return `${need} from one site, and none within reach holds that much`;
+  const where = `${counted(facilities.length, "site")} within reach (${someNames(facilities.map((u) => facilityName(instance, u)))})`;
   return `${need}, and the ${where} can hold ${total(instance.capacities, facilities)}`;
 }
 
 /** The largest facilities that may open together fall short of the whole demand. */
 function totalShortage(problem: CapacitatedProblem, instance: InstanceData): NoPlan {
-  const { given, rooms, cheapest } = problem;
+  const { given, capacityUnits, cheapest } = problem;
   const usable = toList(positionsWhere(given.length, (u) => given[u] !== CLOSED));
-  usable.sort((a, b) => +(given[b] === OPEN) - +(given[a] === OPEN) || rooms[b] - rooms[a]);
+  usable.sort((a, b) => +(given[b] === OPEN) - +(given[a] === OPEN) || capacityUnits[b] - capacityUnits[a]);
   const largest = usable.slice(0, nearestSize(instance.rule, usable.length));
   const which = largest.length < usable.length ? "the largest that the count allows" : "all that may open";
   const [need, held] = [
@@ -54,7 +55,7 @@ function totalShortage(problem: CapacitatedProblem, instance: InstanceData): NoP
   ];
   const cause = held < need ? "" : ", but not in whole clients";
   return new NoPlan(
-    `the clients need ${need} in all, and ${counted(largest.length, "facility", "facilities")}, ${which}, can hold ${held}${cause}`,
+    `the clients need ${need} in all, and ${counted(largest.length, "site")}, ${which}, can hold ${held}${cause}`,
     cheapest,
   );
 }
@@ -68,11 +69,14 @@ export function* checkRoom(
   control: Control,
 ): Steps<void> {
   const { problem } = lagrangian;
-  const { sizes, rooms, isSingleSource, fixing } = problem;
+  const { demandUnits, capacityUnits, isSingleSource, fixing } = problem;
   if (!lagrangian.enter(fixing.slice())) throw totalShortage(problem, instance);
   const sites = toList(lagrangian.sites);
-  const largest = sites.reduce((most, u) => Math.max(most, rooms[u]), 0);
-  if (instance.unservedCosts || !(mayForbidPairs(instance) || (isSingleSource && sizes.some((size) => size > largest))))
+  const largest = sites.reduce((most, u) => Math.max(most, capacityUnits[u]), 0);
+  if (
+    instance.unservedCosts ||
+    !(mayForbidPairs(instance) || (isSingleSource && demandUnits.some((size) => size > largest)))
+  )
     return;
   const { transport } = planner;
   yield* transport.solve(sites, z, Infinity, control);
@@ -81,4 +85,4 @@ export function* checkRoom(
 }
 
 export const NONE_FITS =
-  "the capacities are enough in sum, but no choice of facilities that is allowed lets every client's demand fit";
+  "the capacities are enough in sum, but no choice of sites that is allowed lets every client's demand fit";

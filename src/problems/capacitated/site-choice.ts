@@ -1,7 +1,6 @@
 import { pick } from "../../runtime/memory.js";
 import { roundingFloor } from "../../runtime/rounding.js";
-import type { OpeningRule } from "../opening-rule.js";
-import { nearestSize } from "../opening-rule.js";
+import { nearestSize, type OpeningRule } from "../opening-rule.js";
 import { Knapsack, WHOLE_MARGIN } from "./knapsack.js";
 
 // Which free facilities L(z) opens: those of the least sum of slacks that have the room needed, and keep to the rule.
@@ -30,7 +29,7 @@ export class SiteChoice {
 
   constructor(
     private readonly slack: Float64Array,
-    private readonly rooms: Float64Array,
+    private readonly capacityUnits: Float64Array,
   ) {
     this.share = new Float64Array(slack.length);
     this.siteOf = new Int32Array(slack.length);
@@ -39,7 +38,7 @@ export class SiteChoice {
 
   /** What going against its sign adds to `relaxed`, at the least. Below 0, the facility is open there. */
   reducedSlack(u: number): number {
-    return this.slack[u] - this.roomPrice * this.rooms[u] - this.countPrice;
+    return this.slack[u] - this.roomPrice * this.capacityUnits[u] - this.countPrice;
   }
 
   /** Never above the exact least sum. Infinity if no set is allowed. */
@@ -52,7 +51,7 @@ export class SiteChoice {
 
   /** Without the rule: a knapsack in whole facilities. */
   private chooseByRoom(free: Int32Array, need: number): number {
-    const { slack, rooms, share, knapsack } = this;
+    const { slack, capacityUnits, share, knapsack } = this;
     const { ratio, size, order } = knapsack;
     const { siteOf } = this;
     let [gain, lacking, count] = [0, need, 0];
@@ -61,10 +60,10 @@ export class SiteChoice {
       share[u] = +(slack[u] <= 0);
       if (slack[u] <= 0) {
         gain += slack[u];
-        lacking -= rooms[u];
-      } else if (rooms[u] > 0) {
-        ratio[count] = -slack[u] / rooms[u];
-        size[count] = rooms[u];
+        lacking -= capacityUnits[u];
+      } else if (capacityUnits[u] > 0) {
+        ratio[count] = -slack[u] / capacityUnits[u];
+        size[count] = capacityUnits[u];
         siteOf[count++] = u;
       }
     }
@@ -90,7 +89,7 @@ export class SiteChoice {
 
   /** Keeps to the rule exactly, and prices the room. To take the greater of the two would give the ascent false summits. */
   private chooseByRule(free: Int32Array, need: number, rule: OpeningRule): number {
-    const { slack, rooms, share } = this;
+    const { slack, capacityUnits, share } = this;
 
     let price = 0;
     let short = this.leastSet(free, rule, (u) => slack[u]);
@@ -98,14 +97,14 @@ export class SiteChoice {
     let found = short;
     if (short.room < need) {
       const { countPrice } = this;
-      ample = this.leastSet(free, rule, (u) => -rooms[u]);
+      ample = this.leastSet(free, rule, (u) => -capacityUnits[u]);
       if (ample.room < need) return Infinity;
       this.countPrice = countPrice;
     }
     // The sum is concave in the price. Try the price at which a set that is short and one that is ample tie.
     for (let round = 0; ample !== short && round < MOST_PRICES; round++) {
       price = Math.max(0, (ample.slack - short.slack) / (ample.room - short.room));
-      found = this.leastSet(free, rule, (u) => slack[u] - price * rooms[u]);
+      found = this.leastSet(free, rule, (u) => slack[u] - price * capacityUnits[u]);
       if (found.room <= short.room || found.room >= ample.room) break;
       if (found.room < need) short = found;
       else ample = found;
@@ -124,7 +123,7 @@ export class SiteChoice {
 
   /** The set of the least keys that the rule allows. Sets `countPrice` to the key that parts it from the rest. */
   private leastSet(free: Int32Array, rule: OpeningRule, keyOf: (u: number) => number): ChosenSet {
-    const { knapsack, slack, rooms } = this;
+    const { knapsack, slack, capacityUnits } = this;
     let paying = 0;
     for (let i = 0; i < free.length; i++) {
       knapsack.ratio[i] = -keyOf(free[i]);
@@ -137,7 +136,7 @@ export class SiteChoice {
     let dearest = 0;
     for (const u of members) {
       set.slack += slack[u];
-      set.room += rooms[u];
+      set.room += capacityUnits[u];
       dearest = Math.max(dearest, keyOf(u));
     }
     this.countPrice = members.length < paying ? -knapsack.price : dearest;

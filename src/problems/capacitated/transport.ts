@@ -1,11 +1,10 @@
 import FlatQueue from "flatqueue";
+import type { Control } from "../../runtime/control.js";
 import { withRoom } from "../../runtime/memory.js";
 import { sumOf } from "../../runtime/rounding.js";
-import type { Control, Steps } from "../../runtime/steps.js";
-import { CELLS_PER_STEP } from "../../runtime/steps.js";
+import { CELLS_PER_STEP, type Steps } from "../../runtime/steps.js";
 import { ArcLists, Arcs } from "./arcs.js";
-import type { CapacitatedProblem } from "./problem.js";
-import { scalesOf } from "./problem.js";
+import { type CapacitatedProblem, scalesOf } from "./problem.js";
 
 // The best flows to a set of open facilities: a transportation problem, solved by successive shortest paths.
 // Each site has a price for a unit of its room, and each client uses only the arcs that are cheapest at those prices.
@@ -58,7 +57,7 @@ export class Transport {
   constructor(private readonly problem: CapacitatedProblem) {
     const sites = problem.instance.facilities + 1;
     this.arcs = new Arcs(problem);
-    this.perUnit = problem.sizes.map((size) => 1 / size);
+    this.perUnit = problem.demandUnits.map((size) => 1 / size);
     this.facilityPrice = new Float64Array(sites);
     this.price = new Float64Array(sites);
     this.room = new Float64Array(sites);
@@ -84,7 +83,7 @@ export class Transport {
     for (let round = 0; ; round++) {
       arcs.list(open);
       this.work += 4 * arcs.count + z.length * Math.min(open.length, 100);
-      if (z.length > CROWDED * open.length) this.guessPrices(sumOf(scale) / sumOf(problem.sizes), most - opening);
+      if (z.length > CROWDED * open.length) this.guessPrices(sumOf(scale) / sumOf(problem.demandUnits), most - opening);
       const serving = yield* this.balance(most - opening, control);
       if (serving === Infinity) return serving;
       let isShort = false;
@@ -101,7 +100,7 @@ export class Transport {
   /** After `solve`: the prices z at which L(z), with these facilities fixed, is the cost of the flows. */
   clientPrices(): Float64Array {
     const { first, site, cost } = this.arcs;
-    return this.problem.sizes.map((size, v) => {
+    return this.problem.demandUnits.map((size, v) => {
       let least = Infinity;
       for (let arc = first[v]; arc < first[v + 1]; arc++)
         least = Math.min(least, cost[arc] + this.price[site[arc]] * size);
@@ -132,7 +131,7 @@ export class Transport {
   private assignAll(): number {
     const { arcs, price, room, sent, excess, used } = this;
     const { open, first, site, cost } = arcs;
-    const { sizes, rooms } = this.problem;
+    const { demandUnits, capacityUnits } = this.problem;
     const sink = open.length;
     this.flow = withRoom(this.flow, arcs.count).fill(0, 0, arcs.count);
     const { flow } = this;
@@ -141,10 +140,10 @@ export class Transport {
     for (let j = 0; j <= sink; j++) price[j] = j < sink ? this.facilityPrice[open[j]] : 0;
     this.work += arcs.count;
     let value = 0;
-    for (let v = 0; v < sizes.length; v++) {
+    for (let v = 0; v < demandUnits.length; v++) {
       let [best, least] = [-1, Infinity];
       for (let arc = first[v]; arc < first[v + 1]; arc++) {
-        const priced = cost[arc] + price[site[arc]] * sizes[v];
+        const priced = cost[arc] + price[site[arc]] * demandUnits[v];
         if (priced >= least) continue;
         best = arc;
         least = priced;
@@ -152,12 +151,12 @@ export class Transport {
       if (best < 0) this.shortage = { clients: [v], facilities: [] };
       if (best < 0) return Infinity;
       value += least;
-      flow[best] = sizes[v] || 1;
-      excess[site[best]] += sizes[v];
+      flow[best] = demandUnits[v] || 1;
+      excess[site[best]] += demandUnits[v];
       used.add(site[best], best);
     }
     for (let j = 0; j < sink; j++) {
-      room[j] = rooms[open[j]];
+      room[j] = capacityUnits[open[j]];
       // Room has a price only where it is all used.
       sent[j] = price[j] > 0 ? room[j] : Math.min(room[j], excess[j]);
       excess[j] -= sent[j];
@@ -194,7 +193,8 @@ export class Transport {
     for (let j = 0; j < sink; j++) this.facilityPrice[arcs.open[j]] = price[j];
     let cost = 0;
     for (let arc = 0; arc < arcs.count; arc++)
-      if (this.flow[arc] > 0) cost += arcs.cost[arc] * (this.flow[arc] / (this.problem.sizes[arcs.client[arc]] || 1));
+      if (this.flow[arc] > 0)
+        cost += arcs.cost[arc] * (this.flow[arc] / (this.problem.demandUnits[arcs.client[arc]] || 1));
     return cost;
   }
 
@@ -316,7 +316,7 @@ export class Transport {
     for (const j of sites) for (let arc = used.head[j]; arc >= 0; arc = used.next[arc]) clients.add(arcs.client[arc]);
     const rising = (list: number[]): number[] => list.sort((a, b) => a - b);
     return {
-      clients: rising([...clients].filter((v) => this.problem.sizes[v] > 0)),
+      clients: rising([...clients].filter((v) => this.problem.demandUnits[v] > 0)),
       facilities: rising(sites.map((j) => arcs.open[j])),
     };
   }

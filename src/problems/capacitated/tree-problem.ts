@@ -2,25 +2,24 @@ import { costAt } from "../../costs/lookup.js";
 import { hasIntegerCosts } from "../../model/instance.js";
 import { MAX_COST } from "../../model/option-types.js";
 import { CLOSED, FREE, marksOf, OPEN } from "../../model/selection.js";
+import { unwatched, type Work } from "../../runtime/control.js";
 import { positionsWhere, relocate } from "../../runtime/memory.js";
 import { relativeGap } from "../../runtime/rounding.js";
 import { partOf } from "../../runtime/scheduler.js";
-import type { Steps, Work } from "../../runtime/steps.js";
-import { unwatched } from "../../runtime/steps.js";
+import type { Steps } from "../../runtime/steps.js";
 import type { BoundedRoot, PreparedProblem, TreeProblem } from "../../tree/contract.js";
-import type { ProofOrder } from "../../tree/proof-lines.js";
-import { ProofLines } from "../../tree/proof-lines.js";
+import { ProofLines, type ProofOrder } from "../../tree/proof-lines.js";
 import type { PlanOutline, RootState, TreeTerms } from "../../tree/state.js";
+import type { ProblemContext } from "../context.js";
 import { NoPlan } from "../no-plan.js";
-import type { ProblemContext } from "../uncapacitated/nodes/tree-problem.js";
-import type { Plan } from "../uncapacitated/plans/plan.js";
+import type { Plan } from "../plan.js";
 import { Lagrangian } from "./lagrangian.js";
-import { isLarge, MOST_LISTED, rootOf } from "./large/root.js";
+import { isLarge, MOST_LISTED } from "./large/stages.js";
 import { CAPACITATED_SUBTREES } from "./node-solver.js";
 import { planFromChoices } from "./plan.js";
 import { Planner } from "./planner.js";
-import type { CapacitatedProblem } from "./problem.js";
-import { withCapacities } from "./problem.js";
+import { type CapacitatedProblem, withCapacities } from "./problem.js";
+import { boundWithCapacities } from "./root.js";
 import { neighbourhood } from "./sets.js";
 import { VolumeAscent } from "./volume.js";
 
@@ -55,7 +54,7 @@ export const CAPACITATED_POLISH: Work<FlipRequest, Plan> = {
     const planner = new Planner(problem, seed, control);
     planner.offer(plan);
     if (problem.isSingleSource) yield* planner.trySet(plan.open, z, 4);
-    const centre = planner.random.below(problem.sizes.length);
+    const centre = planner.random.below(problem.demandUnits.length);
     const usable = usableNear(polish, centre);
     const state = usable.slice();
     const freed = neighbourhood(problem, plan, centre, 2, planner.random);
@@ -70,7 +69,7 @@ export class CapacitatedTree implements TreeProblem<Plan> {
   readonly facilities: number;
   readonly isIntegral: boolean;
   readonly mayExhaustMemory = true;
-  readonly ceiling: number;
+  readonly noPlanAbove: number;
   readonly proofOrder: ProofOrder;
   /** It keeps the instance's own order. */
   readonly arrangement = undefined;
@@ -81,25 +80,25 @@ export class CapacitatedTree implements TreeProblem<Plan> {
     this.problem = withCapacities(context.problem);
     this.facilities = instance.facilities;
     this.isIntegral = hasIntegerCosts(instance);
-    this.ceiling = this.problem.ceiling;
+    this.noPlanAbove = this.problem.noPlanAbove;
     this.proofOrder = { clients: instance.clients };
   }
 
   /** With a `known` plan, it looks for no other. */
   *boundRoot(isOptimal: (cost: number, bound: number) => boolean, known?: Plan): Steps<BoundedRoot<Plan>> {
     const { gap = 0 } = this.context.settings;
-    const root = rootOf(this.problem, this.context);
-    if (known) root.planner.offer(known);
+
     const isGoodEnough = (cost: number, bound: number): boolean =>
       cost < Infinity && (isOptimal(cost, bound) || relativeGap(bound, cost) <= 0.999 * gap);
+    const aim = {
+      tolerance: ROOT_TOLERANCE,
+      provesByPrices: false,
+      maxSteps: ROOT_STEPS,
+      wantsPlan: !known,
+      isGoodEnough,
+    };
     try {
-      yield* root.run({
-        tolerance: ROOT_TOLERANCE,
-        isThorough: false,
-        maxSteps: ROOT_STEPS,
-        wantsPlan: !known,
-        isGoodEnough,
-      });
+      return (yield* boundWithCapacities(this.problem, this.context, aim, known)).forTree();
     } catch (error) {
       // The whole proof that there is no plan is then one leaf.
       const lines = new ProofLines({ ...this.proofOrder, steps: [] });
@@ -107,11 +106,10 @@ export class CapacitatedTree implements TreeProblem<Plan> {
       this.context.control.proof?.(lines.text);
       throw error;
     }
-    return root.forTree();
   }
 
   fits({ z }: RootState): boolean {
-    return z.length === this.problem.sizes.length;
+    return z.length === this.problem.demandUnits.length;
   }
 
   *planOf({ open, chosen }: PlanOutline): Steps<Plan> {

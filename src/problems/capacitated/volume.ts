@@ -1,7 +1,7 @@
 import { FREE, OPEN } from "../../model/selection.js";
+import type { Control } from "../../runtime/control.js";
 import { sumOf } from "../../runtime/rounding.js";
-import type { Control, Steps } from "../../runtime/steps.js";
-import { CELLS_PER_STEP } from "../../runtime/steps.js";
+import { CELLS_PER_STEP, type Steps } from "../../runtime/steps.js";
 import type { Point } from "../../tree/subtree.js";
 import type { Lagrangian } from "./lagrangian.js";
 import { scalesOf } from "./problem.js";

@@ -2,12 +2,12 @@
 
 import FlatQueue from "flatqueue";
 import { Bag } from "../../runtime/bag.js";
+import type { Control, Work } from "../../runtime/control.js";
 import { Random } from "../../runtime/random.js";
 import { sumOf } from "../../runtime/rounding.js";
-import type { Control, Steps, Work } from "../../runtime/steps.js";
+import type { Steps } from "../../runtime/steps.js";
 import { recombine } from "./recombine.js";
-import type { CoverSets, Lists } from "./sets.js";
-import { lengthOf, rowOf } from "./sets.js";
+import { type CoverSets, type Lists, lengthOf, rowOf } from "./sets.js";
 
 /** The first and last temperatures, as shares of what a usual open site covers alone. */
 const HOTTEST = 0.04;
@@ -21,7 +21,7 @@ export interface PartialAim {
   weights: Float64Array;
   start: readonly number[];
   /** If given: the cheapest sites that leave out no more weight. Else: as many sites, that leave out the least. */
-  allowance?: number;
+  maxUncovered?: number;
   work: number;
   seed: number;
 }
@@ -140,7 +140,7 @@ export function greedySites(
 /** The best sites that it meets, which may be those of the start. */
 export function* anneal(
   sets: CoverSets,
-  { weights, start, allowance, work, seed }: PartialAim,
+  { weights, start, maxUncovered, work, seed }: PartialAim,
   control: Control,
 ): Steps<number[]> {
   const state = new Annealing(sets, weights, new Random(seed));
@@ -151,18 +151,18 @@ export function* anneal(
   while (state.work < work && open.size > 0 && control.stop === undefined) {
     const left = 1 - state.work / work;
     const temperature = usual * (COLDEST + HOTTEST * left * left);
-    for (let move = 0; move < MOVES_PER_STAGE && !(state.lacking <= (allowance ?? -1)); move++)
+    for (let move = 0; move < MOVES_PER_STAGE && !(state.lacking <= (maxUncovered ?? -1)); move++)
       state.trySwap(temperature, below);
-    if (allowance === undefined ? state.lacking < least : state.lacking <= allowance) {
+    if (maxUncovered === undefined ? state.lacking < least : state.lacking <= maxUncovered) {
       [best, least] = [open.list(), state.lacking];
-      if (allowance === undefined) continue;
+      if (maxUncovered === undefined) continue;
       below = state.cost;
       state.toggle(best.reduce((worst, u) => (loss[u] / sets.costs[u] < loss[worst] / sets.costs[worst] ? u : worst)));
     }
     yield;
   }
   // Even a cover that is worse as a whole has regions that are better.
-  return allowance === undefined ? recombine(sets, weights, best, open.list()) : best;
+  return maxUncovered === undefined ? recombine(sets, weights, best, open.list()) : best;
 }
 
 export const ANNEALING: Work<{ sets: CoverSets; aim: PartialAim }, number[]> = {

@@ -1,12 +1,11 @@
+import type { Control, Work } from "../../runtime/control.js";
 import type { Divisible } from "../../runtime/pieces.js";
 import { areWhole, BracketedSum, sumOf } from "../../runtime/rounding.js";
-import type { Control, Steps, Work } from "../../runtime/steps.js";
+import type { Steps } from "../../runtime/steps.js";
+import { poseProblem } from "../problem.js";
 import { boundByLp } from "../uncapacitated/lp/start.js";
-import { poseProblem } from "../uncapacitated/problem.js";
-import type { CoverSets } from "./sets.js";
-import { instanceOf, rowOf } from "./sets.js";
-import type { CoverAim } from "./weighted-search.js";
-import { searchCover } from "./weighted-search.js";
+import { type CoverSets, instanceOf, rowOf } from "./sets.js";
+import { type CoverAim, searchCover } from "./weighted-search.js";
 
 // Each piece of a kernel by itself: its prices, and its cheapest cover so far.
 /** The entries that the LP of all pieces together may read. */

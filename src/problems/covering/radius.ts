@@ -5,17 +5,15 @@ import { finderOf, scopeOf } from "../../costs/scope.js";
 import { isSpatial } from "../../costs/traits.js";
 import type { InstanceData } from "../../model/instance.js";
 import { CLOSED, FREE, openIn } from "../../model/selection.js";
-import { pick, positionsWhere, toList, withRoom } from "../../runtime/memory.js";
+import { apart, type Control, type Work } from "../../runtime/control.js";
+import { pick, positionsWhere, withRoom } from "../../runtime/memory.js";
 import { sumOf } from "../../runtime/rounding.js";
-import type { Control, Steps } from "../../runtime/steps.js";
-import { apart } from "../../runtime/steps.js";
-import type { TreeSearch } from "../../tree/search.js";
-import type { Plan } from "../uncapacitated/plans/plan.js";
+import type { Steps } from "../../runtime/steps.js";
+import { subproblemLine } from "../../tree/proof-lines.js";
+import { solveApart } from "../feasibility.js";
 import { feasiblePrices } from "./pieces.js";
-import type { Kernel } from "./reduce.js";
-import { reduce } from "./reduce.js";
-import type { CoverSets } from "./sets.js";
-import { instanceOf, rowOf, setsFrom } from "./sets.js";
+import { type Kernel, reduce } from "./reduce.js";
+import { type CoverSets, instanceOf, rowOf, setsFrom } from "./sets.js";
 import { searchCover } from "./weighted-search.js";
 
 // Whether p sites can have every client nearer than a limit. It covers only some clients, and adds those that a cover
@@ -61,14 +59,6 @@ export interface RadiusAnswer {
   refutation?: { bound: number; z?: Float64Array; proof: string };
 }
 
-/** Runs a tree for any cover of at most this cost. The jobs know how, and hand it in. */
-export type CoverSolver = (
-  instance: InstanceData,
-  limit: number,
-  parts: number,
-  control: Control,
-) => Steps<TreeSearch<Plan>>;
-
 /** One site of each group whose sites have the very same clients. The groups are split by one row after another. */
 function distinctSites(rows: Iterable<Int32Array>, fixing: Uint8Array): Int32Array {
   const group = new Int32Array(fixing.length);
@@ -104,7 +94,7 @@ class RadiusTest {
     this.fixedOpen = openIn(fixing);
   }
 
-  *run(solveCover: CoverSolver): Steps<void> {
+  *run(): Steps<void> {
     const { question, control, rows, answer } = this;
     const { fixing, most, effort, seed } = question;
     const costs = new Float64Array(fixing.length).fill(1);
@@ -134,7 +124,7 @@ class RadiusTest {
         isOpen ? yield* searchCover(rest, aim, control) : left >= 0 && rest.clients.length === 0 ? [] : undefined
       )?.map((u) => rest.sites[u]);
       for (const [at, v] of rest.clients.entries()) answer.weights[v] = aim.weights[at];
-      const cover = found ? [...needed.map(({ site }) => site), ...found] : yield* this.branch(kernel, solveCover);
+      const cover = found ? [...needed.map(({ site }) => site), ...found] : yield* this.branch(kernel);
       if (cover === undefined) return;
       start = cover;
       added = yield* this.missedBy([...this.fixedOpen, ...cover].sort((a, b) => a - b));
@@ -188,7 +178,7 @@ class RadiusTest {
   }
 
   /** A cover, if the tree finds one. It works on the kernel with its needed sites, which a proof can name. */
-  private *branch({ needed, rest }: Kernel, solveCover: CoverSolver): Steps<number[] | undefined> {
+  private *branch({ needed, rest }: Kernel): Steps<number[] | undefined> {
     const { most, treeParts, wantsProof } = this.question;
     if (treeParts < 0 || this.control.stop !== undefined) return undefined;
     const clients = Int32Array.from([...needed.map(({ client }) => client), ...rest.clients]);
@@ -199,9 +189,10 @@ class RadiusTest {
       (v) => this.rows.get(v) as Int32Array,
       new Float64Array(this.question.fixing.length).fill(1),
     );
-    const lines = [`${JSON.stringify({ clients: toList(clients), sites: toList(sites) })}\n`];
+    const lines = [subproblemLine(clients, sites)];
     const own = apart(this.control, wantsProof ? (text): unknown => lines.push(text) : undefined);
-    const tree = yield* solveCover(instanceOf(core), most + CLEAR_EXCESS, treeParts, own);
+    const aim = { limit: most + CLEAR_EXCESS, seed: this.question.seed };
+    const { tree } = yield* solveApart(instanceOf(core), { open: [], closed: [] }, treeParts, own, aim);
     this.answer.nodes += tree.nodes;
     if (tree.plan.cost <= most) return tree.plan.open.map((u) => sites[u]);
     if (tree.treeBound() <= most + CLEAR_EXCESS) return undefined;
@@ -225,24 +216,16 @@ class RadiusTest {
     this.answer.refutation = {
       bound,
       z,
-      proof: proof ?? `${JSON.stringify({ clients: toList(clients), sites: [] })}\n`,
+      proof: proof ?? subproblemLine(clients),
     };
   }
 }
 
-export function* testRadius(question: RadiusQuestion, solveCover: CoverSolver, control: Control): Steps<RadiusAnswer> {
-  const test = new RadiusTest(question, control);
-  yield* test.run(solveCover);
-  return test.answer;
-}
-
-/** What a search for the p-center knows between its parts. */
-export interface CenterState
-  extends Required<Pick<RadiusAnswer, "plan" | "refutation" | "clients" | "weights" | "nodes">> {
-  /** The greatest limit at which a search failed, and the least at which a bound did. */
-  unfound: number;
-  unproved: number;
-  /** How often the best radius itself has been asked about in vain, and how many questions there have been. */
-  failures: number;
-  asked: number;
-}
+export const RADIUS: Work<RadiusQuestion, RadiusAnswer> = {
+  name: "radius",
+  *run(question, control): Steps<RadiusAnswer> {
+    const test = new RadiusTest(question, control);
+    yield* test.run();
+    return test.answer;
+  },
+};

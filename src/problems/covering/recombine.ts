@@ -1,7 +1,6 @@
 // Two covers mostly differ in regions that share no client. The best of each region makes a cover better than either.
 
-import type { CoverSets } from "./sets.js";
-import { rowOf } from "./sets.js";
+import { type CoverSets, rowOf } from "./sets.js";
 
 /** Choices that stray farther from the count on their way are not followed. */
 const MOST_GROWTH = 30;

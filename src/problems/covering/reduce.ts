@@ -1,7 +1,7 @@
+import type { Control } from "../../runtime/control.js";
 import { findSorted, positions, positionsWhere } from "../../runtime/memory.js";
-import type { Control, Steps } from "../../runtime/steps.js";
-import type { CoverSets, Lists } from "./sets.js";
-import { lengthOf, rowOf, subsets } from "./sets.js";
+import type { Steps } from "../../runtime/steps.js";
+import { type CoverSets, type Lists, lengthOf, rowOf, subsets } from "./sets.js";
 
 // What is left of a covering problem once all that is plain has been settled.
 /** Rounds go on while they remove this share of the pairs. The last ones cost as much as any, and gain little. */

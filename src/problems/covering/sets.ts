@@ -2,9 +2,10 @@ import { coveringOf } from "../../costs/coverings.js";
 import { finderOf, scopeOf } from "../../costs/scope.js";
 import type { InstanceData } from "../../model/instance.js";
 import { FREE } from "../../model/selection.js";
+import type { Control } from "../../runtime/control.js";
 import { pick, positionsWhere, withRoom } from "../../runtime/memory.js";
-import type { Control, Steps } from "../../runtime/steps.js";
-import type { Problem } from "../uncapacitated/problem.js";
+import type { Steps } from "../../runtime/steps.js";
+import type { Problem } from "../problem.js";
 
 // A covering problem as two lists of lists: each client's sites, and each site's clients.
 /** Row i stands from `first[i]` to `first[i + 1]`, in rising order. */

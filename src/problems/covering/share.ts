@@ -1,19 +1,18 @@
 import { nearestOpen } from "../../costs/minima.js";
+import { type Part, unwatched } from "../../runtime/control.js";
 import { pick, positionsWhere } from "../../runtime/memory.js";
 import { partOf } from "../../runtime/scheduler.js";
-import type { Part, Steps } from "../../runtime/steps.js";
-import { runSteps, unwatched } from "../../runtime/steps.js";
+import { runSteps, type Steps } from "../../runtime/steps.js";
 import type { BoundedRoot, PreparedProblem } from "../../tree/contract.js";
 import type { TreeTerms } from "../../tree/state.js";
 import { planFromChoices } from "../capacitated/plan.js";
 import { CapacitatedTree } from "../capacitated/tree-problem.js";
-import type { ProblemContext } from "../uncapacitated/nodes/tree-problem.js";
-import type { Plan } from "../uncapacitated/plans/plan.js";
-import type { Problem } from "../uncapacitated/problem.js";
+import type { ProblemContext } from "../context.js";
+import type { Plan } from "../plan.js";
+import type { Problem } from "../problem.js";
 import { ANNEALING, greedySites } from "./annealing.js";
 import { costOf } from "./pieces.js";
-import type { CoverSets } from "./sets.js";
-import { setsOf } from "./sets.js";
+import { type CoverSets, setsOf } from "./sets.js";
 import { isHopeless, searchWork } from "./tree-problem.js";
 
 // A cover of a share of the demand. Those who are left out are served by one more site, which costs nothing and holds
@@ -54,13 +53,19 @@ export class ShareTree extends CapacitatedTree {
     return this.sets !== undefined;
   }
 
-  private searchPart(seed: number, share: number, absorb: (plan: Plan) => void): Part {
+  private searchPart(seed: number, effort: number, absorb: (plan: Plan) => void): Part {
     const [sets, plain] = [this.sets as CoverSets, this.plain as Problem];
-    const { sizes, rooms } = this.problem;
-    const outside = rooms.length - 1;
-    const [weights, allowance] = [pick(sizes, sets.clients), rooms[outside]];
-    this.best ??= greedySites(sets, weights, (lacking) => lacking > allowance);
-    const aim = { weights, start: this.best, allowance, seed, work: share * searchWork(sets.sitesOf.member.length) };
+    const { demandUnits, capacityUnits } = this.problem;
+    const outside = capacityUnits.length - 1;
+    const [weights, maxUncovered] = [pick(demandUnits, sets.clients), capacityUnits[outside]];
+    this.best ??= greedySites(sets, weights, (lacking) => lacking > maxUncovered);
+    const aim = {
+      weights,
+      start: this.best,
+      maxUncovered,
+      seed,
+      work: effort * searchWork(sets.sitesOf.member.length),
+    };
     return partOf(ANNEALING, { sets, aim }, (found) => {
       if (costOf(sets, found) < costOf(sets, this.best as number[])) this.best = found;
       const open = [...positionsWhere(outside, (u) => plain.opening[u] === 0), ...found.map((u) => sets.sites[u])].sort(

@@ -1,30 +1,26 @@
 import { hasFreeTravel } from "../../costs/scenario.js";
 import type { Settings } from "../../model/options.js";
 import { FREE, OPEN } from "../../model/selection.js";
+import { type Part, unwatched } from "../../runtime/control.js";
 import { pick, positions, positionsWhere, toList } from "../../runtime/memory.js";
 import { divide, pieceCount } from "../../runtime/pieces.js";
 import { sumOf, totalSize } from "../../runtime/rounding.js";
 import { partOf } from "../../runtime/scheduler.js";
-import type { Part, Steps } from "../../runtime/steps.js";
-import { runSteps, unwatched } from "../../runtime/steps.js";
+import { runSteps, type Steps } from "../../runtime/steps.js";
 import type { BoundedRoot, PreparedProblem } from "../../tree/contract.js";
 import type { TreeTerms } from "../../tree/state.js";
+import type { ProblemContext } from "../context.js";
 import { nearestSize } from "../opening-rule.js";
+import { cheaperPlan, type Plan, pricePlan } from "../plan.js";
+import { isOptional } from "../problem.js";
 import { certify } from "../uncapacitated/certificate.js";
-import type { ProblemContext } from "../uncapacitated/nodes/tree-problem.js";
 import { UncapacitatedTree } from "../uncapacitated/nodes/tree-problem.js";
-import type { Plan } from "../uncapacitated/plans/plan.js";
-import { cheaperPlan, pricePlan } from "../uncapacitated/plans/plan.js";
 import { fitToRule } from "../uncapacitated/plans/service.js";
-import { isOptional } from "../uncapacitated/problem.js";
 import { ANNEALING, greedySites } from "./annealing.js";
-import type { PieceBound } from "./pieces.js";
-import { costOf, PIECE_BOUNDS, PIECE_COVERS } from "./pieces.js";
+import { costOf, PIECE_BOUNDS, PIECE_COVERS, type PieceBound } from "./pieces.js";
 import { recombine } from "./recombine.js";
-import type { Kernel } from "./reduce.js";
-import { piecesOf, reduce } from "./reduce.js";
-import type { CoverSets } from "./sets.js";
-import { rowOf, setsOf, subsets } from "./sets.js";
+import { type Kernel, piecesOf, reduce } from "./reduce.js";
+import { type CoverSets, rowOf, setsOf, subsets } from "./sets.js";
 
 // Instances whose pairs are all free or forbidden. They keep the uncapacitated tree, but its swaps stall where all
 // costs tie, so their plans come from searches of their own; and a full cover's root is bounded on its kernel.
@@ -33,7 +29,7 @@ const WORK_PER_PAIR = 3000;
 const LEAST_WORK = 100_000;
 const MOST_WORK = 4e8;
 /** The root's own search is this much shorter, since it has only one thread. */
-const FIRST_SHARE = 0.1;
+const FIRST_EFFORT = 0.1;
 /** With more clients in doubt, a tree gains next to nothing within a time limit, and the time goes to plans. */
 const MOST_BRANCHED = 2000;
 const MANY_PIECES = 20;
@@ -41,7 +37,7 @@ const MANY_PIECES = 20;
 const CORE_PER_SITE = 20;
 const LEAST_CORE = 300;
 /** Many short runs, recombined, beat a few long ones. */
-const ANNEALED_SHARE = 0.15;
+const ANNEALED_EFFORT = 0.15;
 
 /** ρ_u × f_u in the nodes, as for strong branching. */
 const STIFFNESS = 50;
@@ -58,7 +54,7 @@ export function isHopeless(clients: number, { timeLimit, nodeLimit }: Settings):
 abstract class SearchedTree extends UncapacitatedTree {
   /** How many clients its search is about; or undefined if there is none, since the sets would be too large. */
   protected abstract searched(): Steps<number | undefined>;
-  protected abstract searchPart(seed: number, share: number, absorb: (plan: Plan) => void): Part;
+  protected abstract searchPart(seed: number, effort: number, absorb: (plan: Plan) => void): Part;
 
   override *prepare(terms: TreeTerms): Steps<PreparedProblem<Plan> | undefined> {
     const clients = yield* this.searched();
@@ -73,7 +69,7 @@ abstract class SearchedTree extends UncapacitatedTree {
   /** One short search, on this thread. */
   protected *searchFirst(): Steps<Plan> {
     const plans: Plan[] = [];
-    const { work, input, absorb } = this.searchPart(this.context.settings.seed, FIRST_SHARE, (plan) =>
+    const { work, input, absorb } = this.searchPart(this.context.settings.seed, FIRST_EFFORT, (plan) =>
       plans.push(plan),
     );
     absorb(yield* work.run(input, this.context.control));
@@ -151,7 +147,7 @@ class FullCoverTree extends SearchedTree {
     };
   }
 
-  protected searchPart(seed: number, share: number, absorb: (plan: Plan) => void): Part {
+  protected searchPart(seed: number, effort: number, absorb: (plan: Plan) => void): Part {
     const { pieces, covers, bounds } = this;
     const costAt = (i: number): number => (covers[i] ? costOf(pieces[i], covers[i]) : Infinity);
     const inDoubt = [...pieces.keys()].filter((i) => costAt(i) > (bounds[i]?.bound ?? 0));
@@ -161,7 +157,7 @@ class FullCoverTree extends SearchedTree {
     const unsettled = inDoubt.filter((_, at) => !takesTurns || at % 2 === turn);
     const pairs = unsettled.reduce((sum, i) => sum + pieces[i].sitesOf.member.length, 0);
     const searches = unsettled.map((i) => {
-      const work = (share * searchWork(pairs) * pieces[i].sitesOf.member.length) / pairs;
+      const work = (effort * searchWork(pairs) * pieces[i].sitesOf.member.length) / pairs;
       return {
         sets: pieces[i],
         aim: { start: covers[i] ?? [], below: costAt(i), enough: bounds[i]?.bound ?? 0, work, seed },
@@ -219,14 +215,14 @@ class MostCoverTree extends SearchedTree {
     return subsets(sets, positions(sets.clients.length), core.slice());
   }
 
-  protected searchPart(seed: number, share: number, absorb: (plan: Plan) => void): Part {
+  protected searchPart(seed: number, effort: number, absorb: (plan: Plan) => void): Part {
     const { rule, instance } = this.arrangement.problem;
     const sets = this.sets as CoverSets;
     const weights = pick(instance.unservedCosts as Float64Array, sets.clients);
     const start = this.best?.open ?? greedySites(sets, weights, (_, sites) => sites < nearestSize(rule, Infinity));
     return partOf(
       ANNEALING,
-      { sets, aim: { weights, start, seed, work: share * ANNEALED_SHARE * searchWork(sets.sitesOf.member.length) } },
+      { sets, aim: { weights, start, seed, work: effort * ANNEALED_EFFORT * searchWork(sets.sitesOf.member.length) } },
       (found) => {
         const open = recombine(sets, weights, found, this.best?.open ?? found);
         const plan = this.planNow(

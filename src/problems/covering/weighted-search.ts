@@ -1,10 +1,9 @@
 import { Bag } from "../../runtime/bag.js";
+import type { Control } from "../../runtime/control.js";
 import { Random } from "../../runtime/random.js";
-import type { Control, Steps } from "../../runtime/steps.js";
-import { CELLS_PER_STEP } from "../../runtime/steps.js";
+import { CELLS_PER_STEP, type Steps } from "../../runtime/steps.js";
 import { OpenSites } from "./open-sites.js";
-import type { CoverSets } from "./sets.js";
-import { lengthOf, rowOf } from "./sets.js";
+import { type CoverSets, lengthOf, rowOf } from "./sets.js";
 
 // Local search for a cheap cover, with a weight on each client (Gao, Yao, Weise and Li). It keeps sites that cost less
 // than the best cover, swaps one in for a client that is uncovered, and makes those that stay uncovered weigh more.

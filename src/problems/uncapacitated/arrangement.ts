@@ -3,8 +3,8 @@ import { isSpatial } from "../../costs/traits.js";
 import { type Reordering, reordered } from "../../model/columns.js";
 import { UNSERVED } from "../../model/instance.js";
 import { pick, positions, positionsWhere, toList } from "../../runtime/memory.js";
+import type { Problem } from "../problem.js";
 import type { LpStart } from "./lp/lp.js";
-import type { Problem } from "./problem.js";
 
 /** A problem in the order in which it is quickest to work on, and the way back. Only places are moved. */
 export class Arrangement {

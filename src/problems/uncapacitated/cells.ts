@@ -5,11 +5,12 @@ import { type Cells, CellTree } from "../../costs/places/cells.js";
 import { greatestDistanceAllowed } from "../../costs/traits.js";
 import { UNSERVED } from "../../model/instance.js";
 import { CLOSED, OPEN } from "../../model/selection.js";
+import type { Control } from "../../runtime/control.js";
 import { pick, positionsWhere, toList } from "../../runtime/memory.js";
 import { totalSize } from "../../runtime/rounding.js";
-import type { Control, Steps } from "../../runtime/steps.js";
+import type { Steps } from "../../runtime/steps.js";
 import { nearestSize } from "../opening-rule.js";
-import { isOptional, type Problem, poseProblem } from "./problem.js";
+import { isOptional, type Problem, poseProblem } from "../problem.js";
 
 /** A cell of this worth, as a share of a facility, has about one open facility. */
 export const OPEN_CELL = 2;

@@ -1,10 +1,11 @@
 import { type Loads, sumLoads } from "../../costs/loads.js";
 import { CLOSED, FREE, OPEN } from "../../model/selection.js";
+import type { Control } from "../../runtime/control.js";
 import { additionError, BracketedSum, ERROR_MARGIN, justBelow } from "../../runtime/rounding.js";
-import type { Control, Steps } from "../../runtime/steps.js";
+import type { Steps } from "../../runtime/steps.js";
 import { scratch } from "../../runtime/workspace.js";
 import { chooseLeast } from "../opening-rule.js";
-import type { Problem } from "./problem.js";
+import type { Problem } from "../problem.js";
 
 export interface Certified {
   /** Never above the exact L(z). */

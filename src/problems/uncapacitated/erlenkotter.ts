@@ -3,9 +3,10 @@ import { isSpatial } from "../../costs/traits.js";
 import { arrayIn, loopsIn, movedTo } from "../../loops/arena.js";
 import { BLOCKED, CLIMBERS, type Climb, KEPT, UNCOUNTED } from "../../loops/climb.js";
 import { NONE } from "../../loops/portable.js";
+import type { Control } from "../../runtime/control.js";
 import { sumOf } from "../../runtime/rounding.js";
-import { CELLS_PER_STEP, type Control, type Steps } from "../../runtime/steps.js";
-import type { Problem } from "./problem.js";
+import { CELLS_PER_STEP, type Steps } from "../../runtime/steps.js";
+import type { Problem } from "../problem.js";
 
 /**
  * Erlenkotter's ascent: always raise the unblocked client that reaches the fewest facilities, by one cost level.
@@ -37,7 +38,7 @@ export class IndexAscent {
       unblocked: arrayIn(arena, Int32Array, clients),
       stride,
       round: arrayIn(arena, Int32Array, KEPT + 1),
-      allowance: arrayIn(arena, Float64Array, 1),
+      cellsLeft: arrayIn(arena, Float64Array, 1),
     };
   }
 
@@ -57,7 +58,7 @@ export class IndexAscent {
   /** Returns whether any client can still rise. */
   private climbAWhile(): boolean {
     const { climb, sorted } = this;
-    climb.allowance[0] = CELLS_PER_STEP;
+    climb.cellsLeft[0] = CELLS_PER_STEP;
     for (;;) {
       const { run, struct } = loopsIn(sorted.arena, sorted.rows.cost);
       const v = run.climbRounds(struct(climb), struct(sorted.rows));

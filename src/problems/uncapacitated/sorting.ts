@@ -5,9 +5,10 @@ import { finderOf, type Scope, scopeOf } from "../../costs/scope.js";
 import { allocateRows, capacityFor, SortedRows } from "../../costs/sorted-rows.js";
 import { isDense } from "../../costs/traits.js";
 import { type Arena, movedTo } from "../../loops/arena.js";
+import type { Control } from "../../runtime/control.js";
 import type { Allocate } from "../../runtime/memory.js";
-import { type Control, itemsPerStep, type Steps } from "../../runtime/steps.js";
-import { openScope, type Problem } from "./problem.js";
+import { itemsPerStep, type Steps } from "../../runtime/steps.js";
+import { openScope, type Problem } from "../problem.js";
 
 /** Fixed-size rows hold at most this many entries, or a sixth of the store's size if that is more. */
 const ENTRY_BUDGET = 4_000_000;

@@ -1,8 +1,9 @@
 import { costAt } from "../../costs/lookup.js";
 import { findMinima } from "../../costs/minima.js";
+import type { Control } from "../../runtime/control.js";
 import { additionError, BracketedSum, justBelow } from "../../runtime/rounding.js";
-import type { Control, Steps } from "../../runtime/steps.js";
-import type { Problem } from "./problem.js";
+import type { Steps } from "../../runtime/steps.js";
+import type { Problem } from "../problem.js";
 
 /** f / clients, never above the exact quotient, and equal to it where that is a whole number. */
 function shareOf(opening: number, clients: number): number {

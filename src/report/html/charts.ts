@@ -1,5 +1,5 @@
 import type { ThreadProfile } from "../../model/profile.js";
-import type { ChainHistory } from "../../runtime/steps.js";
+import type { ChainHistory } from "../../runtime/progress.js";
 import { axis, COLOURS, figure, LEGEND, MARGINS } from "./chart.js";
 
 const BINS = 24;

@@ -1,9 +1,8 @@
 // The report of `curve`: cost against the number of open facilities.
 
 import { exactCount } from "../../model/count.js";
-import type { Caption } from "../facts.js";
-import { costText, fileName, MOST_NAMES, scenarioOf } from "../facts.js";
-import { statusText } from "../table.js";
+import { statusText } from "../columns.js";
+import { type Caption, costText, fileName, MOST_NAMES, scenarioOf } from "../facts.js";
 import { percent, readable, someOf } from "../text.js";
 import { axis, COLOURS, figure, LEGEND } from "./chart.js";
 import { element, gallery, page, staticTable } from "./markup.js";
@@ -32,9 +31,9 @@ function countChart(records: readonly Listed[], cheapest: Listed | undefined): s
     data: [[exactCount(cheapest.options), cheapest.upperBound ?? cheapest.bound]],
   };
   const plans = records.some(({ upperBound }) => upperBound !== undefined) ? [line("plan", "upperBound")] : [];
-  return figure("Cost against the number of open facilities", {
+  return figure("Cost against the number of open sites", {
     legend: LEGEND,
-    xAxis: axis("open facilities", "x", { minInterval: 1 }),
+    xAxis: axis("open sites", "x", { minInterval: 1 }),
     yAxis: axis("cost", "y"),
     series: [...plans, line("bound", "bound"), ...(mark ? [mark as object] : [])],
   });
@@ -58,7 +57,7 @@ export function curvePage({ title, currency }: Caption, records: readonly Listed
   const cheapest = priced.toSorted((a, b) => (a[field] as number) - (b[field] as number)).at(0);
   const has = (name: keyof Listed): boolean => records.some((record) => record[name] !== undefined);
   const columns: [string | false, (record: Listed) => string][] = [
-    ["open facilities", (record) => `${exactCount(record.options)}${record === cheapest ? " (cheapest)" : ""}`],
+    ["open sites", (record) => `${exactCount(record.options)}${record === cheapest ? " (cheapest)" : ""}`],
     ["status", statusText],
     ["bound", ({ status, bound }) => (status === "optimal" ? "=" : readable(bound, "down"))],
     [currency ? `plan (${currency})` : "plan", ({ upperBound }) => readable(upperBound)],

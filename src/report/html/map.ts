@@ -97,7 +97,7 @@ export function mapFigure(served: Served, sites: readonly Site[], shown: readonl
     "to zoom: Ctrl and the wheel, or two fingers",
   ];
   return `<figure><nav><button class="in" aria-label="Zoom in">+</button><button class="out" aria-label="Zoom out">−</button><button class="all">All</button></nav>
-<figcaption>Open facilities and their clients</figcaption>
+<figcaption>Open sites and their clients</figcaption>
 <div class="map"><canvas></canvas><svg role="img" aria-label="A map of the plan"></svg><div class="tip" hidden></div></div>
 <p class="key">${key.flatMap((text) => (text ? `<span>${text}</span>` : [])).join("")}</p></figure>${dataScript("places", data)}`;
 }

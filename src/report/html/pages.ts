@@ -1,8 +1,7 @@
 import { counted } from "../../model/errors.js";
 import type { Measured, Profile } from "../../model/profile.js";
 import { comparisonRows, standingsOf } from "../comparison.js";
-import type { Caption, Featured } from "../facts.js";
-import { fileName, titleOf } from "../facts.js";
+import { type Caption, type Featured, fileName, titleOf } from "../facts.js";
 import { methodRows, profileFacts } from "../profile.js";
 import { changeFacts, costChange, differenceRows, differencesOf, unitsOf } from "../scenarios.js";
 import type { ReportedStacks } from "../stack-summary.js";

@@ -1,8 +1,7 @@
 // One plan on a page: its map, the demand by distance, and tables of its sites and clients.
 
 import { clientName, UNSERVED } from "../../model/instance.js";
-import type { Served, Site } from "../../model/served.js";
-import { sitesOf, splitClients, totalDemand, wholeClients } from "../../model/served.js";
+import { type Served, type Site, sitesOf, splitClients, totalDemand, wholeClients } from "../../model/served.js";
 import type { Units } from "../facts.js";
 import { printable } from "../text.js";
 import { axis, figure, LEGEND } from "./chart.js";

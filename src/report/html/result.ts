@@ -1,8 +1,7 @@
 // One result, as a planner reads it: the answer, the scenario, the map, the sites, and last the solver.
 
 import { totalDemand } from "../../model/served.js";
-import type { Facts, Featured, Units } from "../facts.js";
-import { answerFacts, scenarioOf, sizeText, workText } from "../facts.js";
+import { answerFacts, type Facts, type Featured, scenarioOf, sizeText, type Units, workText } from "../facts.js";
 import { readable, whole } from "../text.js";
 import { type Curve, phaseChart, searchCharts, timeChart } from "./charts.js";
 import { element, escaped, facts, gallery } from "./markup.js";

@@ -1,7 +1,6 @@
 import { counted } from "../../model/errors.js";
-import type { ReportedStacks } from "../stack-summary.js";
-import { costTitle } from "../stack-summary.js";
-import { statusText } from "../table.js";
+import { statusText } from "../columns.js";
+import { costTitle, type ReportedStacks } from "../stack-summary.js";
 import { amount, lowerAmount, percent } from "../text.js";
 import { histogram } from "./charts.js";
 import { element, gallery, staticTable } from "./markup.js";

@@ -1,8 +1,8 @@
 import type { Outline } from "../../formats/records/codec.js";
 import { clientName, facilityName, UNSERVED } from "../../model/instance.js";
 import { type OutputCell, type Served, type Site, siteCells, siteTitles, splitClients } from "../../model/served.js";
+import { statusText } from "../columns.js";
 import type { Units } from "../facts.js";
-import { statusText } from "../table.js";
 import { percent, printable, readable, whole } from "../text.js";
 import { dataScript, element, staticTable } from "./markup.js";
 

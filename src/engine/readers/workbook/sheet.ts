@@ -226,7 +226,6 @@ export class Sheet implements XmlVisitor {
         for (let column = left; column <= Math.min(right, this.width - 1); column++) this.put(line, column, cell);
       filled.push(range);
     }
-    if (filled.length > 0)
-      this.reading.warn(undefined, `gave every cell of a merged range its value: ${someNames(filled)}`);
+    if (filled.length > 0) this.reading.warnOfFile(`gave every cell of a merged range its value: ${someNames(filled)}`);
   }
 }

@@ -73,7 +73,7 @@ function candidatesOf(tabs: Tab[], reading: Reading): Tab[] {
   if (sheet !== undefined) {
     const found = find(sheet);
     if (found?.path !== undefined) return [found];
-    throw reading.fault(undefined, `there is no sheet ${quote(sheet)} with cells; the sheets are ${namesOf(tables)}`);
+    throw reading.fileFault(`there is no sheet ${quote(sheet)} with cells; the sheets are ${namesOf(tables)}`);
   }
   const ownSheet = (path = reading.name, name?: string): Tab | undefined =>
     name !== undefined && path === reading.name ? find(name) : undefined;
@@ -93,13 +93,11 @@ async function chooseSheet(archive: Archive, main: string, reading: Reading): Pr
   const [first, ...others] = numeric.length > 0 ? numeric : filled;
   const chooser = flag(reading.sheetOption);
   if (first === undefined)
-    throw reading.fault(
-      undefined,
+    throw reading.fileFault(
       `expected a table, found no visible cell with content; the sheets are ${namesOf(book.tabs)}, and ${chooser} chooses one`,
     );
   if (others.length > 0)
-    reading.warn(
-      undefined,
+    reading.warnOfFile(
       `read the sheet ${namesOf([first.tab])}, not ${namesOf(others.map(({ tab }) => tab))}; choose with ${chooser}`,
     );
   if (book.tabs.length > 1) reading.notes.push(`on the sheet ${namesOf([first.tab])}`);

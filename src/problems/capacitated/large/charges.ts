@@ -1,6 +1,5 @@
 import { withRoom } from "../../../runtime/memory.js";
-import type { Cut, CutPool } from "./cuts.js";
-import { allowanceOf } from "./cuts.js";
+import { allowanceOf, type Cut, type CutPool } from "./cuts.js";
 
 /** The cuts that one facility meets, and which of its groups each has. A group is known by its place in the facility's list. */
 export class Charges {

@@ -48,20 +48,20 @@ export class ColumnMaker {
   /** From the column that the Lagrangian has listed. It takes over the flows of the one `before`. */
   make(facility: number, before: Column | undefined, z: Float64Array, weights: ClientWeights, pool: CutPool): Column {
     const { lagrangian, earlier, rate, kept } = this;
-    const { sizes, rooms, cheapest } = lagrangian.problem;
+    const { demandUnits, capacityUnits, cheapest } = lagrangian.problem;
     const all = lagrangian.client.subarray(lagrangian.first[facility], lagrangian.end[facility]);
     const costs = lagrangian.cost.subarray(lagrangian.first[facility], lagrangian.end[facility]);
     const [opening, roomPrice] = before ? [before.opening, before.roomPrice] : [0, lagrangian.price[facility]];
     const reached = pool.groupsIn(all, kept);
     const charging = pool.metBy(facility, reached).filter(({ price, share }) => price * share[facility] > 0);
-    const wide = new Charges(pool, charging, reached, rooms[facility]);
+    const wide = new Charges(pool, charging, reached, capacityUnits[facility]);
     for (const [j, cut] of wide.cuts.entries()) wide.price[j] = cut.price * cut.share[facility];
     wide.setRates(rate, roomPrice);
     for (let i = 0; before && i < before.client.length; i++) earlier[before.client[i]] = before.served[i];
     let count = 0;
     for (let i = 0; i < all.length; i++) {
       const v = all[i];
-      const gain = z[v] - costs[i] - sizes[v] * rate[kept[i]];
+      const gain = z[v] - costs[i] - demandUnits[v] * rate[kept[i]];
       kept[count] = i;
       count += +(earlier[v] > 0) | +(gain > -MARGIN * weights.unit * weights.weight[v]);
     }
@@ -71,7 +71,7 @@ export class ColumnMaker {
     for (let i = 0; i < count; i++) {
       const v = all[kept[i]];
       client[i] = v;
-      size[i] = sizes[v];
+      size[i] = demandUnits[v];
       weight[i] = weights.weight[v];
       cost[i] = (costs[kept[i]] - cheapest[v]) / (weights.unit * weights.weight[v]);
       served[i] = earlier[v];
@@ -80,7 +80,7 @@ export class ColumnMaker {
     const groups = pool.groupsIn(client, place);
     const flow = new Float64Array(groups.length);
     for (let i = 0; i < count; i++) flow[place[i]] += size[i] * served[i];
-    const charges = new Charges(pool, pool.metBy(facility, groups), groups, rooms[facility]);
+    const charges = new Charges(pool, pool.metBy(facility, groups), groups, capacityUnits[facility]);
     charges.measure(flow, opening);
     return { facility, client, size, weight, cost, place, served, groups, flow, charges, opening, roomPrice, rests: 0 };
   }

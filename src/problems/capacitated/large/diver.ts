@@ -1,5 +1,6 @@
 import { CLOSED, FREE, marksOf, OPEN, openIn } from "../../../model/selection.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
+import type { Control } from "../../../runtime/control.js";
+import type { Steps } from "../../../runtime/steps.js";
 import { nearestSize } from "../../opening-rule.js";
 import type { Lagrangian } from "../lagrangian.js";
 import type { Planner } from "../planner.js";

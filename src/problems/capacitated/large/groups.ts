@@ -13,13 +13,13 @@ const MOST_RANKS = 4;
 
 /** `home` has a client that lies by each facility, or −1. Landmarks are more likely where that client is large. */
 export function groupedPool(problem: CapacitatedProblem, home: Int32Array, open: number, random: Random): CutPool {
-  const { instance, fixing, sizes, cheapest } = problem;
+  const { instance, fixing, demandUnits, cheapest } = problem;
   const usable = toList(positionsWhere(fixing.length, (u) => fixing[u] !== CLOSED && home[u] >= 0));
-  const keys = Float64Array.from(home, (v) => random.unit() / Math.sqrt(sizes[v]));
+  const keys = Float64Array.from(home, (v) => random.unit() / Math.sqrt(demandUnits[v]));
   const landmarks = usable.sort((a, b) => keys[a] - keys[b]).slice(0, LANDMARKS * open);
   const finder = finderOf(scopeWith(instance, landmarks));
-  const nearest = new Int32Array(MOST_RANKS * sizes.length).fill(fixing.length);
-  for (let v = 0; v < sizes.length; v++) {
+  const nearest = new Int32Array(MOST_RANKS * demandUnits.length).fill(fixing.length);
+  for (let v = 0; v < demandUnits.length; v++) {
     const count = finder.select(v, -Infinity, finder.estimate(v, cheapest[v], MOST_RANKS + 2, Infinity));
     const { cost, facility } = finder;
     for (let rank = 0; rank < Math.min(count, MOST_RANKS); rank++) {
@@ -29,11 +29,11 @@ export function groupedPool(problem: CapacitatedProblem, home: Int32Array, open:
       cost[best] = Infinity;
     }
   }
-  const groupOf = new Int32Array(sizes.length);
+  const groupOf = new Int32Array(demandUnits.length);
   let groups = 1;
   for (let rank = 0; rank < MOST_RANKS && groups < GROUPS * open; rank++) {
     const ids = new Map<number, number>();
-    for (let v = 0; v < sizes.length; v++) {
+    for (let v = 0; v < demandUnits.length; v++) {
       const key = groupOf[v] * (fixing.length + 1) + nearest[MOST_RANKS * v + rank];
       if (!ids.has(key)) ids.set(key, ids.size);
       groupOf[v] = ids.get(key) as number;

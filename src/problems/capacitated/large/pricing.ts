@@ -1,6 +1,7 @@
 import { CLOSED } from "../../../model/selection.js";
+import type { Control } from "../../../runtime/control.js";
 import { justBelow, roundingFloor } from "../../../runtime/rounding.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
+import type { Steps } from "../../../runtime/steps.js";
 import type { Lagrangian } from "../lagrangian.js";
 import { Charges } from "./charges.js";
 import { PARTS } from "./cuts.js";
@@ -70,12 +71,12 @@ export class FacilityPricing {
   private price(u: number, z: Float64Array): void {
     const { lagrangian } = this;
     const { client, cost } = lagrangian;
-    const { sizes } = lagrangian.problem;
+    const { demandUnits } = lagrangian.problem;
     const bonus = this.sweeps.bonusOf(u);
     this.home[u] = -1;
     for (let k = 0, least = Infinity; k < lagrangian.end[u]; k++) {
-      if (!(cost[k] < least * sizes[client[k]])) continue;
-      least = cost[k] / sizes[client[k]];
+      if (!(cost[k] < least * demandUnits[client[k]])) continue;
+      least = cost[k] / demandUnits[client[k]];
       this.home[u] = client[k];
     }
     if (this.sweeps.pool.cuts.length > 0) this.fitShares(u, z, bonus);
@@ -97,7 +98,7 @@ export class FacilityPricing {
     const { lagrangian } = this;
     const { pool } = this.sweeps;
     const groups = pool.groupsIn(lagrangian.client.subarray(0, lagrangian.end[u]), this.place);
-    const charges = new Charges(pool, pool.metBy(u, groups), groups, lagrangian.problem.rooms[u]);
+    const charges = new Charges(pool, pool.metBy(u, groups), groups, lagrangian.problem.capacityUnits[u]);
     const { cuts, beyond, price } = charges;
     const shares = cuts.map(({ share }) => share[u]);
     this.plainCost.set(lagrangian.cost.subarray(0, lagrangian.end[u]));
@@ -124,10 +125,10 @@ export class FacilityPricing {
   private chargedSlack(u: number, z: Float64Array, charges: Charges): number {
     const { lagrangian, plainCost, place, rate } = this;
     const { client, cost } = lagrangian;
-    const { sizes } = lagrangian.problem;
+    const { demandUnits } = lagrangian.problem;
     const refund = charges.setRates(rate, 0) * (1 + roundingFloor(charges.cuts.length, 1));
     for (let k = 0, end = lagrangian.end[u]; k < end; k++) {
-      const charge = sizes[client[k]] * rate[place[k]];
+      const charge = demandUnits[client[k]] * rate[place[k]];
       cost[k] = plainCost[k] + charge - 4 * Number.EPSILON * (Math.abs(plainCost[k]) + charge);
     }
     lagrangian.load(u, z, false);
@@ -140,7 +141,7 @@ export class FacilityPricing {
     const { client, picked, taken, part, problem } = this.lagrangian;
     flow.fill(0, 0, groups);
     for (let i = 0; i < this.lagrangian.pickCount(u); i++)
-      flow[place[picked[i]]] += problem.sizes[client[picked[i]]] * (i < taken[u] ? 1 : part[u]);
+      flow[place[picked[i]]] += problem.demandUnits[client[picked[i]]] * (i < taken[u] ? 1 : part[u]);
     return flow;
   }
 }

@@ -1,8 +1,8 @@
 import { CLOSED, FREE } from "../../../model/selection.js";
-import type { Random } from "../../../runtime/random.js";
-import { scramble } from "../../../runtime/random.js";
+import type { Control } from "../../../runtime/control.js";
+import { type Random, scramble } from "../../../runtime/random.js";
 import { sumOf } from "../../../runtime/rounding.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
+import type { Steps } from "../../../runtime/steps.js";
 import { nearestSize } from "../../opening-rule.js";
 import type { Lagrangian } from "../lagrangian.js";
 import { CutPool } from "./cuts.js";

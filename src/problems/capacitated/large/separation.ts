@@ -1,8 +1,7 @@
 import { costAt } from "../../../costs/lookup.js";
 import { scramble } from "../../../runtime/random.js";
 import type { CapacitatedProblem } from "../problem.js";
-import type { Cut } from "./cuts.js";
-import { allowanceOf } from "./cuts.js";
+import { allowanceOf, type Cut } from "./cuts.js";
 import type { Sweeps } from "./sweeps.js";
 
 // Finds rounding cuts that the sweeps' flows break. A region is some facilities whose openings come to k and a fraction f.
@@ -122,13 +121,13 @@ export class Separation {
         return {
           facility,
           opening,
-          room: problem.rooms[facility],
+          room: problem.capacityUnits[facility],
           groups: served,
           flows: flow.filter((taken) => taken > 0),
         };
       });
     this.demands = new Float64Array(groups);
-    for (let v = 0; v < groupOf.length; v++) this.demands[groupOf[v]] += problem.sizes[v];
+    for (let v = 0; v < groupOf.length; v++) this.demands[groupOf[v]] += problem.demandUnits[v];
     this.region = new RegionTotals(this.demands);
     this.isIn = new Uint8Array(groups);
   }

@@ -24,17 +24,17 @@ export class SiteStep {
   private readonly weight = new Float64Array(FINER * MOST_BINS + 1);
 
   /** The column's entries ask for `requests`, of which `most` is the greatest. */
-  gather({ size: sizes, weight: weights }: Column, requests: Float64Array, most: number): void {
+  gather({ size: demandUnits, weight: weights }: Column, requests: Float64Array, most: number): void {
     const { request, size, weight } = this;
-    const last = Math.min(MOST_BINS, 32 + (sizes.length >> 1)) * (this.isFine ? FINER : 1);
+    const last = Math.min(MOST_BINS, 32 + (demandUnits.length >> 1)) * (this.isFine ? FINER : 1);
     const perBin = (last - 1) / Math.max(most, 1e-9);
     for (let bin = 0; bin <= last; bin++) request[bin] = size[bin] = weight[bin] = 0;
-    for (let i = 0; i < sizes.length; i++) {
+    for (let i = 0; i < demandUnits.length; i++) {
       // Bin 0 takes those that ask for nothing, without a branch that no predictor could guess.
       const bin = (requests[i] * perBin + 1) & -(requests[i] > 0);
       request[bin] += weights[i] * requests[i];
       weight[bin] += weights[i];
-      size[bin] += sizes[i];
+      size[bin] += demandUnits[i];
     }
     let bins = 0;
     for (let bin = 1; bin <= last; bin++) {

@@ -1,14 +1,13 @@
 import { OPEN } from "../../../model/selection.js";
+import type { Control } from "../../../runtime/control.js";
 import { positions } from "../../../runtime/memory.js";
 import type { Random } from "../../../runtime/random.js";
 import { sumOf } from "../../../runtime/rounding.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
-import { CELLS_PER_STEP } from "../../../runtime/steps.js";
+import { CELLS_PER_STEP, type Steps } from "../../../runtime/steps.js";
 import { nearestSize } from "../../opening-rule.js";
 import type { Lagrangian } from "../lagrangian.js";
 import { scalesOf } from "../problem.js";
-import type { ClientWeights, Column } from "./column.js";
-import { ColumnMaker } from "./column.js";
+import { type ClientWeights, type Column, ColumnMaker } from "./column.js";
 import { addExcess, moveShares, offerOf, tuneCuts } from "./cut-steps.js";
 import { CutPool } from "./cuts.js";
 import { SiteStep } from "./site-step.js";
@@ -26,7 +25,7 @@ const EVENNESS = 0.02;
 const MOST_RESTS = 10;
 const RESTS_PER_SLACK = 40;
 
-/** A sum over the facilities that must lie in a range: of their rooms, or their count. */
+/** A sum over the facilities that must lie in a range: of their capacities, or their count. */
 class Total {
   sum = 0.5;
   price = 0;
@@ -97,7 +96,7 @@ export class Sweeps {
 
   /** The slack that facility u may have and still open, for the room and the place in the count that it fills. */
   bonusOf(u: number): number {
-    return this.room.price * this.lagrangian.problem.rooms[u] + this.count.price;
+    return this.room.price * this.lagrangian.problem.capacityUnits[u] + this.count.price;
   }
 
   /** Whether the working set leaves much of this client unserved. */
@@ -125,22 +124,22 @@ export class Sweeps {
   /** Fits the weights to these prices. They should be ones without cuts, which raise prices but not what is at stake. */
   weigh(z: Float64Array): void {
     const { problem } = this.lagrangian;
-    const { sizes, cheapest } = problem;
+    const { demandUnits, cheapest } = problem;
     const { weights } = this;
     this.scale = scalesOf(problem, z);
     this.weighedAt = z;
     const total = this.stakes;
-    weights.unit = (WEIGHT * total) / (sumOf(sizes) || 1);
-    for (let v = 0; v < sizes.length; v++) {
-      const own = Math.max(z[v] - cheapest[v], (EVENNESS * total) / sizes.length);
-      weights.weight[v] = Math.fround(Math.max(sizes[v], (LEAST_WEIGHT * own) / weights.unit));
+    weights.unit = (WEIGHT * total) / (sumOf(demandUnits) || 1);
+    for (let v = 0; v < demandUnits.length; v++) {
+      const own = Math.max(z[v] - cheapest[v], (EVENNESS * total) / demandUnits.length);
+      weights.weight[v] = Math.fround(Math.max(demandUnits[v], (LEAST_WEIGHT * own) / weights.unit));
     }
   }
 
   /** Lists the columns of the facilities that `state` does not close. It looks there again for those that are open. */
   list(state: Uint8Array): void {
     const { lagrangian, z, level, offer, room, count, weights, pool } = this;
-    const { rooms, sizes, cheapest } = lagrangian.problem;
+    const { capacityUnits, demandUnits, cheapest } = lagrangian.problem;
     const before = new Map(this.columns.map((column) => [column.facility, column]));
     lagrangian.enter(state);
     lagrangian.list(z, this.scale);
@@ -156,11 +155,11 @@ export class Sweeps {
     for (const column of this.columns) {
       const { facility, client, served, opening } = column;
       for (let i = 0; i < client.length; i++) offer[client[i]] -= served[i];
-      room.sum += opening * rooms[facility];
+      room.sum += opening * capacityUnits[facility];
       count.sum += opening;
       addExcess(column);
     }
-    room.stiffness = (WEIGHT * this.stakes) / Math.max(1, sumOf(sizes)) ** 2;
+    room.stiffness = (WEIGHT * this.stakes) / Math.max(1, sumOf(demandUnits)) ** 2;
     count.stiffness = (WEIGHT * this.stakes) / Math.max(1, count.sum) ** 2;
     tuneCuts(pool.cuts, this.columns, weights.unit);
   }
@@ -200,12 +199,12 @@ export class Sweeps {
   private visit(column: Column): void {
     const { requests, rate, step, room, count } = this;
     const { facility, charges, opening } = column;
-    const { rooms, instance } = this.lagrangian.problem;
+    const { capacityUnits, instance } = this.lagrangian.problem;
     const { unit } = this.weights;
     moveShares(column);
     const refund = charges.setRates(rate, column.roomPrice);
     step.gather(column, requests, this.ask(column));
-    const own = rooms[facility];
+    const own = capacityUnits[facility];
     const stiffness = (room.offer ? room.stiffness * own * own : 0) + (count.offer ? count.stiffness : 0);
     const net = instance.openingCosts[facility] - refund - room.offer * own - count.offer - stiffness * opening;
     step.open(own, this.state[facility] === OPEN ? -Infinity : net / unit, stiffness / unit);

@@ -2,9 +2,10 @@ import type { Finder } from "../../../costs/finder.js";
 import { finderOf } from "../../../costs/scope.js";
 import type { Rows } from "../../../loops/rows.js";
 import { isHuge } from "../../../model/instance.js";
-import { type Control, itemsPerStep, type Steps } from "../../../runtime/steps.js";
+import type { Control } from "../../../runtime/control.js";
+import { itemsPerStep, type Steps } from "../../../runtime/steps.js";
 import { scratchCopy } from "../../../runtime/workspace.js";
-import type { Problem } from "../problem.js";
+import type { Problem } from "../../problem.js";
 
 /** Rounding may charge a hair more than there is. A slack below 0 would make z depend on how far a kernel reads. */
 function charged(slack: number, share: number): number {

@@ -4,7 +4,7 @@ import type { OrderRule, Selection } from "../../../model/option-types.js";
 import { resolveOrder } from "../../../model/selection.js";
 import { positions } from "../../../runtime/memory.js";
 import { Random } from "../../../runtime/random.js";
-import { openScope, type Problem } from "../problem.js";
+import { openScope, type Problem } from "../../problem.js";
 
 /** A stream that no search chain uses. */
 const RULE_STREAM = -2;

@@ -4,11 +4,11 @@ import type { Finder } from "../../../costs/finder.js";
 import { finderOf } from "../../../costs/scope.js";
 import { instantiate, PAGE_BYTES, withWebAssembly } from "../../../loops/instantiate.js";
 import type { Rows } from "../../../loops/rows.js";
+import binary from "../../../loops/simd-pass.as";
 import { leaveSpare, type SpareKind, takeSpare } from "../../../runtime/workspace.js";
-import type { Problem } from "../problem.js";
+import type { Problem } from "../../problem.js";
 import { type Passes, raiseSorted } from "./dualoc.js";
 import { SAMPLED_PASSES, Screen, type ScreenLoops, screenBytes, worthScreening } from "./screen.js";
-import binary from "./simd-pass.as";
 
 /** 16 MiB. */
 const PAGES = 256;

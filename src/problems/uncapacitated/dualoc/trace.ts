@@ -1,11 +1,12 @@
 import type { Finder } from "../../../costs/finder.js";
 import { costAt } from "../../../costs/lookup.js";
 import { finderOf } from "../../../costs/scope.js";
+import { unwatched } from "../../../runtime/control.js";
 import { toList } from "../../../runtime/memory.js";
 import { justAbove } from "../../../runtime/rounding.js";
-import { runSteps, unwatched } from "../../../runtime/steps.js";
+import { runSteps } from "../../../runtime/steps.js";
+import type { Problem } from "../../problem.js";
 import { certify } from "../certificate.js";
-import type { Problem } from "../problem.js";
 import { raiseDensely } from "./dualoc.js";
 
 export interface TraceStep {

@@ -1,9 +1,10 @@
 // `lp` on places, from coarse to fine: a guess from cells, then problems of merged clients, and then the problem itself.
 // The smaller problems only say where to begin, so no bound depends on them.
 
-import { apart, type Control, type Steps } from "../../../runtime/steps.js";
+import { apart, type Control } from "../../../runtime/control.js";
+import type { Steps } from "../../../runtime/steps.js";
+import type { Problem } from "../../problem.js";
 import { ProblemCells } from "../cells.js";
-import type { Problem } from "../problem.js";
 import type { LpBound, LpSettings, LpStart } from "./lp.js";
 import { type FirstRound, Rounds } from "./rounds.js";
 

@@ -2,7 +2,7 @@
 
 import type { Count } from "../../../model/count.js";
 import { scratch } from "../../../runtime/workspace.js";
-import { isOptional, type Problem } from "../problem.js";
+import { isOptional, type Problem } from "../../problem.js";
 import { chooseSlacks, type Relaxation } from "./relaxation.js";
 
 /** λ and all z must move together, which steps of one at a time do slowly. So the clients are shown a λ that runs ahead. */

@@ -1,5 +1,6 @@
+import type { Control } from "../../../runtime/control.js";
 import { relativeGap } from "../../../runtime/rounding.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
+import type { Steps } from "../../../runtime/steps.js";
 import type { Bracket } from "./bracket.js";
 import { pivotToOptimum } from "./simplex.js";
 import type { SoftAscent } from "./soft-ascent.js";

@@ -9,7 +9,7 @@ import { positions, positionsWhere } from "../../../runtime/memory.js";
 import { relativeGap } from "../../../runtime/rounding.js";
 import { scratch } from "../../../runtime/workspace.js";
 import type { OpeningRule } from "../../opening-rule.js";
-import type { Problem } from "../problem.js";
+import type { Problem } from "../../problem.js";
 import type { Bracket } from "./bracket.js";
 import { dualValue, type Relaxation } from "./relaxation.js";
 import type { SoftAscent } from "./soft-ascent.js";

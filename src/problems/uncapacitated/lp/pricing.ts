@@ -2,11 +2,12 @@
 
 import { PricingWalk, type WalkInput, walkPieces } from "../../../costs/places/pricing-walk.js";
 import { surchargeOf } from "../../../costs/scope.js";
+import type { Control } from "../../../runtime/control.js";
 import { positions } from "../../../runtime/memory.js";
 import { type Divisible, divide } from "../../../runtime/pieces.js";
 import { justBelow } from "../../../runtime/rounding.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
-import type { Problem } from "../problem.js";
+import type { Steps } from "../../../runtime/steps.js";
+import type { Problem } from "../../problem.js";
 
 /** A box stands for all its facilities once one of them shows this share of the box's overload. */
 const SHOWN_SHARE = 0.5;

@@ -1,7 +1,8 @@
 import { type Arena, type Loops, SCRIPTED } from "../../../loops/arena.js";
 import type { Rows } from "../../../loops/rows.js";
+import type { Control } from "../../../runtime/control.js";
 import { roundingFloor, sumOf } from "../../../runtime/rounding.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
+import type { Steps } from "../../../runtime/steps.js";
 import { scratch } from "../../../runtime/workspace.js";
 import { type Choice, chooseLeast, type OpeningRule } from "../../opening-rule.js";
 

@@ -3,13 +3,14 @@
 import { costAt } from "../../../costs/lookup.js";
 import { removeOverloads } from "../../../loops/feasible.js";
 import { type InstanceData, isHuge } from "../../../model/instance.js";
+import { type Control, unwatched } from "../../../runtime/control.js";
 import { positionsWhere } from "../../../runtime/memory.js";
 import { Random } from "../../../runtime/random.js";
 import { relativeGap } from "../../../runtime/rounding.js";
-import { type Control, type Steps, unwatched } from "../../../runtime/steps.js";
+import type { Steps } from "../../../runtime/steps.js";
 import { nearestSize } from "../../opening-rule.js";
+import { isOptional, type Problem } from "../../problem.js";
 import { type Certified, certify, certifyFeasible } from "../certificate.js";
-import { isOptional, type Problem } from "../problem.js";
 import { Bracket } from "./bracket.js";
 import { type Lifted, liftRule } from "./count-price.js";
 import { type LpBound, type LpSettings, meanHeadroom, outcomeOf, showProgress, TOLERANCE_MARGIN } from "./lp.js";

@@ -4,7 +4,8 @@
 import { arrayIn, loopsIn } from "../../../loops/arena.js";
 import { LEAST_GAIN, OPTIMAL, PAUSED, type Tableau, WORK } from "../../../loops/pivot.js";
 import { NONE } from "../../../loops/portable.js";
-import { CELLS_PER_STEP, type Control, type Steps } from "../../../runtime/steps.js";
+import type { Control } from "../../../runtime/control.js";
+import { CELLS_PER_STEP, type Steps } from "../../../runtime/steps.js";
 import { chooseSlacks, dualValue, type Relaxation } from "./relaxation.js";
 
 export interface Vertex {

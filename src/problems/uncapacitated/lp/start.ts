@@ -4,16 +4,15 @@ import type { SortedRows } from "../../../costs/sorted-rows.js";
 import { cellsOf, isDense, isSpatial } from "../../../costs/traits.js";
 import { Arena } from "../../../loops/arena.js";
 import { digestText } from "../../../model/digest.js";
-import { invalidOption } from "../../../model/errors.js";
 import type { InstanceData } from "../../../model/instance.js";
-import { isList, type WarmStart } from "../../../model/option-types.js";
+import type { Control } from "../../../runtime/control.js";
 import { positions } from "../../../runtime/memory.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
+import type { Steps } from "../../../runtime/steps.js";
 import { leaveSpare, type SpareKind, takeSpare } from "../../../runtime/workspace.js";
 import { nearestSize } from "../../opening-rule.js";
+import type { Problem } from "../../problem.js";
 import { certify } from "../certificate.js";
 import { IndexAscent } from "../erlenkotter.js";
-import type { Problem } from "../problem.js";
 import { forEachClient, sortGrowingRows } from "../sorting.js";
 import { boundOnPlaces } from "./coarse-to-fine.js";
 import { type LpBound, type LpSettings, type LpStart, solveLp } from "./lp.js";
@@ -50,22 +49,6 @@ export function keepRows({ store }: InstanceData, { sorted }: LpBound): void {
   const matrix = isDense({ store }) ? digestText(store.digest) : "";
   const { arena, rows } = sorted.attach(undefined);
   leaveSpare(LAST_ROWS, { matrix, sorted }, arena?.isSmall && arena.holds(rows.cost));
-}
-
-function checkVector(values: unknown, field: string, length: number): void {
-  if (!isList(values) || values.length !== length) {
-    const found = isList(values) ? values.length : "none";
-    throw invalidOption(`start: expected a result whose ${field} has ${length} numbers, found ${found}`);
-  }
-  for (let i = 0; i < length; i++) {
-    if (!Number.isFinite(values[i])) throw invalidOption(`start: ${field}[${i}] is not a finite number`);
-  }
-}
-
-export function checkWarmStart(instance: InstanceData, { z, x }: WarmStart): LpStart {
-  checkVector(z, "z", instance.clients);
-  if (x !== undefined) checkVector(x, "x", instance.facilities);
-  return { z: z as ArrayLike<number>, x };
 }
 
 function* firstPrices(problem: Problem, sorted: SortedRows, control: Control): Steps<Float64Array> {

@@ -1,5 +1,6 @@
+import type { Control } from "../../../runtime/control.js";
 import { Random } from "../../../runtime/random.js";
-import { CELLS_PER_STEP, type Control, type Steps } from "../../../runtime/steps.js";
+import { CELLS_PER_STEP, type Steps } from "../../../runtime/steps.js";
 import type { Bracket } from "./bracket.js";
 import { Restarts } from "./restarts.js";
 import type { SoftAscent } from "./soft-ascent.js";

@@ -2,10 +2,11 @@ import { sortRowsBelow } from "../../../costs/rows-below.js";
 import { scopeWith } from "../../../costs/scope.js";
 import type { SortedRows } from "../../../costs/sorted-rows.js";
 import type { Rows } from "../../../loops/rows.js";
+import type { Control } from "../../../runtime/control.js";
 import { positions, positionsWhere } from "../../../runtime/memory.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
+import type { Steps } from "../../../runtime/steps.js";
 import type { OpeningRule } from "../../opening-rule.js";
-import { isOptional, type Problem } from "../problem.js";
+import { isOptional, type Problem } from "../../problem.js";
 import { forEachClient } from "../sorting.js";
 import type { Relaxation } from "./relaxation.js";
 

@@ -2,16 +2,17 @@ import type { RowSource } from "../../../costs/by-facility.js";
 import { copyIn } from "../../../loops/arena.js";
 import type { Rows } from "../../../loops/rows.js";
 import { CLOSED, OPEN } from "../../../model/selection.js";
+import type { Control } from "../../../runtime/control.js";
 import { Random } from "../../../runtime/random.js";
 import { roundingFloor } from "../../../runtime/rounding.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
+import type { Steps } from "../../../runtime/steps.js";
 import type { Pruner } from "../../../tree/pruning.js";
 import type { TreeTerms } from "../../../tree/state.js";
 import type { NodeStart } from "../../../tree/subtree.js";
 import { FREE_CHOICE, narrowRule } from "../../opening-rule.js";
+import type { Problem } from "../../problem.js";
 import { chooseSlacks, dualValue, slackDoubt } from "../lp/relaxation.js";
 import { SoftAscent } from "../lp/soft-ascent.js";
-import type { Problem } from "../problem.js";
 import type { Inherited, NodeRows } from "./node-rows.js";
 
 /** What every subtree starts from. Threads share it, and nobody writes to it. */
@@ -106,7 +107,7 @@ export class NodeBounder {
   }
 
   private prove(node: NodeRows): number {
-    return dualValue(node, this.bestZ, this.ascent.load) - this.allowance(node);
+    return dualValue(node, this.bestZ, this.ascent.load) - this.roundingMargin(node);
   }
 
   /** With prices of few digits, unless the node can be dropped only with all of them. */
@@ -152,7 +153,7 @@ export class NodeBounder {
   }
 
   /** More than all the rounding in `dualValue`: each sum errs by less than its length × ε × its terms' size. */
-  private allowance(node: NodeRows): number {
+  private roundingMargin(node: NodeRows): number {
     const { bestZ } = this;
     const { load } = this.ascent;
     const { clients, facilities, opening } = node;

@@ -5,8 +5,8 @@ import type { InstanceData } from "../../../model/instance.js";
 import { CLOSED, FREE, OPEN } from "../../../model/selection.js";
 import { positions } from "../../../runtime/memory.js";
 import type { OpeningRule } from "../../opening-rule.js";
+import type { Problem } from "../../problem.js";
 import type { Relaxation } from "../lp/relaxation.js";
-import type { Problem } from "../problem.js";
 
 /** Rows are compacted again once only this share of their facilities is still free. */
 const STALE_SHARE = 0.55;

@@ -1,16 +1,17 @@
 import { Arena, arrayIn } from "../../../loops/arena.js";
 import { FREE, openIn } from "../../../model/selection.js";
-import type { Control, Steps, Work } from "../../../runtime/steps.js";
+import type { Control, Work } from "../../../runtime/control.js";
+import type { Steps } from "../../../runtime/steps.js";
 import type { Candidate } from "../../../tree/branching.js";
 import type { Exploration, NodeSolver, TreeReport } from "../../../tree/contract.js";
 import { explore } from "../../../tree/explore.js";
 import type { Pruner } from "../../../tree/pruning.js";
 import type { TreeTerms } from "../../../tree/state.js";
 import type { NodeStart, Point } from "../../../tree/subtree.js";
+import type { Plan } from "../../plan.js";
 import { primalValue } from "../lp/relaxation.js";
 import { roundedFacilities } from "../plans/find-plan.js";
 import { LocalSearch } from "../plans/local-search.js";
-import type { Plan } from "../plans/plan.js";
 import { NodeBounder, type SharedRows } from "./node-bound.js";
 import { type Inherited, inheritedAtRoot, NodeRows } from "./node-rows.js";
 

@@ -2,10 +2,11 @@ import { finderOf, type Scope, scopeOf } from "../../../costs/scope.js";
 import { allocateRows, bytesPerEntry, capacityFor, SortedRows } from "../../../costs/sorted-rows.js";
 import { isSpatial } from "../../../costs/traits.js";
 import type { Rows } from "../../../loops/rows.js";
+import { type Control, memoryOf } from "../../../runtime/control.js";
 import type { Allocate } from "../../../runtime/memory.js";
-import { type Control, memoryOf, type Steps } from "../../../runtime/steps.js";
+import type { Steps } from "../../../runtime/steps.js";
 import type { RootState } from "../../../tree/state.js";
-import type { Problem } from "../problem.js";
+import type { Problem } from "../../problem.js";
 import { forEachClient } from "../sorting.js";
 
 /** Rows of places may take this share of the memory, since each level of the tree and the columns hold a copy. */

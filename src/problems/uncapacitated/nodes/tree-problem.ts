@@ -2,24 +2,24 @@
 
 import { pairsByFacility } from "../../../costs/by-facility.js";
 import { comesFromPlaces, isDense, isSpatial } from "../../../costs/traits.js";
-import { hasIntegerCosts, type InstanceData } from "../../../model/instance.js";
-import type { WarmStart } from "../../../model/option-types.js";
-import type { Settings } from "../../../model/options.js";
-import { type Allocate, positionsWhere, relocate } from "../../../runtime/memory.js";
+import { hasIntegerCosts } from "../../../model/instance.js";
+import { positionsWhere, relocate } from "../../../runtime/memory.js";
 import { roundingFloor } from "../../../runtime/rounding.js";
 import { partOf } from "../../../runtime/scheduler.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
+import type { Steps } from "../../../runtime/steps.js";
 import type { BoundedRoot, PreparedProblem, TreeProblem } from "../../../tree/contract.js";
 import type { ProofOrder } from "../../../tree/proof-lines.js";
 import type { PlanOutline, RootState, TreeTerms } from "../../../tree/state.js";
+import type { ProblemContext } from "../../context.js";
+import { type Plan, pricePlan } from "../../plan.js";
+import { isOptional, type Problem } from "../../problem.js";
+import { checkWarmStart } from "../../warm-start.js";
 import { Arrangement } from "../arrangement.js";
 import { certify } from "../certificate.js";
 import type { LpBound } from "../lp/lp.js";
-import { boundByLp, checkWarmStart, keepRows } from "../lp/start.js";
+import { boundByLp, keepRows } from "../lp/start.js";
 import { type Aim, planForLp } from "../plans/find-plan.js";
 import { POLISH } from "../plans/iterated-search.js";
-import { type Plan, pricePlan } from "../plans/plan.js";
-import { isOptional, type Problem } from "../problem.js";
 import type { Penalties } from "./node-bound.js";
 import { SUBTREES } from "./node-solver.js";
 import { sortRootRows } from "./root-rows.js";
@@ -54,22 +54,6 @@ function nodePenalties(problem: Problem, { x, penalty, rho, certified }: LpBound
   const wanted = stiffness > 0 ? (STRONG_STIFFNESS * opened) / stiffness : STIFFENING;
   const factor = Math.min(1e280, Math.max(1e-295, rho * wanted)) / rho;
   return { penalty: penalty.map((value) => factor * value), rho: factor * rho };
-}
-
-export interface ProblemContext {
-  settings: Settings;
-  start?: WarmStart;
-  instance: InstanceData;
-  problem: Problem;
-  control: Control;
-  /** For whatever the parts share. */
-  allocate?: Allocate;
-  /** Facilities that serve every client within the count, where that is not a matter of course. */
-  cover?: number[];
-  /** For `solve`: only a plan of at most this cost is wanted, and any such will do. */
-  limit?: number;
-  /** How its prices go into a proof that is about another problem. */
-  lift?: ProofOrder["lift"];
 }
 
 export class UncapacitatedTree implements TreeProblem<Plan> {

@@ -6,21 +6,22 @@ import { isDense } from "../../../costs/traits.js";
 import { NONE } from "../../../loops/portable.js";
 import { TIGHT_SHARE } from "../../../loops/trials.js";
 import { isHuge } from "../../../model/instance.js";
+import type { Control } from "../../../runtime/control.js";
 import { positions, positionsWhere, toList } from "../../../runtime/memory.js";
 import { Random } from "../../../runtime/random.js";
 import { areWhole, relativeGap } from "../../../runtime/rounding.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
+import type { Steps } from "../../../runtime/steps.js";
 import { scratch } from "../../../runtime/workspace.js";
+import { cheaperPlan, lonePlan, type Plan, pricePlan } from "../../plan.js";
+import { isOptional, type Problem } from "../../problem.js";
 import { Arrangement } from "../arrangement.js";
 import { OPEN_CELL, ProblemCells } from "../cells.js";
 import { densePass } from "../dualoc/dualoc.js";
 import type { LpBound, LpOutcome } from "../lp/lp.js";
-import { isOptional, type Problem } from "../problem.js";
 import { sortGrowingRows } from "../sorting.js";
 import { iterate, polish } from "./iterated-search.js";
 import { planLocally } from "./local-plan.js";
 import { LocalSearch, planFrom } from "./local-search.js";
-import { cheaperPlan, lonePlan, type Plan, pricePlan } from "./plan.js";
 
 /** One more start for this many sweeps of the bound keeps the plan the cheaper of the two. */
 const SWEEPS_PER_START = 30;

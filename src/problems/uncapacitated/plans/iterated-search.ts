@@ -2,12 +2,13 @@
 
 import type { RowSource } from "../../../costs/by-facility.js";
 import { NONE } from "../../../loops/portable.js";
+import type { Control, Work } from "../../../runtime/control.js";
 import { positionsWhere } from "../../../runtime/memory.js";
 import { Random } from "../../../runtime/random.js";
-import type { Control, Steps, Work } from "../../../runtime/steps.js";
-import { isOptional, type Problem } from "../problem.js";
+import type { Steps } from "../../../runtime/steps.js";
+import { cheaperPlan, type Plan } from "../../plan.js";
+import { isOptional, type Problem } from "../../problem.js";
 import { LocalSearch, planFrom } from "./local-search.js";
-import { cheaperPlan, type Plan } from "./plan.js";
 import { type Snapshot, snapshotOf, undoLosses } from "./regions.js";
 import type { Service } from "./service.js";
 

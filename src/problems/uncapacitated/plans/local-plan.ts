@@ -7,14 +7,15 @@ import type { SortedRows } from "../../../costs/sorted-rows.js";
 import { isSpatial } from "../../../costs/traits.js";
 import type { Rows } from "../../../loops/rows.js";
 import { isHuge, UNSERVED } from "../../../model/instance.js";
+import { type Control, unwatched } from "../../../runtime/control.js";
 import { Random } from "../../../runtime/random.js";
-import { type Control, type Steps, unwatched } from "../../../runtime/steps.js";
+import type { Steps } from "../../../runtime/steps.js";
+import { type Plan, pricePlan } from "../../plan.js";
+import { isOptional, type Problem } from "../../problem.js";
 import { ProblemCells } from "../cells.js";
-import { isOptional, type Problem } from "../problem.js";
 import { forEachClient, sortGrowingRows } from "../sorting.js";
 import { type PlanEffort, shake } from "./iterated-search.js";
 import { LocalSearch } from "./local-search.js";
-import { type Plan, pricePlan } from "./plan.js";
 import { fitToRule } from "./service.js";
 
 /** A client's row reaches this many facilities of the first plan. */

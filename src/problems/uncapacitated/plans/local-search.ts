@@ -2,11 +2,12 @@ import type { RowSource } from "../../../costs/by-facility.js";
 import { type Arena, arrayIn } from "../../../loops/arena.js";
 import type { Moves } from "../../../loops/moves.js";
 import { NONE } from "../../../loops/portable.js";
+import type { Control } from "../../../runtime/control.js";
 import { positions, positionsWhere } from "../../../runtime/memory.js";
 import { roundingFloor, totalSize } from "../../../runtime/rounding.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
-import { isOptional, type Problem } from "../problem.js";
-import type { Plan } from "./plan.js";
+import type { Steps } from "../../../runtime/steps.js";
+import type { Plan } from "../../plan.js";
+import { isOptional, type Problem } from "../../problem.js";
 import { Service } from "./service.js";
 
 /** A round's later moves were priced before its earlier ones were made; give up once misses have cost this many passes. */

@@ -4,12 +4,13 @@ import { type Arena, arrayIn, type Loops, loopsIn, movedTo } from "../../../loop
 import { NONE } from "../../../loops/portable.js";
 import { LOOKED, type Serving, SIZE } from "../../../loops/serve.js";
 import { UNSERVED } from "../../../model/instance.js";
+import type { Control } from "../../../runtime/control.js";
 import { positions, positionsWhere, toList } from "../../../runtime/memory.js";
 import { sumOf } from "../../../runtime/rounding.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
+import type { Steps } from "../../../runtime/steps.js";
 import { nearestSize } from "../../opening-rule.js";
-import { isOptional, type Problem } from "../problem.js";
-import { type Plan, pricePlan } from "./plan.js";
+import { type Plan, pricePlan } from "../../plan.js";
+import { isOptional, type Problem } from "../../problem.js";
 
 /** The optional ones among these facilities, cut to the rule or filled up to it with the cheapest others. */
 export function fitToRule(problem: Problem, wanted: readonly number[]): number[] {

@@ -2,12 +2,10 @@
 
 import type { Loads } from "../../../costs/loads.js";
 import { MatrixWindow } from "../../../costs/matrix-window.js";
-import type { Arena, Loops } from "../../../loops/arena.js";
-import { arrayIn, loopsIn } from "../../../loops/arena.js";
+import { type Arena, arrayIn, type Loops, loopsIn } from "../../../loops/arena.js";
 import type { InstanceData } from "../../../model/instance.js";
+import { openingUnder, type Problem } from "../../problem.js";
 import { type Certified, valueAt } from "../certificate.js";
-import type { Problem } from "../problem.js";
-import { openingUnder } from "../problem.js";
 
 /** One small problem after another, with its single pass and its certificate. It has no count and leaves nobody out. */
 export class SmallProblem implements Problem {

@@ -9,22 +9,20 @@ import type { Rows } from "../../../loops/rows.js";
 import { TIGHT_SHARE } from "../../../loops/trials.js";
 import { hasIntegerCosts } from "../../../model/instance.js";
 import { CLOSED, FREE, OPEN } from "../../../model/selection.js";
+import { unwatched } from "../../../runtime/control.js";
 import { toList } from "../../../runtime/memory.js";
 import { Random } from "../../../runtime/random.js";
 import { areWhole, relativeGap, roundingFloor } from "../../../runtime/rounding.js";
-import { runSteps, unwatched } from "../../../runtime/steps.js";
+import { runSteps } from "../../../runtime/steps.js";
 import { scratch, scratchCopy } from "../../../runtime/workspace.js";
 import { Pruner } from "../../../tree/pruning.js";
+import { type Plan, planOf } from "../../plan.js";
+import { isOptional, type Problem } from "../../problem.js";
 import type { Certified } from "../certificate.js";
 import { IndexAscent } from "../erlenkotter.js";
 import { meanHeadroom } from "../lp/lp.js";
-import type { Relaxation } from "../lp/relaxation.js";
-import { makeFeasible } from "../lp/relaxation.js";
+import { makeFeasible, type Relaxation } from "../lp/relaxation.js";
 import { SoftAscent } from "../lp/soft-ascent.js";
-import type { Plan } from "../plans/plan.js";
-import { planOf } from "../plans/plan.js";
-import type { Problem } from "../problem.js";
-import { isOptional } from "../problem.js";
 import type { SmallProblem } from "./small-problem.js";
 
 /** Each step of the starting ascent triples a client's index. */

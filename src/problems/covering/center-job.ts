@@ -1,29 +1,28 @@
-import { columnFinderOf } from "../costs/column-finder.js";
-import { withinRadius } from "../costs/coverings.js";
-import { findMinima, nearestOpen } from "../costs/minima.js";
-import { byDistance } from "../costs/scenario.js";
-import { posedPartOf } from "../model/columns.js";
-import { NO_COUNT } from "../model/count.js";
-import { invalidOption } from "../model/errors.js";
-import type { Findings } from "../model/findings.js";
-import type { InstanceData } from "../model/instance.js";
-import { facilityName } from "../model/instance.js";
-import { CLOSED, marksOf, OPEN, openIn } from "../model/selection.js";
-import type { CenterPlan, CenterState, RadiusAnswer, RadiusQuestion } from "../problems/covering/radius.js";
-import { testRadius } from "../problems/covering/radius.js";
-import { NoPlan } from "../problems/no-plan.js";
-import { nearestSize } from "../problems/opening-rule.js";
-import { planFromSites } from "../problems/uncapacitated/plans/find-plan.js";
-import { cheaperPlan } from "../problems/uncapacitated/plans/plan.js";
-import { fitToRule } from "../problems/uncapacitated/plans/service.js";
-import { poseProblem } from "../problems/uncapacitated/problem.js";
-import { positions, positionsWhere, toList } from "../runtime/memory.js";
-import { relativeGap } from "../runtime/rounding.js";
-import { partOf } from "../runtime/scheduler.js";
-import type { Part, Steps, Work } from "../runtime/steps.js";
-import { apart } from "../runtime/steps.js";
-import { solveApart } from "./feasibility.js";
-import type { Job, JobContext, SavedJob } from "./job.js";
+import { columnFinderOf } from "../../costs/column-finder.js";
+import { withinRadius } from "../../costs/coverings.js";
+import { findMinima, nearestOpen } from "../../costs/minima.js";
+import { byDistance } from "../../costs/scenario.js";
+import { posedPartOf } from "../../model/columns.js";
+import { NO_COUNT } from "../../model/count.js";
+import { invalidOption } from "../../model/errors.js";
+import type { Findings } from "../../model/findings.js";
+import { facilityName, type InstanceData } from "../../model/instance.js";
+import { CLOSED, marksOf, OPEN, openIn } from "../../model/selection.js";
+import { apart, type Part } from "../../runtime/control.js";
+import { positions, positionsWhere, toList } from "../../runtime/memory.js";
+import { relativeGap } from "../../runtime/rounding.js";
+import { partOf } from "../../runtime/scheduler.js";
+import type { Steps } from "../../runtime/steps.js";
+import { subproblemLine } from "../../tree/proof-lines.js";
+import { solveApart } from "../feasibility.js";
+import type { Job, JobContext, SavedJob } from "../job.js";
+import { NoPlan } from "../no-plan.js";
+import { nearestSize } from "../opening-rule.js";
+import { cheaperPlan } from "../plan.js";
+import { poseProblem } from "../problem.js";
+import { planFromSites } from "../uncapacitated/plans/find-plan.js";
+import { fitToRule } from "../uncapacitated/plans/service.js";
+import { type CenterPlan, RADIUS, type RadiusAnswer, type RadiusQuestion } from "./radius.js";
 
 // The p-center: the sites whose farthest client is nearest. It narrows the radius from both sides, by asking of one
 // limit after another whether the sites can have every client nearer than that.
@@ -38,17 +37,20 @@ const CLIENTS_PER_SITE = 110;
 const MEAN_PARTS = 3;
 const MEAN_PAIRS = 50_000;
 
-export const RADIUS: Work<RadiusQuestion, RadiusAnswer> = {
-  name: "radius",
-  run: (question, control) =>
-    testRadius(
-      question,
-      function* (instance, limit, parts, own) {
-        return (yield* solveApart(instance, { open: [], closed: [] }, parts, own, { limit, seed: question.seed })).tree;
-      },
-      control,
-    ),
-};
+/** Once the sides are near, questions take turns. One in so many gets a tree, by whether that has a fair chance. */
+const TURNS_PER_TREE = { fair: 2, poor: 8 };
+/** One search in so many asks for the least gain. The others ask for more, since that one would mostly find just so much. */
+const TURNS_PER_LEAST_GAIN = 4;
+
+/** What a search for the p-center knows between its parts. */
+interface CenterState extends Required<RadiusAnswer> {
+  /** The greatest limit at which a search failed, and the least at which a bound did. */
+  unfound: number;
+  unproved: number;
+  /** How often the best radius itself has been asked about in vain, and how many questions there have been. */
+  failures: number;
+  asked: number;
+}
 
 export class CenterJob implements Job {
   readonly partsShare = 0.95;
@@ -60,7 +62,7 @@ export class CenterJob implements Job {
   constructor(private readonly context: JobContext) {
     const { instance, problem } = context;
     if (instance.rule === undefined) throw invalidOption(NO_COUNT);
-    if (instance.rooms) throw invalidOption("center does not apply to an instance with capacities");
+    if (instance.capacityUnits) throw invalidOption("center does not apply to an instance with capacities");
     this.instance = posedPartOf(byDistance(instance));
     this.most = nearestSize(instance.rule, Infinity) - marksOf(problem.fixing, OPEN);
   }
@@ -69,7 +71,7 @@ export class CenterJob implements Job {
   *begin(saved?: SavedJob): Steps<void> {
     const { instance, most } = this;
     const { problem, control } = this.context;
-    if (saved?.center) this.state = saved.center;
+    if (saved?.center) this.state = saved.center as CenterState;
     if (saved?.center) return;
     const nearest = yield* findMinima(
       instance,
@@ -94,7 +96,7 @@ export class CenterJob implements Job {
       { open: open.sort((a, b) => a - b), radius: least[farthestOf(least)] },
     ];
     const z = new Float64Array(instance.clients).fill(most + 1, lone, lone + 1);
-    const refutation = { bound: nearest.least[lone], z, proof: `{"clients":[${lone}],"sites":[]}\n` };
+    const refutation = { bound: nearest.least[lone], z, proof: subproblemLine([lone]) };
     const covered =
       instance.clients <= CLIENTS_PER_SITE * most ? positions(instance.clients) : Int32Array.from(clients);
     this.state = {
@@ -154,9 +156,10 @@ export class CenterJob implements Job {
     if (towardsBound !== undefined) return { limit: towardsBound, effort: 1 / 16, treeParts: 0 };
     const effort = 2 ** (failures / 2);
     const isProvable = relativeGap(refutation.bound, plan.radius) * this.most < PROVABLE_SITES;
-    if (asked % (isProvable ? 2 : 8) === 0) return { limit: plan.radius, effort, treeParts: Math.ceil(4 * effort) };
-    // A search for the least gain would mostly find just that.
-    const lower = plan.radius - (asked % 4 === 3 ? 0 : (NEAR_ENOUGH / 2) * Math.abs(plan.radius));
+    const isTreesTurn = asked % TURNS_PER_TREE[isProvable ? "fair" : "poor"] === 0;
+    if (isTreesTurn) return { limit: plan.radius, effort, treeParts: Math.ceil(4 * effort) };
+    const asksLeastGain = (asked + 1) % TURNS_PER_LEAST_GAIN === 0;
+    const lower = plan.radius - (asksLeastGain ? 0 : (NEAR_ENOUGH / 2) * Math.abs(plan.radius));
     return { limit: lower > refutation.bound ? lower : plan.radius, effort: 2 * effort, treeParts: -1 };
   }
 
@@ -201,10 +204,7 @@ export class CenterJob implements Job {
     const { bound, z } = refutation;
     control.proof?.(refutation.proof);
     if (bound === Infinity)
-      throw new NoPlan(
-        `the count allows too few facilities to serve every client, since too many pairs are forbidden`,
-        z,
-      );
+      throw new NoPlan(`the count allows too few sites to serve every client, since too many pairs are forbidden`, z);
     const stoppedBy = this.hasParts() ? (control.stop ?? "time") : "gap";
     const status = bound >= plan.radius ? { status: "optimal" as const } : { status: "stopped" as const, stoppedBy };
     if (plan.radius === Infinity) return { summary: { ...status, bound, nodes }, lists: { z } };

@@ -3,15 +3,15 @@
 import { atRate, mayForbidPairs } from "../costs/scenario.js";
 import type { InstanceData } from "../model/instance.js";
 import type { Settings } from "../model/options.js";
+import { isQuestion } from "../model/questions.js";
 import type { Fixings } from "../model/selection.js";
-import { isQuestion } from "../model/settings.js";
-import { NoPlan } from "../problems/no-plan.js";
-import { nearestSize } from "../problems/opening-rule.js";
-import { costSpan, poseProblem } from "../problems/uncapacitated/problem.js";
+import { apart, type Control, type Part } from "../runtime/control.js";
 import { partsWhile, schedule } from "../runtime/scheduler.js";
-import type { Control, Part, Steps } from "../runtime/steps.js";
-import { apart } from "../runtime/steps.js";
+import type { Steps } from "../runtime/steps.js";
 import type { JobContext } from "./job.js";
+import { NoPlan } from "./no-plan.js";
+import { nearestSize } from "./opening-rule.js";
+import { costSpan, poseProblem } from "./problem.js";
 import { SolveJob } from "./solve-job.js";
 
 /** `bound` looks this long, about a fifth of a second, before it goes on without an answer. */
@@ -71,7 +71,14 @@ function* coverWithin(context: JobContext, fixings: Fixings, most: number, lift?
 export function* findCover(context: JobContext, fixings: Fixings): Steps<number[] | undefined> {
   const { instance, problem, control } = context;
   const most = nearestSize(instance.rule, Infinity);
-  if (most === Infinity || instance.unservedCosts || instance.rooms || !mayForbidPairs(instance)) return undefined;
+  if (
+    problem.rule === undefined ||
+    most === Infinity ||
+    instance.unservedCosts ||
+    instance.capacityUnits ||
+    !mayForbidPairs(instance)
+  )
+    return undefined;
   const job = yield* coverWithin(context, fixings, most);
   const { summary, lists } = yield* job.finish();
   if ((summary.upperBound as number) <= most) return summary.open;
@@ -83,7 +90,7 @@ export function* findCover(context: JobContext, fixings: Fixings): Steps<number[
   const isProof = job.tree.root.bound > most + CLEAR_EXCESS && z.every(Number.isFinite);
   const needed = Math.ceil(summary.bound as number);
   throw new NoPlan(
-    `it takes at least ${needed} facilities to serve every client, and the count allows ${most}`,
+    `it takes at least ${needed} sites to serve every client, and the count allows ${most}`,
     isProof ? z : undefined,
   );
 }

@@ -6,11 +6,12 @@ import { counted, quote } from "../model/errors.js";
 import type { Findings } from "../model/findings.js";
 import { clientName, facilityName, hasIntegerCosts, type InstanceData, UNSERVED } from "../model/instance.js";
 import type { Settings } from "../model/options.js";
+import { meaningOf } from "../model/questions.js";
 import type { Flow } from "../model/result.js";
-import type { Plan } from "../problems/uncapacitated/plans/plan.js";
+import type { StopReason } from "../runtime/control.js";
 import { positionsWhere, toList } from "../runtime/memory.js";
 import { BracketedSum, relativeGap, sumOf } from "../runtime/rounding.js";
-import type { StopReason } from "../runtime/steps.js";
+import type { Plan } from "./plan.js";
 
 /** A hair under 1e-9, so that the rounding of the gap itself cannot pass that. */
 const OPTIMAL_GAP = 0.999999e-9;
@@ -87,7 +88,7 @@ export function overfillWarnings(instance: InstanceData, assignment: ArrayLike<n
     .slice(0, MOST_OVERFILLED)
     .map((u) => `${quote(facilityName(instance, u))} by ${excess(u)} (${loads[u]} on a capacity of ${capacities[u]})`);
   const others = overfilled.length > told.length ? `, and ${overfilled.length - told.length} more` : "";
-  const count = counted(overfilled.length, "facility", "facilities");
+  const count = counted(overfilled.length, "site");
   return [
     `capacities are ignored, and this plan overfills ${count}: ${told.join(", ")}${others}; ${RESPECT_CAPACITIES}`,
   ];
@@ -122,15 +123,13 @@ export function serviceOf(
   { lists: { assignment }, flows }: Findings,
   settings: Settings,
 ): Partial<Findings["summary"]> {
-  const { within, maxDistance, method } = settings;
-  if (
-    assignment === undefined ||
-    !(hasDistances(instance) || (within ?? maxDistance) !== undefined || method === "center")
-  )
+  const { within, maxDistance } = settings;
+  const { isByDistance } = meaningOf(settings.method);
+  if (assignment === undefined || !(hasDistances(instance) || (within ?? maxDistance) !== undefined || isByDistance))
     return {};
   const { demands, clients } = instance;
   let [served, weighted, covered, farthest, farthestClient] = [0, 0, 0, -Infinity, 0];
-  const isAtNearest = method === "center" || hasFreeTravel(instance);
+  const isAtNearest = isByDistance || hasFreeTravel(instance);
   const add = (v: number, u: number, demand: number): void => {
     const distance = distanceAt(instance, v, u);
     served += demand;

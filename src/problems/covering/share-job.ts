@@ -1,20 +1,19 @@
-import { withOutsideSite } from "../costs/coverings.js";
-import type { Findings } from "../model/findings.js";
-import { UNSERVED } from "../model/instance.js";
-import type { Flow } from "../model/result.js";
-import type { Fixings } from "../model/selection.js";
-import { planFromShares } from "../problems/capacitated/plan.js";
-import { withCapacities } from "../problems/capacitated/problem.js";
-import { ShareTree } from "../problems/covering/share.js";
-import { NoPlan } from "../problems/no-plan.js";
-import type { Plan } from "../problems/uncapacitated/plans/plan.js";
-import { pricePlan } from "../problems/uncapacitated/plans/plan.js";
-import { poseProblem } from "../problems/uncapacitated/problem.js";
-import { toList } from "../runtime/memory.js";
-import type { Steps } from "../runtime/steps.js";
-import { runSteps, unwatched } from "../runtime/steps.js";
-import type { JobContext, SavedJob } from "./job.js";
-import { SolveJob } from "./solve-job.js";
+import { withOutsideSite } from "../../costs/coverings.js";
+import type { Findings } from "../../model/findings.js";
+import { UNSERVED } from "../../model/instance.js";
+import type { Flow } from "../../model/result.js";
+import type { Fixings } from "../../model/selection.js";
+import { unwatched } from "../../runtime/control.js";
+import { toList } from "../../runtime/memory.js";
+import { runSteps, type Steps } from "../../runtime/steps.js";
+import { planFromShares } from "../capacitated/plan.js";
+import { withCapacities } from "../capacitated/problem.js";
+import type { JobContext, SavedJob } from "../job.js";
+import { NoPlan } from "../no-plan.js";
+import { type Plan, pricePlan } from "../plan.js";
+import { poseProblem } from "../problem.js";
+import { SolveJob } from "../solve-job.js";
+import { ShareTree } from "./share.js";
 
 /** A cover of a share of the demand. Its tree has one more site, for those who are left out, which the result hides. */
 export class ShareJob extends SolveJob {
@@ -22,7 +21,7 @@ export class ShareJob extends SolveJob {
     wider: JobContext,
     private readonly own: JobContext,
   ) {
-    super(wider, new ShareTree(wider, own.instance.rooms ? undefined : own.problem));
+    super(wider, new ShareTree(wider, own.instance.capacityUnits ? undefined : own.problem));
     this.asked = own.instance;
   }
 
@@ -56,7 +55,7 @@ export class ShareJob extends SolveJob {
     const { instance, problem } = this.own;
     const outside = instance.facilities;
     if (plan.cost === Infinity) return plan;
-    if (instance.rooms) {
+    if (instance.capacityUnits) {
       const shares = plan.flows?.map(([v, u, share]): Flow => [v, u === outside ? UNSERVED : u, share]) ?? [];
       return planFromShares(
         withCapacities(problem),
@@ -72,7 +71,7 @@ export class ShareJob extends SolveJob {
   private reworded(error: unknown): unknown {
     if (!(error instanceof NoPlan)) return error;
     const { settings, instance } = this.own;
-    const limits = instance.rooms ? " and within their capacities" : "";
+    const limits = instance.capacityUnits ? " and within their capacities" : "";
     const share = Number((100 * (settings.share ?? 1)).toPrecision(12));
     return new NoPlan(
       `all the sites that may open cannot serve ${share}% of the demand within ${settings.within}${limits}`,

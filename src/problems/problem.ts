@@ -1,20 +1,21 @@
 // The mathematics uses the symbols of docs/methods.md: clients v, facilities u, costs c and f, the dual z,
 // a facility's load Σ max(0, z_v − c_vu), and its slack f_u − load_u.
 
-import { findMinima, type Minima } from "../../costs/minima.js";
-import { byDistance, costliestPairs } from "../../costs/scenario.js";
-import { type Scope, scopeOf } from "../../costs/scope.js";
-import { greatestDistanceAllowed } from "../../costs/traits.js";
-import { posedPartOf } from "../../model/columns.js";
-import { DualocError, quote, someNames } from "../../model/errors.js";
-import { clientName, type InstanceData, UNSERVED } from "../../model/instance.js";
-import { MAX_COST } from "../../model/option-types.js";
-import { CLOSED, type Fixings, FREE, marksOf, OPEN } from "../../model/selection.js";
-import { positionsWhere } from "../../runtime/memory.js";
-import { totalSize } from "../../runtime/rounding.js";
-import { type Control, runSteps, type Steps, unwatched } from "../../runtime/steps.js";
-import { scratch } from "../../runtime/workspace.js";
-import { bindingRule, nearestSize, type OpeningRule } from "../opening-rule.js";
+import { findMinima, type Minima } from "../costs/minima.js";
+import { byDistance, costliestPairs } from "../costs/scenario.js";
+import { type Scope, scopeOf } from "../costs/scope.js";
+import { greatestDistanceAllowed } from "../costs/traits.js";
+import { posedPartOf } from "../model/columns.js";
+import { DualocError, quote, someNames } from "../model/errors.js";
+import { clientName, type InstanceData, UNSERVED } from "../model/instance.js";
+import { MAX_COST } from "../model/option-types.js";
+import { CLOSED, type Fixings, FREE, marksOf, OPEN } from "../model/selection.js";
+import { type Control, unwatched } from "../runtime/control.js";
+import { positionsWhere } from "../runtime/memory.js";
+import { totalSize } from "../runtime/rounding.js";
+import { runSteps, type Steps } from "../runtime/steps.js";
+import { scratch } from "../runtime/workspace.js";
+import { bindingRule, nearestSize, type OpeningRule } from "./opening-rule.js";
 
 /** An instance under fixings, in the form that every kernel takes. */
 export interface Problem {
@@ -95,7 +96,7 @@ function* unservable(
   const cause = fixing.includes(CLOSED) ? `each is ${forbidden} or ${fixed}` : `all its pairs are ${forbidden}`;
   const others = names.length > 1 ? `; that holds for ${names.length} clients: ${someNames(names)}` : "";
   const advice = yield* radiusAdvice(instance, fixing, control);
-  return new DualocError("INFEASIBLE", `no facility can serve client ${quote(names[0])}: ${cause}${others}${advice}`);
+  return new DualocError("INFEASIBLE", `no site can serve client ${quote(names[0])}: ${cause}${others}${advice}`);
 }
 
 /** Fills in a problem's `opening`, and returns its `constant`. */

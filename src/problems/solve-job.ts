@@ -1,16 +1,18 @@
 import type { Findings } from "../model/findings.js";
 import type { InstanceData } from "../model/instance.js";
-import { NONE_FITS } from "../problems/capacitated/shortage.js";
-import { CapacitatedTree } from "../problems/capacitated/tree-problem.js";
-import { uncapacitatedTreeFor } from "../problems/covering/tree-problem.js";
-import { NoPlan } from "../problems/no-plan.js";
-import type { UncapacitatedTree } from "../problems/uncapacitated/nodes/tree-problem.js";
-import type { Plan } from "../problems/uncapacitated/plans/plan.js";
+import type { Part } from "../runtime/control.js";
 import { relativeGap, roundingFloor, totalSize } from "../runtime/rounding.js";
-import type { Part, Steps } from "../runtime/steps.js";
+import type { Steps } from "../runtime/steps.js";
+import type { TreeProblem } from "../tree/contract.js";
 import { TreeSearch } from "../tree/search.js";
-import { conclude } from "./findings.js";
+import { NONE_FITS } from "./capacitated/shortage.js";
+import { CapacitatedTree } from "./capacitated/tree-problem.js";
+import { conclude } from "./conclusion.js";
+import { uncapacitatedTreeFor } from "./covering/tree-problem.js";
 import type { Job, JobContext, SavedJob } from "./job.js";
+import { NoPlan } from "./no-plan.js";
+import type { Plan } from "./plan.js";
+import type { Arrangement } from "./uncapacitated/arrangement.js";
 
 const BLURRED =
   "the whole tree was searched, but costs that cancel leave too few digits to prove the plan optimal; the bound holds";
@@ -21,11 +23,11 @@ export class SolveJob implements Job {
   readonly tree: TreeSearch<Plan>;
   /** The instance that was asked about, if the tree is of another. */
   protected asked: InstanceData | undefined;
-  private readonly problem: UncapacitatedTree | CapacitatedTree;
+  private readonly problem: TreeProblem<Plan> & { arrangement: Arrangement | undefined };
 
   constructor(
     private readonly context: JobContext,
-    problem = context.instance.rooms ? new CapacitatedTree(context) : uncapacitatedTreeFor(context),
+    problem = context.instance.capacityUnits ? new CapacitatedTree(context) : uncapacitatedTreeFor(context),
   ) {
     const { seed, gap = 0, timeLimit, cutoff, nodeLimit } = context.settings;
     const { limit, startPlan } = context;
@@ -68,7 +70,7 @@ export class SolveJob implements Job {
     const { root, isExhausted, prepared, nodes } = this.tree;
     const plan = this.shown(this.plan());
     const bound = this.tree.treeBound();
-    if (isExhausted && "ceiling" in this.problem && bound > this.problem.ceiling) throw new NoPlan(NONE_FITS);
+    if (isExhausted && bound > (this.problem.noPlanAbove ?? Infinity)) throw new NoPlan(NONE_FITS);
     const floor = 4 * roundingFloor(instance.facilities + instance.clients, totalSize(root.z) + Math.abs(plan.cost));
     const isShort = prepared?.isWhole === false && relativeGap(bound, plan.cost) > (settings.gap ?? 0);
     const isWithinGap = settings.gap && relativeGap(bound, plan.cost) <= settings.gap;

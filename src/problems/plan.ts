@@ -1,14 +1,15 @@
-import { costAt } from "../../../costs/lookup.js";
-import { nearestOpen } from "../../../costs/minima.js";
-import { UNSERVED } from "../../../model/instance.js";
-import type { Flow } from "../../../model/result.js";
-import { CLOSED, OPEN } from "../../../model/selection.js";
-import { positionsWhere, toList } from "../../../runtime/memory.js";
-import { BracketedSum } from "../../../runtime/rounding.js";
-import type { Control, Steps } from "../../../runtime/steps.js";
-import { scratch } from "../../../runtime/workspace.js";
-import { nearestSize } from "../../opening-rule.js";
-import { isForced, type Problem } from "../problem.js";
+import { costAt } from "../costs/lookup.js";
+import { nearestOpen } from "../costs/minima.js";
+import { UNSERVED } from "../model/instance.js";
+import type { Flow } from "../model/result.js";
+import { CLOSED, OPEN } from "../model/selection.js";
+import type { Control } from "../runtime/control.js";
+import { positionsWhere, toList } from "../runtime/memory.js";
+import { BracketedSum } from "../runtime/rounding.js";
+import type { Steps } from "../runtime/steps.js";
+import { scratch } from "../runtime/workspace.js";
+import { nearestSize } from "./opening-rule.js";
+import { isForced, type Problem } from "./problem.js";
 
 export interface Plan {
   /** In rising order. */
