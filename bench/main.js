@@ -18,6 +18,7 @@ import { places, timeLimits } from "./sections/places.js";
 import { proof } from "./sections/proof.js";
 import { centers, covers, scenarios } from "./sections/questions.js";
 import { huge, parquet, parsing, readers } from "./sections/reading.js";
+import { research } from "./sections/research.js";
 import { guided, orderings } from "./sections/search.js";
 import { mip, proofs, unsolved } from "./sections/solve.js";
 import { stackCommand, stacks, stackThreads } from "./sections/stacks.js";
@@ -51,6 +52,7 @@ const ON_PAGE = {
   stacks,
   stackThreads,
   stackCommand,
+  research,
   threads,
   bulk,
   cluster,

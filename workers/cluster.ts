@@ -50,8 +50,9 @@ function answerOf(finished: Finished | undefined): Answer | undefined {
   if (finished?.kind !== "unfinished") return undefined;
   const { saved, seconds } = finished.checkpoint;
   if (saved?.tree) return { tree: [...treeLines(saved.tree)], proof: finished.proof, seconds };
-  const { best, evaluated = 0 } = saved?.search ?? {};
-  return { chains: { evaluated, seconds, best: best && { ...best, order: toList(best.order), z: toList(best.z) } } };
+  const { best, bounds, evaluated = 0 } = saved?.search ?? {};
+  const listed = best && { ...best, order: toList(best.order), z: toList(best.z) };
+  return { chains: { evaluated, seconds, bounds, best: listed } };
 }
 
 function checkpointOf(instance: Instance, tree: string[], { settings }: Request): Checkpoint {

@@ -1,3 +1,4 @@
+import { writeFileSync } from "node:fs";
 import { generate } from "dualoc";
 import ndarray from "ndarray";
 
@@ -24,3 +25,14 @@ export function euclideanArrays(count, facilities, clients) {
     }),
   };
 }
+
+export const bytesOf = ({ buffer, byteOffset, byteLength }) => Buffer.from(buffer, byteOffset, byteLength);
+
+export function writeNpy(path, doubles, shape) {
+  const header = `{'descr': '<f8', 'fortran_order': False, 'shape': (${shape.join(", ")}), }`.padEnd(117);
+  writeFileSync(path, Buffer.from(`\x93NUMPY\x01\x00\x76\x00${header}\n`, "latin1"));
+  writeFileSync(path, bytesOf(doubles), { flag: "a" });
+}
+
+export const micro = (total, count) => `${Number(((1e6 * total) / count).toPrecision(3)).toLocaleString("en")} µs`;
+export const BEFORE_STACKS = "65e192e";

@@ -6,10 +6,10 @@ import { hasRedis, redisCostOf, withCluster } from "../lib/cluster.js";
 import { buildCommit } from "../lib/commit.js";
 import { megabytes, table, time, times } from "../lib/markdown.js";
 import { child, dualoc, inTurns, isInstalled, pathOf, race, run, seconds } from "../lib/measure.js";
-import { euclideanArrays } from "../lib/stacks.js";
+import { BEFORE_STACKS, bytesOf, euclideanArrays, micro, writeNpy } from "../lib/stacks.js";
 
 const ours = { ...library };
-const BEFORE_STACKS = "65e192e";
+
 const SHAPES = [
   [10_000, 20, 50],
   [2000, 50, 200],
@@ -19,8 +19,6 @@ const CALLS = {
   "`solve`": ["solve", {}, "solve"],
   "`lp`": ["bound", {}],
 };
-const micro = (total, count) => `${Number(((1e6 * total) / count).toPrecision(3))} µs`;
-const bytesOf = ({ buffer, byteOffset, byteLength }) => Buffer.from(buffer, byteOffset, byteLength);
 
 /** Times the program in C, and checks that its answers sum to ours. */
 async function peerInC(scratch, arrays, [count, facilities, clients]) {
@@ -109,9 +107,7 @@ export async function stackThreads() {
 }
 
 function writeInputs(arrays, npy, jsonl) {
-  const header = `{'descr': '<f8', 'fortran_order': False, 'shape': (${arrays.count}, 50, 20), }`.padEnd(117);
-  writeFileSync(npy, Buffer.from(`\x93NUMPY\x01\x00\x76\x00${header}\n`, "latin1"));
-  writeFileSync(npy, bytesOf(arrays.costs), { flag: "a" });
+  writeNpy(npy, arrays.costs, [arrays.count, 50, 20]);
   const file = openSync(jsonl, "w");
   for (let k = 0; k < arrays.count; k++) {
     const { connectionCosts, openingCosts } = arrays.at(k);

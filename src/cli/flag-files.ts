@@ -3,6 +3,7 @@
 import { existsSync } from "node:fs";
 import { NODE } from "../engine/files/platform.js";
 import { openBytes } from "../engine/files/read.js";
+import type { Baseline } from "../formats/baseline.js";
 import { decodeDeclared, decodeWhole } from "../formats/bytes/decode.js";
 import { MAX_JSON } from "../formats/limits.js";
 import { Reading } from "../formats/reading.js";
@@ -57,6 +58,11 @@ export async function readOrder(text: string | undefined): Promise<Ordering> {
 export async function readReferences(path: string | undefined): Promise<References | undefined> {
   if (path === undefined) return undefined;
   return (await import("../formats/references.js")).References.read(new Reading(path, {}, NODE));
+}
+
+export async function readBaseline(path: string | undefined): Promise<Baseline | undefined> {
+  if (path === undefined) return undefined;
+  return (await import("../formats/baseline.js")).Baseline.read(new Reading(path, {}, NODE));
 }
 
 const LISTS = ["open", "closed", "startPlan"] as const;

@@ -10,6 +10,7 @@ import { defineConvert } from "./commands/convert.js";
 import { defineCurve } from "./commands/curve.js";
 import { defineGenerate } from "./commands/generate.js";
 import { defineProfile } from "./commands/profile.js";
+import { defineServe } from "./commands/serve.js";
 import { defineQuestion } from "./commands/solve.js";
 import { defineTrace } from "./commands/trace.js";
 import { defineVerify } from "./commands/verify.js";
@@ -26,6 +27,7 @@ const COMMANDS: Record<string, (program: Command, name: never) => void> = {
   profile: defineProfile,
   generate: defineGenerate,
   convert: defineConvert,
+  serve: defineServe,
   worker: defineWorker,
 };
 

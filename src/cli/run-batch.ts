@@ -111,6 +111,7 @@ class BatchCommand {
         bar.clear();
         await this.take(bundle);
       }
+      await this.stacks.conclude(runner, signal);
     } finally {
       bar.clear();
       await runner.close();
@@ -191,7 +192,8 @@ class BatchCommand {
 
   private count({ index, position }: Finished, outline: Outline, done?: Done): void {
     this.summary.add(outline);
-    if (position !== undefined) this.stacks.add({ ...outlineOf(outline), error: done?.result.error?.message });
+    if (position !== undefined)
+      this.stacks.add({ ...outlineOf(outline), error: done?.result.error?.message }, position, outline.open);
     for (const extra of this.extras) if (position === undefined || !extra.summarises) extra.add(index, outline, done);
   }
 

@@ -10,9 +10,10 @@ import { OPTIONS, type OptionKey, type OptionRow, QUESTIONS, TREE_FILE_OPTIONS }
 import { flag, rowsTakenBy } from "../model/settings.js";
 import { didYouMean } from "../model/spelling.js";
 
+/** A profile's scenarios may also be bounds. `compare` refuses the options of those, as `solve` does. */
 export const SCENARIO_COLUMNS = new Map<string, OptionRow | undefined>([
   ["command", undefined],
-  ...rowsTakenBy(...QUESTIONS).filter(
+  ...rowsTakenBy("bound", ...QUESTIONS).filter(
     ([key, { changesAnswer, help }]) => changesAnswer && help && !TREE_FILE_OPTIONS.includes(key as never),
   ),
 ]);

@@ -45,7 +45,7 @@ function valueIn(key: string, text: string, table: string): unknown {
 }
 
 /** A faulty header is an error. A faulty row gives a case with a `fault`. */
-export async function readCases(path: string, shared: AnyOptions): Promise<Case[]> {
+export async function readCases(path: string, shared: AnyOptions, caseFor = caseOf): Promise<Case[]> {
   const reading = new Reading(path, { decimal: shared.decimal, encoding: shared.encoding }, NODE);
   reading.isLabel = isScenarioLabel;
   const { rows: all, numbersAt } = await readPlainTable(reading);
@@ -77,7 +77,7 @@ export async function readCases(path: string, shared: AnyOptions): Promise<Case[
         ];
       return [[key, isNumeric(key, cell) ? numbers.shift() : valueIn(key, String(cell), path)]];
     });
-    const one = caseOf({ ...Object.fromEntries(entries), name }, shared);
+    const one = caseFor({ ...Object.fromEntries(entries), name }, shared);
     const isTaken = name !== "" && cases.some((other) => other.name === name);
     const fault =
       entries.find(([, value]) => value instanceof Error)?.[1] ??

@@ -1,11 +1,20 @@
 // The stacks among a command's inputs: in which form their answers come, and their summary.
 
+import { itemAt } from "../costs/stack-items.js";
+import { inMemory } from "../engine/batch/find.js";
 import type { RangeDone } from "../engine/batch/item.js";
 import type { Finished } from "../engine/batch/outbox.js";
+import { SampleStudy } from "../engine/batch/samples.js";
 import { type FoundStack, StackSplitter } from "../engine/batch/stacks.js";
+import { batchRequestOf, type Runner } from "../engine/runner.js";
 import type { Request } from "../jobs/request.js";
 import { counted } from "../model/errors.js";
-import { countBegun, statusAt } from "../model/result-columns.js";
+import { meaningOf } from "../model/questions.js";
+import { countBegun, findingsAt, statusAt } from "../model/result-columns.js";
+import type { SampleFindings } from "../model/samples.js";
+import { optionsFor } from "../model/settings.js";
+import { areOrderings, areSamples } from "../model/stack.js";
+import { adviceOf, frequencyRows } from "../report/samples.js";
 import { costTitle, type ItemOutline, type ReportedStacks, StackSummary } from "../report/stack-summary.js";
 import { grid } from "../report/text.js";
 import type { BatchFlags } from "./flags.js";
@@ -15,6 +24,8 @@ import { fitted, print, tell } from "./terminal.js";
 
 /** Of the items that fail, so many are told as they come. The output has all. */
 const MOST_TOLD = 10;
+/** The terminal lists so many of the sites that samples open. The report has all. */
+const MOST_SITES = 20;
 
 export class StackRun {
   readonly splitter: StackSplitter;
@@ -23,12 +34,33 @@ export class StackRun {
   private readonly summary = new StackSummary();
   private taken = 0;
   private notices = 0;
+  /** These follow the first stack, and count only if it stays the only one. */
+  private study: SampleStudy | undefined;
+  private samples: SampleFindings | undefined;
+  private orderings: ReportedStacks["orderings"];
 
   constructor(flags: BatchFlags, request: Request) {
     const { format, output, certificate, assignment, reference } = flags;
     this.standsForRows = format === undefined && isStandardOutput(output) && !certificate;
     const needsRecords = (assignment ?? reference) !== undefined || !(this.standsForRows || formatOf(flags) === "npz");
-    this.splitter = new StackSplitter(request, !needsRecords);
+    this.splitter = new StackSplitter(request, !needsRecords, (stack, settings) => {
+      const isFirst = this.splitter.found.length === 0;
+      const choosesSites = settings.upperBound && !meaningOf(settings.method).closesTheRest;
+      this.study = isFirst && areSamples(stack) && choosesSites ? new SampleStudy(stack, settings) : undefined;
+      const isDrawn = isFirst && flags.html !== undefined && settings.order !== undefined && areOrderings(stack);
+      this.orderings = isDrawn ? { bounds: new Float64Array(stack.length).fill(Number.NaN) } : undefined;
+      return this.study;
+    });
+  }
+
+  /** Computes what the summary sets beside the items. */
+  async conclude(runner: Runner, signal: AbortSignal): Promise<void> {
+    this.samples = await this.study?.conclude(runner, signal);
+    if (this.orderings === undefined || signal.aborted) return;
+    const [{ stack, settings }] = this.splitter.found;
+    const asked = batchRequestOf("bound", { ...optionsFor(settings, "evaluate()"), upperBound: false });
+    const done = await runner.runOne(inMemory(itemAt({ ...stack, arrays: {} }, 0)), asked, { signal });
+    if (done?.kind === "done") this.orderings.lpBound = done.result.bound;
   }
 
   /** Those that were found since the last call. */
@@ -38,7 +70,9 @@ export class StackRun {
     return fresh;
   }
 
-  add(item: ItemOutline): void {
+  add(item: ItemOutline, position: number, open: number[] | undefined): void {
+    this.study?.addPlan(position, { ...item, open });
+    if (this.orderings) this.orderings.bounds[position] = item.bound ?? Number.NaN;
     this.summary.add(item);
     if (item.error !== undefined) this.tell(`${item.status}: ${item.error}`);
   }
@@ -58,7 +92,7 @@ export class StackRun {
         gap,
         error: error?.message,
       };
-      this.add(item);
+      this.add(item, first + k, this.study && findingsAt(columns, k).summary.open);
       if (warning !== undefined) this.tell(`warning: ${item.instance}: ${warning}`);
       yield item;
     }
@@ -70,6 +104,8 @@ export class StackRun {
     return (
       found[0] && {
         summary: this.summary,
+        samples: this.samples,
+        orderings: this.orderings,
         settings: found[0].settings,
         warnings: found.flatMap(({ warnings }) => warnings),
       }
@@ -81,12 +117,21 @@ export class StackRun {
     const { found } = this.splitter;
     const left = found.reduce((sum, { stack }) => sum + stack.length, 0) - this.summary.count;
     const rows = this.summary.rows(costTitle(found[0].settings));
-    const table = rows.length > 0 ? grid(rows) : "";
+    const table = (rows.length > 0 ? grid(rows) : "") + this.samplesText();
     const line = `${totals}${left > 0 ? `; ${counted(left, "item")} not begun` : ""}`;
     if (this.notices > MOST_TOLD)
       tell(`dualoc: ${counted(this.notices - MOST_TOLD, "more item has", "more items have")} an error or a warning`);
     if (this.standsForRows) return print(`${table}${fitted(line, process.stdout)}\n`);
     for (const text of [...table.split("\n").slice(0, -1), line]) tell(text);
+  }
+
+  private samplesText(): string {
+    const { samples } = this;
+    if (samples === undefined) return "";
+    const more = samples.sites.length - MOST_SITES;
+    const lines = [...(more > 0 ? [`and ${counted(more, "more site")}`] : []), "", ...adviceOf(samples), ""];
+    const shown = lines.map((line) => `${this.standsForRows ? fitted(line, process.stdout) : line}\n`);
+    return `\n${grid(frequencyRows(samples, MOST_SITES))}${shown.join("")}`;
   }
 
   private tell(text: string): void {

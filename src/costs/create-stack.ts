@@ -156,5 +156,6 @@ export function createStack(input: StackInput): Stack {
   }
   const base = dataOf(createInstance(shared as unknown as InstanceInput));
   if (warnings.length > 0) Object.assign(base, { warnings: [...(base.warnings ?? []), ...warnings] });
-  return stackOf({ base, arrays, first: 0, length: given.find(isStacked)?.shape[0] ?? 1 });
+  const length = given.find(isStacked)?.shape[0] ?? 1;
+  return stackOf({ base, arrays, first: 0, length, total: length });
 }

@@ -163,5 +163,6 @@ export function stackOfMatrices(instances: readonly InstanceData[], place: Place
   );
   const { facilities, clients, store } = instances[0];
   const bare = { ...store, cells, distances: { kind: "matrix", cells }, weights: UNWEIGHTED };
-  return { base: { facilities, clients, openingCosts, store: bare }, arrays, first: 0, length: instances.length };
+  const { length } = instances;
+  return { base: { facilities, clients, openingCosts, store: bare }, arrays, first: 0, length, total: length };
 }

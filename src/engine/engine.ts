@@ -2,7 +2,7 @@ import { fileURLToPath } from "node:url";
 import { isStack, type Stack } from "../costs/create-stack.js";
 import type { ReadInput } from "../formats/reading.js";
 import { type CompareOptions, caseOf, checkScenarios, type NamedScenario } from "../jobs/compare.js";
-import { type Columns, checkStackCall, columnsFor, requestOnStack } from "../jobs/stack-call.js";
+import { type Columns, checkStackCall, columnsFor, keepFor, requestOnStack } from "../jobs/stack-call.js";
 import { unappliedOptions } from "../jobs/unused-options.js";
 import type { Watching } from "../jobs/watcher.js";
 import { DualocError, type ErrorInfo } from "../model/errors.js";
@@ -15,15 +15,16 @@ import type {
   EngineOptions,
   EvaluateOptions,
   ReadOptions,
+  Settings,
   SolveOptions,
   Unrestricted,
 } from "../model/options.js";
 import type { PlannedResult, Result, SolveResult } from "../model/result.js";
-import { createColumns, putRange } from "../model/result-columns.js";
+import type { Keep } from "../model/result-columns.js";
 import type { Goal } from "../model/settings.js";
-import { rangesOf } from "../model/stack.js";
 import { fileAt, InputFinder, inMemory } from "./batch/find.js";
 import type { Found, FoundStream } from "./batch/item.js";
+import { answerStack } from "./batch/run-stack.js";
 import { runSeries } from "./batch/series.js";
 import { StackSplitter } from "./batch/stacks.js";
 import type { Input, Inputs } from "./options.js";
@@ -96,16 +97,18 @@ function foundOf(input: Input, options: AnyOptions): Found {
 async function runStack(runner: Runner, goal: Goal, stack: Stack, options: AnyOptions & Watching): Promise<Columns> {
   const { data } = stack;
   const batchRequest = batchRequestOf(goal, options);
-  const request = requestOnStack(data, batchRequest.request);
-  const warnings = checkStackCall(data, request, options);
-  const columns = createColumns(data, request.settings, "all");
-  const find = (): FoundStream => new StackSplitter(batchRequest.request, true).split(data, rangesOf(data));
-  for await (const bundle of runner.run(find, batchRequest, { ...options, ordered: false }))
-    for (const range of bundle) if (range.kind === "range") putRange(columns, range.columns, range.first);
+  const warnings = checkStackCall(data, requestOnStack(data, batchRequest.request), options);
+  const keep = (settings: Settings): Keep => keepFor(data, settings, options.certificate);
+  const { columns, request } = await answerStack(runner, data, batchRequest, options, keep);
   return columnsFor(stack, columns, request, warnings, options.certificate);
 }
 
-async function runOne(runner: Runner, goal: Goal, input: Input, options: AnyOptions & Watching): Promise<Result> {
+export async function answerOne(
+  runner: Runner,
+  goal: Goal,
+  input: Input,
+  options: AnyOptions & Watching,
+): Promise<Result> {
   const batchRequest = batchRequestOf(goal, options);
   const finished = await runner.runOne(foundOf(input, options), batchRequest, options);
   if (finished?.kind !== "done") throw new DualocError("INTERRUPTED", "interrupted before there was any result");
@@ -156,7 +159,7 @@ export function createEngine(options: EngineOptions = {}): Engine {
   const runner = new Runner(options);
   const asking = <Name extends Goal>(goal: Name): Engine[Name] =>
     ((input: Input | Stack, given = {}): Promise<Result | Columns> =>
-      isStack(input) ? runStack(runner, goal, input, given) : runOne(runner, goal, input, given)) as Engine[Name];
+      isStack(input) ? runStack(runner, goal, input, given) : answerOne(runner, goal, input, given)) as Engine[Name];
   return {
     threads: runner.threads,
     bound: asking("bound"),

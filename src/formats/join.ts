@@ -8,9 +8,19 @@ import { badInput, counted, invalidOption, someNames } from "../model/errors.js"
 import type { Coordinates } from "../model/instance.js";
 import { canonical, respelled } from "../model/names.js";
 import { flag } from "../model/settings.js";
+import { ARRAY_AXES } from "../model/shapes.js";
 import { pick, positions, positionsWhere, toList } from "../runtime/memory.js";
+import { ByteStream } from "./bytes/byte-stream.js";
 import { coordinatesFrom, inOneSystem, onEarth, SAME_DEGREES } from "./gis/places.js";
-import { type Draft, needsNoOpeningCosts, type Reading, SITE_LISTS, type SideList } from "./reading.js";
+import {
+  type Draft,
+  type KeyedArray,
+  needsNoOpeningCosts,
+  type Reading,
+  type SampleList,
+  SITE_LISTS,
+  type SideList,
+} from "./reading.js";
 
 export interface Match {
   /** For each of the instance's own names, its row in the list, or −1. */
@@ -112,6 +122,23 @@ function demandsAt(list: SideList, side: Side, rows: readonly number[], reading:
   if (missing > 0)
     reading.notes.push(`the demand ${missingDemand} for ${counted(missing, "client")} that it leaves out`);
   return Float64Array.from(rows, (row) => (row < 0 ? missingDemand : (sums.get(keys[row]) as number)));
+}
+
+/** The samples as a stacked array in memory, with a row for each. The rows of one name are summed, as above. */
+function stackedSamples(list: SampleList, side: Side, rows: readonly number[], reading: Reading): KeyedArray {
+  const { samples, length, source } = list;
+  const values = new Float64Array(length * side.count);
+  const keys: readonly (string | number)[] = list.names[0] ? matchNames(namesOf(side), list).names : rows;
+  const clientOf = new Map(rows.map((row, v) => [keys[row], v]));
+  keys.forEach((key, row) => {
+    const v = clientOf.get(key);
+    for (let k = 0; v !== undefined && k < length; k++) values[k * side.count + v] += samples[row * length + k];
+  });
+  for (const [v, row] of rows.entries())
+    for (let k = 0; row < 0 && k < length; k++) values[k * side.count + v] = reading.options.missingDemand ?? 0;
+  const header = { shape: [length, side.count], byColumns: false, type: "f8", little: true, length: 0 };
+  const open = async (): Promise<ByteStream> => new ByteStream([new Uint8Array(values.buffer)]);
+  return { ...header, key: "demands", axes: ARRAY_AXES.demands, name: source, reading, open };
 }
 
 function placesAtRows({ places }: SideList, rows: readonly number[]): SideList["places"] {
@@ -221,7 +248,8 @@ function chooseOpeningCosts(draft: Draft, reading: Reading): Float64Array {
 /** The draft with the sites, demands and opening costs that the options name, in place of its own. */
 export function joinLists(read: Draft, reading: Reading): Draft & { openingCosts: Float64Array } {
   const sites = reading.sites && !read.sitesArePlaced ? keyedFor(facilitySide(read), reading.sites) : reading.sites;
-  const demands = reading.demands && keyedFor(clientSide(read), reading.demands);
+  const samples = reading.samplesFor?.(clientSide(read).count, read.clientNames);
+  const demands = samples ?? (reading.demands && keyedFor(clientSide(read), reading.demands));
   const mayLack = reading.options.missingDemand !== undefined;
   if (mayLack && demands === undefined) throw invalidOption(`${flag("missingDemand")} needs ${flag("demands")}`);
   const draft = sites === undefined ? read : keepCandidates(read, sites, reading);
@@ -238,7 +266,9 @@ export function joinLists(read: Draft, reading: Reading): Draft & { openingCosts
   if (demands?.values && demandRows) {
     if (Array.from(demands.values).some((demand) => !(demand >= 0)))
       throw reading.fileFault(`${demands.source} has a demand below 0`);
-    if (draft.demands !== undefined) reading.warnOfFile(`the demands of ${demands.source} replace this file's own`);
+    if (samples) reading.arrays.push(stackedSamples(samples, clientSide(draft), demandRows, reading));
+    else if (draft.demands !== undefined)
+      reading.warnOfFile(`the demands of ${demands.source} replace this file's own`);
     draft.demands = demandsAt(demands, clientSide(draft), demandRows, reading);
   }
   if (sites?.attributes) draft.facilityAttributes = siteRows?.map((row) => sites.attributes?.[row] ?? {});

@@ -52,6 +52,8 @@ export interface NpyArray extends NpyHeader {
   name: string;
   /** The file's own, or one whose messages name the array too. */
   reading: Reading;
+  /** Its own file, if it is not in an archive. */
+  file?: string;
   /** From its first byte. */
   open(): Promise<ByteStream>;
 }
@@ -81,6 +83,12 @@ export interface SideList extends SiteLists {
   places?: PlaceList;
   /** Each row's columns, if they are to be kept. */
   attributes?: Attributes[];
+}
+
+/** A list of demands, whose row i has its samples from `samples[i × length]` on. */
+export interface SampleList extends SideList {
+  samples: Float64Array;
+  length: number;
 }
 
 /** What a file held, before the options are applied and the instance is checked. */
@@ -183,6 +191,8 @@ export class Reading {
   sites: SideList | undefined;
   demands: SideList | undefined;
   capacities: SideList | undefined;
+  /** Gives the samples of the demand, once the instance's clients are known. */
+  samplesFor: ((clients: number, names: readonly string[] | undefined) => SampleList) | undefined;
   /** NumPy's arrays that it took, from its side files too. */
   arrays: KeyedArray[] = [];
   wantsCapacities: boolean;

@@ -73,12 +73,34 @@ async function readNamed(
   return readSideFile(path ?? reading.name, kind, reading, { sheet, layer, columns });
 }
 
+async function readSamples(path: string, parent: Reading): Promise<Reading["samplesFor"]> {
+  const { decimal, encoding, maxCells, files } = parent.options;
+  if (parent.demands) throw invalidOption(`give ${flag("demands")} or ${flag("demandSamples")}, and not both`);
+  if (!parent.hooks.takesStack)
+    throw invalidOption(
+      `demandSamples does not apply to one instance, since it makes a stack; in the library, use readStack`,
+    );
+  const reading = new Reading(path, { decimal, encoding, maxCells, files }, parent.platform, {
+    signal: parent.hooks.signal,
+  });
+  const table = await (await import("./table/plain-table.js")).readPlainTable(reading);
+  const { listSamples } = await import("./table/samples.js");
+  return (clients, names) => {
+    const list = listSamples({ ...table, reading }, clients, names);
+    parent.warnings.push(...reading.warnings);
+    parent.notes.push(`samples of the demand from ${path}`);
+    for (const key of reading.obeyed) parent.obeyed.add(key);
+    return list;
+  };
+}
+
 export async function loadSideFiles(reading: Reading): Promise<void> {
-  const { openingCosts, capacities } = reading.options;
+  const { openingCosts, capacities, demandSamples } = reading.options;
   if (typeof capacities === "string") reading.capacities = await readSideFile(capacities, "capacity", reading);
   if (typeof openingCosts === "string") reading.given = await readSideFile(openingCosts, "opening", reading);
   else if (typeof openingCosts !== "object") reading.given = openingCosts;
   else reading.given = { source: "openingCosts", count: openingCosts.length, values: openingCosts, names: [] };
   reading.sites = await readNamed("sites", "facilities", reading);
   reading.demands = await readNamed("demand", "demands", reading);
+  if (demandSamples !== undefined) reading.samplesFor = await readSamples(demandSamples, reading);
 }

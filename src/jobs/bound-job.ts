@@ -2,10 +2,10 @@ import type { RowSource } from "../costs/by-facility.js";
 import { isDense, isSpatial } from "../costs/traits.js";
 import type { Findings } from "../model/findings.js";
 import { isHuge } from "../model/instance.js";
-import { conclude, provesOptimal, reportedGap } from "../problems/conclusion.js";
+import { conclude, isCutOff, provesOptimal, reportedGap } from "../problems/conclusion.js";
 import type { Job, JobContext, SavedJob } from "../problems/job.js";
 import type { Plan } from "../problems/plan.js";
-import { openScope } from "../problems/problem.js";
+import { openScope, type Problem } from "../problems/problem.js";
 import { Arrangement } from "../problems/uncapacitated/arrangement.js";
 import { type Certified, certify } from "../problems/uncapacitated/certificate.js";
 import { densePass } from "../problems/uncapacitated/dualoc/dualoc.js";
@@ -33,7 +33,7 @@ import { LocalSearch, planFrom } from "../problems/uncapacitated/plans/local-sea
 import { sortFixedRows, sortGrowingRows } from "../problems/uncapacitated/sorting.js";
 import { weakBound } from "../problems/uncapacitated/weak.js";
 import { checkWarmStart } from "../problems/warm-start.js";
-import type { Part, StopReason } from "../runtime/control.js";
+import type { Control, Part, StopReason } from "../runtime/control.js";
 import { relativeGap, roundingFloor, totalSize } from "../runtime/rounding.js";
 import { partOf } from "../runtime/scheduler.js";
 import type { Steps } from "../runtime/steps.js";
@@ -58,14 +58,25 @@ export class BoundJob implements Job {
     this.order = chooseOrder(problem, instance, replays ? (start.order as number[]) : settings.order, settings.seed);
     if (settings.search === undefined) return;
 
-    const { orderings, seed, search: kind } = settings;
+    const { orderings, seed, search: kind, allBounds: keepsBounds = false, cutoff = Infinity } = settings;
     const method = settings.method === "dualoc" ? "dualoc" : "erlenkotter";
     // Sorting an entry pays once a few passes have read it, so the rows are as long as the search.
     const length = Math.max(method === "dualoc" ? 32 : instance.facilities, orderings ?? instance.facilities);
     const { rows } = yield* sortFixedRows(problem, length, control, allocate);
     this.source = { rows };
     const observed = control.history !== undefined;
-    this.search = { problem, rows, method, kind, orderings, seed, firstOrder: this.order, observed };
+    this.search = {
+      problem,
+      rows,
+      method,
+      kind,
+      orderings,
+      seed,
+      firstOrder: this.order,
+      observed,
+      keepsBounds,
+      cutoff,
+    };
     this.state.nextChain = this.context.chains?.first ?? 0;
     this.state = saved?.search ?? this.state;
     control.progress.orderings = this.state.evaluated;
@@ -73,7 +84,11 @@ export class BoundJob implements Job {
   }
 
   hasParts(): boolean {
-    return this.search !== undefined && this.state.nextChain < chainCount(this.search.orderings);
+    const { search, state } = this;
+    if (search === undefined) return false;
+    // A search of a given length begins all its chains, so that its result does not depend on which ends first.
+    const isEnough = (state.best?.value ?? -Infinity) + search.problem.constant > search.cutoff;
+    return search.orderings === undefined ? !isEnough : state.nextChain < chainCount(search.orderings);
   }
 
   nextPart(): Part {
@@ -82,7 +97,8 @@ export class BoundJob implements Job {
     return partOf(CHAIN, { search: this.search as Search, chain }, (report) => this.absorb(report));
   }
 
-  private absorb({ best, evaluated, history, isOutOfMemory }: ChainReport): void {
+  private absorb({ best, evaluated, history, bounds, isOutOfMemory }: ChainReport): void {
+    if (bounds !== undefined) this.state.bounds = { ...this.state.bounds, ...bounds };
     const { progress } = this.context.control;
     if (history !== undefined) this.context.control.history?.chains.push(history);
     this.state.best = betterOrdering(this.state.best, best);
@@ -103,7 +119,24 @@ export class BoundJob implements Job {
     if (ascent === undefined) return findings;
     findings.summary.orderings = Math.max(1, this.state.evaluated);
     findings.lists.order = ascent.order;
+    if (this.search?.keepsBounds) yield* this.addAllBounds(findings);
     return findings;
+  }
+
+  /** None of them is above the record's bound, so its certificate proves them all. */
+  private *addAllBounds({ summary }: Findings): Steps<void> {
+    const { problem, settings, control } = this.context;
+    const bound = summary.bound as number;
+    const all = Object.values(this.state.bounds ?? {}).flat();
+    summary.bounds = all.length > 0 ? all.map((one) => Math.min(one, bound)) : [bound];
+    if (control.history === undefined || control.stop === "interrupt") return;
+    control.history.lpBound = settings.method === "lp" ? bound : yield* lpBoundBeside(problem, settings.seed, control);
+  }
+
+  /** A node that is pruned needs no plan. */
+  private wantsPlan(bound: number): boolean {
+    const { settings } = this.context;
+    return settings.upperBound && !isCutOff(bound, settings);
   }
 
   /** The search's winner, or the one ordering that was asked for. */
@@ -140,31 +173,32 @@ export class BoundJob implements Job {
     control.onPhase?.("ascent");
     const bound = yield* weakBound(problem, control);
     control.onPhase?.("plan");
-    const plan = settings.upperBound ? yield* this.findPlan() : undefined;
-    return conclude(instance, { bound, plan, floor: this.floor(problem.cheapest, bound), stoppedBy: undefined });
+    const plan = this.wantsPlan(bound) ? yield* this.findPlan() : undefined;
+    const stoppedBy = isCutOff(bound, settings) ? "cutoff" : undefined;
+    return conclude(instance, { bound, plan, floor: this.floor(problem.cheapest, bound), stoppedBy });
   }
 
   private *finishAscent({ z, stoppedBy }: Ascent): Steps<Findings> {
-    const { problem, settings, control } = this.context;
+    const { problem, control } = this.context;
     control.onPhase?.("check");
     const certified = yield* certify(problem, z, control, this.slackMargin());
-    const plan = settings.upperBound ? yield* this.findPlan(certified.slack) : undefined;
+    const plan = this.wantsPlan(certified.bound) ? yield* this.findPlan(certified.slack) : undefined;
     return this.withCertificate(z, certified, plan, stoppedBy);
   }
 
   private *finishLp(ascent: Ascent | undefined): Steps<Findings> {
     const { instance, problem, settings, start, control } = this.context;
-    const { tolerance = 0, seed, timeLimit } = settings;
+    const { tolerance = 0, seed, timeLimit, cutoff } = settings;
     const maxSweeps = settings.maxSweeps ?? (timeLimit === undefined ? defaultMaxSweeps(instance.clients) : Infinity);
     const from: LpStart | undefined = ascent ?? (start && checkWarmStart(instance, start));
     const arrangement = new Arrangement(problem);
-    const lpSettings = { tolerance, maxSweeps, seed, slackMargin: this.slackMargin() };
+    const lpSettings = { tolerance, maxSweeps, seed, cutoff, slackMargin: this.slackMargin() };
     const lp = yield* boundByLp(arrangement.problem, arrangement.startIn(from), lpSettings, control);
     const stoppedBy = lp.converged ? undefined : (control.stop ?? "work");
     const { bound, slack } = lp.certified;
 
     let plan: Plan | undefined;
-    if (settings.upperBound) {
+    if (this.wantsPlan(bound)) {
       control.onPhase?.("plan");
       const isGoodEnough = (cost: number): boolean =>
         relativeGap(bound, cost) <= tolerance || provesOptimal(instance, bound, cost);
@@ -205,8 +239,9 @@ export class BoundJob implements Job {
     z: Float64Array,
     { bound, slack }: Pick<Certified, "bound" | "slack">,
     plan?: Plan,
-    stoppedBy?: StopReason,
+    stop?: StopReason,
   ): Findings {
+    const stoppedBy = isCutOff(bound, this.context.settings) ? "cutoff" : stop;
     const findings = conclude(this.context.instance, { bound, plan, floor: this.floor(z, bound), stoppedBy });
     findings.lists.z = z;
     findings.lists.slack = slack;
@@ -215,6 +250,18 @@ export class BoundJob implements Job {
 
   private floor(z: Float64Array, bound: number): number {
     return roundingFloor(z.length + this.context.instance.facilities, totalSize(z) + Math.abs(bound));
+  }
+}
+
+/** For a report to set beside a search, whose time may be up. Only an interrupt stops it. */
+function* lpBoundBeside(problem: Problem, seed: number, control: Control): Steps<number> {
+  const own: Control = { progress: {}, memory: control.memory };
+  const settings = { tolerance: 1e-6, maxSweeps: defaultMaxSweeps(problem.instance.clients), seed };
+  const steps = boundByLp(new Arrangement(problem).problem, undefined, settings, own);
+  for (let step = steps.next(); ; step = steps.next()) {
+    if (step.done) return step.value.certified.bound;
+    yield step.value;
+    if (control.stop === "interrupt") own.stop = "interrupt";
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Findings } from "../model/findings.js";
 import { withCapacities } from "../problems/capacitated/problem.js";
 import { boundWithCapacities } from "../problems/capacitated/root.js";
-import { conclude, provesOptimal } from "../problems/conclusion.js";
+import { conclude, isCutOff, provesOptimal } from "../problems/conclusion.js";
 import type { Job, JobContext, SavedJob } from "../problems/job.js";
 import { relativeGap, roundingFloor, totalSize } from "../runtime/rounding.js";
 import type { Steps } from "../runtime/steps.js";
@@ -34,15 +34,16 @@ export class CapacitatedBoundJob implements Job {
     const { tolerance = 0, upperBound: wantsPlan, timeLimit } = settings;
     const maxSteps = settings.maxSweeps ?? (timeLimit === undefined ? DEFAULT_STEPS : Infinity);
     const isGoodEnough = (cost: number, bound: number): boolean =>
-      cost < Infinity && (relativeGap(bound, cost) <= tolerance || provesOptimal(instance, bound, cost));
+      isCutOff(bound, settings) ||
+      (cost < Infinity && (relativeGap(bound, cost) <= tolerance || provesOptimal(instance, bound, cost)));
     const aim = { tolerance, provesByPrices: true, maxSteps, wantsPlan, isGoodEnough };
     const root = yield* boundWithCapacities(withCapacities(problem), this.context, aim);
     const { z, x, bound, steps, isConverged, planner, lagrangian } = root;
     const findings = conclude(instance, {
       bound,
-      plan: wantsPlan ? planner.best : undefined,
+      plan: wantsPlan && !isCutOff(bound, settings) ? planner.best : undefined,
       floor: 4 * roundingFloor(z.length + x.length, totalSize(z) + Math.abs(bound)),
-      stoppedBy: isConverged ? undefined : (control.stop ?? "work"),
+      stoppedBy: isCutOff(bound, settings) ? "cutoff" : isConverged ? undefined : (control.stop ?? "work"),
     });
     findings.summary.sweeps = steps;
     Object.assign(findings.lists, { z, x, slack: root.holdsSlacks ? lagrangian.slack : undefined });

@@ -22,7 +22,7 @@ import { runSteps } from "../runtime/steps.js";
 import { answerRange } from "./range-job.js";
 import type { Request } from "./request.js";
 import { Run, type RunSetup } from "./run.js";
-import { type Columns, checkStackCall, columnsFor, requestOnStack } from "./stack-call.js";
+import { type Columns, checkStackCall, columnsFor, keepFor, requestOnStack } from "./stack-call.js";
 import { idleOptions, noteUnused, unappliedOptions } from "./unused-options.js";
 import { type Watching, watcherOf } from "./watcher.js";
 
@@ -56,7 +56,8 @@ function runStack(goal: Goal, stack: Stack, options: AnyOptions & Watching): Col
     { signal, onProgress: onProgress && ((report): void => onProgress({ ...report, found: data.length })) },
   );
   watch();
-  const columns = runSteps(answerRange(data, request, createColumns(data, request.settings, "all"), control), watch);
+  const columns = createColumns(data, request.settings, keepFor(data, request.settings, options.certificate));
+  runSteps(answerRange(data, request, columns, control), watch);
   return columnsFor(stack, columns, request, warnings, options.certificate);
 }
 

@@ -5,33 +5,56 @@ import { itemAt, pricedAt, settingsAt, sharesCosts } from "../costs/stack-items.
 import { DualocError } from "../model/errors.js";
 import { type Findings, failedFindings } from "../model/findings.js";
 import { checkOpeningCosts } from "../model/instance.js";
+import type { WarmStart } from "../model/option-types.js";
 import type { Settings } from "../model/options.js";
 import { putAll, putFigures, type ResultColumns } from "../model/result-columns.js";
 import { resolveFixings } from "../model/selection.js";
-import { ITEM_OPTIONS, itemName, type StackData, valuesOf } from "../model/stack.js";
+import {
+  areSamples,
+  ITEM_OPTIONS,
+  itemName,
+  rangeLength,
+  type StackData,
+  type Stacked,
+  valuesOf,
+} from "../model/stack.js";
 import { now } from "../runtime/clock.js";
 import type { Control } from "../runtime/control.js";
 import { itemsPerStep, type Steps } from "../runtime/steps.js";
+import { OrderingWay, suitsOrderingWay } from "./ordering-way.js";
 import type { Request } from "./request.js";
-import { Run } from "./run.js";
+import { findAlone } from "./run.js";
 import { SmallWay, suitsSmallWay } from "./small-way.js";
 
 /** The long way, as any instance takes it. A fault of the item becomes its findings. */
 function* findingsOfItem(stack: StackData, k: number, request: Request, control: Control): Steps<Findings> {
   try {
-    const own = { ...request, settings: settingsAt(stack, k, request.settings) };
-    const run = new Run(itemAt(stack, k), own, { hooks: { memory: control.memory } });
-    const steps = run.find();
-    for (;;) {
-      if (control.stop !== undefined) run.control.stop = "interrupt";
-      run.watchClock();
-      const step = steps.next();
-      if (step.done) return step.value;
-      yield step.value;
-    }
+    return yield* findAlone(
+      itemAt(stack, k),
+      { ...request, settings: settingsAt(stack, k, request.settings) },
+      control,
+    );
   } catch (cause) {
     return failedFindings(itemName(stack, k), request.settings, cause);
   }
+}
+
+function startsWarm(stack: StackData, { method, order }: Settings): boolean {
+  return (
+    areSamples(stack) && rangeLength(stack) > 1 && (method === "solve" || (method === "lp" && order === undefined))
+  );
+}
+
+/** Where the sample after item k begins: each client pays as much for a unit of its demand as it did there. */
+function startAfter(stack: StackData, k: number, { summary, lists }: Findings): WarmStart | undefined {
+  if (summary.upperBound === undefined && summary.lpGap === undefined) return undefined;
+  if (lists.z === undefined || lists.x === undefined) return undefined;
+  const z = Float64Array.from(lists.z);
+  if (stack.arrays.demands && !sharesCosts(stack)) {
+    const [old, next] = [valuesOf(stack.arrays.demands, k), valuesOf(stack.arrays.demands, k + 1)];
+    for (let v = 0; v < z.length; v++) z[v] = old[v] > 0 ? z[v] * (next[v] / old[v]) : 0;
+  }
+  return z.every(Number.isFinite) ? { z, x: lists.x } : undefined;
 }
 
 /** Feeds one item after another to the small way, without making its instance. */
@@ -48,12 +71,12 @@ class SmallItems {
     this.way = SmallWay.for(base, length);
     this.hasOwnOptions = ITEM_OPTIONS.some((key) => arrays[key]);
     this.isShared = sharesCosts(stack);
-    this.way.load(base);
+    this.way.load(base, startsWarm(stack, settings) && (this.isShared || base.handlingCosts === undefined));
     if (!this.hasOwnOptions) this.way.ask(base, settings, resolveFixings(base, settings));
   }
 
   /** Undefined if the item needs the long way, which also tells what is wrong with a faulty one. */
-  answer(k: number): Findings | undefined {
+  answer(k: number, start: WarmStart | undefined): Findings | undefined {
     const { stack, way, settings } = this;
     const { base, arrays } = stack;
     const { window, instance } = way.problem;
@@ -71,7 +94,7 @@ class SmallItems {
       if (error instanceof DualocError) return undefined;
       throw error;
     }
-    return way.answer(settings);
+    return way.answer(settings, start);
   }
 
   release(): void {
@@ -89,20 +112,32 @@ export function* answerRange(
   const { base, length } = stack;
   const { settings } = request;
   // A scenario makes new costs or new limits for each item, which takes the long way.
-  const isSmall = suitsSmallWay(base, request) && withScenario(base, settings) === base;
+  const orderings = suitsOrderingWay(stack, settings) ? yield* OrderingWay.for(stack, request, control) : undefined;
+  const isSmall = !orderings && suitsSmallWay(base, request) && withScenario(base, settings) === base;
   const small = isSmall ? new SmallItems(stack, settings) : undefined;
-  const longWay = { ...request, skipsSmallWay: isSmall };
-  const perStep = itemsPerStep(base.store.size);
+  const put = settings.unservedCost === undefined ? putFigures : putAll;
+  const perStep = itemsPerStep(orderings ? base.store.size / 8 : base.store.size);
+  const period = startsWarm(stack, settings) ? rangeLength(stack) : 1;
+  let before: WarmStart | undefined;
   let started = now();
   for (let k = 0; k < length && control.stop === undefined; k++) {
-    const quick = small?.answer(k);
-    const findings = quick ?? (yield* findingsOfItem(stack, k, longWay, control));
+    if ((stack.first + k) % period === 0) before = undefined;
+    const quick = small ? small.answer(k, before) : orderings?.answer(valuesOf(stack.arrays.order as Stacked, k));
+    const findings =
+      quick ??
+      (yield* findingsOfItem(
+        stack,
+        k,
+        { ...request, start: before ?? request.start, skipsSmallWay: isSmall },
+        control,
+      ));
     const ended = now();
-    (quick ? putFigures : putAll)(columns, k, findings, Math.round(1000 * (ended - started)) / 1e6);
+    (quick ? put : putAll)(columns, k, findings, Math.round(1000 * (ended - started)) / 1e6);
+    if (period > 1 && k + 1 < length) before = startAfter(stack, k, findings);
     started = ended;
     control.progress.instances = k + 1;
-    if (small === undefined || (k + 1) % perStep === 0) yield;
+    if (quick === undefined || (k + 1) % perStep === 0) yield;
   }
-  small?.release();
+  (small ?? orderings)?.release();
   return columns;
 }

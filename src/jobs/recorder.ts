@@ -7,11 +7,16 @@ export class Recorder {
   private readonly history: History = { timeline: [], chains: [], phases: {} };
   /** A job begins by finding each row's least cost, which counts as sorting. */
   private phase: Phase = "sort";
-  private since = now();
+  private since: number;
   readonly hooks: Pick<Control, "history" | "onPhase"> = {
     history: this.history,
     onPhase: (phase) => this.enter(phase),
   };
+
+  /** `clock` gives milliseconds. */
+  constructor(private readonly clock = now) {
+    this.since = clock();
+  }
 
   end(): History {
     this.enter(this.phase);
@@ -20,7 +25,7 @@ export class Recorder {
 
   private enter(next: Phase): void {
     const { phases } = this.history;
-    const time = now();
+    const time = this.clock();
     phases[this.phase] = (phases[this.phase] ?? 0) + (time - this.since) / 1000;
     this.phase = next;
     this.since = time;

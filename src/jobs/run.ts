@@ -227,3 +227,16 @@ export class Run implements Parts {
     });
   }
 }
+
+/** All of a run on this thread, within other work, whose stop it shares. */
+export function* findAlone(instance: InstanceData, request: Request, control: Control): Steps<Findings> {
+  const run = new Run(instance, request, { hooks: { memory: control.memory } });
+  const steps = run.find();
+  for (;;) {
+    if (control.stop !== undefined) run.control.stop = "interrupt";
+    run.watchClock();
+    const step = steps.next();
+    if (step.done) return step.value;
+    yield step.value;
+  }
+}

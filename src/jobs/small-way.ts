@@ -4,8 +4,10 @@
 import { fitsWindow } from "../costs/matrix-window.js";
 import { hasFreeTravel } from "../costs/scenario.js";
 import { Arena } from "../loops/arena.js";
+import { digestText } from "../model/digest.js";
 import type { Findings } from "../model/findings.js";
 import { facilityName, type InstanceData } from "../model/instance.js";
+import type { WarmStart } from "../model/option-types.js";
 import type { Settings } from "../model/options.js";
 import { isQuestion, meaningOf, measureOf } from "../model/questions.js";
 import { CLOSED, type Fixings, FREE, OPEN, resolveOrder } from "../model/selection.js";
@@ -28,18 +30,19 @@ const SPARE_WAY: SpareKind<SmallWay> = "small way";
 /** Whether a run may try it. The instance must be under its scenario. */
 export function suitsSmallWay(instance: InstanceData, { settings, start, skipsSmallWay }: Request): boolean {
   if (skipsSmallWay || hasFreeTravel(instance)) return false;
-  const { method, order, search, upperBound, tolerance = 0, maxSweeps, timeLimit } = settings;
+  const { method, order, search, upperBound, tolerance = 0, maxSweeps, timeLimit, cutoff } = settings;
   const { rule, unservedCosts, capacityUnits, maxUncovered, store } = instance;
   if (
     !fitsWindow(instance) ||
     (rule ?? unservedCosts ?? capacityUnits ?? maxUncovered ?? start ?? search) ||
+    cutoff !== undefined ||
     timeLimit === 0
   )
     return false;
   if (method === "dualoc") return !upperBound && (order === "natural" || typeof order !== "string");
   if (method === "lp") return !(order ?? maxSweeps) && tolerance >= LEAST_TOLERANCE && store.size <= MOST_LP_CELLS;
-  const { gap, cutoff, nodeLimit, startPlan } = settings;
-  const isPlain = !gap && (cutoff ?? nodeLimit ?? startPlan) === undefined && !hasTreeFiles(settings);
+  const { gap, nodeLimit, startPlan } = settings;
+  const isPlain = !gap && (nodeLimit ?? startPlan) === undefined && !hasTreeFiles(settings);
   return isQuestion(method) && measureOf(settings) === "cost" && isPlain;
 }
 
@@ -69,10 +72,12 @@ export class SmallWay {
     if (arena) leaveSpare(SPARE_WAY, this, arena.isSmall);
   }
 
-  /** Takes the costs of an instance that has been checked. */
-  load(instance: InstanceData): void {
+  /** Takes the costs of an instance that has been checked. If it `isSampled`, all that follow have their rows in its order. */
+  load(instance: InstanceData, isSampled = false): void {
     this.problem.window.show(instance);
     this.problem.instance.openingCosts.set(instance.openingCosts);
+    if (isSampled) this.search ??= new SmallSearch(this.problem);
+    this.search?.keepOrder(isSampled ? digestText(instance.store.digest) : undefined);
   }
 
   /** Takes the fixings and the ordering. */
@@ -87,11 +92,11 @@ export class SmallWay {
   }
 
   /** Undefined if the instance needs the long way. The lists last only until the next call. */
-  answer(settings: Settings): Findings | undefined {
+  answer(settings: Settings, start?: WarmStart): Findings | undefined {
     this.problem.fixing.set(this.fixing);
     if (settings.method === "dualoc") return this.pass();
     this.search ??= new SmallSearch(this.problem);
-    const found = this.search.run(settings.seed, settings.method !== "lp");
+    const found = this.search.run(settings.seed, settings.method !== "lp", start);
     if (found === undefined) return undefined;
     const { instance } = this.problem;
     const { z, x, certified, plan } = found;

@@ -13,11 +13,14 @@ import type { WarmStart } from "../model/option-types.js";
 import type { Settings } from "../model/options.js";
 import { isQuestion, measureOf, measuresCost } from "../model/questions.js";
 import { failedResult, type Result, type Status } from "../model/result.js";
-import { findingsAt, type ResultColumns, ROWS, type RowName, statusesOf } from "../model/result-columns.js";
+import { findingsAt, type Keep, type ResultColumns, ROWS, type RowName, statusesOf } from "../model/result-columns.js";
 import { resolveFixings, resolveOrder } from "../model/selection.js";
 import { hasTreeFiles, misplaced } from "../model/settings.js";
-import { itemName, type Numbers, type StackData, type StackedKey } from "../model/stack.js";
+import { itemName, type Numbers, type StackData, type Stacked, type StackedKey, valuesOf } from "../model/stack.js";
+import { unwatched } from "../runtime/control.js";
 import { positions } from "../runtime/memory.js";
+import { runSteps } from "../runtime/steps.js";
+import { OrderingWay, suitsOrderingWay } from "./ordering-way.js";
 import { recordOf } from "./record.js";
 import type { Request } from "./request.js";
 import { noteUnused, unappliedOptions } from "./unused-options.js";
@@ -124,6 +127,18 @@ export function recordWith(
   return recordOf(findings, { instance, request: { settings }, fixings, seconds: seconds || 0 });
 }
 
+/** The prices of an ordering take longer to store than to compute again, which `at` does. */
+export function keepFor(stack: StackData, settings: Settings, hasCertificate = false): Keep {
+  return !suitsOrderingWay(stack, settings) ? "all" : hasCertificate ? "certificate" : "summary";
+}
+
+function listsOfOrdering(stack: StackData, k: number, request: Request): Findings["lists"] {
+  const way = runSteps(OrderingWay.for(stack, request, unwatched()));
+  const lists = way && runSteps(way.listsOf(valuesOf(stack.arrays.order as Stacked, k)));
+  way?.release();
+  return lists ?? {};
+}
+
 export function columnsFor(
   stack: Stack,
   found: ResultColumns,
@@ -155,6 +170,8 @@ export function columnsFor(
       const findings = findingsAt(found, k);
       const { status, error } = findings.summary;
       if (status === "error") return { ...failedResult(itemName(stack.data, k), request.settings, ""), error };
+      if (suitsOrderingWay(stack.data, request.settings) && findings.summary.bound !== undefined)
+        findings.lists = listsOfOrdering(stack.data, k, request);
       const settings = settingsAt(stack.data, k, request.settings);
       return noteUnused(recordWith(stack.at(k), settings, findings, figures.seconds[k], request.start), request, []);
     },

@@ -45,6 +45,7 @@ export function passInOrder(
 
 /** Whole numbers add up exactly below 2⁵³. This leaves room for the sums of a small instance. */
 const EXACT_BELOW: f64 = 4294967296;
+const EPSILON: f64 = 2.220446049250313e-16;
 
 /** Sums the loads of z afresh, with their errors. Where the costs `areWhole`, and all else is whole and small, there are none. */
 export function sumDenseLoads(
@@ -67,6 +68,20 @@ export function sumDenseLoads(
     for (let u = 0; u < width; u++) load[u] = 0;
   }
   for (let v = 0; v < count; v++) payRowWatching(cells, v * width, width, z[v], load, error);
+}
+
+/** The same in a third of the time, with the greatest errors that sums of `count` shares can have. */
+export function sumDenseLoadsRoughly(
+  cells: Doubles,
+  width: i32,
+  count: i32,
+  z: Doubles,
+  load: Doubles,
+  error: Doubles,
+): void {
+  for (let u = 0; u < width; u++) load[u] = 0;
+  for (let v = 0; v < count; v++) payRow(cells, v * width, width, z[v], load);
+  for (let u = 0; u < width; u++) error[u] = load[u] * (count + 2) * EPSILON;
 }
 
 /** least[v] ← min_u (c_vu + added_u). Returns the sum of those. */

@@ -94,6 +94,25 @@ export function beginRows(
   return to;
 }
 
+/** Fills every row as far as its limit, from a known `order`: each client's facilities, the cheapest first. */
+export function rowsInOrder(cells: Doubles, width: i32, count: i32, order: Integers, limits: Doubles, rows: Rows): i32 {
+  const { cost, facility } = rows;
+  let place = 1;
+  for (let v = 0; v < count; v++) {
+    const row = v * width;
+    const limit = limits[v];
+    rows.first[v] = place;
+    for (let i = row; i < row + width && cells[row + order[i]] < limit; i++, place++) {
+      cost[place] = cells[row + order[i]];
+      facility[place] = order[i];
+    }
+    rows.end[v] = place;
+    rows.limit[v] = limit;
+    cost[place++] = Infinity;
+  }
+  return place;
+}
+
 /** The fourth least cost above `floor` among every `stride`-th of the listed facilities. */
 function fourthOfSample(cells: Doubles, row: i32, listed: Integers, count: i32, stride: i32, floor: f64): f64 {
   let first: f64 = Infinity;

@@ -43,7 +43,7 @@ const CLUSTER = [...RUNS, "worker", "createEngine()", "startWorker()"] as const;
 
 /** A command, or with brackets a function. An engine's `bound` and `solve` also take what `readInstance` takes. */
 export type Taker =
-  [...typeof FILE_READERS, ...typeof COMPUTERS, ...typeof MODELS, ...typeof CLUSTER][number] | "boundMany()";
+  [...typeof FILE_READERS, ...typeof COMPUTERS, ...typeof MODELS, ...typeof CLUSTER][number] | "boundMany()" | "serve";
 
 export interface OptionRow<Value = unknown> {
   type: OptionType<Value>;
@@ -109,6 +109,7 @@ const ASCENTS = group(
     },
     search: { type: oneOf(SEARCHES), help: "how orderings are chosen (default: guided)" },
     orderings: { type: wholeNumber(1), help: "evaluate this many orderings and keep the best" },
+    allBounds: { type: SWITCH, help: "keep the bound of every ordering of a search, in the record's field bounds" },
   },
 );
 
@@ -138,7 +139,11 @@ const TREE = group(
       default: 0,
       help: "stop within this relative gap, such as 0.01",
     },
-    cutoff: { type: numeric("a finite number", Number.isFinite), help: "look only for plans that cost at most this" },
+    cutoff: {
+      type: numeric("a finite number", Number.isFinite),
+      takenBy: [...TREES, "bound", "bound()"],
+      help: "look only for plans that cost at most this, and stop once the bound is above it",
+    },
     nodeLimit: { type: wholeNumber(1), help: "stop after so many nodes" },
     startPlan: { type: SELECTION, help: "begin with the plan that opens these sites" },
   },
@@ -212,6 +217,12 @@ const READING = group(
     demandsSheet: { type: TEXT, help: "the sheet that holds the demands" },
     demandsLayer: { type: TEXT, help: "the layer that holds the demands" },
     demandColumns: { type: COLUMN_CHOICE, help: "which column is which among the demands" },
+    /** For `readStack` and the commands: a table with a row for each client and a column for each sample of the demand. */
+    demandSamples: {
+      type: PATH,
+      takenBy: ["bound", ...QUESTIONS, "verify", "readInstance()"],
+      help: "a table with a row for each client and a column for each sample of the demand, which makes a stack",
+    },
     missingDemand: { type: AMOUNT, help: "the demand of a client that the file of demands leaves out" },
     costsIncludeDemand: {
       type: SWITCH,
@@ -360,7 +371,7 @@ const MACHINES = group(
     queue: { type: TEXT, help: "keeps clusters apart that share a Redis (default: dualoc)" },
     threads: {
       type: wholeNumber(1, 1024),
-      takenBy: [...CLUSTER, "profile"],
+      takenBy: [...CLUSTER, "profile", "serve"],
       help: "threads to use (default: the cores available)",
     },
     /** Told what a cluster waits for, of threads that cannot start, and of what has no effect or is lost. By default that goes to standard error. */
@@ -399,7 +410,7 @@ export type Question = Scenario & ValuesOf<typeof COVERING> & { method?: string 
 export type FixingOptions = ValuesOf<typeof FIXINGS>;
 type CommonOptions = Scenario & FixingOptions & Pick<Question, "within"> & ValuesOf<typeof TIMING & typeof RESULTS>;
 /** The options of `bound`. */
-export type BoundOptions = CommonOptions & ValuesOf<typeof ASCENTS & typeof LP>;
+export type BoundOptions = CommonOptions & ValuesOf<typeof ASCENTS & typeof LP & Pick<typeof TREE, "cutoff">>;
 /** The options of `solve`. */
 export type SolveOptions = CommonOptions & ValuesOf<typeof TREE & typeof TREE_FILES>;
 /** The options of `cover`. It needs `within`. */

@@ -1,6 +1,6 @@
 import type { History, Phase } from "../runtime/progress.js";
-import type { Method } from "./option-types.js";
-import type { FromReference } from "./result.js";
+import type { Settings } from "./options.js";
+import type { FromReference, Status } from "./result.js";
 import type { Served } from "./served.js";
 
 export const PROFILE_VERSION = 1;
@@ -12,13 +12,48 @@ export interface Spread {
   max: number;
 }
 
+/** One timed run. Both times leave out the plan of a method of `bound`. */
+export interface Repeat {
+  seconds: number;
+  /** Of the whole process, so with the compiler's and the garbage collector's threads. */
+  cpuSeconds: number;
+}
+
+/** What a time is beside that of an earlier profile. */
+export interface FromBaseline {
+  seconds: Spread;
+  bound: number;
+  /** This median over the earlier one. */
+  ratio: number;
+  verdict: "faster" | "slower" | "within the noise" | "too few repeats";
+}
+
+/** What the figures were measured with. */
+export interface Environment {
+  dualoc: string;
+  node: string;
+  processor: string;
+  cores: number;
+  platform: string;
+}
+
 export interface MethodProfile extends FromReference {
   label: string;
-  method: Method;
+  method: Settings["method"];
+  status: Status;
+  options: Settings;
+  /** The same for all methods that answer one question about the same data. */
+  problem: string;
   bound: number;
-  upperBound: number;
-  /** Without the plan. */
+  /** Absent where no plan was asked for, or none was found. */
+  upperBound?: number;
+  /** Of a method of `bound`, without the plan. */
   seconds: Spread;
+  cpuSeconds: Spread;
+  runs: Repeat[];
+  baseline?: FromBaseline;
+  sweeps?: number;
+  nodes?: number;
   phases: Partial<Record<Phase, Spread>>;
   orderings?: number;
   orderingsPerSecond?: number;
@@ -42,6 +77,7 @@ export interface Profile {
   facilities: number;
   clients: number;
   repeats: number;
+  environment: Environment;
   read: Spread;
   poolStart: Spread;
   methods: MethodProfile[];
@@ -67,4 +103,11 @@ export function spreadOf(samples: readonly number[]): Spread {
   const sorted = samples.toSorted((a, b) => a - b);
   const median = (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
   return { median, min: sorted[0], max: sorted[sorted.length - 1] };
+}
+
+/** The cost of the best plan of any method that answers the same question as this one, or Infinity. */
+export function bestPlanFor(one: MethodProfile, methods: readonly MethodProfile[]): number {
+  return Math.min(
+    ...methods.filter(({ problem }) => problem === one.problem).map(({ upperBound = Infinity }) => upperBound),
+  );
 }

@@ -59,6 +59,7 @@ export const FIELD_TYPES = {
   boundToReference: "real",
   planToReference: "real",
   identity: "text",
+  bounds: "list",
 } as const satisfies Record<Exclude<keyof Result, Unlisted> | Flattened, FieldType>;
 
 export type FieldName = keyof typeof FIELD_TYPES;

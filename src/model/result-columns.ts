@@ -31,6 +31,7 @@ const RARE_FIELDS = [
   "unservedDemand",
   "unservedCost",
   "loads",
+  "bounds",
 ] as const;
 
 /** What few items have, or what has no fixed length. */

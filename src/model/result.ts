@@ -32,7 +32,7 @@ export interface Result extends RuleFields {
   method: Settings["method"];
   /** How the call ended. */
   status: Status;
-  /** With the status `stopped`, what stopped it: `time`, `work`, `gap`, `memory` or `interrupt`. */
+  /** With the status `stopped`, what stopped it: `time`, `work`, `gap`, `cutoff`, `memory` or `interrupt`. */
   stoppedBy?: StopReason;
   /** The lower bound, which is never above the optimum. It is absent when the status is `infeasible` or `error`. */
   bound?: number;
@@ -82,6 +82,8 @@ export interface Result extends RuleFields {
   fixedClosed?: number[];
   /** The number of orderings that were evaluated. */
   orderings?: number;
+  /** With `allBounds`: the bound of each of them, in the order tried. */
+  bounds?: number[];
   /** The proved relative distance from the bound to the LP optimum. */
   lpGap?: number;
   /** The number of sweeps that the method `lp` made. */

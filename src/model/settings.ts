@@ -68,8 +68,8 @@ export function readOptionsOf(options: ReadOptions): ReadOptions {
 }
 
 /** The files that are read beside an instance's own. */
-export function sideFilesOf({ openingCosts, capacities, facilities, demands }: ReadOptions): string[] {
-  return [openingCosts, capacities, facilities, demands].filter((path) => typeof path === "string");
+export function sideFilesOf({ openingCosts, capacities, facilities, demands, demandSamples }: ReadOptions): string[] {
+  return [openingCosts, capacities, facilities, demands, demandSamples].filter((path) => typeof path === "string");
 }
 
 export function hasTreeFiles({ proof, checkpoint }: Settings): boolean {
@@ -99,7 +99,10 @@ function impliedByMethod(options: AnyOptions): Partial<Record<OptionKey, unknown
   if (method === "weak") refuse(options, ORDER_OPTIONS, "the weak bound, which has no ordering");
   checkMethodFits(options, method, isOrdered, wantsCapacities(options));
   const searches = (orderings ?? search) !== undefined;
+  if (options.allBounds && !searches)
+    throw invalidOption(`allBounds does not apply to a run without a search; give ${flag("orderings")} too`);
   return {
+    allBounds: options.allBounds || null,
     method,
     upperBound: options.upperBound !== false && options.noUpperBound !== true,
     order: isOrdered || method === "dualoc" || method === "erlenkotter" ? (options.order ?? "natural") : null,

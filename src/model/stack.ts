@@ -26,6 +26,8 @@ export interface StackData {
   /** The position of its first item in the whole stack. */
   first: number;
   length: number;
+  /** The number of items in the whole stack. */
+  total: number;
 }
 
 export function valuesOf({ values, size, step }: Stacked, k: number): Numbers {
@@ -37,7 +39,24 @@ export function someItems(stack: StackData, from: number, length: number): Stack
   const arrays: StackData["arrays"] = {};
   for (const [key, { values, size, step }] of Object.entries(stack.arrays))
     arrays[key as StackedKey] = { values: values.subarray(from * step, (from + length - 1) * step + size), size, step };
-  return { base: stack.base, arrays, first: stack.first + from, length };
+  return { base: stack.base, arrays, first: stack.first + from, length, total: stack.total };
+}
+
+function stacksOnly({ arrays }: StackData, keys: readonly StackedKey[]): boolean {
+  return Object.keys(arrays).every((key) => keys.includes(key as StackedKey));
+}
+
+/** Whether its items are samples of one network: they share its distances, and are not only orderings. */
+export function areSamples(stack: StackData): boolean {
+  return stacksOnly(stack, ["demands", "openingCosts", "capacities", "handlingCosts", "open", "closed"]);
+}
+
+/** Fewer orderings do not repay sorting the rows. */
+const LEAST_ORDERINGS = 64;
+
+/** Whether its items are many orderings of one instance. */
+export function areOrderings(stack: StackData): boolean {
+  return stack.arrays.order !== undefined && stacksOnly(stack, ["order"]) && stack.total >= LEAST_ORDERINGS;
 }
 
 /** A range holds about so many cells, which take some milliseconds to solve. */
@@ -45,9 +64,16 @@ const RANGE_CELLS = 2 ** 18;
 /** A stack is cut into at least so many ranges, so that all threads end at about the same time. */
 const LEAST_RANGES = 64;
 
+/** A sample starts from the one before it in its range, so a range has so many even if they are large. */
+const SAMPLES_IN_RANGE = 16;
+
 /** It depends on the shape alone, and so is the same on any number of threads. */
-export function rangeLength({ base, length }: StackData): number {
-  return Math.max(1, Math.floor(Math.min(RANGE_CELLS / Math.max(256, base.store.size), length / LEAST_RANGES)));
+export function rangeLength(stack: StackData): number {
+  const { base, total } = stack;
+  // A pass reads only the start of each row.
+  const fitting = RANGE_CELLS / Math.max(256, areOrderings(stack) ? base.clients / 4 : base.store.size);
+  const wanted = areSamples(stack) ? Math.max(SAMPLES_IN_RANGE, fitting) : fitting;
+  return Math.max(1, Math.floor(Math.min(wanted, total / LEAST_RANGES)));
 }
 
 export function* rangesOf(stack: StackData): Generator<StackData> {

@@ -27,6 +27,11 @@ export function provesOptimal(instance: InstanceData, bound: number, cost: numbe
   return relativeGap(bound, cost) <= OPTIMAL_GAP || (Math.ceil(bound) >= cost && hasIntegerCosts(instance));
 }
 
+/** Whether the bound shows that no plan is as cheap as the user wants. */
+export function isCutOff(bound: number, { cutoff = Infinity }: Settings): boolean {
+  return bound > cutoff;
+}
+
 const MOST_OVERFILLED = 5;
 
 export interface Conclusion {

@@ -7,7 +7,7 @@ import type { TreeProblem } from "../tree/contract.js";
 import { TreeSearch } from "../tree/search.js";
 import { NONE_FITS } from "./capacitated/shortage.js";
 import { CapacitatedTree } from "./capacitated/tree-problem.js";
-import { conclude } from "./conclusion.js";
+import { conclude, isCutOff } from "./conclusion.js";
 import { uncapacitatedTreeFor } from "./covering/tree-problem.js";
 import type { Job, JobContext, SavedJob } from "./job.js";
 import { NoPlan } from "./no-plan.js";
@@ -77,14 +77,15 @@ export class SolveJob implements Job {
     const atTheEnd = isShort ? "memory" : isWithinGap ? "gap" : undefined;
     const stoppedBy = isExhausted ? atTheEnd : (control.stop ?? "work");
     const { summary, lists, flows, warning } = conclude(this.asked ?? instance, { bound, plan, floor, stoppedBy });
-    const isCutOff = summary.status === "done" && bound > (settings.cutoff ?? Infinity);
+
     const isBlurred = summary.status === "done" && summary.upperBound !== undefined;
     return {
-      warning: isCutOff
-        ? `no plan costs ${settings.cutoff} or less, so the search ended without looking for the best`
-        : isBlurred
-          ? BLURRED
-          : warning,
+      warning:
+        summary.status === "done" && isCutOff(bound, settings)
+          ? `no plan costs ${settings.cutoff} or less, so the search ended without looking for the best`
+          : isBlurred
+            ? BLURRED
+            : warning,
       flows,
       summary: { ...summary, nodes },
       rootBound: this.tree.hasCuts || this.asked ? undefined : root.bound,

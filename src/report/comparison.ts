@@ -1,8 +1,8 @@
 // The methods of `profile`, compared over many instances.
 
-import type { Profile } from "../model/profile.js";
+import { bestPlanFor, type Profile } from "../model/profile.js";
 import { relativeGap } from "../runtime/rounding.js";
-import { duration, percent } from "./text.js";
+import { duration, percent, printable } from "./text.js";
 
 /** Bounds this close count as equal. It is the default tolerance of `lp`. */
 const TIE = 1e-6;
@@ -12,6 +12,8 @@ const ROUNDING = 1e-12;
 export interface Standing {
   label: string;
   seconds: number[];
+  /** Sites × clients. */
+  sizes: number[];
   /** Its time over that of the quickest method. */
   slowdowns: number[];
   /** To the best plan of any method. */
@@ -22,14 +24,18 @@ export interface Standing {
 
 export function standingsOf(profiles: readonly Profile[]): Standing[] {
   const standings = new Map<string, Standing>();
-  for (const { methods } of profiles) {
-    const plan = Math.min(...methods.map(({ upperBound }) => upperBound));
-    const bestBound = Math.max(...methods.map(({ bound }) => bound));
+  for (const { methods, facilities, clients } of profiles) {
     const quickest = Math.min(...methods.map(({ seconds }) => seconds.median));
-    for (const { label, bound, seconds, boundToReference } of methods) {
+    for (const one of methods) {
+      const { label, bound, seconds, boundToReference } = one;
+      const plan = bestPlanFor(one, methods);
+      const bestBound = Math.max(
+        ...methods.filter(({ problem }) => problem === one.problem).map((other) => other.bound),
+      );
       const standing = standings.get(label) ?? {
         label,
         seconds: [],
+        sizes: [],
         slowdowns: [],
         gaps: [],
         bestBounds: 0,
@@ -39,7 +45,8 @@ export function standingsOf(profiles: readonly Profile[]): Standing[] {
       if (boundToReference !== undefined) standing.belowReferences.push(boundToReference);
       standing.seconds.push(seconds.median);
       standing.slowdowns.push(seconds.median / quickest || 1);
-      standing.gaps.push(relativeGap(bound, plan, ROUNDING * Math.abs(plan)));
+      standing.sizes.push(facilities * clients);
+      if (plan < Infinity) standing.gaps.push(relativeGap(bound, plan, ROUNDING * Math.abs(plan)));
       standing.bestBounds += +(relativeGap(bound, bestBound) <= TIE);
     }
   }
@@ -48,7 +55,21 @@ export function standingsOf(profiles: readonly Profile[]): Standing[] {
 
 const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
+/** Sizes that differ by less say nothing of how the time grows. */
+const LEAST_SIZE_RATIO = 1.5;
+
+/** time ≈ factor × size^exponent, by least squares on the logarithms. Undefined without several sizes. */
+export function growthOf({ sizes, seconds }: Standing): { exponent: number; factor: number } | undefined {
+  if (!sizes.some((size) => size >= LEAST_SIZE_RATIO * sizes[0] || LEAST_SIZE_RATIO * size <= sizes[0]))
+    return undefined;
+  const [xs, ys] = [sizes.map(Math.log), seconds.map(Math.log)];
+  const [x0, y0] = [mean(xs), mean(ys)];
+  const exponent = mean(xs.map((x, i) => (x - x0) * (ys[i] - y0))) / mean(xs.map((x) => (x - x0) ** 2));
+  return { exponent, factor: Math.exp(y0 - exponent * x0) };
+}
+
 export function comparisonRows(standings: readonly Standing[]): string[][] {
+  const hasSizes = standings.some(growthOf);
   const hasReferences = standings.some(({ belowReferences }) => belowReferences.length > 0);
   return [
     [
@@ -59,15 +80,17 @@ export function comparisonRows(standings: readonly Standing[]): string[][] {
       "geometric mean time",
       "longest",
       ...(hasReferences ? ["mean below ref."] : []),
+      ...(hasSizes ? ["exponent of size"] : []),
     ],
-    ...standings.map(({ label, seconds, gaps, bestBounds, belowReferences }) => [
-      label,
-      percent(mean(gaps)),
-      percent(gaps.reduce((a, b) => Math.max(a, b))),
-      `${bestBounds} of ${gaps.length}`,
+    ...standings.map(({ label, seconds, gaps, bestBounds, belowReferences }, i) => [
+      printable(label),
+      percent(gaps.length > 0 ? mean(gaps) : undefined),
+      percent(gaps.length > 0 ? gaps.reduce((a, b) => Math.max(a, b)) : undefined),
+      `${bestBounds} of ${seconds.length}`,
       duration(Math.exp(mean(seconds.map(Math.log)))),
       duration(seconds.reduce((a, b) => Math.max(a, b))),
       ...(hasReferences ? [percent(belowReferences.length > 0 ? mean(belowReferences) : undefined)] : []),
+      ...(hasSizes ? [growthOf(standings[i])?.exponent.toFixed(2) ?? "-"] : []),
     ]),
   ];
 }

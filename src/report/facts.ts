@@ -15,6 +15,7 @@ export type Facts = Record<string, string | undefined>;
 export const MOST_NAMES = 30;
 
 const STOPS: Record<NonNullable<Result["stoppedBy"]>, string> = {
+  cutoff: "once the bound had passed the cutoff",
   time: "at the time limit",
   work: "at the work limit",
   gap: "within the gap asked for",

@@ -4,6 +4,7 @@ import { NumberList } from "../formats/number-list.js";
 import type { Settings } from "../model/options.js";
 import { measuresCost } from "../model/questions.js";
 import { hasFailed, type Result } from "../model/result.js";
+import type { SampleFindings } from "../model/samples.js";
 import { planTitle } from "./questions.js";
 import { percent, readable } from "./text.js";
 
@@ -62,6 +63,9 @@ export interface ReportedStacks {
   summary: StackSummary;
   settings: Settings;
   warnings: readonly string[];
+  samples?: SampleFindings;
+  /** Of orderings of one instance: their bounds by position, and the bound of `lp`. */
+  orderings?: { bounds: Float64Array; lpBound?: number };
 }
 
 /** What the items' `upperBound` measures. */

@@ -3,7 +3,7 @@
 import type { History, Phase, Progress } from "./progress.js";
 import type { Steps } from "./steps.js";
 
-export type StopReason = "time" | "work" | "gap" | "interrupt" | "memory";
+export type StopReason = "time" | "work" | "gap" | "cutoff" | "interrupt" | "memory";
 
 /** The cost of the best plan that any thread has found. */
 export interface SharedCost {

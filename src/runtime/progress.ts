@@ -33,6 +33,8 @@ export interface ChainHistory {
 export interface History {
   timeline: (Progress & { seconds: number })[];
   chains: ChainHistory[];
+  /** Beside a search that keeps all its bounds: that of the method `lp`. */
+  lpBound?: number;
   /** Seconds in each phase that the job went through. */
   phases: Partial<Record<Phase, number>>;
 }

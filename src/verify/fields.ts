@@ -10,7 +10,7 @@ import { type Result, STATUSES } from "../model/result.js";
 import { checkOptions } from "../model/settings.js";
 import { SERVICE_FIELDS } from "./service.js";
 
-const STOP_REASONS = ["time", "work", "gap", "interrupt", "memory"];
+const STOP_REASONS = ["time", "work", "gap", "cutoff", "interrupt", "memory"];
 const PLAN_FIELDS = ["gap", "openNames", "openingCost", "servingCost", "assignment", "loads", "flows"] as const;
 const UNSERVED_FIELDS = ["unserved", "unservedNames", "unservedDemand", "unservedCost"] as const;
 
@@ -30,6 +30,8 @@ function* statusFaults(record: Result): Generator<string> {
     yield `stoppedBy is ${quote(stoppedBy)}, which does not go with the status ${quote(status)}`;
   if (stoppedBy === "gap" && !((gap as number) <= (options?.gap ?? 0)))
     yield `it says that it stopped within the gap asked for, and its gap is ${gap}`;
+  if (stoppedBy === "cutoff" && !((record.bound as number) > (options?.cutoff ?? Infinity)))
+    yield `it says that its bound passed the cutoff, and its bound is ${record.bound}`;
   if (error !== undefined && (status !== "infeasible" || error?.code !== "INFEASIBLE"))
     yield `its error does not go with the status ${quote(status)}`;
   if (!isQuestion(method) && !METHODS.includes(method)) yield `there is no method ${quote(method)}`;
@@ -57,7 +59,9 @@ function* formFaults(record: Result, { facilities, clients }: InstanceData): Gen
     if (list !== undefined && !(isListOf(list, Number.isFinite) && list.length === length))
       yield `${name === "z" ? "the certificate z" : name} is not a list of ${length} finite numbers`;
   }
-  const { order, lpGap } = record;
+  const { order, lpGap, bounds, bound = -Infinity } = record;
+  if (bounds !== undefined && !isListOf(bounds, (one) => one <= bound))
+    yield "bounds is not a list of numbers that are at most its bound";
   const isClient = (v: number): boolean => Number.isInteger(v) && v >= 0 && v < clients;
   if (isList(order) && !(isListOf(order, isClient) && new Set(order).size === clients))
     yield "order does not have every client once";

@@ -49,6 +49,7 @@ const CASES = {
   order: ["random", at.hard, { method: "dualoc" }],
   search: ["random", at.hard, { orderings: 30 }],
   orderings: [30, at.hard, { method: "dualoc" }],
+  allBounds: [true, at.hard, { orderings: 30 }],
   tolerance: [0.1, at.hard],
   maxSweeps: [1, at.hard],
   upperBound: [false],
@@ -101,6 +102,7 @@ const CASES = {
 /** These change how a run goes and not its answer, or need a file that GDAL writes. Each is tested where its mechanism is. */
 const MECHANISMS = {
   checkpointEvery: "tree/proofs",
+  demandSamples: "cli/research",
   layer: "formats/gis",
   facilitiesLayer: "formats/gis",
   demandsLayer: "formats/gis",
@@ -294,7 +296,7 @@ describe.each(Object.keys(COMMANDS))("the command %s", (command) => {
     "verify missingDemand",
   ];
   // These cases are made for a hard tree, or leave such a question no plan. The library's tests above have their own.
-  UNSEEN.push(...["seed", "timeLimit", "gap", "cutoff", "nodeLimit", "within"].map((key) => `cover ${key}`));
+  UNSEEN.push(...["seed", "timeLimit", "gap", "cutoff", "nodeLimit", "within", "round"].map((key) => `cover ${key}`));
   const UNEVALUATED = [
     "seed",
     "timeLimit",

@@ -71,7 +71,10 @@ describeIf(PYTHON !== undefined, "Python with NumPy")("the Python of the manual"
   test.each(PAGES.flatMap((page) => blocksOf(page, "python").map((source) => [page, source])))(
     "in %s prints what it says",
     async (_, source) => {
-      const { stdout, stderr } = await new Running(PYTHON, ["-c", source], { cwd: folder.root }).ended;
+      const { stdout, stderr } = await new Running(PYTHON, ["-B", "-c", source], {
+        cwd: folder.root,
+        env: { PYTHONPATH: `${ROOT}python` },
+      }).ended;
       expect(stdout, stderr).toBe([...source.matchAll(/^print.* {2}# (.*\n)/gm)].map((match) => match[1]).join(""));
     },
   );
@@ -161,7 +164,7 @@ test("no block of the manual is in a language that nothing runs", () => {
   const everywhere = ["console", "js", "sh"];
   const own = {
     "README.md": ["python"],
-    "docs/python.md": ["python"],
+    "docs/research.md": ["python"],
     "docs/architecture.md": ["text"],
     "docs/formats.md": ["text", "csv", "json"],
   };

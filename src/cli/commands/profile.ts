@@ -5,14 +5,17 @@ import { holdPipes } from "../../engine/files/platform.js";
 import { checkExtension, replaceFile } from "../../engine/files/write.js";
 import type { ProfileOptions } from "../../engine/profile/profiler.js";
 import { defaultThreads } from "../../engine/threads/capacity.js";
-import { counted, messageOf } from "../../model/errors.js";
+import { type Case, caseOf, type NamedScenario, named } from "../../jobs/compare.js";
+import { requestOf } from "../../jobs/direct.js";
+import { counted, invalidOption, messageOf } from "../../model/errors.js";
 import { METHODS, type Method, SEARCHES } from "../../model/option-types.js";
-import type { OptionKey, OutputOptions, ReadOptions } from "../../model/options.js";
+import type { AnyOptions, OptionKey, OutputOptions, ReadOptions } from "../../model/options.js";
 import type { Measured, Profile } from "../../model/profile.js";
-import { distancesFrom } from "../../model/result.js";
-import { checkOptions, flag, readOptionsOf, sideFilesOf } from "../../model/settings.js";
+import { isQuestion } from "../../model/questions.js";
+import { distancesFrom, failedResult } from "../../model/result.js";
+import { checkOptions, flag, readOptionsOf, resolveSettings, sideFilesOf } from "../../model/settings.js";
 import { comparisonRows, standingsOf } from "../../report/comparison.js";
-import { readReferences } from "../flag-files.js";
+import { readBaseline, readOrder, readReferences } from "../flag-files.js";
 import { choice, toCount, toNames, withFlags } from "../flags.js";
 import { formatOf, showsOnScreen } from "../open-destination.js";
 import { claimOutputs, isStandardOutput, reportOutput } from "../outputs.js";
@@ -22,29 +25,73 @@ interface ProfileFlags
   extends ReadOptions,
     OutputOptions,
     Pick<ProfileOptions, "orderings" | "repeats" | "tolerance" | "timeLimit" | "seed" | "search"> {
-  method?: Method[];
+  method?: (Method | "solve")[];
+  scenarios?: string;
+  baseline?: string;
   threads?: number;
   cpuProf?: string;
 }
 
 function toMethods(text: string, earlier?: string[]): string[] {
   const names = toNames(text, earlier);
-  if (names.length > 0 && names.every((name) => METHODS.includes(name as Method))) return names;
-  throw new InvalidArgumentError(`Expected some of ${METHODS.join(",")}.`);
+  if (names.length > 0 && names.every((name) => name === "solve" || METHODS.includes(name as Method))) return names;
+  throw new InvalidArgumentError(`Expected some of ${METHODS.join(",")},solve.`);
+}
+
+/** A row is a bound, unless it names a question, or has an option that only `solve` takes. */
+function profiledCase(row: NamedScenario & { method?: string }, shared: AnyOptions): Case {
+  const { method, ...others } = row;
+  const needsTree = (row.gap ?? row.nodeLimit ?? row.startPlan) !== undefined;
+  const { command = isQuestion(method) ? method : needsTree ? "solve" : "bound" } = row;
+  const own = isQuestion(method) ? others : row;
+  if (command !== "bound") return caseOf({ ...own, command }, { ...shared, tolerance: undefined });
+  return { ...caseOf({ ...own, command: "solve" }, shared), goal: "bound" };
+}
+
+/** Any faulty row ends the run, since a profile without it would mislead. */
+async function readProfiled(path: string, flags: ProfileFlags): Promise<Case[]> {
+  const { tolerance, timeLimit, seed } = flags;
+  const shared = { ...readOptionsOf(flags), tolerance, timeLimit, seed };
+  const cases = await (await import("../scenario-table.js")).readCases(path, shared, profiledCase);
+  for (const one of cases) {
+    try {
+      if (one.fault) throw one.fault;
+      if (one.options.order) one.options.order = (await readOrder(String(one.options.order))).order;
+      tellWarnings(requestOf(one.goal, one.options, "command").warnings?.map((text) => `${one.place}: ${text}`));
+    } catch (error) {
+      throw invalidOption(
+        named(failedResult(undefined, resolveSettings("bound", {}), error), one).error?.message ?? "",
+      );
+    }
+  }
+  return cases;
 }
 
 async function* measureAll(inputs: string[], flags: ProfileFlags, signal: AbortSignal): AsyncGenerator<Measured> {
   const read = await holdPipes(readOptionsOf(flags), signal);
+  const cases = flags.scenarios === undefined ? undefined : await readProfiled(flags.scenarios, flags);
   const cpu = flags.cpuProf
     ? await (await import("../../engine/profile/cpu.js")).startCpuProfiling(flags.cpuProf)
     : undefined;
   const { Profiler } = await import("../../engine/profile/profiler.js");
   const threads = flags.threads ?? defaultThreads();
-  const profiler = new Profiler({ ...flags, methods: flags.method, threads, read, signal, nodeFlags: cpu?.nodeFlags });
+  const profiler = new Profiler({
+    ...flags,
+    methods: flags.method,
+    cases,
+    threads,
+    read,
+    signal,
+    nodeFlags: cpu?.nodeFlags,
+  });
   try {
-    for await (const found of new InputFinder(read, signal, [flags.output, flags.html, flags.reference]).findEach(
-      inputs,
-    )) {
+    for await (const found of new InputFinder(read, signal, [
+      flags.output,
+      flags.html,
+      flags.reference,
+      flags.scenarios,
+      flags.baseline,
+    ]).findEach(inputs)) {
       const measured = await profiler.measure(found).catch((error) => {
         if (error instanceof NoInstance) return;
         if (!signal.aborted) tell(`dualoc: error: ${messageOf(error)}`);
@@ -64,6 +111,9 @@ const METHOD_OF_FLAG = { tolerance: "lp", orderings: "dualoc", search: "dualoc" 
 async function profile(inputs: string[], flags: ProfileFlags, command: Command): Promise<void> {
   const { output, html, tolerance, timeLimit, seed, threads } = flags;
   checkOptions({ ...readOptionsOf(flags), tolerance, timeLimit, seed, threads });
+  const clash = ["method", "orderings", "search"].find((key) => command.getOptionValueSource(key) === "cli");
+  if (flags.scenarios !== undefined && clash)
+    throw invalidOption(`${clash} does not apply beside --scenarios; make it a column of that table`);
   const signal = interruptSignal();
   for (const [key, method] of Object.entries(METHOD_OF_FLAG)) {
     const isIdle = command.getOptionValueSource(key) === "cli" && flags.method?.includes(method) === false;
@@ -74,7 +124,9 @@ async function profile(inputs: string[], flags: ProfileFlags, command: Command):
     ...(output === undefined ? [] : [{ path: output }]),
     ...(html === undefined ? [] : [reportOutput(html, flags.force)]),
   ];
-  await claimOutputs(outputs, [...inputs, ...sideFilesOf(flags)], flags.force, signal);
+  const tables = [flags.scenarios, flags.baseline].filter((path) => path !== undefined);
+  await claimOutputs(outputs, [...inputs, ...sideFilesOf(flags), ...tables], flags.force, signal);
+  const baseline = await readBaseline(flags.baseline);
   const { ResultFile } = await import("../../engine/output/result-file.js");
   const { PROFILE_HEADER, profileRows } = await import("../../formats/write/profile.js");
   const { profileText } = await import("../../report/profile.js");
@@ -99,6 +151,7 @@ async function profile(inputs: string[], flags: ProfileFlags, command: Command):
     for (const method of typeof known === "number" ? measured.profile.methods : [])
       Object.assign(method, distancesFrom(known as number, method.bound, method.upperBound));
     tellWarnings([...(measured.profile.warnings ?? []), ...(typeof known === "string" ? [known] : [])]);
+    tellWarnings(baseline?.measure(measured.profile));
     if (all.push(measured) === 1 && format === "csv") await write(PROFILE_HEADER);
     if (!waits) await write(textOf(measured.profile));
     else if (process.stderr.isTTY) showLine(`measured ${counted(all.length, "instance")}`);
@@ -121,7 +174,16 @@ export function defineProfile(program: Command): void {
     .command("profile")
     .description("compare methods, phases and thread counts on your instances")
     .argument("<inputs...>", "files, folders or globs")
-    .option("--method <names>", `the methods to measure (default: ${METHODS.join(",")})`, toMethods)
+    .option(
+      "--method <names>",
+      `the methods to measure, among which may be solve (default: ${METHODS.join(",")})`,
+      toMethods,
+    )
+    .option(
+      "--scenarios <table>",
+      "measure the rows of this table: a name, then a column for each flag of bound or solve",
+    )
+    .option("--baseline <file>", "compare the times with those of an earlier profile, in JSON lines or CSV")
     .option("--orderings <count>", "the length of the search", toCount, 1000)
     .addOption(choice("--search <kind>", "how its orderings are chosen (default: guided)", SEARCHES))
     .option("--repeats <count>", "timed runs after the warm-up", toCount, 5)

@@ -50,6 +50,7 @@ export class StackSplitter {
   constructor(
     private readonly request: Request,
     private readonly wantsRanges: boolean,
+    private readonly studyOf?: (stack: StackData, settings: Settings) => { keep(range: StackData): void } | undefined,
   ) {}
 
   /** Where to read the next range to. Only ranges get shared memory, since `recycle` is told of their end. */
@@ -67,10 +68,12 @@ export class StackSplitter {
   async *split(stack: StackData, ranges: Iterable<StackData> | AsyncIterable<StackData>): AsyncGenerator<Found[]> {
     const request = requestOnStack(stack, this.request);
     const { settings } = request;
+    const study = this.studyOf?.(stack, settings);
     this.found.push({ stack, settings, warnings: checkStackCall(stack, request) });
     const base = { ...stack.base, warnings: [...(stack.base.warnings ?? []), ...idleArrays(stack, settings)] };
     for await (const given of ranges) {
       const range = { ...given, base };
+      study?.keep(range);
       const bundle: Found[] = this.wantsRanges
         ? [foundRange(range, settings)]
         : Array.from({ length: range.length }, (_, k) => foundItem(range, k, settings));

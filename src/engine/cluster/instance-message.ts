@@ -59,7 +59,7 @@ function widenInto(values: Float64Array, chunk: Buffer): void {
 }
 
 /** What a range has beside its base. Each array comes with its `size` and its `step`. */
-interface RangeOutline extends Pick<StackData, "first" | "length"> {
+interface RangeOutline extends Pick<StackData, "first" | "length" | "total"> {
   name?: string;
   arrays: [StackedKey, number, number][];
 }
@@ -79,10 +79,10 @@ export function messageOfInstance(instance: InstanceData): InstanceMessage {
   return hashed(chunksOfInstance(instance));
 }
 
-export function messageOfRange({ base, arrays, first, length }: StackData): InstanceMessage {
+export function messageOfRange({ base, arrays, first, length, total }: StackData): InstanceMessage {
   const shapes = Object.entries(arrays).map(([key, { size, step }]) => [key, size, step]) as RangeOutline["arrays"];
   const stacked = Object.values(arrays).map(({ values }) => values);
-  return hashed(chunksOfInstance(base, { name: base.name, first, length, arrays: shapes }, stacked));
+  return hashed(chunksOfInstance(base, { name: base.name, first, length, total, arrays: shapes }, stacked));
 }
 
 /** All their chunks travel as one, since each key costs Redis more than a small instance's bytes do. */
@@ -109,7 +109,7 @@ export type Cargo = Instance[] | StackData;
 class ChunkGone extends Error {}
 
 function emptyArrays(
-  { arrays, first, length }: RangeOutline,
+  { arrays, first, length, total }: RangeOutline,
   { facilities, clients }: StoreOutline,
   maxCells: number,
   allocate?: Allocate,
@@ -120,7 +120,11 @@ function emptyArrays(
     const known = sizeOf(axes.map((axis) => lengths[axis] ?? 1));
     const fits = axes.every((axis) => axis in lengths) ? size === known : size % known === 0;
     const count = (length - 1) * step + size;
-    if (!fits || ![first, length - 1, step].every((one) => Number.isInteger(one) && one >= 0) || count > maxCells)
+    if (
+      !fits ||
+      ![first, length - 1, total - first - length, step].every((one) => Number.isInteger(one) && one >= 0) ||
+      count > maxCells
+    )
       throw badInput(`the range in Redis has the wrong shape, or is over this worker's limit of ${maxCells} cells`);
     return [key, { values: allocateDoubles(count, allocate), size, step }];
   });
@@ -161,7 +165,8 @@ async function readChunks(
       ...labelsOf({ ...labels, name: range?.name }),
       ...columns,
     });
-    return range ? { base: dataOf(instance), arrays: stacked, first: range.first, length: range.length } : [instance];
+    if (range === undefined) return [instance];
+    return { base: dataOf(instance), arrays: stacked, first: range.first, length: range.length, total: range.total };
   };
 }
 

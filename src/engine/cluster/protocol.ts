@@ -35,6 +35,7 @@ export interface ChainsAnswer {
   evaluated: number;
   seconds: number;
   best?: { chain: number; value: number; order: number[]; z: number[] };
+  bounds?: Record<number, number[]>;
 }
 
 /** The columns of a range, with each array in base 64. */

@@ -294,7 +294,8 @@ class ClusterSession implements Session {
 
 function mergeSearches(searches: readonly ChainsAnswer[]): SearchState {
   const state: SearchState = { nextChain: Infinity, evaluated: 0 };
-  for (const { best, evaluated } of searches) {
+  for (const { best, bounds, evaluated } of searches) {
+    state.bounds = { ...state.bounds, ...bounds };
     state.evaluated += evaluated;
     state.best = betterOrdering(
       state.best,

@@ -1,12 +1,11 @@
-import { requestOf } from "../../jobs/direct.js";
 import { Recorder } from "../../jobs/recorder.js";
+import type { Request } from "../../jobs/request.js";
 import { Run } from "../../jobs/run.js";
 import { watcherOf } from "../../jobs/watcher.js";
 import { DualocError, type ErrorInfo } from "../../model/errors.js";
 import type { InstanceData } from "../../model/instance.js";
-import type { Method } from "../../model/option-types.js";
-import type { BoundOptions } from "../../model/options.js";
-import { type MethodProfile, spreadOf } from "../../model/profile.js";
+import { type MethodProfile, type Repeat, spreadOf } from "../../model/profile.js";
+import { isQuestion, measureOf } from "../../model/questions.js";
 import type { Result } from "../../model/result.js";
 import { now } from "../../runtime/clock.js";
 import type { History, Phase } from "../../runtime/progress.js";
@@ -19,6 +18,7 @@ const WARM_UP_RUNS = 200;
 export interface Trial {
   result: Result;
   history: History;
+  repeat: Repeat;
 }
 
 export interface Repeating {
@@ -50,11 +50,23 @@ export async function timed(work: () => Promise<unknown>): Promise<number> {
   return (now() - started) / 1000;
 }
 
-async function trial(instance: InstanceData, options: BoundOptions, signal: AbortSignal): Promise<Trial> {
-  const recorder = new Recorder();
-  const run = new Run(instance, requestOf("bound", options), { hooks: recorder.hooks });
+function cpuSeconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
+}
+
+async function trial(instance: InstanceData, request: Request, signal: AbortSignal): Promise<Trial> {
+  const [wall, cpu] = [new Recorder(), new Recorder(() => 1000 * cpuSeconds())];
+  const onPhase = (phase: Phase): void => {
+    for (const { hooks } of [cpu, wall]) hooks.onPhase?.(phase);
+  };
+  const run = new Run(instance, request, { hooks: { ...wall.hooks, onPhase } });
   const result = run.recordOf(await runStepsInSlices(run.find(), watcherOf(run, { signal })));
-  if (result.bound !== undefined) return { result, history: recorder.end() };
+  const history = wall.end();
+  const timeIn = ({ phases }: History): number =>
+    Object.values(phases).reduce((sum, part) => sum + part, 0) - (isQuestion(result.method) ? 0 : (phases.plan ?? 0));
+  const repeat = { seconds: timeIn(history), cpuSeconds: timeIn(cpu.end()) };
+  if (result.bound !== undefined) return { result, history, repeat };
   const { code, message } = result.error as ErrorInfo;
   throw new DualocError(code, message);
 }
@@ -62,15 +74,14 @@ async function trial(instance: InstanceData, options: BoundOptions, signal: Abor
 export async function profileMethod(
   instance: InstanceData,
   label: string,
-  options: BoundOptions & { method: Method },
+  request: Request,
   repeating: Repeating,
 ): Promise<{ profile: MethodProfile; typical: Trial }> {
-  const trials = await repeated(() => trial(instance, options, repeating.signal), repeating);
-  const timeOf = ({ history }: Trial): number =>
-    Object.values(history.phases).reduce((sum, part) => sum + part, 0) - (history.phases.plan ?? 0);
-  const seconds = spreadOf(trials.map(timeOf));
-  const typical = trials.toSorted((a, b) => timeOf(a) - timeOf(b))[(trials.length - 1) >> 1];
-  const { bound = 0, upperBound = 0, orderings, sweeps } = typical.result;
+  const trials = await repeated(() => trial(instance, request, repeating.signal), repeating);
+  const runs = trials.map(({ repeat }) => repeat);
+  const seconds = spreadOf(runs.map((run) => run.seconds));
+  const typical = trials.toSorted((a, b) => a.repeat.seconds - b.repeat.seconds)[(trials.length - 1) >> 1];
+  const { method, status, options, bound = 0, upperBound, orderings, sweeps, nodes } = typical.result;
   const phases = Object.fromEntries(
     Object.keys(typical.history.phases).map((phase) => [
       phase,
@@ -81,11 +92,20 @@ export async function profileMethod(
   const running = typical.history.timeline.filter((point) => point.seconds < seconds.median);
   const profile: MethodProfile = {
     label,
-    method: options.method,
+    method,
+    status,
+    options,
+    problem: [typical.result.fingerprint, measureOf(options), typical.result.fixedOpen, typical.result.fixedClosed]
+      .join(" ")
+      .trim(),
     bound,
     upperBound,
     seconds,
+    cpuSeconds: spreadOf(runs.map((run) => run.cpuSeconds)),
+    runs,
     phases,
+    sweeps,
+    nodes,
     orderings,
     orderingsPerSecond: orderings && orderings / seconds.median,
     updatesPerSecond: passes ? (passes * instance.clients) / seconds.median : undefined,

@@ -1,11 +1,17 @@
+import { availableParallelism, cpus } from "node:os";
 import { generate } from "../../costs/generators.js";
 import { servedIn } from "../../costs/served.js";
+import { readInputOf } from "../../formats/reading.js";
+import type { Case } from "../../jobs/compare.js";
+import { requestOf } from "../../jobs/direct.js";
 import { dataOf } from "../../model/columns.js";
 import { ruleIn, withoutRule } from "../../model/count.js";
+import { invalidOption } from "../../model/errors.js";
 import type { InstanceData } from "../../model/instance.js";
 import { METHODS, type Method } from "../../model/option-types.js";
 import type { BoundOptions, ReadOptions } from "../../model/options.js";
 import {
+  bestPlanFor,
   type Measured,
   type MethodProfile,
   PROFILE_VERSION,
@@ -17,6 +23,7 @@ import {
 } from "../../model/profile.js";
 import type { Found } from "../batch/item.js";
 import { loadInstance } from "../batch/process-item.js";
+import { builtVersion } from "../package.js";
 import { batchRequestOf, Runner } from "../runner.js";
 import { profileMethod, type Repeating, repeated, timed } from "./methods.js";
 
@@ -26,7 +33,9 @@ const SCALING_SECONDS = 0.25;
 const LONE_SECONDS = 0.025;
 
 export interface ProfileOptions extends Repeating, Pick<BoundOptions, "tolerance" | "timeLimit" | "seed" | "search"> {
-  methods?: readonly Method[];
+  methods?: readonly (Method | "solve")[];
+  /** In place of the methods. */
+  cases?: readonly Case[];
   orderings: number;
   threads: number;
   read: ReadOptions;
@@ -57,7 +66,7 @@ export class Profiler {
 
   async measure(found: Found): Promise<Measured> {
     const { instance, read } = await this.measureReading(found);
-    const { methods, extras } = await this.measureMethods(instance);
+    const { methods, extras } = await this.measureMethods(found, instance);
     this.poolStart ??= await this.measurePoolStart();
     const profile: Profile = {
       version: PROFILE_VERSION,
@@ -65,6 +74,13 @@ export class Profiler {
       facilities: instance.facilities,
       clients: instance.clients,
       repeats: this.options.repeats,
+      environment: {
+        dualoc: builtVersion(),
+        node: process.versions.node,
+        processor: cpus()[0]?.model.trim() ?? "unknown",
+        cores: availableParallelism(),
+        platform: `${process.platform} ${process.arch}`,
+      },
       read,
       poolStart: this.poolStart,
       methods,
@@ -91,19 +107,40 @@ export class Profiler {
     return { instance: instance as InstanceData, read: spreadOf(samples) };
   }
 
-  private async measureMethods(instance: InstanceData): Promise<{ methods: MethodProfile[]; extras: ProfileExtras }> {
+  private casesOfMethods(instance: InstanceData): Case[] {
     const { orderings, search = "guided", tolerance, timeLimit, seed, methods: told } = this.options;
     const chosen = told ?? (ruleIn(instance) === undefined ? METHODS : (["lp"] as const));
-    const cases = chosen.flatMap((method): [string, BoundOptions & { method: Method }][] => {
-      const plain: [string, BoundOptions & { method: Method }] = [method, { method, tolerance, timeLimit, seed }];
-      return method === "dualoc" ? [plain, [`dualoc ${search} search`, { ...plain[1], orderings, search }]] : [plain];
+    return chosen.flatMap((method): Case[] => {
+      if (method === "solve") return [{ name: method, goal: method, options: { timeLimit, seed } }];
+      const plain: Case = { name: method, goal: "bound", options: { method, tolerance, timeLimit, seed } };
+      const searching = { ...plain, name: `dualoc ${search} search`, options: { ...plain.options, orderings, search } };
+      return method === "dualoc" ? [plain, searching] : [plain];
     });
+  }
+
+  /** A scenario may read the file in its own way. */
+  private async instanceFor({ goal, options }: Case, { source }: Found, usual: InstanceData): Promise<InstanceData> {
+    const { cases, read, signal } = this.options;
+    const own = readInputOf(options, goal);
+    if (cases === undefined || JSON.stringify(own) === JSON.stringify(read)) return usual;
+    if (source.kind === "stream")
+      throw invalidOption("a scenario reads the input in another way, which a pipe does not allow; give a file");
+    return loadInstance(source, own, { signal });
+  }
+
+  private async measureMethods(
+    found: Found,
+    usual: InstanceData,
+  ): Promise<{ methods: MethodProfile[]; extras: ProfileExtras }> {
     const methods: MethodProfile[] = [];
     const extras: ProfileExtras = { chains: [] };
-    for (const [label, options] of cases) {
-      const { profile, typical } = await profileMethod(instance, label, options, this.options);
-      if (options.search !== undefined) extras.chains = typical.history.chains;
-      if (methods.every(({ upperBound }) => profile.upperBound < upperBound))
+    for (const one of this.options.cases ?? this.casesOfMethods(usual)) {
+      const instance = await this.instanceFor(one, found, usual);
+      const request = requestOf(one.goal, one.options);
+      const { profile, typical } = await profileMethod(instance, one.name as string, request, this.options);
+      if (one.options.search !== undefined) extras.chains = typical.history.chains;
+      const isComparable = profile.problem === (methods[0] ?? profile).problem;
+      if (isComparable && (profile.upperBound ?? Infinity) < bestPlanFor(profile, methods))
         extras.served = servedIn(instance, typical.result);
       methods.push(profile);
     }

@@ -2,12 +2,12 @@
 
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { transposeInto } from "../../costs/reshape.js";
-import type { ByteStream } from "../../formats/bytes/byte-stream.js";
+import { ByteStream } from "../../formats/bytes/byte-stream.js";
 import { type Opened, openInput } from "../../formats/detect.js";
-import { isStackedArray, withAxes } from "../../formats/read/arrays.js";
+import { isStackedArray, namedArrays, withAxes } from "../../formats/read/arrays.js";
 import { checkLength, NPY_KINDS, NpyValues, peekHeader, readDoubles } from "../../formats/read/npy.js";
 import { readOne } from "../../formats/read-opened.js";
-import { type KeyedArray, type ReadInput, Reading } from "../../formats/reading.js";
+import { type KeyedArray, type NpyArray, type ReadInput, Reading } from "../../formats/reading.js";
 import { dataOf } from "../../model/columns.js";
 import type { InstanceData } from "../../model/instance.js";
 import { flag, sideFilesOf } from "../../model/settings.js";
@@ -22,8 +22,9 @@ import { breathe } from "../slices.js";
 /** Gives the next `count` items of one array. */
 type Slicer = (count: number, place: Place) => Promise<Stacked>;
 
-/** Whether a side file is a .npy with two axes, which makes a stack of any instance. */
+/** Whether a side file has samples, or is a .npy with two axes, either of which makes a stack of any instance. */
 export async function hasStackedSideFile(options: ReadInput): Promise<boolean> {
+  if (options.demandSamples !== undefined) return true;
   for (const path of sideFilesOf(options)) {
     const reading = new Reading(path, { files: options.files }, NODE);
     // A file that cannot be read gets its error when an instance needs it.
@@ -57,7 +58,7 @@ export class StackFile {
   ) {
     const none = arrays.map(({ key }) => [key, { values: new Uint8Array(0), size: 0, step: 0 }]);
     const { shape } = arrays.find(isStackedArray) as KeyedArray;
-    this.outline = { base, arrays: Object.fromEntries(none), first: 0, length: shape[0] };
+    this.outline = { base, arrays: Object.fromEntries(none), first: 0, length: shape[0], total: shape[0] };
   }
 
   /** Undefined if the file is one instance, and its stream is then where it was. */
@@ -77,7 +78,7 @@ export class StackFile {
       ...withAxes(stacked),
     ]);
     if (fault !== undefined) throw reading.fileFault(fault);
-    for (const array of stacked.filter(isPlainFile)) checkLength(array, statSync(array.name).size);
+    for (const array of stacked.filter(isPlainFile)) checkLength(array, statSync(array.file as string).size);
     const hasPoints = stacked.some(({ key }) => key.endsWith("Points"));
     const isOfItem = ({ key }: KeyedArray): boolean =>
       (ITEM_OPTIONS as readonly string[]).includes(key) || (hasPoints && key.endsWith("Points"));
@@ -94,7 +95,7 @@ export class StackFile {
     try {
       const slicers = await Promise.all(this.arrays.map((array) => this.slicerOf(array)));
       for (let first = 0; first < total; first += length) {
-        const range: StackData = { base, arrays: {}, first, length: Math.min(length, total - first) };
+        const range: StackData = { base, arrays: {}, first, length: Math.min(length, total - first), total };
 
         for (const [i, { key, isTurned, shape }] of this.arrays.entries()) {
           const slice = await slicers[i](range.length, place);
@@ -115,7 +116,7 @@ export class StackFile {
 
   /** Reads from the disk to where a thread will look. Streaming takes two more copies, and feeds the garbage collector. */
   private directSlicer(array: KeyedArray, size: number): Slicer {
-    const file = openSync(array.name, "r");
+    const file = openSync(array.file as string, "r");
     this.files.push(file);
     let position = array.length;
     return async (count, place) => {
@@ -160,9 +161,24 @@ export class StackFile {
 const NPY_FIRST_BYTE = 0x93;
 
 /** Whether an array is a whole file as it lies. A gzip or a pipe shows its length only at its end. */
-function isPlainFile({ name, reading }: KeyedArray): boolean {
-  const isFile = name === reading.name && !isReadOnce(name) && !reading.options.files?.[name];
-  return isFile && readStart(name, Buffer.alloc(1))[0] === NPY_FIRST_BYTE;
+function isPlainFile({ file, reading }: KeyedArray): boolean {
+  const isFile = file !== undefined && !isReadOnce(file) && !reading.options.files?.[file];
+  return isFile && readStart(file, Buffer.alloc(1))[0] === NPY_FIRST_BYTE;
+}
+
+/** Arrays in one .npy file each, by their keys, as if they were one archive. */
+export function openArrayFiles(files: Record<string, string>): Opened {
+  const arrays = async (_: ByteStream, parent: Reading): Promise<KeyedArray[]> => {
+    const found: NpyArray[] = [];
+    for (const [name, file] of Object.entries(files)) {
+      const reading = new Reading(name, parent.options, NODE, parent.hooks);
+      const open = async (): Promise<ByteStream> => reading.open(file);
+      const stream = await open();
+      found.push({ ...(await peekHeader(stream, reading).finally(() => stream.close())), name, file, reading, open });
+    }
+    return namedArrays(found, parent);
+  };
+  return { reader: { names: [], arrays }, stream: new ByteStream([]) };
 }
 
 /** Undefined if the path holds one instance. */

@@ -63,7 +63,11 @@ function loneKey(reading: Reading): ArrayKey {
 /** A .npy file, whose first axis is that of the items if it has three. */
 export async function loneArray(stream: ByteStream, reading: Reading, key = loneKey(reading)): Promise<KeyedArray> {
   const header = await peekHeader(stream, reading);
-  const array = keyed({ ...header, name: reading.name, reading, open: async () => stream }, key, reading);
+  const array = keyed(
+    { ...header, name: reading.name, file: reading.name, reading, open: async () => stream },
+    key,
+    reading,
+  );
   checkHoldsNumbers(array);
   if (key === "points" && isToldPlanar(reading)) {
     if (array.shape.at(-1) !== 2)
@@ -159,8 +163,12 @@ export async function readNpyList(stream: ByteStream, reading: Reading, kind: Si
 }
 
 /** Whether an option or a side file takes the place of this array. */
-function isReplaced({ key }: KeyedArray, { given, sites, demands, options }: Reading): boolean {
-  const replacements = { openingCosts: given ?? sites?.values, demands, capacities: options.capacities };
+function isReplaced({ key }: KeyedArray, { given, sites, demands, samplesFor, options }: Reading): boolean {
+  const replacements = {
+    openingCosts: given ?? sites?.values,
+    demands: demands ?? samplesFor,
+    capacities: options.capacities,
+  };
   return replacements[key as keyof typeof replacements] !== undefined;
 }
 

@@ -77,6 +77,7 @@ export function csvRecordOf(text: string, columns: string[], where: string): Sto
       ...Object.fromEntries(NUMBERS.map((name) => [name, cells[name] && Number(cells[name])])),
       z: numbersOf(cells.z),
       x: numbersOf(cells.x),
+      bounds: numbersOf(cells.bounds),
       loads: numbersOf(cells.loads) ?? (isCapacitated && cells.upperBound ? [] : undefined),
       flows: cells.flows?.split(";").map((flow) => flow.split(" ").map(Number)),
       options,

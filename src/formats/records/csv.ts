@@ -28,6 +28,7 @@ const CELLS: Partial<Record<FieldName, CellOf>> = {
   assignment: (result, labels) => list(result.assignment?.map((u) => facilityName(labels, u))),
   unserved: (result) => list(result.unservedNames),
   loads: (result) => list(result.loads),
+  bounds: (result) => list(result.bounds),
   flows: (result) => list(result.flows?.map((flow) => flow.join(" "))),
 };
 

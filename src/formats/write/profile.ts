@@ -25,6 +25,20 @@ const COLUMNS: Record<string, (method: MethodProfile, profile: Profile) => Outpu
   reference: ({ reference }) => reference,
   boundToReference: ({ boundToReference }) => boundToReference,
   planToReference: ({ planToReference }) => planToReference,
+  status: ({ status }) => status,
+  cpuSeconds: ({ cpuSeconds }) => cpuSeconds.median,
+  treeSeconds: ({ phases }) => phases.tree?.median,
+  repeatSeconds: ({ runs }) => runs.map(({ seconds }) => seconds).join(";"),
+  repeatCpuSeconds: ({ runs }) => runs.map(({ cpuSeconds }) => cpuSeconds).join(";"),
+  orderings: ({ orderings }) => orderings,
+  sweeps: ({ sweeps }) => sweeps,
+  nodes: ({ nodes }) => nodes,
+  baselineSeconds: ({ baseline }) => baseline?.seconds.median,
+  baselineRatio: ({ baseline }) => baseline?.ratio,
+  baselineVerdict: ({ baseline }) => baseline?.verdict,
+  dualoc: (_, { environment }) => environment.dualoc,
+  node: (_, { environment }) => environment.node,
+  processor: (_, { environment }) => asText(environment.processor),
 };
 
 export const PROFILE_HEADER = csvLine(Object.keys(COLUMNS));

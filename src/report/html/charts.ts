@@ -1,5 +1,7 @@
 import type { ThreadProfile } from "../../model/profile.js";
 import type { ChainHistory } from "../../runtime/progress.js";
+import { growthOf, type Standing } from "../comparison.js";
+import { printable, readable } from "../text.js";
 import { axis, COLOURS, figure, LEGEND, MARGINS } from "./chart.js";
 
 const BINS = 24;
@@ -57,7 +59,50 @@ export function histogram(caption: string, given: ArrayLike<number>, xName: stri
   });
 }
 
-/** The spread of a search's bounds, and its best so far as if the chains had run one after another. */
+type Best = [evaluated: number, bound: number][];
+
+function chartsOfBounds(
+  samples: ArrayLike<number>,
+  yName: string,
+  best: Best,
+  count: number,
+  lpBound?: number,
+): (string | undefined)[] {
+  if (best.length === 0) return [];
+  const level = (bound: number): Best => [
+    [1, bound],
+    [count, bound],
+  ];
+  const lp =
+    lpBound === undefined
+      ? []
+      : [{ name: `lp: ${readable(lpBound, "down")}`, lineStyle: { type: "dashed" as const }, data: level(lpBound) }];
+  const own = { name: "best ordering", data: [...best, level(best[best.length - 1][1])[1]] };
+  return [
+    histogram("Spread of bounds over orderings", samples, "bound (cost)", yName),
+    figure("Best bound so far", {
+      legend: lpBound === undefined ? undefined : LEGEND,
+      xAxis: axis("orderings evaluated (logarithmic)", "x", { type: "log" }),
+      yAxis: axis("bound (cost)", "y"),
+      series: [own, ...lp].map((line) => ({
+        type: "line",
+        step: "end",
+        showSymbol: line === own && best.length < 20,
+        ...line,
+      })),
+    }),
+  ];
+}
+
+/** The spread of all bounds, and their best so far beside the bound of `lp`. NaN stands for an ordering that gave none. */
+export function orderingCharts(bounds: ArrayLike<number>, lpBound: number | undefined): (string | undefined)[] {
+  const best: Best = [];
+  for (let i = 0; i < bounds.length; i++)
+    if (bounds[i] > (best.at(-1)?.[1] ?? -Infinity)) best.push([i + 1, bounds[i]]);
+  return chartsOfBounds(Float64Array.from(bounds).filter(Number.isFinite), "orderings", best, bounds.length, lpBound);
+}
+
+/** The same from the samples that chains took, as if they had run one after another. */
 export function searchCharts(chains: readonly ChainHistory[]): (string | undefined)[] {
   const best: [number, number][] = [];
   let before = 0;
@@ -66,21 +111,12 @@ export function searchCharts(chains: readonly ChainHistory[]): (string | undefin
       if (bound > (best.at(-1)?.[1] ?? -Infinity)) best.push([before + step + 1, bound]);
     before += evaluated;
   }
-  if (best.length === 0) return [];
-  best.push([before, best[best.length - 1][1]]);
-  return [
-    histogram(
-      "Spread of bounds over orderings",
-      chains.flatMap(({ samples }) => samples),
-      "bound (cost)",
-      "orderings sampled",
-    ),
-    figure("Best bound so far", {
-      xAxis: axis("orderings evaluated (logarithmic)", "x", { type: "log" }),
-      yAxis: axis("bound (cost)", "y"),
-      series: [{ type: "line", step: "end", showSymbol: best.length < 20, data: best }],
-    }),
-  ];
+  return chartsOfBounds(
+    chains.flatMap(({ samples }) => samples),
+    "orderings sampled",
+    best,
+    before,
+  );
 }
 
 /** One stacked bar for each label, from its seconds by phase. */
@@ -128,6 +164,35 @@ export function threadChart(profiles: readonly ThreadProfile[]): string {
         data: profiles.map(({ threads }) => [threads, threads]),
       },
     ],
+  });
+}
+
+/** Each method's times against the instances' sizes, with the line that fits them. Undefined without several sizes. */
+export function growthChart(standings: readonly Standing[]): string | undefined {
+  const series = standings.flatMap((standing, i) => {
+    const { label, sizes, seconds } = standing;
+    const growth = growthOf(standing);
+    if (growth === undefined) return [];
+    const own = {
+      name: `${printable(label)}: exponent ${growth.exponent.toFixed(2)}`,
+      color: COLOURS[i % COLOURS.length],
+    };
+    const ends = [Math.min(...sizes), Math.max(...sizes)].map((size) => [
+      size,
+      1000 * growth.factor * size ** growth.exponent,
+    ]);
+    return [
+      { ...own, type: "scatter" as const, symbolSize: 6, data: sizes.map((size, k) => [size, 1000 * seconds[k]]) },
+      { ...own, type: "line" as const, showSymbol: false, data: ends },
+    ];
+  });
+  if (series.length === 0) return undefined;
+  return figure("Time against size, with the fitted exponent", {
+    legend: LEGEND,
+    grid: { ...MARGINS, top: 72 },
+    xAxis: axis("sites × clients (logarithmic)", "x", { type: "log" }),
+    yAxis: axis("time (ms, logarithmic)", "y", { type: "log" }),
+    series,
   });
 }
 

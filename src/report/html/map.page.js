@@ -23,6 +23,7 @@ const MOST_SPOKES = 1500;
 const LABEL_HEIGHT = 14;
 const LONGEST_LABEL = 24;
 const HOVER_PIXELS = 14;
+const DIAL_RADIUS = 11;
 
 function setUp(section) {
   const read = (kind) => JSON.parse(section.querySelector(`.${kind}`).textContent);
@@ -46,6 +47,7 @@ function setUp(section) {
     distance,
     parts,
   }));
+  const marks = data.marks.map(([x, y, share, text]) => ({ x, y, share, text }));
   const clients = listed.toSorted((a, b) => b.demand - a.demand);
   const frame = select(section).select(".map");
   const overlay = frame.select("svg");
@@ -128,6 +130,12 @@ function setUp(section) {
     pen.globalAlpha = 1;
   }
 
+  function drawDial({ x, y, share }) {
+    const arc = (part) => pen.arc(toX(x), toY(y), DIAL_RADIUS, -Math.PI / 2, (2 * part - 0.5) * Math.PI);
+    stroke("#c3c9d2", 4, () => arc(1));
+    stroke("#1c2430", 4, () => arc(share));
+  }
+
   /** The sites of most demand are named first, each where its name covers no other. */
   function placeLabels(shown, half) {
     // The scale has its corner.
@@ -202,6 +210,7 @@ function setUp(section) {
       for (const [x, y] of data.closed) pen.rect(toX(x) - 4, toY(y) - 4, 8, 8);
     });
     drawClients(clients.filter(isInView));
+    marks.filter(isInView).forEach(drawDial);
     overlay.selectChildren().remove();
     drawSites(sites.filter(isInView));
     drawScale();
@@ -236,6 +245,8 @@ function setUp(section) {
   }
 
   function describe(at, reach) {
+    const mark = nearest(marks, at, DIAL_RADIUS + 2);
+    if (mark) return mark.text;
     const client = nearest(clients, at, reach);
     // A site wins unless a client is clearly nearer.
     const site = nearest(

@@ -3,7 +3,7 @@
 import { type Coordinates, UNSERVED } from "../../model/instance.js";
 import type { Served, Site } from "../../model/served.js";
 import { printable, whole } from "../text.js";
-import { dataScript } from "./markup.js";
+import { dataScript, escaped } from "./markup.js";
 import { type Extent, outlinesAround } from "./outlines.js";
 
 const MOST_CLOSED = 2000;
@@ -49,8 +49,15 @@ function coloursOf(points: readonly (readonly number[])[]): number[] {
   return colours;
 }
 
+/** A figure for some sites, open or not, which the map shows as a dial. */
+export interface Marking {
+  key: string;
+  /** `share` is how full the dial is, from 0 to 1. */
+  marks: readonly { facility: number; share: number; text: string }[];
+}
+
 /** Of the open facilities and the `shown` clients, if the instance has coordinates. */
-export function mapFigure(served: Served, sites: readonly Site[], shown: readonly number[]): string {
+export function mapFigure(served: Served, sites: readonly Site[], shown: readonly number[], marking?: Marking): string {
   const { coordinates, assignment, demands, open } = served;
   if (coordinates === undefined) return "";
   const west = westernEdge(coordinates);
@@ -64,7 +71,9 @@ export function mapFigure(served: Served, sites: readonly Site[], shown: readonl
     .filter((u) => !isOpen.has(u))
     .map((u) => pointAt(coordinates.facilities, u));
 
-  const extent = extentOf([...homes, ...places, ...closed]);
+  const marks = marking?.marks.slice(0, MOST_CLOSED) ?? [];
+  const marked = marks.map(({ facility }) => pointAt(coordinates.facilities, facility));
+  const extent = extentOf([...homes, ...places, ...closed, ...marked]);
   const span = Math.max(extent.east - extent.west, extent.north - extent.south) || 1;
   const decimals = Math.max(0, Math.min(100, Math.ceil(5.5 - Math.log10(span))));
   const rounded = (point: number[]): number[] => point.map((value) => Number(value.toFixed(decimals)));
@@ -76,6 +85,7 @@ export function mapFigure(served: Served, sites: readonly Site[], shown: readonl
     extent,
     outlines: isGeographic ? outlinesAround(extent) : [],
     closed: closed.map(rounded),
+    marks: marks.map(({ share, text }, i) => [...rounded(marked[i]), share, printable(text)]),
     sites: sites.map(({ demand, clients, capacity }, i) => [
       ...rounded(places[i]),
       demand,
@@ -93,6 +103,7 @@ export function mapFigure(served: Served, sites: readonly Site[], shown: readonl
     assignment.includes(UNSERVED) && "× unserved",
     served.deliveries.length > assignment.length && "dashed: the flows of a client that is split",
     closed.length > 0 && "□ closed site",
+    marking && escaped(marking.key),
     isGeographic && "outlines: Natural Earth",
     "to zoom: Ctrl and the wheel, or two fingers",
   ];

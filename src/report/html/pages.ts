@@ -7,7 +7,7 @@ import { changeFacts, costChange, differenceRows, differencesOf, unitsOf } from 
 import type { ReportedStacks } from "../stack-summary.js";
 import { readable } from "../text.js";
 import { COLOURS } from "./chart.js";
-import { histogram, phaseChart, profileChart, searchCharts, threadChart, timeChart } from "./charts.js";
+import { growthChart, histogram, phaseChart, profileChart, searchCharts, threadChart, timeChart } from "./charts.js";
 import { element, gallery, page, staticTable } from "./markup.js";
 import { distanceChart, planSection } from "./plan.js";
 import { answerSection, notesOf, resultSection, solverSection } from "./result.js";
@@ -37,7 +37,7 @@ export function resultsPage(
   if (stacks !== undefined) {
     const others = records.length > 0 ? [element("h2", "The other instances"), recordTable(records)] : [];
     const title = heading.title ?? `Results for ${counted(stacks.summary.count + records.length, "instance")}`;
-    return page(title, [element("p", summary), ...stackSection(stacks), ...others]);
+    return page(title, [element("p", summary), ...stackSection(stacks, heading), ...others]);
   }
   const first = featured ? resultSection(featured, unitsOf([featured], heading)) : [];
   if (featured !== undefined && records.length === 1) return page(heading.title ?? titleOf(featured.result), first);
@@ -116,6 +116,7 @@ function comparisonSection(profiles: readonly Profile[]): string[] {
         series("gaps", (gap) => Math.max(0.001, 100 * gap)),
         profiles.length,
       ),
+      growthChart(standings),
     ]),
     element("h2", "Each instance"),
   ];

@@ -5,7 +5,7 @@ import { type Served, type Site, sitesOf, splitClients, totalDemand, wholeClient
 import type { Units } from "../facts.js";
 import { printable } from "../text.js";
 import { axis, figure, LEGEND } from "./chart.js";
-import { mapFigure } from "./map.js";
+import { type Marking, mapFigure } from "./map.js";
 import { dataScript, element } from "./markup.js";
 import { clientTable, siteTable, splitTable } from "./tables.js";
 
@@ -75,9 +75,13 @@ export interface PlanView {
   charts?: string;
   /** Whether the tables are folded away. */
   folds?: boolean;
+  marking?: Marking;
 }
 
-export function planSection(served: Served | undefined, { units, among = 1, charts, folds }: PlanView): string {
+export function planSection(
+  served: Served | undefined,
+  { units, among = 1, charts, folds, marking }: PlanView,
+): string {
   if (served === undefined) return "";
   const sites = sitesOf(served);
   const shown = clientsShown(served, MOST_CLIENTS / among);
@@ -90,5 +94,5 @@ export function planSection(served: Served | undefined, { units, among = 1, char
     charts === undefined
       ? ""
       : charts + (folds ? `<details><summary>Sites and clients</summary>${tables}</details>` : tables);
-  return `<section>${planData(served, sites, shown)}${mapFigure(served, sites, shown)}${rest}</section>`;
+  return `<section>${planData(served, sites, shown)}${mapFigure(served, sites, shown, marking)}${rest}</section>`;
 }

@@ -3,7 +3,7 @@
 import { totalDemand } from "../../model/served.js";
 import { answerFacts, type Facts, type Featured, scenarioOf, sizeText, type Units, workText } from "../facts.js";
 import { readable, whole } from "../text.js";
-import { type Curve, phaseChart, searchCharts, timeChart } from "./charts.js";
+import { type Curve, orderingCharts, phaseChart, searchCharts, timeChart } from "./charts.js";
 import { element, escaped, facts, gallery } from "./markup.js";
 import { distanceChart, planSection } from "./plan.js";
 
@@ -25,7 +25,7 @@ function solverCharts({ result, details }: Featured): (string | undefined)[] {
   const moves = chains.length > 0 || new Set(timeline.map(({ bound }) => bound)).size > 1;
   return [
     moves ? timeChart("Bound against time", curves) : undefined,
-    ...searchCharts(chains),
+    ...(result.bounds ? [] : searchCharts(chains)),
     phases && phaseChart({ [result.method]: { read, ...phases } }),
   ];
 }
@@ -69,6 +69,7 @@ export function resultSection(featured: Featured, units: Units): string[] {
   return [
     ...answerSection(featured, units),
     ...notesOf(featured.result.warnings),
+    featured.result.bounds ? gallery(orderingCharts(featured.result.bounds, featured.details?.history?.lpBound)) : "",
     planSection(served, { units, charts: gallery([served && distanceChart([["", served]])]) }),
     solverSection(featured),
   ];

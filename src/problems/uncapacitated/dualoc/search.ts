@@ -9,9 +9,11 @@ import type { ChainHistory } from "../../../runtime/progress.js";
 import { Random } from "../../../runtime/random.js";
 import { itemsPerStep, type Steps } from "../../../runtime/steps.js";
 import { openScope, type Problem } from "../../problem.js";
+import { certify } from "../certificate.js";
 import { IndexAscent } from "../erlenkotter.js";
 import { type Passes, sortedPasses } from "./dualoc.js";
 import { orderByRule } from "./orderings.js";
+import { PassBound } from "./pass-bound.js";
 import { simdPasses } from "./simd-pass.js";
 
 /** A guided search tries these after the given order. */
@@ -33,6 +35,10 @@ export interface Search {
   firstOrder: Int32Array;
   /** Whether chains report their history. */
   observed: boolean;
+  /** Whether they report the bound of every ordering. */
+  keepsBounds: boolean;
+  /** A chain ends with the first bound above this. */
+  cutoff: number;
 }
 
 export interface BestOrdering {
@@ -47,6 +53,8 @@ export interface ChainReport {
   best?: BestOrdering;
   evaluated: number;
   history?: ChainHistory;
+  /** By chain: the true bound of each ordering, in the order tried. */
+  bounds?: Record<number, number[]>;
   isOutOfMemory?: boolean;
 }
 
@@ -160,12 +168,16 @@ function* runChain(search: Search, chainIndex: number, control: Control): Steps<
     ? { chain: chainIndex, evaluated: 0, samples: [], records: [] }
     : undefined;
 
+  const passBound = search.keepsBounds && !isStepwise ? new PassBound(problem) : undefined;
+  const bounds: number[] = [];
+  const enough = search.cutoff - problem.constant;
   let step = 0;
-  while (step < length && (control.stop === undefined || step + chainIndex === 0)) {
+  while (step < length && best.value <= enough && (control.stop === undefined || step + chainIndex === 0)) {
     chain.propose(step);
     const value = isStepwise ? yield* kernel.run(chain.order, control) : kernel.run(chain.order);
     if (control.stop !== undefined && step + chainIndex > 0) break;
     chain.judge(step++, value);
+    if (search.keepsBounds) bounds.push(passBound?.of(value, z) ?? (yield* certify(problem, z, control)).bound);
     if (value > best.value) {
       best.value = value;
       best.order.set(chain.order);
@@ -177,7 +189,13 @@ function* runChain(search: Search, chainIndex: number, control: Control): Steps<
     if (step % perStep === 0) yield;
   }
   if (!isStepwise) kernel.release?.();
-  return { best: step > 0 ? best : undefined, evaluated: step, history, isOutOfMemory: control.stop === "memory" };
+  return {
+    best: step > 0 ? best : undefined,
+    evaluated: step,
+    history,
+    bounds: search.keepsBounds ? { [chainIndex]: bounds } : undefined,
+    isOutOfMemory: control.stop === "memory",
+  };
 }
 
 /** How far a search has come. */

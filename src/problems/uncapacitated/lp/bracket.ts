@@ -21,7 +21,11 @@ export class Bracket {
   private readonly trial: Float64Array;
   private readonly lastRounded: Uint8Array;
 
-  constructor(private readonly relaxation: Relaxation) {
+  /** A lower value above `cutoff` is as good as any tolerance. */
+  constructor(
+    private readonly relaxation: Relaxation,
+    private readonly cutoff = Infinity,
+  ) {
     const { arena } = relaxation;
     this.z = arrayIn(arena, Float64Array, relaxation.ceiling.length);
     this.x = arrayIn(arena, Float64Array, relaxation.opening.length);
@@ -66,6 +70,7 @@ export class Bracket {
   }
 
   isWithin(tolerance: number, lower = this.lower): boolean {
+    if (lower > this.cutoff && lower - this.cutoff > 4 * this.roundingFloor()) return true;
     return this.upper - lower < Infinity && this.upper - lower <= tolerance * Math.abs(lower) + this.roundingFloor();
   }
 

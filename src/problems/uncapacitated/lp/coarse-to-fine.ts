@@ -27,7 +27,7 @@ function* refined(guess: FirstRound, cells: ProblemCells, settings: LpSettings, 
     const merged = yield* cells.merged(share);
     if (merged === undefined) break;
     const tolerance = Math.max(settings.tolerance, MERGED_GAP * share);
-    const rounds = new Rounds(merged.problem, { ...settings, tolerance, maxSweeps }, apart(control));
+    const rounds = new Rounds(merged.problem, { ...settings, tolerance, maxSweeps, cutoff: undefined }, apart(control));
     if (!(yield* rounds.begin({ ...point, z: merged.summed(point.z) }))) break;
     yield* rounds.run();
     point = rounds.point();

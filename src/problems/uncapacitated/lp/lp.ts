@@ -22,6 +22,8 @@ export interface LpSettings {
   tolerance: number;
   maxSweeps: number;
   seed: number;
+  /** It may stop once its bound is above this. */
+  cutoff?: number;
   /** For the certificate. */
   slackMargin?: number;
 }
@@ -76,7 +78,7 @@ export function meanHeadroom({ ceiling, cheapest, rule, instance }: Problem, loa
 }
 
 /** Moves a start, perhaps from other costs or fixings, to where this problem's optimum can lie. */
-function loadStart(problem: Problem, ascent: SoftAscent, start: LpStart): void {
+export function loadStart(problem: Problem, ascent: SoftAscent, start: LpStart): void {
   const { relaxation, z, x } = ascent;
   for (let v = 0; v < z.length; v++) {
     z[v] = Math.max(problem.cheapest[v], Math.min(start.z[v], problem.ceiling[v]));
@@ -151,7 +153,7 @@ export function* solveLp(
 ): Steps<LpOutcome> {
   const relaxation = new NearTight(problem, sorted);
   const ascent = new SoftAscent(relaxation);
-  const bracket = new Bracket(relaxation);
+  const bracket = new Bracket(relaxation, settings.cutoff);
   // Where the rule lets every client have its cheapest facility, the ascent would only creep up to this z.
   if (problem.rule) bracket.offerDual(problem.cheapest, dualValue(relaxation, problem.cheapest, ascent.load));
   loadStart(problem, ascent, start);

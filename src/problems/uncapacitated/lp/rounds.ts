@@ -92,7 +92,7 @@ export class Rounds {
     this.set = new WorkingSet(problem);
     this.isMember = new Uint8Array(problem.instance.facilities);
     this.ascent = new SoftAscent(this.set);
-    this.bracket = new Bracket(this.set);
+    this.bracket = new Bracket(this.set, settings.cutoff);
     this.sweeper = new Sweeper(this.ascent, this.bracket, settings.seed, PACE);
   }
 

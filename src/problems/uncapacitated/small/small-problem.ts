@@ -3,6 +3,7 @@
 import type { Loads } from "../../../costs/loads.js";
 import { MatrixWindow } from "../../../costs/matrix-window.js";
 import { type Arena, arrayIn, type Loops, loopsIn } from "../../../loops/arena.js";
+import type { Rows } from "../../../loops/rows.js";
 import type { InstanceData } from "../../../model/instance.js";
 import { openingUnder, type Problem } from "../../problem.js";
 import { type Certified, valueAt } from "../certificate.js";
@@ -72,6 +73,13 @@ export class SmallProblem implements Problem {
     );
   }
 
+  /** See `rowsInOrder`. */
+  fillRows(order: Int32Array, limits: Float64Array, rows: Rows): number {
+    const { run, at, struct } = this.loops;
+    const { facilities, clients } = this.instance;
+    return run.rowsInOrder(this.cells, facilities, clients, at(order), at(limits), struct(rows));
+  }
+
   /** The single pass, in `order`. Returns whether every client has a facility. */
   pass(): boolean {
     const { slack, z } = this;
@@ -82,11 +90,13 @@ export class SmallProblem implements Problem {
     );
   }
 
-  /** As `certify`: from the costs themselves, rounded down. Its slacks last until the next call. */
-  certify(z: Float64Array): Certified {
+  /** As `certify`: from the costs themselves, rounded down. Its slacks last until the next call. A rough one gives up a few more digits. */
+  certify(z: Float64Array, isRough = false): Certified {
     const { load, error } = this.loads;
     const { run, at } = this.loops;
-    run.sumDenseLoads(this.cells, load.length, z.length, at(z), at(load), at(error), +this.instance.store.integral);
+    if (isRough) run.sumDenseLoadsRoughly(this.cells, load.length, z.length, at(z), at(load), at(error));
+    else
+      run.sumDenseLoads(this.cells, load.length, z.length, at(z), at(load), at(error), +this.instance.store.integral);
     return valueAt(this, z, this.loads, this.slack);
   }
 }

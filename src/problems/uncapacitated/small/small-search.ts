@@ -8,6 +8,7 @@ import { NONE } from "../../../loops/portable.js";
 import type { Rows } from "../../../loops/rows.js";
 import { TIGHT_SHARE } from "../../../loops/trials.js";
 import { hasIntegerCosts } from "../../../model/instance.js";
+import type { WarmStart } from "../../../model/option-types.js";
 import { CLOSED, FREE, OPEN } from "../../../model/selection.js";
 import { unwatched } from "../../../runtime/control.js";
 import { toList } from "../../../runtime/memory.js";
@@ -20,13 +21,15 @@ import { type Plan, planOf } from "../../plan.js";
 import { isOptional, type Problem } from "../../problem.js";
 import type { Certified } from "../certificate.js";
 import { IndexAscent } from "../erlenkotter.js";
-import { meanHeadroom } from "../lp/lp.js";
+import { type LpStart, loadStart, meanHeadroom } from "../lp/lp.js";
 import { makeFeasible, type Relaxation } from "../lp/relaxation.js";
 import { SoftAscent } from "../lp/soft-ascent.js";
 import type { SmallProblem } from "./small-problem.js";
 
 /** Each step of the starting ascent triples a client's index. */
 const START_STRIDE = 2;
+/** From a warm start, few prices rise beyond this many times their first. */
+const WARM_REACH = 1.6;
 /** After so many sweeps it looks at the plan that x suggests, and at how the bound moves. */
 const SWEEPS_PER_LOOK = 4;
 const MOST_LOOKS = 8;
@@ -43,7 +46,7 @@ const NEARLY_WHOLE = 0.2;
 const WIDEST_GAP = 0.02;
 /** It gives up after so many nodes, or once they have held so many cells in all, which takes some milliseconds. */
 const MOST_NODES = 40;
-const MOST_NODE_CELLS = 1e6;
+const MOST_NODE_CELLS = 4e6;
 
 export interface SmallOutcome {
   /** Of the root. */
@@ -75,6 +78,10 @@ export class SmallSearch {
   /** The problem with the user's fixings alone, while the tree changes those of `problem`. */
   private readonly root: Problem;
 
+  /** Each client's facilities by rising cost, and the digest of the matrix that they were sorted for. */
+  private readonly known: { order: Int32Array; digest: string };
+  /** Whether that order holds for the problems in hand. */
+  private isOrderKnown = false;
   private pruner = new Pruner(false, 0, Infinity);
   private random = new Random(0);
   private plan: Plan | undefined;
@@ -109,15 +116,40 @@ export class SmallSearch {
     this.tightLoad = arrayIn(arena, Float64Array, facilities);
     this.tried = new Uint8Array(facilities);
     this.listed = arrayIn(arena, Int32Array, facilities);
+    this.known = { order: arrayIn(arena, Int32Array, facilities * clients), digest: "" };
     this.root = { ...problem, fixing: new Uint8Array(facilities) };
     this.assignment = arrayIn(arena, Int32Array, clients);
+  }
+
+  /** A demand multiplies a whole row, so samples keep the order of the matrix in hand, if that has this digest. */
+  keepOrder(digest: string | undefined): void {
+    const { known, sorted } = this;
+    const { facilities, clients } = this.problem.instance;
+    this.isOrderKnown = digest !== undefined;
+    if (digest === undefined || digest === known.digest) return;
+    this.emptyRows();
+    for (let v = 0; v < clients; v++) {
+      sorted.extendTo(v, Infinity);
+      const { first, end, facility } = sorted.rows;
+      const row = this.problem.window.cells.subarray(v * facilities, (v + 1) * facilities);
+      // Any forbidden pair ends a row.
+      known.order.fill(row.indexOf(Infinity), v * facilities, (v + 1) * facilities);
+      known.order.set(facility.subarray(first[v], end[v]), v * facilities);
+    }
+    known.digest = digest;
+  }
+
+  private emptyRows(): void {
+    // Rows that outgrew their memory took more from the arena, after the last of our arrays.
+    if (this.sorted.rows !== this.firstRows) this.problem.arena?.clear(this.assignment);
+    this.sorted.restart(this.firstRows);
   }
 
   /**
    * The optimum of the problem as it is posed; or undefined if that is not easy to prove, or there is no plan.
    * Unless it `mayBranch`, z alone must prove it, and without rounding up.
    */
-  run(seed: number, mayBranch: boolean): SmallOutcome | undefined {
+  run(seed: number, mayBranch: boolean, start?: WarmStart): SmallOutcome | undefined {
     const { problem, ascent } = this;
     const isIntegral = hasIntegerCosts(problem.instance);
     this.pruner = new Pruner(isIntegral && mayBranch, 0, Infinity);
@@ -125,10 +157,11 @@ export class SmallSearch {
     [this.plan, this.sweeps, this.nodes] = [undefined, 0, 1];
     this.root.fixing.set(problem.fixing);
     if (!this.enterNode()) return undefined;
-    this.startAscent();
+    if (this.relaxation.facilities.length === 0) return this.onlyPlan();
+    this.startAscent(start);
     this.ascend();
     if (!mayBranch) this.tighten(isIntegral);
-    const certified = problem.certify(this.bestZ);
+    const certified = problem.certify(this.bestZ, mayBranch && start !== undefined);
     const { bound } = certified;
     if (mayBranch && !this.pruner.wouldDrop(bound)) this.dropFromSupport();
     if (this.plan === undefined) return undefined;
@@ -142,6 +175,15 @@ export class SmallSearch {
     return { z, x, certified, sweeps, plan, nodes, bound: Math.max(bound, Math.min(pruner.leastDropped, plan.cost)) };
   }
 
+  /** With no choice left, what each client pays is its certificate. */
+  private onlyPlan(): SmallOutcome | undefined {
+    const { problem } = this;
+    this.tried.fill(0);
+    this.tryPlan(() => false);
+    const [z, plan, certified] = [scratchCopy(problem.ceiling), this.plan, problem.certify(problem.ceiling)];
+    return plan && { z, x: this.fractionalPlan(true), certified, sweeps: 0, plan, nodes: 1, bound: certified.bound };
+  }
+
   /** Takes up the fixings in `problem`. Returns whether they leave every client a facility. */
   private enterNode(): boolean {
     const { problem, relaxation, allFacilities } = this;
@@ -153,29 +195,34 @@ export class SmallSearch {
     return problem.findCeilings();
   }
 
-  private startAscent(): void {
+  private startAscent(start: WarmStart | undefined): void {
     const { problem, sorted, relaxation, ascent } = this;
     const { clients } = relaxation;
     this.tried.fill(0);
-    // Rows that outgrew their memory took more from the arena, after the last of our arrays.
-    if (sorted.rows !== this.firstRows) problem.arena?.clear(this.assignment);
-    sorted.restart(this.firstRows);
-    sorted.begin(0, clients.length, problem.ceiling);
+    this.emptyRows();
+    if (this.isOrderKnown && start?.z) {
+      const limits = this.tightZ;
+      for (let v = 0; v < limits.length; v++) limits[v] = Math.min(problem.ceiling[v], WARM_REACH * start.z[v]);
+      sorted.used = problem.fillRows(this.known.order, limits, sorted.rows);
+    } else sorted.begin(0, clients.length, problem.ceiling);
     const { first, cost, limit } = sorted.rows;
     for (let v = 0; v < clients.length; v++) {
       clients[v] = v;
       // The rows hold closed facilities too, which only makes the ascent start lower.
       problem.cheapest[v] = Math.min(cost[first[v]], limit[v]);
     }
-    runSteps(this.start.run(clients, unwatched()));
-    relaxation.rows = sorted.rows;
-    ascent.z.set(this.start.z);
     ascent.x.fill(0);
+    if (start === undefined) {
+      runSteps(this.start.run(clients, unwatched()));
+      ascent.z.set(this.start.z);
+    }
+    relaxation.rows = sorted.rows;
+    if (start !== undefined) loadStart(problem, ascent, start as LpStart);
     ascent.refresh();
     ascent.choosePenalties(meanHeadroom(problem, ascent.load));
     ascent.scalePenalties(ROOT_STIFFENING);
     const { load } = ascent;
-    this.tryPlan((u) => load[u] >= (1 - TIGHT_SHARE) * problem.opening[u]);
+    if (start === undefined) this.tryPlan((u) => load[u] >= (1 - TIGHT_SHARE) * problem.opening[u]);
   }
 
   /** Sweeps until the node can be dropped, or its bound is too slow to get there. Leaves the best prices in `bestZ`. */
@@ -300,7 +347,7 @@ export class SmallSearch {
       ascent.x.set(x);
       if (this.relaxation.facilities.length === 0) this.tryPlan(() => false);
       this.ascend();
-      const certified = problem.certify(this.bestZ);
+      const certified = problem.certify(this.bestZ, true);
       if (!pruner.drops(certified.bound) && !this.branch(certified)) return false;
     }
     return true;
