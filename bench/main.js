@@ -15,6 +15,7 @@ import { lp, tall, warm } from "./sections/lp.js";
 import { curve, graphs, medians, placeTrees } from "./sections/medians.js";
 import { memory, reuse } from "./sections/memory.js";
 import { places, timeLimits } from "./sections/places.js";
+import { keptLimits, plans } from "./sections/plans.js";
 import { proof } from "./sections/proof.js";
 import { centers, covers, scenarios } from "./sections/questions.js";
 import { huge, parquet, parsing, readers } from "./sections/reading.js";
@@ -46,6 +47,8 @@ const ON_PAGE = {
   capacitiesOfTowns,
   covers,
   centers,
+  plans,
+  keptLimits,
   scenarios,
   places,
   timeLimits,

@@ -2,6 +2,7 @@ import { inWholeUnits } from "../model/capacities.js";
 import { limitExceeded } from "../model/errors.js";
 import type { InstanceData } from "../model/instance.js";
 import { withRoom } from "../runtime/memory.js";
+import { CELLS_PER_STEP, type Steps } from "../runtime/steps.js";
 import { createStore, MAX_PAIRS, reweighed } from "./create-store.js";
 import { type PairDistances, UNWEIGHTED } from "./distances.js";
 import { byDistance } from "./scenario.js";
@@ -18,10 +19,13 @@ export function coveringBelow(instance: InstanceData, limit: number): InstanceDa
   return { ...instance, store, openingCosts: new Float64Array(instance.facilities).fill(1), rule: undefined };
 }
 
-/** A cover of a share, with one more site: it is free, reaches every client, and holds the demand that may be left out. */
-export function withOutsideSite(instance: InstanceData): InstanceData {
+/**
+ * A cover of a share, with one more site: it is free, reaches every client, and holds the demand that may be left out.
+ * The `hidden` sites reach nobody.
+ */
+export function* withOutsideSite(instance: InstanceData, hidden?: Uint8Array): Steps<InstanceData> {
   const { facilities, clients, openingCosts, singleSource = false } = instance;
-  const finder = finderOf(scopeOf(instance));
+  const finder = finderOf(scopeOf(instance, hidden));
   const first = new Int32Array(clients + 1);
   let facility = new Int32Array(16);
   for (let v = 0; v < clients; v++) {
@@ -32,6 +36,7 @@ export function withOutsideSite(instance: InstanceData): InstanceData {
     facility.set(finder.facility.subarray(0, count).sort(), first[v]);
     facility[first[v] + count] = facilities;
     first[v + 1] = first[v] + count + 1;
+    if (Math.floor(first[v + 1] / CELLS_PER_STEP) > Math.floor(first[v] / CELLS_PER_STEP)) yield;
   }
   const distances: PairDistances = {
     kind: "pairs",

@@ -101,6 +101,13 @@ export function hasFreeTravel({ store }: InstanceData): boolean {
   return store.isFree === true;
 }
 
+/** Whether every pair is free or forbidden, by its rate or as it was given. */
+export function isCovering(instance: InstanceData): boolean {
+  const store = storeOf(instance);
+  const costs = store.kind === "matrix" ? store.cells : store.kind === "pairs" ? store.cost : undefined;
+  return hasFreeTravel(instance) || costs?.every((cost) => cost === 0 || cost === Infinity) === true;
+}
+
 export function mayForbidPairs(instance: InstanceData): boolean {
   const store = storeOf(instance);
   if (store.kind === "matrix") return store.cells.includes(Infinity);

@@ -1,6 +1,7 @@
 import type { Findings } from "../model/findings.js";
 import { withCapacities } from "../problems/capacitated/problem.js";
 import { boundWithCapacities } from "../problems/capacitated/root.js";
+import { coolingsFor } from "../problems/capacitated/search/cooling.js";
 import { conclude, isCutOff, provesOptimal } from "../problems/conclusion.js";
 import type { Job, JobContext, SavedJob } from "../problems/job.js";
 import { relativeGap, roundingFloor, totalSize } from "../runtime/rounding.js";
@@ -36,8 +37,10 @@ export class CapacitatedBoundJob implements Job {
     const isGoodEnough = (cost: number, bound: number): boolean =>
       isCutOff(bound, settings) ||
       (cost < Infinity && (relativeGap(bound, cost) <= tolerance || provesOptimal(instance, bound, cost)));
+    const posed = withCapacities(problem);
+    const search = wantsPlan ? coolingsFor(posed, this.context) : undefined;
     const aim = { tolerance, provesByPrices: true, maxSteps, wantsPlan, isGoodEnough };
-    const root = yield* boundWithCapacities(withCapacities(problem), this.context, aim);
+    const root = yield* boundWithCapacities(posed, this.context, aim, search);
     const { z, x, bound, steps, isConverged, planner, lagrangian } = root;
     const findings = conclude(instance, {
       bound,

@@ -17,7 +17,6 @@ import type {
 import type { PlannedResult, Result, SolveResult } from "../model/result.js";
 import { createColumns } from "../model/result-columns.js";
 import { flag, type Goal, hasTreeFiles, misplaced, resolveSettings, untakenOptions } from "../model/settings.js";
-import type { Control } from "../runtime/control.js";
 import { runSteps } from "../runtime/steps.js";
 import { answerRange } from "./range-job.js";
 import type { Request } from "./request.js";
@@ -49,7 +48,7 @@ function runStack(goal: Goal, stack: Stack, options: AnyOptions & Watching): Col
   const { data } = stack;
   const request = requestOnStack(data, requestOf(goal, options));
   const warnings = checkStackCall(data, request, options);
-  const control: Control = { progress: {} };
+  const control = { progress: {}, deadline: Infinity };
   const { signal, onProgress } = options;
   const watch = watcherOf(
     { control, watchClock: () => {} },

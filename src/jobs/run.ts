@@ -81,11 +81,10 @@ function* nearestByDistance(
 
 /** One instance on its way to a result. It keeps the time, and whoever holds it decides where the parts run. */
 export class Run implements Parts {
-  readonly control: Control;
+  readonly control: Control & { deadline: number };
   /** Absent if the instance is infeasible, or took the small way. */
   job: Job | undefined;
-  /** When the stage in hand must stop, on the clock of `now`. */
-  deadline: number;
+
   readonly storage: TreeStorage | undefined;
   private readonly started: number;
   private readonly instance: InstanceData;
@@ -107,9 +106,8 @@ export class Run implements Parts {
     this.started = now() - 1000 * (checkpoint?.seconds ?? 0);
     this.instance = instance;
     this.setup = { allocate: setup.allocate, checkpoint };
-    this.control = { stop: undefined, progress: {}, ...setup.hooks };
+    this.control = { stop: undefined, progress: {}, deadline: this.timeAt(1), ...setup.hooks };
     this.fixings = resolveFixings(instance, request.settings);
-    this.deadline = this.timeAt(1);
     checkRule(instance.rule, instance.facilities, this.fixings);
     checkMethodFits(instance, request.settings.method, request.settings.order !== undefined);
     this.storage = setup.openStorage?.(instance, request.settings, this.fixings);
@@ -118,7 +116,8 @@ export class Run implements Parts {
 
   /** To be called at every pause. */
   watchClock(): void {
-    if (this.deadline < Infinity && now() >= this.deadline) this.control.stop ??= "time";
+    const { deadline } = this.control;
+    if (deadline < Infinity && now() >= deadline) this.control.stop ??= "time";
     this.storage?.keep(this, false);
     const { history, progress } = this.control;
     if (history === undefined || progress.bound === undefined) return;
@@ -143,7 +142,7 @@ export class Run implements Parts {
       const jobFor = isQuestion(settings.method) ? ANSWERING[settings.method].jobFor : boundJobFor;
       this.job = yield* jobFor(context, fixings, saved === undefined);
       yield* this.job.begin(saved);
-      this.deadline = this.timeAt(this.job.partsShare);
+      control.deadline = this.timeAt(this.job.partsShare);
     } catch (error) {
       this.giveUp(error);
     }
@@ -186,7 +185,7 @@ export class Run implements Parts {
 
   private *findingsOf(job: Job): Steps<Findings> {
     const { control } = this;
-    this.deadline = this.timeAt(1);
+    control.deadline = this.timeAt(1);
     if (control.stop === "time" && job.partsShare < 1) control.stop = undefined;
     const findings = yield* job.finish();
     const { assignment } = findings.lists;

@@ -63,3 +63,27 @@ export function ruleAfter({ least, most }: OpeningRule, opened: number, free: nu
   const left = { least: Math.max(0, least - opened), most: Math.min(free, most - opened) };
   return left.least > left.most ? undefined : left;
 }
+
+/** How a set of open facilities stands to the instance's rule, as a search opens and closes them. */
+export class RuleTally {
+  private size = 0;
+  private readonly least: number;
+  private readonly most: number;
+
+  constructor({ rule }: InstanceData) {
+    [this.least, this.most] = [nearestSize(rule, 0), nearestSize(rule, Infinity)];
+  }
+
+  add(_u: number, sign: number): void {
+    this.size += sign;
+  }
+
+  mayOpen(_u: number): boolean {
+    return this.size < this.most;
+  }
+
+  /** About how many more facilities must open. */
+  get lacking(): number {
+    return this.size < this.least ? this.least - this.size : 0;
+  }
+}

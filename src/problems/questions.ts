@@ -8,12 +8,15 @@ import { type Fixings, resolveFacilities } from "../model/selection.js";
 import type { Work } from "../runtime/control.js";
 import type { Steps } from "../runtime/steps.js";
 import { CAPACITATED_SUBTREES } from "./capacitated/node-solver.js";
+import { RUIN } from "./capacitated/search/cooling.js";
 import { CAPACITATED_POLISH } from "./capacitated/tree-problem.js";
 import { ANNEALING } from "./covering/annealing.js";
 import { CenterJob } from "./covering/center-job.js";
-import { PIECE_BOUNDS, PIECE_COVERS } from "./covering/pieces.js";
+import { PIECE_COVERS } from "./covering/piece-search.js";
+import { PIECE_BOUNDS } from "./covering/pieces.js";
 import { RADIUS } from "./covering/radius.js";
 import { ShareJob } from "./covering/share-job.js";
+import { sitesToHide, ThinShareJob } from "./covering/thin-share.js";
 import { findCover } from "./feasibility.js";
 import type { Job, JobContext } from "./job.js";
 import { nearestSize } from "./opening-rule.js";
@@ -43,6 +46,8 @@ function startPlanOf(instance: InstanceData, given: Selection, { open, closed }:
 function* treeJob(context: JobContext, fixings: Fixings, isFresh: boolean): Steps<Job> {
   const { instance, settings } = context;
   context.startPlan = settings.startPlan && startPlanOf(instance, settings.startPlan, fixings);
+  const hidden = instance.maxUncovered && isFresh ? sitesToHide(context) : undefined;
+  if (hidden) return new ThinShareJob(context, fixings, hidden);
   if (instance.maxUncovered) return yield* ShareJob.for(context, fixings);
   if (isFresh) context.cover = yield* findCover(context, fixings);
   return new SolveJob(context);
@@ -53,7 +58,7 @@ function* centerJob(context: JobContext): Steps<Job> {
   return new CenterJob(context);
 }
 
-const TREE_WORKS = [SUBTREES, POLISH, CAPACITATED_SUBTREES, CAPACITATED_POLISH];
+const TREE_WORKS = [SUBTREES, POLISH, CAPACITATED_SUBTREES, CAPACITATED_POLISH, RUIN];
 
 export const ANSWERING: Record<QuestionName, Answering> = {
   solve: { jobFor: treeJob, works: TREE_WORKS, isOneTree: true },

@@ -58,9 +58,9 @@ export class SolveJob implements Job {
     return { tree: this.tree.save() };
   }
 
-  /** The plan in the terms of the instance that was asked about. */
-  protected shown(plan: Plan): Plan {
-    return plan;
+  /** The same in the terms of the instance that was asked about. */
+  shownPlan(): Plan {
+    return this.plan();
   }
 
   // biome-ignore lint/correctness/useYield: the other job's end does pause
@@ -68,7 +68,7 @@ export class SolveJob implements Job {
     const { instance, settings, control } = this.context;
     const { arrangement } = this.problem;
     const { root, isExhausted, prepared, nodes } = this.tree;
-    const plan = this.shown(this.plan());
+    const plan = this.shownPlan();
     const bound = this.tree.treeBound();
     if (isExhausted && bound > (this.problem.noPlanAbove ?? Infinity)) throw new NoPlan(NONE_FITS);
     const floor = 4 * roundingFloor(instance.facilities + instance.clients, totalSize(root.z) + Math.abs(plan.cost));

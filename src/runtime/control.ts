@@ -45,6 +45,10 @@ export interface Control {
   stop?: StopReason;
   sharedCost?: SharedCost;
   helpers?: PieceHelpers;
+  /** Threads that may search for plans while this one bounds. */
+  spareThreads?: Helpers;
+  /** When the stage in hand must stop, on the clock of `now`. */
+  deadline?: number;
   /** Bytes that the work on places or pairs may take, beyond which it stops. */
   memory?: number;
   readonly progress: Progress;

@@ -19,6 +19,11 @@ export function partOf<Input, Output>(work: Work<Input, Output>, input: Input, a
   return { work, input, absorb };
 }
 
+/** On this thread. */
+export function* runPart({ work, input, absorb }: Part, control: Control): Steps<void> {
+  absorb(yield* work.run(input, control));
+}
+
 /** The same parts, but only while the condition holds. */
 export function partsWhile(parts: Parts, holds: () => boolean): Parts {
   return { hasParts: () => parts.hasParts() && holds(), nextPart: () => parts.nextPart() };
@@ -54,7 +59,7 @@ export function* schedule(parts: Parts, control: Control, helpers?: Helpers): St
       const own = helpers?.callerHelps !== false && isReady() ? parts.nextPart() : undefined;
       handOut();
       isBusy = own !== undefined;
-      if (own) own.absorb(yield* own.work.run(own.input, control));
+      if (own) yield* runPart(own, control);
       if (helpers?.graceMs && control.stop !== undefined) giveUpAt = Math.min(giveUpAt, now() + helpers.graceMs);
       yield own ? undefined : changed.wait();
     } catch (error) {

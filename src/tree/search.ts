@@ -5,6 +5,7 @@ import { type Control, memoryOf, type Part } from "../runtime/control.js";
 import { positionsWhere, toList } from "../runtime/memory.js";
 import type { Parts } from "../runtime/scheduler.js";
 import type { Steps } from "../runtime/steps.js";
+import { Turns } from "../runtime/turns.js";
 import type { PreparedProblem, TreePlan, TreeProblem, TreeReport } from "./contract.js";
 import { IDS_PER_PART } from "./explore.js";
 import { Frontier } from "./frontier.js";
@@ -78,6 +79,8 @@ export class TreeSearch<Plan extends TreePlan> implements Parts {
   private longParts = 0;
   private polishes = 0;
   private lastUsefulPolish = 0;
+  /** Under a time limit, they may give the plan more than its usual share. */
+  private turns: Turns | undefined;
 
   constructor(
     private readonly problem: TreeProblem<Plan>,
@@ -106,6 +109,7 @@ export class TreeSearch<Plan extends TreePlan> implements Parts {
     if (this.frontier.length === 0 || this.nodesLeft <= 0 || this.control.stop !== undefined) return;
     this.prepared = yield* this.problem.prepare(this.terms());
     this.hasChoices = this.root.ruledOut.includes(0);
+    if (this.options.isTimed) this.turns = new Turns(this.control.progress);
   }
 
   hasParts(): boolean {
@@ -114,9 +118,9 @@ export class TreeSearch<Plan extends TreePlan> implements Parts {
 
   nextPart(): Part {
     const prepared = this.prepared as PreparedProblem<Plan>;
-    return this.isTimeToPolish() || !prepared.explorePart
-      ? this.polishPart(prepared)
-      : this.explorePart(prepared as Required<typeof prepared>);
+    const isPlansTurn = !prepared.explorePart || this.isTimeToPolish();
+    const part = isPlansTurn ? this.polishPart(prepared) : this.explorePart(prepared as Required<typeof prepared>);
+    return this.turns?.timed(isPlansTurn ? "plan" : "bound", part) ?? part;
   }
 
   /** Undefined until there is a tree. What is in hand elsewhere counts as waiting. */
@@ -223,7 +227,8 @@ export class TreeSearch<Plan extends TreePlan> implements Parts {
   private isTimeToPolish(): boolean {
     const { hasChoices, longParts, polishes } = this;
     const isWorthIt = (polishes + 1) * this.shareDone() <= POLISH_SHARE_OF_TREE * longParts;
-    return hasChoices && longParts >= 1 + this.partsBeforePolish() && isWorthIt;
+    const isOwed = longParts >= 1 && this.turns?.isPlansTurn() === true;
+    return isOwed || (hasChoices && longParts >= 1 + this.partsBeforePolish() && isWorthIt);
   }
 
   private shareDone(): number {

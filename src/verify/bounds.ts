@@ -5,6 +5,7 @@ import { byDistance } from "../costs/scenario.js";
 import type { InstanceData } from "../model/instance.js";
 import { MAX_COST } from "../model/option-types.js";
 import type { QuestionName } from "../model/options.js";
+import { runSteps } from "../runtime/steps.js";
 import { exactCapacitatedDual } from "./capacitated.js";
 import { type Fixed, ruleLeft } from "./count.js";
 import { CenterProof, piecewiseBound } from "./covering.js";
@@ -51,7 +52,10 @@ function centerCheck(instance: InstanceData, fixed: Fixed): BoundCheck {
 /** Those whom a cover of a share leaves out are served by one more site. */
 function coverCheck(instance: InstanceData, fixed: Fixed): BoundCheck {
   if (instance.maxUncovered === undefined) return costCheck(instance, fixed);
-  return costCheck(withOutsideSite(instance), { ...fixed, open: new Set([...fixed.open, instance.facilities]) });
+  return costCheck(runSteps(withOutsideSite(instance)), {
+    ...fixed,
+    open: new Set([...fixed.open, instance.facilities]),
+  });
 }
 
 export const BOUND_CHECKS: Record<QuestionName, (instance: InstanceData, fixed: Fixed) => BoundCheck> = {

@@ -38,7 +38,10 @@ export function spreadTree(run: Run, watch: () => void, ask: Ask, threads: () =>
   async function searchElsewhere(lent: TreeState): Promise<ReturnedTree | undefined> {
     const usual = tree.hasParts() ? usualSlice((now() - started) / 1000, control.progress.treeDone ?? 0) : 0;
     const wanted = Math.max(SHORTEST_SLICE, usual, SLICES_PER_SETUP * setupSeconds);
-    const slice = { seconds: Math.min(wanted, (run.deadline - now()) / 1000), withProof: control.proof !== undefined };
+    const slice = {
+      seconds: Math.min(wanted, (run.control.deadline - now()) / 1000),
+      withProof: control.proof !== undefined,
+    };
     const sent = { settings: request.settings, slice };
     const answer = await ask({ request: sent, keep: "summary", tree: [...treeLines(lent)] }).finally(() => lentOut--);
     if (answer === undefined) control.stop = "interrupt";

@@ -34,8 +34,14 @@ export function poolHelpers(
       return isOwnReserved || slots.tryAcquire();
     },
     async run<Input, Output>(work: Work<Input, Output>, input: Input): Promise<Output> {
-      const [{ control, deadline }, isOwn] = [run(), isOwnReserved];
-      const task = { work: work.name, input, deadline, memory: control.memory, signals: signals.buffer };
+      const [{ control }, isOwn] = [run(), isOwnReserved];
+      const task = {
+        work: work.name,
+        input,
+        deadline: control.deadline,
+        memory: control.memory,
+        signals: signals.buffer,
+      };
       signals.stop = control.stop;
       try {
         // A thread's death may be no fault of the part, so the first is forgiven.

@@ -88,7 +88,8 @@ export class LocalExecutor implements Executor, LocalThreads {
     const recorder = batch.batchRequest.observe && item.index === 0 ? new Recorder() : undefined;
     const lines: string[] = [];
     const proof = request.slice?.withProof ? (text: string): unknown => lines.push(text) : undefined;
-    const hooks = { sharedCost: signals, helpers, memory: batch.memory, proof, ...recorder?.hooks };
+    const spareThreads = allocate && helpersIf(true);
+    const hooks = { sharedCost: signals, helpers, spareThreads, memory: batch.memory, proof, ...recorder?.hooks };
     const openStorage = await storageFor(request, item);
     const shared = allocate ? { ...dataOf(instance), store: relocate(instance.store, allocate) } : instance;
     const run: Run = new Run(shared, request, { allocate, checkpoint: item.checkpoint, hooks, openStorage });
@@ -100,7 +101,7 @@ export class LocalExecutor implements Executor, LocalThreads {
     try {
       watch();
       await runStepsInSlices(run.begin(), watch);
-      if (request.slice) run.deadline = Math.min(run.deadline, now() + 1000 * request.slice.seconds);
+      if (request.slice) run.control.deadline = Math.min(run.control.deadline, now() + 1000 * request.slice.seconds);
       // While the pool is cold this thread helps: a short job then never waits, and a long one compiles once less.
       if (elsewhere && run.hasParts()) await elsewhere(run, watch);
       else await runStepsInSlices(schedule(run, run.control, allocate && helpersIf(!this.pool.isStarted)), watch);

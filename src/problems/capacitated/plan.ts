@@ -5,6 +5,7 @@ import type { Flow } from "../../model/result.js";
 import { OPEN } from "../../model/selection.js";
 import { positions, toList } from "../../runtime/memory.js";
 import { BracketedSum } from "../../runtime/rounding.js";
+import { itemsPerStep, type Steps } from "../../runtime/steps.js";
 import { nearestSize } from "../opening-rule.js";
 import type { Plan } from "../plan.js";
 import type { Arcs } from "./arcs.js";
@@ -76,7 +77,7 @@ export function planFromChoices(problem: CapacitatedProblem, open: readonly numb
 }
 
 /** The largest client first, each to its cheapest facilities that have room left. It takes no search, and may find no plan. */
-export function greedyPlan(problem: CapacitatedProblem, open: readonly number[]): Plan {
+export function* greedyPlan(problem: CapacitatedProblem, open: readonly number[]): Steps<Plan> {
   const { instance, demandUnits, capacityUnits, dearest, isSingleSource } = problem;
   const left = capacityUnits.slice();
   const scope = scopeWith(instance, open);
@@ -85,7 +86,11 @@ export function greedyPlan(problem: CapacitatedProblem, open: readonly number[])
   for (const u of open) surcharges[u] = 0;
   const barred = surchargeOf(scope, surcharges);
   const shares: Flow[] = [];
-  for (const v of positions(demandUnits.length).sort((a, b) => demandUnits[b] - demandUnits[a])) {
+  const perStep = itemsPerStep(finder.cellsPerRow);
+  for (const [i, v] of positions(demandUnits.length)
+    .sort((a, b) => demandUnits[b] - demandUnits[a])
+    .entries()) {
+    if ((i + 1) % perStep === 0) yield;
     const passed: number[] = [];
     for (let lacking = demandUnits[v] || 1; lacking > 0; ) {
       const u = open.length > 0 && finder.minimum(v, barred) < dearest[v] ? finder.best : UNSERVED;

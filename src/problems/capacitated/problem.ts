@@ -1,7 +1,7 @@
 import { finderOf, scopeOf } from "../../costs/scope.js";
 import { commonDivisor } from "../../model/capacities.js";
 import type { InstanceData } from "../../model/instance.js";
-import { FREE, marksOf, OPEN } from "../../model/selection.js";
+import { CLOSED, FREE, marksOf, OPEN } from "../../model/selection.js";
 import { sumOf, totalSize } from "../../runtime/rounding.js";
 import { nearestSize } from "../opening-rule.js";
 import { costSpan, type Problem } from "../problem.js";
@@ -33,6 +33,17 @@ export interface CapacitatedProblem {
 const LEAST_SCALE = 0.1;
 const SAMPLED_CLIENTS = 32;
 
+/** Beyond either size, the volume algorithm takes several times as long as the sweeps. */
+const LARGE_CLIENTS = 1500;
+const LARGE_CELLS = 4_000_000;
+
+/** The columns of more facilities than this take the volume algorithm too long, and too much memory. */
+export const MOST_LISTED = 400;
+
+export function isLarge({ demandUnits, capacityUnits }: CapacitatedProblem): boolean {
+  return demandUnits.length > LARGE_CLIENTS || demandUnits.length * capacityUnits.length > LARGE_CELLS;
+}
+
 /** About what it costs to open one more facility, and for every client to go to its second choice. */
 function usualStakes({ instance, cheapest }: Problem): number {
   const { openingCosts, unservedCosts, clients } = instance;
@@ -49,7 +60,19 @@ function usualStakes({ instance, cheapest }: Problem): number {
   return median(openingCosts) + clients * median(steps) || totalSize(cheapest) || 1;
 }
 
-export function withCapacities(problem: Problem): CapacitatedProblem {
+/** A client that must have one site, and fits into none, is sure to pay for being left out. */
+function cheapestWhereItFits({ instance, cheapest, fixing }: Problem): Float64Array {
+  const { demandUnits, capacityUnits, unservedCosts, singleSource } = instance as Required<InstanceData>;
+  if (!singleSource || !unservedCosts) return cheapest;
+  const largest = capacityUnits.reduce(
+    (most, capacity, u) => (fixing[u] === CLOSED ? most : Math.max(most, capacity)),
+    0,
+  );
+  return cheapest.map((cost, v) => (demandUnits[v] > largest ? unservedCosts[v] : cost));
+}
+
+export function withCapacities(given: Problem): CapacitatedProblem {
+  const problem = { ...given, cheapest: cheapestWhereItFits(given) };
   const { instance, cheapest } = problem;
   const { demandUnits, capacityUnits } = instance as Required<InstanceData>;
   const { openingCosts, unservedCosts } = instance;
@@ -71,7 +94,7 @@ export function withCapacities(problem: Problem): CapacitatedProblem {
     cheapest,
     dearest: unservedCosts ?? new Float64Array(instance.clients).fill(Infinity),
     leastScale: LEAST_SCALE * usualStakes(problem),
-    noPlanAbove: costSpan(problem) + (unservedCosts ? 2 * sumOf(unservedCosts) : 0),
+    noPlanAbove: costSpan(given) + (unservedCosts ? 2 * sumOf(unservedCosts) : 0),
   };
 }
 
@@ -83,7 +106,9 @@ export function scalesOf(
 ): Float64Array {
   const scale = z.map((price, v) => Math.max(0, Math.min(price, dearest[v]) - cheapest[v]));
   const total = Math.max(sumOf(scale), leastScale);
-  const [perUnit, perClient] = [total / (sumOf(demandUnits) || 1), total / z.length];
-  for (let v = 0; v < z.length; v++) scale[v] = 0.5 * scale[v] + 0.5 * perUnit * demandUnits[v] + evenness * perClient;
+  // A price that cannot move takes no share, however large its client.
+  const sizes = demandUnits.map((size, v) => (cheapest[v] < dearest[v] ? size : 0));
+  const [perUnit, perClient] = [total / (sumOf(sizes) || 1), total / z.length];
+  for (let v = 0; v < z.length; v++) scale[v] = 0.5 * scale[v] + 0.5 * perUnit * sizes[v] + evenness * perClient;
   return scale;
 }

@@ -1,6 +1,7 @@
 // What the stages of the root hand on to each other.
 
 import { CLOSED, FREE } from "../../model/selection.js";
+import type { Part } from "../../runtime/control.js";
 import type { Steps } from "../../runtime/steps.js";
 import type { BoundedRoot } from "../../tree/contract.js";
 import type { ProofCuts } from "../../tree/proof-lines.js";
@@ -20,7 +21,18 @@ export interface RootAim {
   provesByPrices: boolean;
   maxSteps: number;
   wantsPlan: boolean;
+
   isGoodEnough(cost: number, bound: number): boolean;
+}
+
+/** A search for plans that needs no prices, in parts. */
+export interface PlanSearch {
+  /** Whether it has yet to find its first decent plan. */
+  readonly isFirst: boolean;
+  /** Whether, by that plan, dives would add nothing. */
+  readonly isEnough: boolean;
+  /** `known` is the best plan from anywhere. */
+  nextPart(known: Plan, absorb: (plan: Plan) => void): Part;
 }
 
 export type Stage = (root: Root) => Steps<void>;
@@ -37,6 +49,7 @@ export class Root {
   readonly lagrangian: Lagrangian;
   readonly ascent: VolumeAscent;
   readonly planner: Planner;
+
   /** The best prices that were certified, their bound, and the average opening of each facility. */
   z: Float64Array;
   bound = -Infinity;
@@ -45,6 +58,8 @@ export class Root {
   latest: Float64Array;
   steps = 0;
   isConverged = false;
+  /** Whether plans are to come from dives, and whether one has. */
+  dives = false;
   hasPlanned = false;
   /** Whether the Lagrangian ended at `z`, with all facilities. */
   holdsSlacks = false;
@@ -61,6 +76,7 @@ export class Root {
     this.lagrangian = new Lagrangian(problem);
     this.ascent = new VolumeAscent(this.lagrangian);
     this.planner = new Planner(problem, context.settings.seed, context.control);
+
     this.z = this.latest = problem.cheapest;
     this.x = new Float64Array(problem.fixing.length);
   }

@@ -1,9 +1,10 @@
 import { costAt } from "../../costs/lookup.js";
 import { UNSERVED } from "../../model/instance.js";
 import { MAX_COST } from "../../model/option-types.js";
-import { FREE, OPEN } from "../../model/selection.js";
-import { toList } from "../../runtime/memory.js";
+import { FREE, OPEN, openIn } from "../../model/selection.js";
+import { positionsWhere, toList } from "../../runtime/memory.js";
 import type { Random } from "../../runtime/random.js";
+import { sumOf } from "../../runtime/rounding.js";
 import { nearestSize } from "../opening-rule.js";
 import type { Plan } from "../plan.js";
 import type { Lagrangian } from "./lagrangian.js";
@@ -45,6 +46,25 @@ export function spreadSet(lagrangian: Lagrangian, x: Float64Array): number[] {
       if (isWanted) add(u);
       return !isWanted;
     });
+  }
+  return open.sort((a, b) => a - b);
+}
+
+/** For when there are no prices to go by: facilities at random, with this many times the room that is needed. */
+const DRAWN_ROOM = 1.5;
+
+export function drawnSet(
+  { instance, fixing, capacityUnits, demandUnits }: CapacitatedProblem,
+  random: Random,
+): number[] {
+  const open = openIn(fixing);
+  const free = positionsWhere(fixing.length, (u) => fixing[u] === FREE);
+  random.shuffle(free);
+  let lacking = open.reduce((left, u) => left - capacityUnits[u], DRAWN_ROOM * sumOf(demandUnits));
+  for (const u of free) {
+    if (open.length >= nearestSize(instance.rule, lacking > 0 ? Infinity : 0)) break;
+    open.push(u);
+    lacking -= capacityUnits[u];
   }
   return open.sort((a, b) => a - b);
 }

@@ -9,8 +9,9 @@ import type { Steps } from "../../runtime/steps.js";
 import { NoPlan } from "../no-plan.js";
 import { nearestSize } from "../opening-rule.js";
 import type { Lagrangian } from "./lagrangian.js";
+import { greedyPlan } from "./plan.js";
 import type { Planner } from "./planner.js";
-import type { CapacitatedProblem } from "./problem.js";
+import { type CapacitatedProblem, isLarge } from "./problem.js";
 import type { Shortage } from "./transport.js";
 
 // Why there is no plan, in the user's terms, and prices that prove it.
@@ -60,8 +61,13 @@ function totalShortage(problem: CapacitatedProblem, instance: InstanceData): NoP
   );
 }
 
-/** Throws NoPlan if the capacities show at once that there is none. `instance` has the names. */
-export function* checkRoom(
+/** Throws NoPlan if all sites together hold too little. `instance` has the names. */
+export function checkTotal(lagrangian: Lagrangian, instance: InstanceData): void {
+  if (!lagrangian.enter(lagrangian.problem.fixing.slice())) throw totalShortage(lagrangian.problem, instance);
+}
+
+/** Throws NoPlan if some clients cannot be served even with all sites open. */
+export function* checkReach(
   lagrangian: Lagrangian,
   planner: Planner,
   z: Float64Array,
@@ -69,8 +75,8 @@ export function* checkRoom(
   control: Control,
 ): Steps<void> {
   const { problem } = lagrangian;
-  const { demandUnits, capacityUnits, isSingleSource, fixing } = problem;
-  if (!lagrangian.enter(fixing.slice())) throw totalShortage(problem, instance);
+  const { demandUnits, capacityUnits, isSingleSource } = problem;
+  if (planner.best.cost < Infinity || control.stop !== undefined) return;
   const sites = toList(lagrangian.sites);
   const largest = sites.reduce((most, u) => Math.max(most, capacityUnits[u]), 0);
   if (
@@ -78,6 +84,8 @@ export function* checkRoom(
     !(mayForbidPairs(instance) || (isSingleSource && demandUnits.some((size) => size > largest)))
   )
     return;
+  // Flows among all sites take the memory of every pair.
+  if (isLarge(problem) && (yield* greedyPlan(problem, sites)).cost < Infinity) return;
   const { transport } = planner;
   yield* transport.solve(sites, z, Infinity, control);
   const { shortage } = transport;

@@ -1,12 +1,13 @@
 // The stages of the root that serve problems of every size.
 
-import { CLOSED } from "../../model/selection.js";
+import { CLOSED, marksOf } from "../../model/selection.js";
 import { positionsWhere, toList } from "../../runtime/memory.js";
 import type { Steps } from "../../runtime/steps.js";
 import { dilate } from "./dilation.js";
 import { greedyPlan } from "./plan.js";
+import { isLarge, MOST_LISTED } from "./problem.js";
 import type { Root } from "./root-state.js";
-import { spreadSet } from "./sets.js";
+import { drawnSet, spreadSet } from "./sets.js";
 import { type AscentPace, VolumeAscent } from "./volume.js";
 
 /** The ascent runs in rounds. Between them come plans. */
@@ -42,12 +43,17 @@ const PLAN_SPACING = 3;
 export function* planAtOnce(root: Root, working = root.problem.fixing): Steps<void> {
   const { lagrangian, planner, problem, ascent, latest: z } = root;
   if (!root.aim.wantsPlan || (planner.best.cost < Infinity && working === problem.fixing)) return;
-  lagrangian.enter(working.slice());
-  ascent.begin(z);
   const all = toList(positionsWhere(problem.fixing.length, (u) => problem.fixing[u] !== CLOSED));
-  for (const open of [spreadSet(lagrangian, ascent.x), all])
-    if (planner.best.cost === Infinity && planner.allows(open)) planner.offer(greedyPlan(problem, open));
-  if (planner.best.cost === Infinity) yield* planner.trySet(all, z);
+  // The columns of all facilities of a large problem would take too long, and too much memory.
+  const mayList =
+    !isLarge(problem) || marksOf(working, CLOSED) > marksOf(problem.fixing, CLOSED) || all.length <= MOST_LISTED;
+  if (mayList) {
+    lagrangian.enter(working.slice());
+    ascent.begin(z);
+  }
+  for (const open of mayList ? [spreadSet(lagrangian, ascent.x), all] : [drawnSet(problem, planner.random), all])
+    if (planner.best.cost === Infinity && planner.allows(open)) planner.offer(yield* greedyPlan(problem, open));
+  if (planner.best.cost === Infinity && mayList) yield* planner.trySet(all, z);
 }
 
 /** Dives by the volume algorithm, among the facilities that `working` does not close. */
@@ -97,7 +103,7 @@ export function* ascendByVolume(root: Root): Steps<void> {
     pace.firstStep = Math.max(ascent.step, LEAST_STEP);
     if (!gained(SLOW_GAIN)) pace.memory = Math.max(LEAST_MEMORY, pace.memory * MEMORY_FALL);
     pace.patience = Math.max(ROUND_PACE.patience, Math.min(MOST_PATIENCE, 2 / pace.memory));
-    if (aim.wantsPlan && !gained(PLANNING_GAIN) && round >= PLAN_SPACING * planned) {
+    if (root.dives && !gained(PLANNING_GAIN) && round >= PLAN_SPACING * planned) {
       planned = round;
       yield* improvePlan(root);
       lagrangian.enter(problem.fixing.slice());
@@ -130,7 +136,7 @@ export function* finishByDilation(root: Root): Steps<void> {
 /** For an ascent that ended before its prices had guided a plan. */
 export function* planAtLast(root: Root): Steps<void> {
   const { aim, planner, bound } = root;
-  if (aim.wantsPlan && !root.hasPlanned && !aim.isGoodEnough(planner.best.cost, bound)) yield* improvePlan(root);
+  if (root.dives && !root.hasPlanned && !aim.isGoodEnough(planner.best.cost, bound)) yield* improvePlan(root);
 }
 
 /** Values the best prices straight from the store, and leaves their slacks in the Lagrangian. */

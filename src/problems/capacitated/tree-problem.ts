@@ -14,12 +14,13 @@ import type { ProblemContext } from "../context.js";
 import { NoPlan } from "../no-plan.js";
 import type { Plan } from "../plan.js";
 import { Lagrangian } from "./lagrangian.js";
-import { isLarge, MOST_LISTED } from "./large/stages.js";
 import { CAPACITATED_SUBTREES } from "./node-solver.js";
 import { planFromChoices } from "./plan.js";
 import { Planner } from "./planner.js";
-import { type CapacitatedProblem, withCapacities } from "./problem.js";
+import { type CapacitatedProblem, isLarge, MOST_LISTED, withCapacities } from "./problem.js";
 import { boundWithCapacities } from "./root.js";
+import type { PlanSearch } from "./root-state.js";
+import { coolingsFor } from "./search/cooling.js";
 import { neighbourhood } from "./sets.js";
 import { VolumeAscent } from "./volume.js";
 
@@ -75,17 +76,19 @@ export class CapacitatedTree implements TreeProblem<Plan> {
   readonly arrangement = undefined;
   protected readonly problem: CapacitatedProblem;
 
+  protected search: PlanSearch | undefined;
+
   constructor(protected readonly context: ProblemContext) {
     const { instance } = context;
     this.problem = withCapacities(context.problem);
+    this.search = coolingsFor(this.problem, context);
     this.facilities = instance.facilities;
     this.isIntegral = hasIntegerCosts(instance);
     this.noPlanAbove = this.problem.noPlanAbove;
     this.proofOrder = { clients: instance.clients };
   }
 
-  /** With a `known` plan, it looks for no other. */
-  *boundRoot(isOptimal: (cost: number, bound: number) => boolean, known?: Plan): Steps<BoundedRoot<Plan>> {
+  *boundRoot(isOptimal: (cost: number, bound: number) => boolean): Steps<BoundedRoot<Plan>> {
     const { gap = 0 } = this.context.settings;
 
     const isGoodEnough = (cost: number, bound: number): boolean =>
@@ -94,11 +97,12 @@ export class CapacitatedTree implements TreeProblem<Plan> {
       tolerance: ROOT_TOLERANCE,
       provesByPrices: false,
       maxSteps: ROOT_STEPS,
-      wantsPlan: !known,
+      wantsPlan: true,
+
       isGoodEnough,
     };
     try {
-      return (yield* boundWithCapacities(this.problem, this.context, aim, known)).forTree();
+      return (yield* boundWithCapacities(this.problem, this.context, aim, this.search)).forTree();
     } catch (error) {
       // The whole proof that there is no plan is then one leaf.
       const lines = new ProofLines({ ...this.proofOrder, steps: [] });
@@ -124,9 +128,20 @@ export class CapacitatedTree implements TreeProblem<Plan> {
     const { allocate, control, settings } = this.context;
     const problem = allocate ? relocate(this.problem, allocate) : this.problem;
     control.onPhase?.("tree");
+    const { search } = this;
+    // Where both serve, a polish that gained is tried again, and one that did not gives way to the other.
+    let isSearchsTurn = search?.isEnough === true;
     const plans: PreparedProblem<Plan> = {
       isWhole: true,
-      polishPart: (plan, seed, _, absorb) => partOf(CAPACITATED_POLISH, { problem, plan, z, ruledOut, seed }, absorb),
+      polishPart: (plan, seed, _, absorb) => {
+        const judge = (found: Plan): void => {
+          if (!(found.cost < plan.cost)) isSearchsTurn = search !== undefined && (search.isEnough || !isSearchsTurn);
+          absorb(found);
+        };
+        return isSearchsTurn
+          ? (search as PlanSearch).nextPart(plan, judge)
+          : partOf(CAPACITATED_POLISH, { problem, plan, z, ruledOut, seed }, judge);
+      },
     };
     // Among so many facilities no branch would lift the bound in the time that is given.
     const isTimed = settings.timeLimit !== undefined && settings.nodeLimit === undefined;

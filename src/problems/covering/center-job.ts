@@ -13,6 +13,7 @@ import { positions, positionsWhere, toList } from "../../runtime/memory.js";
 import { relativeGap } from "../../runtime/rounding.js";
 import { partOf } from "../../runtime/scheduler.js";
 import type { Steps } from "../../runtime/steps.js";
+import { Turns } from "../../runtime/turns.js";
 import { subproblemLine } from "../../tree/proof-lines.js";
 import { solveApart } from "../feasibility.js";
 import type { Job, JobContext, SavedJob } from "../job.js";
@@ -42,6 +43,9 @@ const TURNS_PER_TREE = { fair: 2, poor: 8 };
 /** One search in so many asks for the least gain. The others ask for more, since that one would mostly find just so much. */
 const TURNS_PER_LEAST_GAIN = 4;
 
+/** So many searches give a decent plan, before the bound gets a turn. */
+const FIRST_SEARCHES = 4;
+
 /** What a search for the p-center knows between its parts. */
 interface CenterState extends Required<RadiusAnswer> {
   /** The greatest limit at which a search failed, and the least at which a bound did. */
@@ -58,11 +62,13 @@ export class CenterJob implements Job {
   private readonly most: number;
   private state!: CenterState;
   private running = 0;
+  private readonly turns: Turns | undefined;
 
   constructor(private readonly context: JobContext) {
     const { instance, problem } = context;
     if (instance.rule === undefined) throw invalidOption(NO_COUNT);
     if (instance.capacityUnits) throw invalidOption("center does not apply to an instance with capacities");
+    this.turns = context.settings.timeLimit === undefined ? undefined : new Turns(context.control.progress);
     this.instance = posedPartOf(byDistance(instance));
     this.most = nearestSize(instance.rule, Infinity) - marksOf(problem.fixing, OPEN);
   }
@@ -138,10 +144,11 @@ export class CenterJob implements Job {
       seed: settings.seed + state.asked++,
     };
     this.running++;
-    return partOf(RADIUS, question, (answer) => this.absorb(question, answer));
+    const part = partOf(RADIUS, question, (answer) => this.absorb(question, answer));
+    return this.turns?.timed(aim.treeParts < 0 ? "plan" : "bound", part) ?? part;
   }
 
-  /** First halves towards the best radius that a short search finds; then towards the best that an LP refutes. */
+  /** Halves towards the best radius that a short search finds, and then, or by turns, towards the best that an LP refutes. */
   private nextAim(): Pick<RadiusQuestion, "limit" | "effort" | "treeParts"> {
     const { plan, refutation, unfound, unproved, failures, asked } = this.state;
 
@@ -151,8 +158,10 @@ export class CenterJob implements Job {
         ? high - (high - low) / (2 + 2 * this.running)
         : undefined;
     const towardsPlan = between(Math.max(refutation.bound, unfound), plan.radius);
-    if (towardsPlan !== undefined) return { limit: towardsPlan, effort: 1, treeParts: -1 };
+
     const towardsBound = between(refutation.bound, Math.min(unproved, plan.radius));
+    const isBoundsTurn = towardsBound !== undefined && asked >= FIRST_SEARCHES && this.turns?.isPlansTurn() === false;
+    if (towardsPlan !== undefined && !isBoundsTurn) return { limit: towardsPlan, effort: 1, treeParts: -1 };
     if (towardsBound !== undefined) return { limit: towardsBound, effort: 1 / 16, treeParts: 0 };
     const effort = 2 ** (failures / 2);
     const isProvable = relativeGap(refutation.bound, plan.radius) * this.most < PROVABLE_SITES;

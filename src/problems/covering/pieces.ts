@@ -1,13 +1,12 @@
-import type { Control, Work } from "../../runtime/control.js";
+import { apart, type Control } from "../../runtime/control.js";
 import type { Divisible } from "../../runtime/pieces.js";
 import { areWhole, BracketedSum, sumOf } from "../../runtime/rounding.js";
 import type { Steps } from "../../runtime/steps.js";
 import { poseProblem } from "../problem.js";
 import { boundByLp } from "../uncapacitated/lp/start.js";
 import { type CoverSets, instanceOf, rowOf } from "./sets.js";
-import { type CoverAim, searchCover } from "./weighted-search.js";
 
-// Each piece of a kernel by itself: its prices, and its cheapest cover so far.
+// Each piece of a kernel by itself: its prices.
 /** The entries that the LP of all pieces together may read. */
 const LP_WORK = 6e8;
 const MOST_SWEEPS = 3000;
@@ -48,7 +47,7 @@ export function* boundPiece(sets: CoverSets, pairs: number, control: Control): S
   const tolerance = isWhole ? Math.min(1e-3, 0.5 / sumOf(sets.costs)) : 1e-7;
   const maxSweeps = Math.min(MOST_SWEEPS, Math.ceil(LP_WORK / pairs));
   const problem = yield* poseProblem(instanceOf(sets), { open: [], closed: [] }, control);
-  const lp = yield* boundByLp(problem, undefined, { tolerance, maxSweeps, seed: 1 }, control);
+  const lp = yield* boundByLp(problem, undefined, { tolerance, maxSweeps, seed: 1 }, apart(control));
   const z = feasiblePrices(sets, lp.z);
   const total = new BracketedSum();
   for (const price of z) total.add(price);
@@ -61,15 +60,6 @@ export const PIECE_BOUNDS: Divisible<{ pieces: CoverSets[]; pairs: number }, Pie
     const bounds: PieceBound[] = [];
     for (let i = index; i < pieces.length; i += count) bounds.push(yield* boundPiece(pieces[i], pairs, control));
     return bounds;
-  },
-};
-
-export const PIECE_COVERS: Work<{ sets: CoverSets; aim: CoverAim }[], (number[] | undefined)[]> = {
-  name: "piece covers",
-  *run(searches, control): Steps<(number[] | undefined)[]> {
-    const covers: (number[] | undefined)[] = [];
-    for (const { sets, aim } of searches) covers.push(yield* searchCover(sets, aim, control));
-    return covers;
   },
 };
 

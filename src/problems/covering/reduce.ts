@@ -6,6 +6,7 @@ import { type CoverSets, type Lists, lengthOf, rowOf, subsets } from "./sets.js"
 // What is left of a covering problem once all that is plain has been settled.
 /** Rounds go on while they remove this share of the pairs. The last ones cost as much as any, and gain little. */
 const LEAST_SHRINKING = 0.002;
+const ROWS_PER_STEP = 64;
 
 export interface Kernel {
   /** Sites that some client cannot do without, each with that client, by their positions in the instance. */
@@ -43,27 +44,27 @@ function visitSupersets(
 }
 
 /** A client is covered whenever another is whose sites it all has. */
-function* dropClients({ sitesOf, clientsOf }: CoverSets, isGone: Uint8Array): Steps<void> {
+function* dropClients({ sitesOf, clientsOf }: CoverSets, isGone: Uint8Array, control: Control): Steps<void> {
   const drop = (other: number): boolean => {
     isGone[other] = 1;
     return false;
   };
-  for (let v = 0; v < isGone.length; v++) {
+  for (let v = 0; v < isGone.length && control.stop === undefined; v++) {
     if (!isGone[v] && lengthOf(sitesOf, v) > 0) visitSupersets(sitesOf, clientsOf, v, isGone, drop);
-    if (v % 1024 === 1023) yield;
+    if (v % ROWS_PER_STEP === 0) yield;
   }
 }
 
 /** A site is of no use beside one that has all its clients, and costs no more. */
-function* dropSites({ sitesOf, clientsOf, costs }: CoverSets, isGone: Uint8Array): Steps<void> {
-  for (let u = 0; u < isGone.length; u++) {
+function* dropSites({ sitesOf, clientsOf, costs }: CoverSets, isGone: Uint8Array, control: Control): Steps<void> {
+  for (let u = 0; u < isGone.length && control.stop === undefined; u++) {
     const yields = (other: number): boolean => {
       isGone[u] = +(costs[other] <= costs[u]);
       return isGone[u] === 1;
     };
     if (lengthOf(clientsOf, u) === 0) isGone[u] = 1;
     else visitSupersets(clientsOf, sitesOf, u, isGone, yields);
-    if (u % 1024 === 1023) yield;
+    if (u % ROWS_PER_STEP === 0) yield;
   }
 }
 
@@ -86,10 +87,10 @@ export function* reduce(sets: CoverSets, control: Control): Steps<Kernel> {
       kernel.needed.push({ site: rest.sites[u], client: rest.clients[v], cost: rest.costs[u] });
       for (const w of rowOf(rest.clientsOf, u)) isCovered[w] = 1;
     }
-    yield* dropClients(rest, isCovered);
+    yield* dropClients(rest, isCovered, control);
     const fewer = subsets(rest, kept(isCovered), positions(rest.sites.length));
     const isUseless = new Uint8Array(rest.sites.length);
-    yield* dropSites(fewer, isUseless);
+    yield* dropSites(fewer, isUseless, control);
     kernel.rest = subsets(fewer, positions(fewer.clients.length), kept(isUseless));
   }
   return kernel;

@@ -2,9 +2,9 @@ import { coveringOf } from "../../costs/coverings.js";
 import { finderOf, scopeOf } from "../../costs/scope.js";
 import type { InstanceData } from "../../model/instance.js";
 import { FREE } from "../../model/selection.js";
-import type { Control } from "../../runtime/control.js";
+import { type Control, memoryOf } from "../../runtime/control.js";
 import { pick, positionsWhere, withRoom } from "../../runtime/memory.js";
-import type { Steps } from "../../runtime/steps.js";
+import { CELLS_PER_STEP, type Steps } from "../../runtime/steps.js";
 import type { Problem } from "../problem.js";
 
 // A covering problem as two lists of lists: each client's sites, and each site's clients.
@@ -77,25 +77,43 @@ export function subsets(
 
 /** With more pairs, the sets would take more memory than the methods that do without them. */
 const MOST_PAIRS = 20_000_000;
+/** For both lists, and the copies that reducing them makes. */
+const BYTES_PER_PAIR = 32;
+
+const SAMPLED_CLIENTS = 64;
+
+/** About how many pairs are allowed. */
+export function samplePairs(instance: InstanceData): number {
+  const finder = finderOf(scopeOf(instance));
+  const count = Math.min(SAMPLED_CLIENTS, instance.clients);
+  let pairs = 0;
+  for (let i = 0; i < count; i++) pairs += finder.reach(Math.floor((i * instance.clients) / count), Infinity);
+  return (pairs * instance.clients) / count;
+}
 
 /** Of an instance whose pairs are free or forbidden: the free sites, and the clients that no other site serves. */
 export function* setsOf(
   { instance, fixing, opening }: Problem,
   isOpen: (u: number) => boolean,
   control: Control,
+  hidden?: Uint8Array,
 ): Steps<CoverSets | undefined> {
-  const finder = finderOf(scopeOf(instance));
+  const finder = finderOf(scopeOf(instance, hidden));
   const rows = new Map<number, Int32Array>();
-  let pairs = 0;
+  const most = Math.min(MOST_PAIRS, memoryOf(control) / BYTES_PER_PAIR);
+  if (hidden === undefined && samplePairs(instance) > 2 * most) return undefined;
+  let [pairs, pauseAt] = [0, CELLS_PER_STEP];
   for (let v = 0; v < instance.clients; v++) {
     const count = finder.reach(v, Infinity);
     const row = finder.facility.slice(0, count);
     if (!row.some(isOpen)) rows.set(v, row);
     pairs += count;
-    if (pairs > MOST_PAIRS || control.stop !== undefined) return undefined;
-    if (v % 1024 === 1023) yield;
+    if (pairs > most || control.stop !== undefined) return undefined;
+    if (pairs + v < pauseAt) continue;
+    pauseAt = pairs + v + CELLS_PER_STEP;
+    yield;
   }
-  const sites = positionsWhere(fixing.length, (u) => fixing[u] === FREE && !isOpen(u)).slice();
+  const sites = positionsWhere(fixing.length, (u) => fixing[u] === FREE && !isOpen(u) && !hidden?.[u]).slice();
   return setsFrom(Int32Array.from(rows.keys()), sites, (v) => rows.get(v) as Int32Array, opening);
 }
 

@@ -4,7 +4,7 @@ import { UNSERVED } from "../../model/instance.js";
 import type { Flow } from "../../model/result.js";
 import type { Fixings } from "../../model/selection.js";
 import { unwatched } from "../../runtime/control.js";
-import { toList } from "../../runtime/memory.js";
+import { positionsWhere, toList } from "../../runtime/memory.js";
 import { runSteps, type Steps } from "../../runtime/steps.js";
 import { planFromShares } from "../capacitated/plan.js";
 import { withCapacities } from "../capacitated/problem.js";
@@ -20,17 +20,20 @@ export class ShareJob extends SolveJob {
   private constructor(
     wider: JobContext,
     private readonly own: JobContext,
+    hidden: Uint8Array | undefined,
   ) {
-    super(wider, new ShareTree(wider, own.instance.capacityUnits ? undefined : own.problem));
+    super(wider, new ShareTree(wider, own.instance.capacityUnits ? undefined : own.problem, hidden));
     this.asked = own.instance;
   }
 
-  static *for(context: JobContext, { open, closed }: Fixings): Steps<ShareJob> {
-    const instance = withOutsideSite(context.instance);
+  /** It does without the `hidden` sites. */
+  static *for(context: JobContext, { open, closed: barred }: Fixings, hidden?: Uint8Array): Steps<ShareJob> {
+    const instance = yield* withOutsideSite(context.instance, hidden);
+    const closed = hidden ? toList(positionsWhere(hidden.length, (u) => hidden[u] === 1)) : barred;
     const outside = context.instance.facilities;
     const problem = yield* poseProblem(instance, { open: [...open, outside], closed }, context.control);
     const startPlan = context.startPlan && [...context.startPlan, outside];
-    return new ShareJob({ ...context, instance, problem, startPlan }, context);
+    return new ShareJob({ ...context, instance, problem, startPlan }, context, hidden);
   }
 
   override *begin(saved?: SavedJob): Steps<void> {
@@ -51,7 +54,8 @@ export class ShareJob extends SolveJob {
     }
   }
 
-  protected override shown(plan: Plan): Plan {
+  override shownPlan(): Plan {
+    const plan = this.plan();
     const { instance, problem } = this.own;
     const outside = instance.facilities;
     if (plan.cost === Infinity) return plan;

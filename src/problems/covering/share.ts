@@ -6,6 +6,8 @@ import { runSteps, type Steps } from "../../runtime/steps.js";
 import type { BoundedRoot, PreparedProblem } from "../../tree/contract.js";
 import type { TreeTerms } from "../../tree/state.js";
 import { planFromChoices } from "../capacitated/plan.js";
+import type { CapacitatedProblem } from "../capacitated/problem.js";
+import type { PlanSearch } from "../capacitated/root-state.js";
 import { CapacitatedTree } from "../capacitated/tree-problem.js";
 import type { ProblemContext } from "../context.js";
 import type { Plan } from "../plan.js";
@@ -19,42 +21,57 @@ import { isHopeless, searchWork } from "./tree-problem.js";
 // only the demand that may be left out. That makes it a problem with capacities, whose bound and tree it takes.
 /** Its instance has that site last. Without real capacities, annealing finds far better plans than flows do. */
 export class ShareTree extends CapacitatedTree {
-  private sets: CoverSets | undefined;
-  private best: number[] | undefined;
-
   /** `plain` is the problem without that site, if it has no capacities of its own. */
   constructor(
     context: ProblemContext,
     private readonly plain: Problem | undefined,
+    private readonly hidden: Uint8Array | undefined,
   ) {
     super(context);
   }
 
   override *boundRoot(isGoodEnough: (cost: number, bound: number) => boolean): Steps<BoundedRoot<Plan>> {
-    const plans: Plan[] = [];
-    const part =
-      (yield* this.hasSets()) && this.searchPart(this.context.settings.seed, 0.2, (plan) => plans.push(plan));
-    if (part) part.absorb(yield* part.work.run(part.input, this.context.control));
-    return yield* super.boundRoot(isGoodEnough, plans[0]?.cost < Infinity ? plans[0] : undefined);
+    yield* this.findSearch();
+    return yield* super.boundRoot(isGoodEnough);
   }
 
   override *prepare(terms: TreeTerms): Steps<PreparedProblem<Plan>> {
-    const prepared = yield* super.prepare(terms);
-    if (!(yield* this.hasSets())) return prepared;
+    yield* this.findSearch();
+    const { explorePart, ...plans } = yield* super.prepare(terms);
     const { settings, instance } = this.context;
-    const polishPart: PreparedProblem<Plan>["polishPart"] = (_plan, seed, _tolerated, absorb) =>
-      this.searchPart(seed, 1, absorb);
-    return isHopeless(instance.clients, settings) ? { isWhole: true, polishPart } : { ...prepared, polishPart };
+    return this.search && isHopeless(instance.clients, settings) ? plans : { ...plans, explorePart };
   }
 
-  private *hasSets(): Steps<boolean> {
-    const { plain } = this;
-    this.sets ??= plain && (yield* setsOf(plain, (u) => plain.opening[u] === 0, this.context.control));
-    return this.sets !== undefined;
+  private *findSearch(): Steps<void> {
+    const { plain, problem, context } = this;
+    if (plain === undefined || this.search instanceof ShareSearch) return;
+    const sets = yield* setsOf(plain, (u) => plain.opening[u] === 0, context.control, this.hidden);
+    if (sets) this.search = new ShareSearch(problem, plain, sets, context.settings.seed);
+  }
+}
+
+/** The first search is this much shorter than the others. */
+const FIRST_EFFORT = 0.2;
+
+class ShareSearch implements PlanSearch {
+  private best: number[] | undefined;
+  private parts = 0;
+  readonly isEnough = true;
+
+  constructor(
+    private readonly problem: CapacitatedProblem,
+    private readonly plain: Problem,
+    private readonly sets: CoverSets,
+    private readonly seed: number,
+  ) {}
+
+  get isFirst(): boolean {
+    return this.parts === 0;
   }
 
-  private searchPart(seed: number, effort: number, absorb: (plan: Plan) => void): Part {
-    const [sets, plain] = [this.sets as CoverSets, this.plain as Problem];
+  nextPart(_known: Plan, absorb: (plan: Plan) => void): Part {
+    const { sets, plain } = this;
+    const [effort, seed] = [this.isFirst ? FIRST_EFFORT : 1, this.seed + this.parts++];
     const { demandUnits, capacityUnits } = this.problem;
     const outside = capacityUnits.length - 1;
     const [weights, maxUncovered] = [pick(demandUnits, sets.clients), capacityUnits[outside]];

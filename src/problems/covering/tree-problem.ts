@@ -1,12 +1,13 @@
-import { hasFreeTravel } from "../../costs/scenario.js";
+import { isCovering } from "../../costs/scenario.js";
 import type { Settings } from "../../model/options.js";
 import { FREE, OPEN } from "../../model/selection.js";
 import { type Part, unwatched } from "../../runtime/control.js";
 import { pick, positions, positionsWhere, toList } from "../../runtime/memory.js";
 import { divide, pieceCount } from "../../runtime/pieces.js";
 import { sumOf, totalSize } from "../../runtime/rounding.js";
-import { partOf } from "../../runtime/scheduler.js";
+import { partOf, runPart } from "../../runtime/scheduler.js";
 import { runSteps, type Steps } from "../../runtime/steps.js";
+import { besidePlans } from "../../runtime/turns.js";
 import type { BoundedRoot, PreparedProblem } from "../../tree/contract.js";
 import type { TreeTerms } from "../../tree/state.js";
 import type { ProblemContext } from "../context.js";
@@ -17,7 +18,8 @@ import { certify } from "../uncapacitated/certificate.js";
 import { UncapacitatedTree } from "../uncapacitated/nodes/tree-problem.js";
 import { fitToRule } from "../uncapacitated/plans/service.js";
 import { ANNEALING, greedySites } from "./annealing.js";
-import { costOf, PIECE_BOUNDS, PIECE_COVERS, type PieceBound } from "./pieces.js";
+import { PieceSearch } from "./piece-search.js";
+import { PIECE_BOUNDS } from "./pieces.js";
 import { recombine } from "./recombine.js";
 import { type Kernel, piecesOf, reduce } from "./reduce.js";
 import { type CoverSets, rowOf, setsOf, subsets } from "./sets.js";
@@ -32,7 +34,14 @@ const MOST_WORK = 4e8;
 const FIRST_EFFORT = 0.1;
 /** With more clients in doubt, a tree gains next to nothing within a time limit, and the time goes to plans. */
 const MOST_BRANCHED = 2000;
-const MANY_PIECES = 20;
+/** Under a time limit a part reads no more entries than this, about a sixth of a second's, so that turns come often. */
+const TIMED_WORK = 3e7;
+/** But it must repay setting up its pieces. */
+const LEAST_PER_PAIR = 100;
+/** Of the root's time. A cover's first bound comes near its last long before its first plan does. */
+const SEARCH_SHARE = 0.5;
+/** The root searches cores until so many in a row have gained nothing, since each costs less than a node of the tree. */
+const IDLE_CORES = 5;
 /** A search for the most cover looks at so many sites for each that it opens. More find better plans, but later. */
 const CORE_PER_SITE = 20;
 const LEAST_CORE = 300;
@@ -67,12 +76,13 @@ abstract class SearchedTree extends UncapacitatedTree {
   }
 
   /** One short search, on this thread. */
-  protected *searchFirst(): Steps<Plan> {
+  protected *searchShortly(): Steps<Plan> {
     const plans: Plan[] = [];
-    const { work, input, absorb } = this.searchPart(this.context.settings.seed, FIRST_EFFORT, (plan) =>
-      plans.push(plan),
+    const { settings, control } = this.context;
+    yield* runPart(
+      this.searchPart(settings.seed, FIRST_EFFORT, (plan) => plans.push(plan)),
+      control,
     );
-    absorb(yield* work.run(input, this.context.control));
     return plans[0];
   }
 
@@ -87,11 +97,8 @@ abstract class SearchedTree extends UncapacitatedTree {
 class FullCoverTree extends SearchedTree {
   private kernel: Kernel | undefined;
   private pieces: CoverSets[] = [];
-  private bounds: PieceBound[] = [];
-  /** The best cover of each piece. */
-  private covers: (number[] | undefined)[] = [];
+  private search!: PieceSearch;
   private plan: Plan | undefined;
-  private parts = 0;
 
   private readonly isFree = (u: number): boolean => this.arrangement.problem.opening[u] === 0;
 
@@ -101,6 +108,7 @@ class FullCoverTree extends SearchedTree {
     if (sets) {
       this.kernel = yield* reduce(sets, control);
       this.pieces = piecesOf(this.kernel.rest).sort((a, b) => b.clients.length - a.clients.length);
+      this.search = new PieceSearch(this.pieces);
     }
     return this.kernel?.rest.clients.length;
   }
@@ -110,29 +118,40 @@ class FullCoverTree extends SearchedTree {
     const { control } = this.context;
     const { problem } = this.arrangement;
     const { needed, rest } = this.kernel as Kernel;
-    const { pieces } = this;
-    const count = Math.min(pieces.length, 2 * pieceCount(rest.clients.length)) || 1;
-    let index = 0;
-    yield* divide(PIECE_BOUNDS, { pieces, pairs: rest.sitesOf.member.length }, count, control, (bounds) => {
-      for (const [i, bound] of bounds.entries()) this.bounds[index + i * count] = bound;
-      index++;
-    });
+    const { pieces, search } = this;
+    const { bounds } = search;
+    control.onPhase?.("plan");
+    let plan = yield* this.searchShortly();
+    control.onPhase?.("ascent");
+    const planPart = (): Part =>
+      this.searchPart(this.context.settings.seed, 1, (found) => {
+        plan = found;
+      });
+    yield* besidePlans(
+      this.boundPieces(rest.sitesOf.member.length, rest.clients.length),
+      planPart,
+      control,
+      SEARCH_SHARE,
+    );
     const [z, x] = [new Float64Array(problem.instance.clients), problem.opening.map((_, u) => +this.isFree(u))];
     for (const { site, client, cost } of needed) [z[client], x[site]] = [cost, 1];
     pieces.forEach(({ clients, sites }, i) => {
-      for (const [at, v] of clients.entries()) z[v] = this.bounds[i].z[at];
-      for (const [at, u] of sites.entries()) x[u] = this.bounds[i].x[at];
+      for (const [at, v] of clients.entries()) z[v] = bounds[i].z[at];
+      for (const [at, u] of sites.entries()) x[u] = bounds[i].x[at];
     });
     const certified = yield* certify(problem, z, control);
     // The pieces may be rounded up apart only if the certificate agrees that the prices overload no site.
     const fits = certified.slack.every((slack, u) => slack >= 0 || !isOptional(problem, u));
-    const rounded = [...needed.map(({ cost }) => cost), ...this.bounds.map(({ bound }) => bound)].reduce(
+    const rounded = [...needed.map(({ cost }) => cost), ...bounds.map(({ bound }) => bound)].reduce(
       (sum, one) => sum + one,
       problem.constant,
     );
     const isRounded = fits && this.isIntegral && totalSize(problem.instance.openingCosts) < 2 ** 52;
     control.onPhase?.("plan");
-    const plan = yield* this.searchFirst();
+    for (let idle = 0; idle < IDLE_CORES && search.hasCores() && control.stop === undefined; idle++) {
+      const found = yield* this.searchShortly();
+      if (found.cost < plan.cost) [plan, idle] = [found, -1];
+    }
     const penalty = problem.opening.map((cost) => STIFFNESS / (cost > 0 && cost < Infinity ? cost : 1));
     const tuning = { penalty, rho: STIFFNESS / (sumOf(rest.costs) / rest.costs.length || 1) };
     const boundsIfOpen = (gap: number): Steps<Float64Array> =>
@@ -147,33 +166,29 @@ class FullCoverTree extends SearchedTree {
     };
   }
 
-  protected searchPart(seed: number, effort: number, absorb: (plan: Plan) => void): Part {
-    const { pieces, covers, bounds } = this;
-    const costAt = (i: number): number => (covers[i] ? costOf(pieces[i], covers[i]) : Infinity);
-    const inDoubt = [...pieces.keys()].filter((i) => costAt(i) > (bounds[i]?.bound ?? 0));
-    // Of many pieces, parts take every other one in turn, so that two threads do not search the same.
-    const turn = this.parts++ % 2;
-    const takesTurns = inDoubt.length >= MANY_PIECES && inDoubt.every((i) => covers[i]);
-    const unsettled = inDoubt.filter((_, at) => !takesTurns || at % 2 === turn);
-    const pairs = unsettled.reduce((sum, i) => sum + pieces[i].sitesOf.member.length, 0);
-    const searches = unsettled.map((i) => {
-      const work = (effort * searchWork(pairs) * pieces[i].sitesOf.member.length) / pairs;
-      return {
-        sets: pieces[i],
-        aim: { start: covers[i] ?? [], below: costAt(i), enough: bounds[i]?.bound ?? 0, work, seed },
-      };
+  private *boundPieces(pairs: number, clients: number): Steps<void> {
+    const { pieces, search } = this;
+    const count = Math.min(pieces.length, 2 * pieceCount(clients)) || 1;
+    let index = 0;
+    yield* divide(PIECE_BOUNDS, { pieces, pairs }, count, this.context.control, (bounds) => {
+      for (const [i, bound] of bounds.entries()) search.bounds[index + i * count] = bound;
+      index++;
     });
-    return partOf(PIECE_COVERS, searches, (found) => {
-      unsettled.forEach((i, at) => {
-        if (!found[at] || costOf(pieces[i], found[at]) >= costAt(i)) return;
-        covers[i] = found[at];
-        this.plan = undefined;
-      });
+  }
+
+  protected searchPart(seed: number, effort: number, absorb: (plan: Plan) => void): Part {
+    const { settings, control } = this.context;
+    const most = settings.timeLimit === undefined ? Infinity : TIMED_WORK;
+    const workFor = (pairs: number): number =>
+      Math.min(Math.max(most, LEAST_PER_PAIR * pairs), effort * searchWork(pairs));
+    return this.search.nextPart(seed, workFor, (hasGained) => {
+      if (hasGained) this.plan = undefined;
       this.plan ??= this.planNow([
         ...positionsWhere(this.facilities, this.isFree),
         ...(this.kernel as Kernel).needed.map(({ site }) => site),
-        ...pieces.flatMap(({ sites }, i) => (covers[i] ?? []).map((u) => sites[u])),
+        ...this.search.sites(),
       ]);
+      control.progress.upperBound = this.plan.cost;
       absorb(this.plan);
     });
   }
@@ -203,7 +218,7 @@ class MostCoverTree extends SearchedTree {
     const open = toList(positionsWhere(sites.length, (u) => isOpen.has(sites[u])));
     if (open.length === nearestSize(this.arrangement.problem.rule, Infinity))
       this.best = { open, cost: root.plan.cost };
-    return { ...root, plan: cheaperPlan(root.plan, yield* this.searchFirst()) };
+    return { ...root, plan: cheaperPlan(root.plan, yield* this.searchShortly()) };
   }
 
   /** Good plans use few sites but those to which the root's prices give the greatest loads. */
@@ -241,7 +256,7 @@ class MostCoverTree extends SearchedTree {
 /** The tree for an instance without capacities. A search for any plan below a limit keeps the plain one, whose z it needs. */
 export function uncapacitatedTreeFor(context: ProblemContext): UncapacitatedTree {
   const { instance, rule, opening, fixing } = context.problem;
-  if (context.limit !== undefined || !hasFreeTravel(instance)) return new UncapacitatedTree(context);
+  if (context.limit !== undefined || !isCovering(instance)) return new UncapacitatedTree(context);
   if (!instance.rule && !instance.unservedCosts) return new FullCoverTree(context);
   const isEven = opening.every((cost, u) => fixing[u] !== FREE || cost === 0);
   return new (instance.unservedCosts && rule && isEven ? MostCoverTree : UncapacitatedTree)(context);

@@ -22,6 +22,8 @@ export class FacilityPricing {
   readonly home: Int32Array;
   /** For each client, the most overpaid of the facilities outside the working set whose knapsack took it, or −1. */
   readonly favourite: Int32Array;
+  /** The length of each facility's column. */
+  readonly entries: Int32Array;
   work = 0;
   // Of the column in hand: each entry's cost without charges, and its group's place; and by that place, a rate and a flow.
   private readonly plainCost: Float64Array;
@@ -36,6 +38,7 @@ export class FacilityPricing {
     const { facilities, clients } = lagrangian.problem.instance;
     this.reduced = new Float64Array(facilities);
     this.home = new Int32Array(facilities);
+    this.entries = new Int32Array(facilities);
     this.favourite = new Int32Array(clients);
     this.plainCost = new Float64Array(clients);
     this.place = new Int32Array(clients);
@@ -44,7 +47,7 @@ export class FacilityPricing {
   }
 
   /** The bound, if `state` closed no more than the fixings do. −Infinity if `control` stopped it. */
-  *run(state: Uint8Array, working: Uint8Array, z: Float64Array, control?: Control): Steps<number> {
+  *run(state: Uint8Array, working: Uint8Array, z: Float64Array, control: Control): Steps<number> {
     const { lagrangian, favourite } = this;
     const before = lagrangian.work;
     favourite.fill(-1);
@@ -55,7 +58,7 @@ export class FacilityPricing {
       if (working[u] === CLOSED) this.bid(u);
     });
     let step = survey.next();
-    for (; !step.done && control?.stop === undefined; step = survey.next()) yield;
+    for (; !step.done && control.stop === undefined; step = survey.next()) yield;
     this.work = lagrangian.work - before;
     if (!step.done) return -Infinity;
     return this.net(step.value);
@@ -74,6 +77,7 @@ export class FacilityPricing {
     const { demandUnits } = lagrangian.problem;
     const bonus = this.sweeps.bonusOf(u);
     this.home[u] = -1;
+    this.entries[u] = lagrangian.end[u];
     for (let k = 0, least = Infinity; k < lagrangian.end[u]; k++) {
       if (!(cost[k] < least * demandUnits[client[k]])) continue;
       least = cost[k] / demandUnits[client[k]];

@@ -1,5 +1,6 @@
 import { CLOSED, FREE } from "../../../model/selection.js";
-import type { Control } from "../../../runtime/control.js";
+import { type Control, memoryOf } from "../../../runtime/control.js";
+import { positionsWhere } from "../../../runtime/memory.js";
 import { type Random, scramble } from "../../../runtime/random.js";
 import { sumOf } from "../../../runtime/rounding.js";
 import type { Steps } from "../../../runtime/steps.js";
@@ -27,6 +28,11 @@ const NEW_CUTS = 1;
 const FEW = 10;
 /** A cut is dropped after so many rounds without a price. */
 const IDLE_ROUNDS = 2;
+
+/** What an entry of the working set takes in all its copies, with room for the columns to grow. */
+const BYTES_PER_ENTRY = 120;
+/** Listing more would keep a stop waiting. */
+const MOST_ENTRIES = 3_000_000;
 
 export class CutRounds {
   readonly sweeps: Sweeps;
@@ -68,13 +74,14 @@ export class CutRounds {
   /** Makes the first working set. Returns the bound of the first prices. */
   *begin(): Steps<number> {
     const { fixing } = this.lagrangian.problem;
-    const bound = yield* this.pricing.run(fixing.slice(), this.working, this.z);
+    const bound = yield* this.pricing.run(fixing.slice(), this.working, this.z, this.control);
     [this.pricedAt, this.pricingWork] = [this.work, this.pricing.work];
     const wanted = new Set([
       ...this.pricing.favourite,
       ...this.lagrangian.free.filter((u) => this.lagrangian.opening(u)),
     ]);
     this.working = fixing.map((state, u) => (state === FREE && !wanted.has(u) ? CLOSED : state));
+    this.keepWithinMemory();
     return bound;
   }
 
@@ -94,10 +101,12 @@ export class CutRounds {
       ((scramble(u) >>> 1) + this.round) % (pricing.reduced[u] < near ? NEAR_PERIOD : FAR_PERIOD) === 0;
     const priced = lagrangian.problem.fixing.map((state, u) => (pricesAll || isDue(u) ? state : CLOSED));
     const bound = yield* pricing.run(priced, working, this.z, control);
+    if (control.stop !== undefined) return pricesAll ? bound : -Infinity;
     if (pricesAll) [this.pricedAt, this.pricingWork] = [this.work, pricing.work];
     this.cost = sweeps.roughCost();
     this.gap = Math.abs(this.cost - bound) / (Math.abs(this.cost) || 1);
     this.renew();
+    this.keepWithinMemory();
     return pricesAll ? bound : -Infinity;
   }
 
@@ -114,6 +123,26 @@ export class CutRounds {
     const found = new Separation(problem, sweeps, pricing.home).cuts(NEW_CUTS * open);
     sweeps.pool.set([...cuts.filter(({ idleRounds }) => idleRounds < IDLE_ROUNDS), ...found]);
     return sweeps.pool.cuts.length > 0;
+  }
+
+  /** Takes facilities out of the working set until its columns fit: the least used first, and of those the least wanted. */
+  private keepWithinMemory(): void {
+    const { working, pricing, random, x } = this;
+    const members = positionsWhere(working.length, (u) => working[u] !== CLOSED);
+    const most = Math.min(MOST_ENTRIES, memoryOf(this.control) / BYTES_PER_ENTRY);
+    let excess = members.reduce((sum, u) => sum + pricing.entries[u], -most);
+    if (excess <= 0) return;
+    const favourites = new Set(pricing.favourite);
+    random.shuffle(members);
+    for (const u of members.sort((a, b) => x[a] - x[b] || +favourites.has(a) - +favourites.has(b))) {
+      if (excess <= 0 || working[u] !== FREE || x[u] > 0) continue;
+      working[u] = CLOSED;
+      excess -= pricing.entries[u];
+    }
+    // Too few may be left to hold the demand.
+    for (let i = members.length - 1; i >= 0 && !this.lagrangian.enter(working.slice()); )
+      for (const last = Math.max(-1, i - FEW); i > last; i--)
+        working[members[i]] = this.lagrangian.problem.fixing[members[i]];
   }
 
   private get work(): number {

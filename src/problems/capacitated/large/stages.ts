@@ -1,18 +1,14 @@
 import { CLOSED, FREE, marksOf } from "../../../model/selection.js";
 import type { Steps } from "../../../runtime/steps.js";
 import type { Flip } from "../lagrangian.js";
-import type { CapacitatedProblem } from "../problem.js";
+import { type CapacitatedProblem, MOST_LISTED } from "../problem.js";
 import { ifEachOpens, type Root } from "../root-state.js";
-import { ascendByVolume, certifyBest, improvePlan, planAtLast, planAtOnce } from "../stages.js";
+import { ascendByVolume, certifyBest, planAtLast, planAtOnce } from "../stages.js";
 import { Diver } from "./diver.js";
 import { CutRounds } from "./rounds.js";
 
 // The stages of the root that use sweeps. A large instance solves the relaxation by them, and then, for a tree, adds cuts.
-/** Beyond either size, the volume algorithm takes several times as long as the sweeps. */
-const LARGE_CLIENTS = 1500;
-const LARGE_CELLS = 4_000_000;
-/** The columns of more facilities than this take the volume algorithm too long, and too much memory. */
-export const MOST_LISTED = 400;
+
 /** The sweeps of a round. They are fewer while the gap is wide, since the prices then soon reach their limits. */
 const ROUND = 50;
 const SHORT_ROUND = 20;
@@ -36,10 +32,6 @@ const IDLE_TURNS = 3;
 const LEAST_CLOSED = 0.05;
 /** If the first cuts close less than this share of it, the gap is of another kind, and is left to the tree. */
 const LEAST_FIRST_CLOSED = 0.1;
-
-export function isLarge({ demandUnits, capacityUnits }: CapacitatedProblem): boolean {
-  return demandUnits.length > LARGE_CLIENTS || demandUnits.length * capacityUnits.length > LARGE_CELLS;
-}
 
 /** With a `diver`, it makes a first plan on the way. */
 function* relax(root: Root, rounds: CutRounds, diver?: Diver): Steps<void> {
@@ -79,8 +71,13 @@ export function* relaxBySweeps(root: Root): Steps<void> {
   const diver = new Diver(rounds, lagrangian, planner, context.control);
   root.sweeping = { rounds, diver };
   root.keep(rounds.z, yield* rounds.begin());
-  yield* planAtOnce(root, rounds.working);
-  yield* relax(root, rounds, root.aim.wantsPlan ? diver : undefined);
+  yield* planAtOnce(
+    root,
+    root.context.control.stop === undefined && (root.dives || planner.best.cost === Infinity)
+      ? rounds.working
+      : undefined,
+  );
+  yield* relax(root, rounds, root.dives ? diver : undefined);
   root.latest = root.z;
 }
 
@@ -91,11 +88,9 @@ function gainsByWholes({ fixing, capacityUnits, need, isSingleSource }: Capacita
 }
 
 export function* liftByWholes(root: Root): Steps<void> {
-  if (!root.goesOn()) return;
-  if (gainsByWholes(root.problem)) {
-    root.isConverged = false;
-    for (const stage of [planAtOnce, ascendByVolume, planAtLast, certifyBest]) yield* stage(root);
-  } else if (root.aim.wantsPlan && root.problem.isSingleSource) yield* improvePlan(root, root.sweeping.rounds.working);
+  if (!root.goesOn() || !gainsByWholes(root.problem)) return;
+  root.isConverged = false;
+  for (const stage of [planAtOnce, ascendByVolume, planAtLast, certifyBest]) yield* stage(root);
 }
 
 /** Keeps the bound that the pricing has just proved, if it is the best. */
@@ -110,15 +105,16 @@ function keepLifted(root: Root, bound: number): void {
 export function* closeGap(root: Root): Steps<void> {
   const { planner, problem, aim } = root;
   const { rounds, diver } = root.sweeping;
+  if (!root.goesOn()) return;
   const cuts = !aim.provesByPrices && problem.demandUnits.length >= LEAST_CUT_CLIENTS && rounds.open <= MOST_CUT_OPEN;
   for (let turn = 0, idle = 0; aim.wantsPlan && idle < IDLE_TURNS && root.goesOn(); turn++) {
     const [bound, gap] = [root.best, planner.best.cost - root.best];
     for (let left = turn === 0 ? FIRST_ROUNDS : LATER_ROUNDS; cuts && left > 0 && root.goesOn() && rounds.cut(); left--)
       keepLifted(root, yield* rounds.next(ROUND, left === 1));
-    if (turn === 0 && root.goesOn()) yield* diver.diveCarefully();
+    if (turn === 0 && root.dives && root.goesOn()) yield* diver.diveCarefully();
     const isInVain = turn === 0 && rounds.cost - bound < LEAST_FIRST_CLOSED * (planner.best.cost - bound);
     if (isInVain && gainsByWholes(problem)) return;
-    for (let left = DIVES; left > 0 && root.goesOn(); left--) yield* diver.diveAgain();
+    for (let left = DIVES; root.dives && left > 0 && root.goesOn(); left--) yield* diver.diveAgain();
     if (aim.provesByPrices) return;
     idle = planner.best.cost - root.best < (1 - LEAST_CLOSED) * gap ? 0 : idle + 1;
   }
