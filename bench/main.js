@@ -11,6 +11,7 @@ import { bulk, cluster } from "./sections/bulk.js";
 import { capacities, capacitiesAgainstPeer, capacitiesOfTowns } from "./sections/capacities.js";
 import { cold, simd } from "./sections/commands.js";
 import { families } from "./sections/families.js";
+import { limits, limitsAtLarge } from "./sections/limits.js";
 import { lp, tall, warm } from "./sections/lp.js";
 import { curve, graphs, medians, placeTrees } from "./sections/medians.js";
 import { memory, reuse } from "./sections/memory.js";
@@ -49,6 +50,8 @@ const ON_PAGE = {
   centers,
   plans,
   keptLimits,
+  limits,
+  limitsAtLarge,
   scenarios,
   places,
   timeLimits,

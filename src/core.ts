@@ -6,10 +6,12 @@ export { readInstance } from "./formats/in-memory.js";
 export { type CompareOptions, compare, type NamedScenario } from "./jobs/compare.js";
 export { bound, center, cover, evaluate, solve } from "./jobs/direct.js";
 export type { Columns } from "./jobs/stack-call.js";
+export { type BestOptions, bestPlans, type SensitivityOptions, sensitivity } from "./jobs/studies.js";
 export type { ProgressReport, Watching } from "./jobs/watcher.js";
 export { DualocError, type ErrorCode } from "./model/errors.js";
 export type { Coordinates, Instance } from "./model/instance.js";
-export type { Method, OrderRule } from "./model/option-types.js";
+export type { LimitUse, NamedLimit } from "./model/limit-rows.js";
+export type { Limit, Method, OrderRule } from "./model/option-types.js";
 export type {
   BoundOptions,
   CenterOptions,

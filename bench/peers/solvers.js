@@ -1,4 +1,5 @@
 // General solvers on the strong formulation. Each reports the time of its solve alone, and at most `cap` seconds.
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { writeInstance } from "dualoc";
 import { time } from "../lib/markdown.js";
@@ -41,10 +42,17 @@ const HIGHS = IS_INSTALLED.native ? "native" : "wasm";
 export const LP = { relaxed: true, solvers: [HIGHS, "clp"] };
 export const MIP = { relaxed: false, solvers: [HIGHS] };
 
+/** Whole sites make whole assignments by themselves, and HiGHS is several times as quick if it need not ask for them. */
+function withOnlySitesWhole(model) {
+  const end = " last 'MARKER' 'INTEND'\n";
+  return model.replace(end, "").replace(/^ y\d/m, (first) => end + first);
+}
+
 /** The fastest of those solvers that are installed, if any is. Each is stopped once it has lost. */
 export async function fastestPeer(instance, { relaxed, solvers }, scratch, cap) {
   const path = join(scratch, "model.mps");
   await writeInstance(path, instance, { relaxed });
+  if (!relaxed && !instance.singleSource) writeFileSync(path, withOnlySitesWhole(readFileSync(path, "utf8")));
   let best;
   for (const name of solvers.filter((one) => IS_INSTALLED[one])) {
     const peer = await SOLVERS[name](path, best ? Math.min(cap, best.seconds + 0.01) : cap);

@@ -28,10 +28,10 @@ function htmlReport(path: string, heading: Caption, series: Series | undefined):
       if (done && (index === 0 || series)) featured[index] = done;
     },
     async finish(summary: string, stacks?: ReportedStacks): Promise<string> {
-      const { comparisonPage, curvePage, resultsPage } = await import("../report/html/pages.js");
+      const { comparisonPage, curvePage, resultsPage, sensitivityPage } = await import("../report/html/pages.js");
       const listed = records.filter(Boolean);
       const html = isComparison(series)
-        ? comparisonPage(heading, featured.filter(Boolean))
+        ? (series?.study === "sensitivity" ? sensitivityPage : comparisonPage)(heading, featured.filter(Boolean))
         : series
           ? curvePage(heading, listed, featured.find(Boolean)?.details?.served?.unit)
           : resultsPage(heading, listed, summary, featured[0], stacks);
@@ -112,7 +112,12 @@ export async function openExtras(
   const { output, html, assignment, resume, force } = flags;
   const outputs: Output[] = [];
   if (output !== undefined) {
-    const ownKinds = flags.format ? [] : ["parquet", ...(isComparison(series) ? ["xlsx"] : series ? [] : ["npz"])];
+    const ownKinds = flags.format
+      ? []
+      : [
+          "parquet",
+          ...(series?.study === "sensitivity" ? [] : isComparison(series) ? ["xlsx"] : series ? [] : ["npz"]),
+        ];
     checkExtension(output, ["jsonl", "json", "ndjson", "csv", "txt", ...ownKinds], "records");
     if (/\.npz$/i.test(output) && inputs.length > 1) throw oneOnly(output);
     // Whether a file can be resumed shows when it is read.

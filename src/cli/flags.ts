@@ -41,6 +41,7 @@ const PARSERS: Partial<Record<OptionType<unknown>["syntax"], (text: string, earl
   count: toCount,
   names: toNames,
   joined: toJoined,
+  repeated: (text, earlier: string[] = []) => [...earlier, text],
   "number or text": (text) => (NUMBER.test(text) ? Number(text) : text),
 };
 

@@ -10,6 +10,7 @@ import { defineConvert } from "./commands/convert.js";
 import { defineCurve } from "./commands/curve.js";
 import { defineGenerate } from "./commands/generate.js";
 import { defineProfile } from "./commands/profile.js";
+import { defineSensitivity } from "./commands/sensitivity.js";
 import { defineServe } from "./commands/serve.js";
 import { defineQuestion } from "./commands/solve.js";
 import { defineTrace } from "./commands/trace.js";
@@ -22,6 +23,7 @@ const COMMANDS: Record<string, (program: Command, name: never) => void> = {
   ...Object.fromEntries(QUESTIONS.map((name) => [name, defineQuestion])),
   curve: defineCurve,
   compare: defineCompare,
+  sensitivity: defineSensitivity,
   verify: defineVerify,
   trace: defineTrace,
   profile: defineProfile,

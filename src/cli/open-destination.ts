@@ -108,7 +108,7 @@ async function parquetFile(path: string, withCertificate: boolean): Promise<Dest
 }
 
 /** A comparison for people is written once, when all of its scenarios are known. */
-function comparison(flags: BatchFlags): Destination {
+function comparison(flags: BatchFlags, { study }: Series): Destination {
   const { output } = flags;
   const all: Done[] = [];
   return {
@@ -118,8 +118,11 @@ function comparison(flags: BatchFlags): Destination {
       if (all.length === 0) return;
       if (formatOf(flags) === "xlsx")
         return (await import("./workbook-output.js")).writeWorkbook(output as string, all, flags);
-      const { comparisonText } = await import("../report/scenarios-text.js");
-      const text = comparisonText(all, showsOnScreen(flags) ? screenWidth(process.stdout) : Infinity);
+      const { comparisonText, sensitivityText } = await import("../report/scenarios-text.js");
+      const text = (study === "sensitivity" ? sensitivityText : comparisonText)(
+        all,
+        showsOnScreen(flags) ? screenWidth(process.stdout) : Infinity,
+      );
       if (isStandardOutput(output)) return print(text);
       (await import("../engine/files/write.js")).replaceFile(output as string, [text]);
     },
@@ -134,7 +137,7 @@ export async function openDestination(
   { series, references }: Pick<Expected, "series" | "references">,
 ): Promise<Destination> {
   const { output, resume } = flags;
-  if (isComparison(series) && ["table", "xlsx"].includes(formatOf(flags))) return comparison(flags);
+  if (isComparison(series) && ["table", "xlsx"].includes(formatOf(flags))) return comparison(flags, series as Series);
   const codec = await codecFor(flags, settings, isLone, series);
   if (
     resume &&

@@ -118,7 +118,10 @@ class BatchCommand {
     }
     await this.destination.finish?.(signal.aborted);
     this.summary.skipped += this.finder?.skipped ?? 0;
-    const text = this.summary.describe((now() - started) / 1000, isComparison(series) ? "scenario" : "instance");
+    const text = this.summary.describe(
+      (now() - started) / 1000,
+      series?.study ? "plan" : isComparison(series) ? "scenario" : "instance",
+    );
     const written: (string | undefined)[] = [];
     for (const extra of this.extras) written.push(await extra.finish(text, this.stacks.reported()));
     this.tellWritten(written);
@@ -209,7 +212,9 @@ class BatchCommand {
     // Every record has the call's warnings, and every record of a curve the reader's.
     tellWarnings(result.warnings?.filter((text) => !this.told.has(text)));
     for (const text of (this.series ? result.warnings : this.batchRequest.request.warnings) ?? []) this.told.add(text);
-    if (result.error !== undefined && !showsOnScreen(this.flags) && done.position === undefined)
+    // That a site cannot go the other way is an answer of the study.
+    const isAnswer = result.site !== undefined && result.status === "infeasible";
+    if (result.error !== undefined && !isAnswer && !showsOnScreen(this.flags) && done.position === undefined)
       tell(`dualoc: ${result.status}: ${result.error.message}`);
   }
 

@@ -36,6 +36,7 @@ function valueIn(key: string, text: string, table: string): unknown {
   // Our own CSV joins names by semicolons, and pandas writes a column of numbers with gaps as 3.0.
   if (syntax === "names")
     return toNames(text.replace(/^(\d+)\.0$/, "$1").replace(/("[^"]*")|;/g, (_, quoted) => quoted ?? ","));
+  if (syntax === "repeated") return text.split(/\s*(?:;|\n|--limit[ =])\s*/).filter((one) => one !== "");
   if (syntax === "switch") return yesOrNo(text) ?? text;
   if (UNLIMITED.test(text)) return key === "capacities" || key === "timeLimit" ? Infinity : text;
   if (placeholder === "share") return Number(`${text.replace(",", ".").slice(0, -1).trim()}e-2`);

@@ -11,6 +11,7 @@ import {
   type Labels,
   type SiteValues,
 } from "../model/instance.js";
+import { ownLimits } from "../model/limits.js";
 import { toList } from "../runtime/memory.js";
 import { buildMatrix, createStore, type StoreOptions } from "./create-store.js";
 import { type Distances, type PlaceDistances, UNWEIGHTED, type Weights } from "./distances.js";
@@ -67,7 +68,10 @@ export function assembleInstance(
     throw invalidInstance(`demands: expected ${counted(clients, "number")} from 0, one for each client`);
   }
   const demands = weights.demands ?? labels.demands;
-  const columns = Object.assign({ facilities, clients, openingCosts }, labels, { demands });
+  const columns = Object.assign({ facilities, clients, openingCosts }, labels, {
+    demands,
+    limits: ownLimits(labels, facilities),
+  });
   checkSiteValues(columns);
   const handling = labels.handlingCosts && demands && { costs: labels.handlingCosts, demands };
   const priced = { facilities, clients, distances, weights: handling ? { ...weights, handling } : weights };

@@ -49,7 +49,7 @@ export function* withOutsideSite(instance: InstanceData, hidden?: Uint8Array): S
   const { demands = new Float64Array(clients).fill(1), capacities: own = openingCosts.map(() => Infinity) } = instance;
   const capacities = Float64Array.from([...own, ...(instance.maxUncovered as Float64Array)]);
   const columns = { openingCosts: Float64Array.from([...openingCosts, 0]), demands, capacities, singleSource };
-  return { ...shape, store, ...columns, ...inWholeUnits(demands, capacities, singleSource) };
+  return { ...shape, store, rule: instance.rule, ...columns, ...inWholeUnits(demands, capacities, singleSource) };
 }
 
 /** The pairs that are no farther than the radius, each at its distance times its client's demand. */

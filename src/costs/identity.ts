@@ -2,6 +2,7 @@
 
 import { type Digest, digestOfParts, digestText } from "../model/digest.js";
 import type { InstanceData } from "../model/instance.js";
+import { rowsOfLimits } from "../model/limit-rows.js";
 import type { Settings } from "../model/options.js";
 import { meaningOf } from "../model/questions.js";
 import type { Result } from "../model/result.js";
@@ -65,6 +66,9 @@ export function identityOf({ instance, settings, fixings: { open, closed } }: Po
   parts[0].set(sites);
   if (demands && isNotAllOne(demands)) parts.push(demands);
   if (capacities) parts.push(capacities);
+  // Those of `evaluate` are no part of its rule, and so of its fingerprint.
+  const limits = instance.rule?.limits ? undefined : instance.allLimits;
+  if (limits) parts.push(...Object.values(rowsOfLimits(limits)).map((list) => Float64Array.from(list)));
   return digestText(digestOfParts(parts, digestOfDistances(instance)));
 }
 

@@ -2,12 +2,14 @@
 
 import { capacityList, checkSiteValues, inWholeUnits, NO_CAPACITIES } from "../model/capacities.js";
 import { dataOf } from "../model/columns.js";
-import { ruleIn } from "../model/count.js";
+import { ANY_COUNT, ruleIn } from "../model/count.js";
 import { invalidOption } from "../model/errors.js";
 import { type InstanceData, invalidInstance } from "../model/instance.js";
+import { rowsOfLimits } from "../model/limit-rows.js";
+import { limitsUnder } from "../model/limits.js";
 import { MAX_COST } from "../model/option-types.js";
 import type { Question, Scenario } from "../model/options.js";
-import { meaningOf } from "../model/questions.js";
+import { meaningOf, NO_LIMITS_ON_CENTER } from "../model/questions.js";
 import { wantsCapacities } from "../model/settings.js";
 import { type Allocate, relocate } from "../runtime/memory.js";
 import { sumOf } from "../runtime/rounding.js";
@@ -55,10 +57,16 @@ export function withScenario(given: InstanceData, question: Question, allocate?:
   const { demandScale } = question;
   const meaning = meaningOf(question.method);
   const instance = demandScale === undefined ? given : withDemandScale(given, demandScale);
-  const rule = meaning.takesStatedCount ? ruleIn(question, instance) : ruleIn(question);
+  const count = meaning.takesStatedCount ? ruleIn(question, instance) : ruleIn(question);
+  const allLimits = limitsUnder(instance, question.limits);
+  if (allLimits && meaning.isByDistance)
+    throw invalidOption(`center does not apply to an instance with limits; ${NO_LIMITS_ON_CENTER}`);
+  // Given sites are only measured against the limits.
+  const rule =
+    allLimits && !meaning.closesTheRest ? { ...(count ?? ANY_COUNT), limits: rowsOfLimits(allLimits) } : count;
   const { maxDistance, unservedCost, siteCost, isFree, share } = meaning.terms(question);
-  const limits = capacitiesUnder(instance, question);
-  if ((rule ?? maxDistance ?? unservedCost ?? limits ?? siteCost) === undefined) return instance;
+  const capacities = capacitiesUnder(instance, question);
+  if ((rule ?? allLimits ?? maxDistance ?? unservedCost ?? capacities ?? siteCost) === undefined) return instance;
   const changes = isFree ? { maxDistance, rate: 0, handling: undefined } : { maxDistance };
   const store = maxDistance === undefined ? instance.store : reweighed(storeOf(instance), changes, allocate);
   const total = instance.demands ? sumOf(instance.demands) : instance.clients;
@@ -67,7 +75,8 @@ export function withScenario(given: InstanceData, question: Question, allocate?:
     store: allocate ? relocate(store, allocate) : store,
     openingCosts: siteCost === undefined ? instance.openingCosts : new Float64Array(instance.facilities).fill(siteCost),
     rule,
-    ...limits,
+    allLimits,
+    ...capacities,
     unservedCosts: unservedCost === undefined ? undefined : unservedCostsOf(instance, unservedCost),
     // In decimals, 90% of 10 leaves 1.
     maxUncovered: share === undefined ? undefined : Float64Array.of(Number((total - share * total).toPrecision(13))),

@@ -20,6 +20,7 @@ import {
   type SampleList,
   SITE_LISTS,
   type SideList,
+  type SiteLists,
 } from "./reading.js";
 
 export interface Match {
@@ -160,6 +161,10 @@ function keepCandidates(draft: Draft, sites: SideList, reading: Reading): Draft 
   reading.warnOfFile(
     `left out ${counted(lacking.length, "site")} that ${sites.source} does not list: ${someNames(lacking)}`,
   );
+  if (draft.limits?.length)
+    throw reading.fileFault(
+      `its limits may name sites that ${sites.source} leaves out; close those with ${flag("closed")}`,
+    );
   const kept = positionsWhere(rows.length, (u) => rows[u] >= 0);
   const { coordinates, openingCosts, facilityAttributes } = draft;
   return {
@@ -168,6 +173,7 @@ function keepCandidates(draft: Draft, sites: SideList, reading: Reading): Draft 
     costs: withFacilities(draft.costs, draft.facilities, kept),
     openingCosts: openingCosts && pick(openingCosts, kept),
     ...Object.fromEntries(SITE_LISTS.map((name) => [name, draft[name] && pick(draft[name], kept)])),
+    limitColumns: limitColumnsAt(draft, kept),
     facilityNames: Array.from(kept, (u) => names[u]),
     facilityAliases: draft.facilityAliases?.map((aliases) => Array.from(kept, (u) => aliases[u])),
     facilityAttributes: facilityAttributes && Array.from(kept, (u) => facilityAttributes[u]),
@@ -205,6 +211,14 @@ function joinPlaces(
 /** A list's capacities and the like replace the file's own. */
 function joinSiteLists(draft: Draft, list: SideList, rows: readonly number[]): void {
   for (const name of SITE_LISTS) if (list[name]) draft[name] = valuesAt(list[name], rows);
+  const joined = limitColumnsAt(list, rows);
+  if (joined) draft.limitColumns = { ...joined, found: [...(draft.limitColumns?.found ?? []), ...joined.found] };
+}
+
+function limitColumnsAt({ limitColumns: own }: SiteLists, rows: ArrayLike<number>): SiteLists["limitColumns"] {
+  return (
+    own && { ...own, found: own.found.map((column) => ({ ...column, values: valuesAt(column.values, toList(rows)) })) }
+  );
 }
 
 function chooseCapacities(draft: Draft, reading: Reading): Float64Array | undefined {

@@ -6,7 +6,8 @@ import { withScenario } from "../costs/scenario.js";
 import { givenForm } from "../costs/traits.js";
 import type { Instance, InstanceData } from "../model/instance.js";
 import { OPTIONS, type Scenario } from "../model/options.js";
-import { checkedScenario, flag } from "../model/settings.js";
+import { flag } from "../model/settings.js";
+import { modelledQuestion } from "./write/formulation.js";
 import { formatUsed, type OutputFormat } from "./write-instance.js";
 
 const SOLVERS_INFINITY = 1e20;
@@ -37,6 +38,7 @@ function lostParts(format: OutputFormat, instance: Instance): string[] {
     !isPoints && instance.coordinates && "the coordinates",
     instance.capacities && !keepsCapacities && "the capacities",
     instance.singleSource && `that each client has a single source, which ${flag("singleSource")} says`,
+    instance.limits && "the limits",
     instance.facilityAliases && "the sites' further names",
   ];
   return parts.filter((part) => typeof part === "string");
@@ -46,7 +48,7 @@ export function lossesIn(asked: OutputFormat, instance: Instance, options: Scena
   const format = formatUsed(asked, instance);
   const { facilityNames, clientNames, openCount } = instance;
   if (format === "json") return [];
-  if (format === "lp" || format === "mps") return modelWarnings(withScenario(instance, checkedScenario(options)));
+  if (format === "lp" || format === "mps") return modelWarnings(withScenario(instance, modelledQuestion(options)));
   const losses: string[] = [];
   if ((format === "orlib" || format === "simple") && (facilityNames || clientNames))
     losses.push(`the ${format} format has no names, so only the order is kept; JSON and CSV keep them`);

@@ -14,6 +14,7 @@ import { joinLists } from "./join.js";
 import { warnOfLookalikes } from "./lookalikes.js";
 import type { Draft, Reader, Reading } from "./reading.js";
 import { loadSideFiles } from "./side-files.js";
+import { limitsOfColumns } from "./site-limits.js";
 
 /** Names that only count from 1 say nothing, and are what an instance without names is written with. */
 function meaningful(names: readonly string[] | undefined, count: number): readonly string[] | undefined {
@@ -83,6 +84,7 @@ function complete(read: Draft, name: string, reading: Reading, line?: number): I
   const { demands, includedDemands } = settleDemands(draft, reading);
   reading.warnOfUnused(["sheet", "layer", "coordinates", "columns", "rows", "decimal", "encoding"]);
   const { options, warnings, maxCells } = reading;
+  const limits = options.limit?.length ? [...(draft.limits ?? []), ...limitsOfColumns(draft, reading)] : draft.limits;
   const weights = {
     demands,
     rate: (draft.rate ?? 1) * (options.costPerDistance ?? 1),
@@ -96,6 +98,7 @@ function complete(read: Draft, name: string, reading: Reading, line?: number): I
     const facilityAliases = furtherNames(draft);
     const own = { name, facilityAliases, facilityNames, clientNames, warnings, readAs, demands: includedDemands };
     const labels = Object.assign(labelsOf(draft), own, siteValuesOf(draft, reading), {
+      limits,
       statuses: draft.statuses,
       foundStatuses: draft.foundStatuses,
     });

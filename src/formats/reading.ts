@@ -34,7 +34,18 @@ export interface ReadHooks extends ByteHints {
 
 /** A value for each facility. */
 export const SITE_LISTS = ["capacities", "handlingCosts", "statuses", "foundStatuses"] as const;
-export type SiteLists = Partial<Record<(typeof SITE_LISTS)[number], Float64Array>>;
+export interface SiteLists extends Partial<Record<(typeof SITE_LISTS)[number], Float64Array>> {
+  /** The columns that limits name, and the labels of all in the table. */
+  limitColumns?: { found: LimitColumn[]; source: string; labels: string[] };
+}
+
+/** For each site a weight, or the position of its value in `names`. An empty cell is NaN. */
+export interface LimitColumn {
+  label: string;
+  source: string;
+  values: Float64Array;
+  names?: string[];
+}
 
 export interface NpyHeader {
   shape: number[];

@@ -26,8 +26,8 @@ async function readList({ reader, stream }: Opened, kind: SideKind, reading: Rea
 }
 
 async function readSideFile(path: string, kind: SideKind, parent: Reading, own: ReadOptions = {}): Promise<SideList> {
-  const { decimal, encoding, coordinates, maxCells, files, keepsAttributes, method, open } = parent.options;
-  const shared = { decimal, encoding, coordinates, maxCells, files, keepsAttributes, method, open };
+  const { decimal, encoding, coordinates, maxCells, files, keepsAttributes, method, open, limit } = parent.options;
+  const shared = { decimal, encoding, coordinates, maxCells, files, keepsAttributes, method, open, limit };
   const reading = new Reading(path, { ...shared, ...own }, parent.platform, {
     signal: parent.hooks.signal,
     takesStack: parent.hooks.takesStack,

@@ -8,7 +8,7 @@ import { DEFAULT_MAX_CELLS, PASSING_OPTIONS, type Scenario } from "../model/opti
 import { resolveFixings } from "../model/selection.js";
 import { checkedScenario, checkOptions, flag } from "../model/settings.js";
 import { writeOrlib, writeSimple } from "./write/benchmark.js";
-import type { Formulation, Model } from "./write/formulation.js";
+import { type Formulation, type Model, modelledQuestion } from "./write/formulation.js";
 
 export const OUTPUT_FORMATS = ["orlib", "simple", "json", "csv", "lp", "mps", "points", "pairs"] as const;
 /** The formats in which an instance can be written. */
@@ -72,7 +72,7 @@ export function asWritten(instance: Instance, { capacitated, capacities, singleS
 }
 
 function posed(instance: Instance, options: Formulation): Model {
-  const model = withScenario(instance, checkedScenario(options));
+  const model = withScenario(instance, modelledQuestion(options));
   checkOptions({ open: options.open, closed: options.closed });
   const fixings = resolveFixings(instance, options);
   checkRule(model.rule, model.facilities, fixings);
@@ -89,7 +89,9 @@ export async function instanceText(
   if (!["strong", "weak"].includes(options.formulation ?? "strong")) {
     throw invalidOption(`formulation: expected strong or weak, found ${quote(options.formulation)}`);
   }
-  const passing = [...PASSING_OPTIONS, "open" as const, "closed" as const].find((name) => options[name] !== undefined);
+  const passing = ([...PASSING_OPTIONS, "open", "closed", "within", "share", "by"] as const).find(
+    (name) => options[name] !== undefined,
+  );
   if (passing !== undefined && format !== "lp" && format !== "mps")
     throw invalidOption(`${passing} does not apply to ${format}; only an lp or mps model holds a scenario`);
 

@@ -2,10 +2,12 @@ import type { RowSource } from "../costs/by-facility.js";
 import { isDense, isSpatial } from "../costs/traits.js";
 import type { Findings } from "../model/findings.js";
 import { isHuge } from "../model/instance.js";
+import { NONE_FITS } from "../problems/capacitated/shortage.js";
 import { conclude, isCutOff, provesOptimal, reportedGap } from "../problems/conclusion.js";
 import type { Job, JobContext, SavedJob } from "../problems/job.js";
+import { NoPlan } from "../problems/no-plan.js";
 import type { Plan } from "../problems/plan.js";
-import { openScope, type Problem } from "../problems/problem.js";
+import { costAboveAll, openScope, type Problem } from "../problems/problem.js";
 import { Arrangement } from "../problems/uncapacitated/arrangement.js";
 import { type Certified, certify } from "../problems/uncapacitated/certificate.js";
 import { densePass } from "../problems/uncapacitated/dualoc/dualoc.js";
@@ -192,10 +194,18 @@ export class BoundJob implements Job {
     const maxSweeps = settings.maxSweeps ?? (timeLimit === undefined ? defaultMaxSweeps(instance.clients) : Infinity);
     const from: LpStart | undefined = ascent ?? (start && checkWarmStart(instance, start));
     const arrangement = new Arrangement(problem);
-    const lpSettings = { tolerance, maxSweeps, seed, cutoff, slackMargin: this.slackMargin() };
+    const noPlanAbove = problem.rule?.limits ? costAboveAll(problem) : Infinity;
+    const lpSettings = {
+      tolerance,
+      maxSweeps,
+      seed,
+      cutoff: Math.min(cutoff ?? Infinity, noPlanAbove),
+      slackMargin: this.slackMargin(),
+    };
     const lp = yield* boundByLp(arrangement.problem, arrangement.startIn(from), lpSettings, control);
     const stoppedBy = lp.converged ? undefined : (control.stop ?? "work");
-    const { bound, slack } = lp.certified;
+    const { bound, slack, limitPrices } = lp.certified;
+    if (bound > noPlanAbove) throw new NoPlan(NONE_FITS, arrangement.pricesOut(lp.z), limitPrices);
 
     let plan: Plan | undefined;
     if (this.wantsPlan(bound)) {
@@ -212,6 +222,7 @@ export class BoundJob implements Job {
     const upper = Math.min(lp.primal, plan?.cost ?? Infinity);
     if (upper < Infinity) findings.summary.lpGap = reportedGap(bound, upper, 2 * lp.roundingFloor);
     findings.summary.sweeps = lp.sweeps;
+    findings.limitPrices = limitPrices;
     findings.lists.x = arrangement.facilityValuesOut(lp.x);
     return findings;
   }

@@ -49,6 +49,7 @@ export class CapacitatedBoundJob implements Job {
       stoppedBy: isCutOff(bound, settings) ? "cutoff" : isConverged ? undefined : (control.stop ?? "work"),
     });
     findings.summary.sweeps = steps;
+    findings.limitPrices = root.limitPrices;
     Object.assign(findings.lists, { z, x, slack: root.holdsSlacks ? lagrangian.slack : undefined });
     return findings;
   }

@@ -2,7 +2,7 @@
 
 import { COUNT_OPTIONS } from "../model/count.js";
 import { DualocError, invalidOption, quote } from "../model/errors.js";
-import { checkIsInstance, type Instance } from "../model/instance.js";
+import { checkIsInstance, type Instance, type InstanceData } from "../model/instance.js";
 import {
   type AnyOptions,
   type CoverOptions,
@@ -39,6 +39,10 @@ export interface Case {
   fault?: unknown;
   /** Its place in a file, for errors. */
   place?: string;
+  /** What a study adds to its record. */
+  fields?(result: Result): Partial<Result>;
+  /** Whether this result only shows that the study is over. */
+  isLast?(result: Result): boolean;
 }
 
 export interface Series {
@@ -47,6 +51,9 @@ export interface Series {
   varied?: keyof Scenario;
   /** The file that lists them. */
   source?: string;
+  /** Of a study, whose further cases follow from the results so far. It ends when there are none. */
+  study?: "best" | "sensitivity";
+  next?(found: readonly Result[], instance: InstanceData): Case[];
 }
 
 /** Where they are given for all scenarios, these pass over an `evaluate`, which has its own sites and no gap. */
@@ -69,14 +76,14 @@ export function caseOf({ name, command = "solve", ...own }: NamedScenario, share
 }
 
 /** Gives a record its scenario's name, which an error then begins with. */
-export function named(result: Result, { name, place = `scenario ${quote(name)}` }: Case): Result {
+export function named(result: Result, { name, place = `scenario ${quote(name)}`, fields }: Case): Result {
   if (name === undefined) return result;
   const message = result.error?.message ?? "";
   const error = result.error && {
     ...result.error,
     message: message.startsWith(place) ? message : `${place}: ${message}`,
   };
-  return { ...result, scenario: name, ...(result.status === "error" && { error }) };
+  return { ...result, scenario: name, ...fields?.(result), ...(result.status === "error" && { error }) };
 }
 
 export function failedCase(instance: string | undefined, one: Case, cause: unknown): Result {

@@ -5,11 +5,14 @@ import { identityOf } from "../costs/identity.js";
 import { hasIdleLimit } from "../costs/lookup.js";
 import { unitOf } from "../costs/traits.js";
 import { ruleFields } from "../model/count.js";
+import { counted } from "../model/errors.js";
 import { type Findings, LIST_NAMES } from "../model/findings.js";
 import type { InstanceData, Labels } from "../model/instance.js";
+import { brokenLimits, limitUses } from "../model/limit-rows.js";
+import { limitText } from "../model/limits.js";
 import type { Settings } from "../model/options.js";
 import { meaningOf } from "../model/questions.js";
-import { RECORD_VERSION, type Result } from "../model/result.js";
+import { LIMITED_RECORD_VERSION, RECORD_VERSION, type Result } from "../model/result.js";
 import type { Fixings } from "../model/selection.js";
 import { flag } from "../model/settings.js";
 import { overfillWarnings, serviceOf } from "../problems/conclusion.js";
@@ -29,7 +32,7 @@ export interface Recording {
 /** What a record says of an instance and a call, whoever computed it. `own` are the warnings of the computing. */
 export function labelled(found: Omit<Result, "version">, instance: Labels, own: readonly string[] = []): Result {
   const { name, readAs, warnings = [] } = instance;
-  const result = { version: RECORD_VERSION } as Result;
+  const result = { version: found.limits ? LIMITED_RECORD_VERSION : RECORD_VERSION } as Result;
   if (name !== undefined) result.instance = name;
   Object.assign(result, found);
   if (readAs !== undefined) result.readAs = readAs;
@@ -50,7 +53,7 @@ export function recordOf(
 ): Result {
   const { summary, lists, flows, warning } = findings;
   const { settings } = request;
-  const { facilities, clients, capacityUnits, singleSource } = instance;
+  const { facilities, clients, capacityUnits, singleSource, allLimits } = instance;
   const found = Object.assign(
     { facilities, clients, method: settings.method },
     summary,
@@ -59,13 +62,18 @@ export function recordOf(
   if (fixings.open.length > 0) found.fixedOpen = fixings.open;
   if (fixings.closed.length > 0) found.fixedClosed = fixings.closed;
   Object.assign(found, ruleFields(instance.rule));
+  if (allLimits) found.limits = limitUses(allLimits, summary.open, findings.limitPrices);
   // The instance may have been made with these, and the record must say what was asked.
   found.options = capacityUnits ? { ...settings, capacitated: true, ...(singleSource && { singleSource }) } : settings;
+  if (instance.limits && instance.readWith?.limit) found.options = { ...found.options, limit: instance.readWith.limit };
   found.fingerprint = fingerprintOf(instance);
   found.identity = identityOf({ instance, settings, fixings });
   found.seconds = { read: 0, compute: seconds };
   const own = warning ? [...warnings, warning] : [...warnings];
   if (lists.assignment) own.push(...overfillWarnings(instance, lists.assignment));
+  const broken = allLimits && summary.open ? brokenLimits(allLimits, summary.open) : [];
+  if (broken.length > 0)
+    own.push(`these sites break ${counted(broken.length, "limit")}: ${broken.map(limitText).join(", ")}`);
   if (hasIdleLimit(instance)) own.push(idleLimitWarning(instance, settings));
   const result = labelled(found, instance, own);
   // A proof of the bound is of little use if the plan cannot be checked.

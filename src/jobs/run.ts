@@ -13,6 +13,7 @@ import { allFixings, type Fixings, resolveFixings } from "../model/selection.js"
 import { flag } from "../model/settings.js";
 import { findCover } from "../problems/feasibility.js";
 import type { Job, JobContext, SavedJob } from "../problems/job.js";
+import { blameLimits, checkLimits } from "../problems/limits/conflict.js";
 import { NoPlan } from "../problems/no-plan.js";
 import { poseProblem } from "../problems/problem.js";
 import { ANSWERING } from "../problems/questions.js";
@@ -91,6 +92,7 @@ export class Run implements Parts {
   private readonly setup: RunSetup;
   private readonly fixings: Fixings;
   private infeasibility: DualocError | undefined;
+  private context: JobContext | undefined;
   /** What the small way found, in which case there is no job. */
   private found: Findings | undefined;
 
@@ -139,6 +141,8 @@ export class Run implements Parts {
       const { allocate } = setup;
       const context: JobContext = { settings, start, chains, summaryOnly, instance, problem, control, allocate };
 
+      this.context = context;
+      checkLimits(context);
       const jobFor = isQuestion(settings.method) ? ANSWERING[settings.method].jobFor : boundJobFor;
       this.job = yield* jobFor(context, fixings, saved === undefined);
       yield* this.job.begin(saved);
@@ -178,9 +182,12 @@ export class Run implements Parts {
     } catch (error) {
       this.giveUp(error);
     }
-    const { status, error } = failedResult(this.instance.name, this.request.settings, this.infeasibility);
-    const z = this.infeasibility instanceof NoPlan ? this.infeasibility.z : undefined;
-    return { summary: { status, error }, lists: { z } };
+    let cause = this.infeasibility;
+    if (cause instanceof NoPlan && this.context && this.instance.rule?.limits)
+      cause = yield* blameLimits(cause, this.context, this.fixings);
+    const { status, error } = failedResult(this.instance.name, this.request.settings, cause);
+    const { z, limitPrices } = cause as Partial<NoPlan>;
+    return { summary: { status, error }, lists: { z }, limitPrices };
   }
 
   private *findingsOf(job: Job): Steps<Findings> {

@@ -34,7 +34,7 @@ export function suitsSmallWay(instance: InstanceData, { settings, start, skipsSm
   const { rule, unservedCosts, capacityUnits, maxUncovered, store } = instance;
   if (
     !fitsWindow(instance) ||
-    (rule ?? unservedCosts ?? capacityUnits ?? maxUncovered ?? start ?? search) ||
+    (rule ?? instance.allLimits ?? unservedCosts ?? capacityUnits ?? maxUncovered ?? start ?? search) ||
     cutoff !== undefined ||
     timeLimit === 0
   )

@@ -1,6 +1,7 @@
 // What an instance holds beside its connection costs. Copying, reordering, sending and hashing all walk this list.
 
 import { pick } from "../runtime/memory.js";
+import type { OpeningRule } from "./count.js";
 import type { InstanceData, Labels, StoreFacts } from "./instance.js";
 
 interface InstanceColumn {
@@ -34,6 +35,8 @@ const COLUMNS: Record<ColumnName, InstanceColumn> = {
   readAs: { from: "reader", staysHome: true },
   readWith: { from: "reader", staysHome: true },
   openCount: { from: "user" },
+  limits: { from: "user" },
+  allLimits: { from: "scenario" },
   rule: { from: "scenario", isPosed: true },
   unservedCosts: { from: "scenario", per: "clients", isPosed: true },
   demandUnits: { from: "scenario", per: "clients", isPosed: true },
@@ -77,7 +80,7 @@ export function posedPartOf(instance: InstanceData): InstanceData {
 
 /** The names, the places and the like, from anything that has them. */
 export function labelsOf(source: Labels): Labels {
-  return copyInto({}, source, LABELS);
+  return copyInto({}, source as ColumnValues, LABELS);
 }
 
 /** The keys that an instance has, or may be given. */
@@ -96,7 +99,15 @@ export function reordered(instance: InstanceData, order: Reordering): InstanceDa
     const [values, { per }] = [instance[name], COLUMNS[name]];
     if (per && values instanceof Float64Array) Object.assign(moved, { [name]: pick(values, order[per]) });
   }
-  return posedPartOf(moved);
+  return posedPartOf({ ...moved, rule: reorderedRule(instance.rule, order.facilities) });
+}
+
+/** `facilities` has the old position of each. */
+export function reorderedRule(rule: OpeningRule | undefined, facilities: Int32Array): OpeningRule | undefined {
+  if (rule?.limits === undefined) return rule;
+  const newPosition = new Int32Array(facilities.length);
+  for (let u = 0; u < facilities.length; u++) newPosition[facilities[u]] = u;
+  return { ...rule, limits: { ...rule.limits, site: pick(newPosition, rule.limits.site) } };
 }
 
 /** What another machine needs: labels that JSON can hold, and lists of numbers by name. */
@@ -118,7 +129,11 @@ export function emptyLists(
 
 export function hashedColumnsOf(instance: InstanceData): Float64Array[] {
   const present = POSED.map((name) => instance[name]).filter((values) => values !== undefined && values !== false);
-  return present.map((values) =>
-    values instanceof Float64Array ? values : Float64Array.from(values === true ? [1] : Object.values(values)),
-  );
+  return present.flatMap((values) => {
+    if (values instanceof Float64Array) return [values];
+    if (values === true) return [Float64Array.of(1)];
+    const { least, most, limits } = values as OpeningRule;
+    const lists = limits ? [limits.first, limits.site, limits.weight, limits.least, limits.most] : [];
+    return [[least, most], ...lists].map((list) => Float64Array.from(list));
+  });
 }

@@ -1,6 +1,7 @@
-// The count: how many facilities may be open. It is the rule on which sets of facilities may open.
+// The opening rule says which sets of facilities may open: how many, which is its count, and within which limits.
 
 import { counted, invalidOption } from "./errors.js";
+import type { LimitRows } from "./limit-rows.js";
 import type { CountOptions } from "./options.js";
 
 export interface Count {
@@ -8,6 +9,13 @@ export interface Count {
   /** Infinity where there is no limit. */
   most: number;
 }
+
+/** Plain data, since it travels to other threads. */
+export interface OpeningRule extends Count {
+  limits?: LimitRows;
+}
+
+export const ANY_COUNT: Count = { least: 0, most: Infinity };
 
 /** What a record says of the count that held, from the options or the file. */
 export const RULE_FIELDS = ["minOpen", "maxOpen"] as const;
@@ -29,13 +37,17 @@ export function ruleFields(count: Count | undefined): RuleFields {
 
 /** For a method that keeps to no rule. */
 export function withoutRule<Stating extends CountOptions>(instance: Stating): Stating {
-  return { ...instance, openCount: undefined };
+  return { ...instance, openCount: undefined, limits: undefined };
+}
+
+export function rangeText(least: number | string | undefined, most: number | string | undefined): string {
+  if (least === most) return `exactly ${least}`;
+  if (most === undefined) return `at least ${least}`;
+  return least === undefined ? `at most ${most}` : `${least} to ${most}`;
 }
 
 export function ruleText({ least, most }: Count): string {
-  if (least === most) return `exactly ${least}`;
-  if (most === Infinity) return `at least ${least}`;
-  return least === 0 ? `at most ${most}` : `${least} to ${most}`;
+  return most === Infinity ? rangeText(least, undefined) : rangeText(least || undefined, most);
 }
 
 export function checkScenarioOptions({ openCount, minOpen, maxOpen }: CountOptions): void {
@@ -60,17 +72,24 @@ export function checkRule(
   throw invalidOption(`${wanted}, but the instance has ${counted(facilities, "site")}${others}`);
 }
 
-/** Only `lp` and `solve` keep to a count or to capacities. `stating` is the options, or an instance. */
+/** Only `lp` and `solve` keep to a count, to limits or to capacities. `stating` is the options, or an instance. */
 export function checkMethodFits(
-  stating: CountOptions & { capacitated?: boolean; capacities?: unknown },
+  stating: CountOptions & { capacitated?: boolean; capacities?: unknown } & Partial<
+      Record<"limit" | "limits", readonly unknown[]>
+    >,
   method: string,
   isOrdered: boolean,
   hasCapacities = stating.capacitated || stating.capacities !== undefined,
 ): void {
   if (!isOrdered && !["weak", "dualoc", "erlenkotter", "trace"].includes(method)) return;
-  if (!hasCapacities && ruleIn(stating) === undefined) return;
+  const hasLimits = stating.limit?.length || stating.limits?.length;
+  if (!hasCapacities && !hasLimits && ruleIn(stating) === undefined) return;
   const subject = method === "lp" ? "an ordering" : method === "trace" ? "a trace" : `the method ${method}`;
-  const [has, limit] = hasCapacities ? ["capacities", "capacities"] : ["a count", "a count of open sites"];
+  const [has, limit] = hasCapacities
+    ? ["capacities", "capacities"]
+    : hasLimits
+      ? ["limits", "limits"]
+      : ["a count", "a count of open sites"];
   const cause = `${"store" in stating ? `the instance states ${has}, and ` : ""}${subject} cannot keep to ${limit}`;
   throw invalidOption(`${cause}; use the method lp, without an ordering, or solve`);
 }

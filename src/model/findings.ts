@@ -9,6 +9,8 @@ export interface Findings {
   summary: Omit<Result, "version" | "method" | "options" | "seconds" | "flows" | ListName>;
   lists: Partial<Record<ListName, ArrayLike<number>>>;
   flows?: Flow[];
+  /** They go with z. */
+  limitPrices?: ArrayLike<number>;
   /** After a tree: what z alone proves. */
   rootBound?: number;
   warning?: string;

@@ -1,10 +1,11 @@
 import type { NdArray } from "ndarray";
 import { areWhole } from "../runtime/rounding.js";
 import { TextIndex } from "../runtime/text-index.js";
-import type { Count } from "./count.js";
+import type { OpeningRule } from "./count.js";
 import type { Digest } from "./digest.js";
 import { counted, DualocError, quote } from "./errors.js";
-import { MAX_COST } from "./option-types.js";
+import type { NamedLimit } from "./limit-rows.js";
+import { type Limit, MAX_COST } from "./option-types.js";
 import { DEFAULT_MAX_CELLS, type ReadOptions } from "./options.js";
 
 /** Where the sites and the clients are. Each list holds x, y, x, y and so on; on the Earth, x is the longitude. */
@@ -45,6 +46,8 @@ export interface Labels {
   facilityAliases?: readonly (readonly string[])[];
   /** Exactly this many sites are to open, unless an option says otherwise. A p-median file states it. */
   openCount?: number;
+  /** Limits on weighted sums over the open sites, which hold in every call on the instance. */
+  limits?: readonly Limit[];
   /** With capacities: each client is served by one site alone, unless an option says otherwise. */
   singleSource?: boolean;
 }
@@ -74,7 +77,11 @@ export interface InstanceData extends Readonly<Labels>, SiteValues {
   /** @internal The options with which it was read or made. A call may repeat them. */
   readonly readWith?: ReadOptions;
   /** @internal Under a scenario: which sets of facilities may open, and what it costs to leave each client unserved. */
-  readonly rule?: Count;
+  readonly rule?: OpeningRule;
+  /** Its own limits, each with a name, and with its sites by position. */
+  readonly limits?: readonly NamedLimit[];
+  /** @internal Under a scenario: those and the call's together. */
+  readonly allLimits?: readonly NamedLimit[];
   /** @internal */
   readonly unservedCosts?: Float64Array;
   /** @internal With capacities: the demands and the capacities in whole units. See `inWholeUnits`. */

@@ -50,6 +50,20 @@ export type Rounding = (typeof ROUNDINGS)[number];
 /** Facilities or clients: a number is a position from 0, a string is a name. */
 export type Selection = readonly (number | string)[] | Int32Array | Uint32Array;
 
+/** A limit on a weighted sum over the open sites. It needs `min`, `max` or both. */
+export interface Limit {
+  /** What results and messages call it. The default is `limit 1`, `limit 2` and so on. */
+  name?: string;
+  /** The sites that count, by position or by name. The default is all of them. */
+  sites?: Selection;
+  /** What each of these sites adds to the sum if it is open, in the same order. The default is 1 for each. */
+  weights?: ArrayLike<number>;
+  /** The least that the sum may be. */
+  min?: number;
+  /** The most that the sum may be. */
+  max?: number;
+}
+
 /** An earlier result to begin from. Its costs and fixings may differ; its shape may not. */
 export interface WarmStart {
   z?: ArrayLike<number>;
@@ -62,7 +76,7 @@ export const MAX_COST = 1e290;
 
 export interface OptionType<Value> {
   /** How a flag's text becomes the value. A `switch` has no text. */
-  syntax: "switch" | "text" | "number" | "count" | "names" | "joined" | "number or text";
+  syntax: "switch" | "text" | "number" | "count" | "names" | "joined" | "repeated" | "number or text";
   /** What stands for that text in the help. */
   placeholder: string;
   expected: string;
@@ -118,6 +132,18 @@ export const TEXT = ofType<string>("string", "text");
 export const PATH = ofType<string>("string", "a path", "file");
 export const SELECTION = optionType<Selection>("names", "names", "a list of positions or names", isSelection);
 
+export const LIMIT_TEXTS = optionType<readonly string[]>(
+  "repeated",
+  "key=value,...",
+  'a list of texts such as "sum=capital,max=100"',
+  (value) => Array.isArray(value) && value.every((one) => typeof one === "string"),
+);
+export const LIMITS = optionType<readonly Limit[]>(
+  "text",
+  "limits",
+  "a list of limits such as { sites, weights, max }",
+  (value) => Array.isArray(value) && value.every((one) => typeof one === "object" && one !== null),
+);
 export const ORDER = optionType<OrderRule | Selection>(
   "text",
   "rule|names|@file",

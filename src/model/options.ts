@@ -8,6 +8,8 @@ import {
   COSTS,
   INPUT_CHOICE,
   INPUT_FORMATS,
+  LIMIT_TEXTS,
+  LIMITS,
   METHODS,
   type Method,
   numeric,
@@ -35,7 +37,7 @@ export const QUESTIONS = ["solve", "cover", "center", "evaluate"] as const;
 export type QuestionName = (typeof QUESTIONS)[number];
 
 const CALLS = ["solve()", "cover()", "center()", "evaluate()"] as const;
-const RUNS = ["bound", ...QUESTIONS, "curve", "compare"] as const;
+const RUNS = ["bound", ...QUESTIONS, "curve", "compare", "sensitivity"] as const;
 const FILE_READERS = [...RUNS, "verify", "trace", "profile", "convert", "readInstance()"] as const;
 const COMPUTERS = [...RUNS, "bound()", ...CALLS] as const;
 const MODELS = ["convert", "writeInstance()"] as const;
@@ -135,7 +137,7 @@ const TREE = group(
   {
     gap: {
       type: SHARE,
-      takenBy: [...TREES, "center", "center()", "curve", "compare"],
+      takenBy: [...TREES, "center", "center()", "curve", "compare", "sensitivity"],
       default: 0,
       help: "stop within this relative gap, such as 0.01",
     },
@@ -150,12 +152,12 @@ const TREE = group(
 );
 
 const COVERING = group(
-  { takenBy: ["cover", "cover()"], changesAnswer: true },
+  { takenBy: ["cover", "cover()", ...MODELS], changesAnswer: true },
   {
     within: {
       type: AMOUNT,
-      takenBy: COMPUTERS,
-      help: "the radius for cover; other commands report the share of demand that is served within it",
+      takenBy: [...COMPUTERS, ...MODELS],
+      help: "the radius for cover, whose model convert then writes; other commands report the share of demand that is served within it",
     },
     share: {
       type: numeric("a number above 0, and at most 1", (value) => value > 0 && value <= 1, "share"),
@@ -241,7 +243,10 @@ const READING = group(
 
 /** Any of these overrules a count that the file states. With a count, a file without opening costs has them at 0. */
 const COUNTS = group(
-  { takenBy: ["bound", "solve", "compare", "bound()", "solve()", "readInstance()", ...MODELS], changesAnswer: true },
+  {
+    takenBy: ["bound", "solve", "compare", "sensitivity", "bound()", "solve()", "readInstance()", ...MODELS],
+    changesAnswer: true,
+  },
   {
     openCount: {
       type: wholeNumber(1),
@@ -251,6 +256,20 @@ const COUNTS = group(
     },
     minOpen: { type: wholeNumber(0), help: "open at least this many sites" },
     maxOpen: { type: wholeNumber(1), help: "open at most this many sites" },
+  },
+);
+
+const LIMITING = group(
+  { takenBy: [...without(COMPUTERS, "center"), ...MODELS], changesAnswer: true },
+  {
+    /** For reading: limits that name columns of the table of sites, such as `"sum=capital,max=100"`. They stay with the instance. */
+    limit: {
+      type: LIMIT_TEXTS,
+      takenBy: [...RUNS, "verify", "convert", "readInstance()"],
+      help: "limit a sum over the open sites, by sum=COLUMN, where=COLUMN:VALUE, each=COLUMN, min=N and max=N; may be repeated",
+    },
+    /** Limits on weighted sums over the open sites, beside those that the instance was read with. */
+    limits: { type: LIMITS },
   },
 );
 
@@ -332,7 +351,11 @@ const OUTPUTS = group(
       help: "how records are written (default: the format of the output's extension, or else table)",
     },
     output: { type: PATH, short: "-o", help: "write each record to this file as soon as it is finished" },
-    resume: { type: SWITCH, takenBy: without(RUNS, "compare"), help: "go on with an output that was begun" },
+    resume: {
+      type: SWITCH,
+      takenBy: without(RUNS, "compare", "sensitivity"),
+      help: "go on with an output that was begun",
+    },
     force: { type: SWITCH, takenBy: [...RUNS, "profile", "convert"], help: "overwrite an existing output" },
     html: { type: PATH, help: "also write a report" },
     title: {
@@ -391,6 +414,7 @@ const QUESTION = {
   ...FIXINGS,
   ...READING,
   ...COUNTS,
+  ...LIMITING,
   ...SERVICE,
   ...CAPACITY,
   ...TREE_FILES,
@@ -404,7 +428,7 @@ type ValuesOf<Rows> = { [Key in keyof Rows]?: Rows[Key] extends { type: OptionTy
 
 export type CountOptions = ValuesOf<typeof COUNTS>;
 /** What changes the question, beside the fixings. */
-export type Scenario = ValuesOf<typeof COUNTS & typeof SERVICE & typeof CAPACITY>;
+export type Scenario = ValuesOf<typeof COUNTS & Pick<typeof LIMITING, "limits"> & typeof SERVICE & typeof CAPACITY>;
 /** A scenario, with what a command adds to it. */
 export type Question = Scenario & ValuesOf<typeof COVERING> & { method?: string };
 export type FixingOptions = ValuesOf<typeof FIXINGS>;
@@ -424,7 +448,7 @@ export type CenterOptions = Pick<
 /** The options of `evaluate`. */
 export type EvaluateOptions = Omit<SolveOptions, keyof typeof COUNTS | keyof typeof TREE | "start">;
 /** The options of `readInstance`, which say how a file is to be understood. */
-export type ReadOptions = ValuesOf<typeof READING & typeof COUNTS & typeof CAPACITY>;
+export type ReadOptions = ValuesOf<typeof READING & typeof COUNTS & Pick<typeof LIMITING, "limit"> & typeof CAPACITY>;
 export type AnyOptions = BoundOptions & SolveOptions & ReadOptions & ValuesOf<typeof COVERING>;
 export type OutputOptions = ValuesOf<typeof OUTPUTS>;
 /** The options of `createEngine`. */
@@ -440,10 +464,10 @@ export type Settings = Omit<ValuesOf<typeof QUESTION>, ListKey | "method" | "max
 
 /** Options that rule no plan out. With them, `solve` has a plan unless the instance itself has none. */
 export type Unrestricted<Options> = Options & {
-  [Name in "closed" | "maxDistance" | "openCount" | "maxOpen" | keyof typeof CAPACITY]?: undefined;
+  [Name in "closed" | "maxDistance" | "openCount" | "maxOpen" | "limits" | keyof typeof CAPACITY]?: undefined;
 };
 
 /** Those of a scenario that no instance keeps. */
-export const PASSING_OPTIONS = Object.keys({ ...COUNTS, ...SERVICE }) as (keyof Scenario)[];
+export const PASSING_OPTIONS = [...Object.keys({ ...COUNTS, ...SERVICE }), "limits"] as (keyof Scenario)[];
 export const SCENARIO_OPTIONS = [...PASSING_OPTIONS, ...Object.keys(CAPACITY)] as (keyof Scenario)[];
 export const TREE_FILE_OPTIONS = Object.keys(TREE_FILES) as (keyof typeof TREE_FILES)[];

@@ -2,7 +2,7 @@
 
 import { ruleIn } from "./count.js";
 import { invalidOption } from "./errors.js";
-import { QUESTIONS, type Question, type QuestionName, type Scenario } from "./options.js";
+import { QUESTIONS, type Question, type QuestionName, type ReadOptions, type Scenario } from "./options.js";
 
 /** What a record's bound and plan measure: the whole cost, the sites' cost or number, the demand left out, or a distance. */
 export type Measure = "cost" | "openingCost" | "sites" | "uncovered" | "radius";
@@ -33,6 +33,8 @@ interface Meaning {
   /** Whether each client goes to its nearest site, whatever the costs. */
   isByDistance?: boolean;
 }
+
+export const NO_LIMITS_ON_CENTER = "it cannot keep to limits, so try cover with a few radii";
 
 const LEAST_COST: Meaning = {
   measure: () => "cost",
@@ -73,6 +75,9 @@ const MEANINGS: Record<QuestionName, Meaning> = {
     terms: () => ({ siteCost: 0 }),
     idle: () => ["openingCosts", "costPerDistance"],
     isByDistance: true,
+    check({ limit }: Question & ReadOptions): void {
+      if (limit?.length) throw invalidOption(`limit does not apply to center; ${NO_LIMITS_ON_CENTER}`);
+    },
   },
 };
 

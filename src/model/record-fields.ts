@@ -60,6 +60,10 @@ export const FIELD_TYPES = {
   planToReference: "real",
   identity: "text",
   bounds: "list",
+  limits: "text",
+  rank: "whole",
+  site: "whole",
+  margin: "real",
 } as const satisfies Record<Exclude<keyof Result, Unlisted> | Flattened, FieldType>;
 
 export type FieldName = keyof typeof FIELD_TYPES;

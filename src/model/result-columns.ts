@@ -35,7 +35,8 @@ const RARE_FIELDS = [
 ] as const;
 
 /** What few items have, or what has no fixed length. */
-export type Note = Pick<Findings["summary"], (typeof RARE_FIELDS)[number]> & Pick<Findings, "flows" | "warning">;
+export type Note = Pick<Findings["summary"], (typeof RARE_FIELDS)[number]> &
+  Pick<Findings, "flows" | "warning" | "limitPrices">;
 
 /** The statuses by their codes. An item that was never begun has the code 0. */
 const CODES: readonly Status[] = ["stopped", ...STATUSES];
@@ -114,7 +115,12 @@ export function putFigures(columns: ResultColumns, k: number, findings: Findings
 export function putAll(columns: ResultColumns, k: number, findings: Findings, seconds: number): void {
   putFigures(columns, k, findings, seconds);
   const { summary, flows, warning } = findings;
-  const fields = [...RARE_FIELDS.map((name) => [name, summary[name]]), ["flows", flows], ["warning", warning]];
+  const fields = [
+    ...RARE_FIELDS.map((name) => [name, summary[name]]),
+    ["flows", flows],
+    ["warning", warning],
+    ["limitPrices", findings.limitPrices && toList(findings.limitPrices)],
+  ];
   const present = fields.filter(([, value]) => value !== undefined);
   if (present.length > 0) columns.notes[k] = Object.fromEntries(present);
 }
@@ -131,7 +137,7 @@ export function codeOf(status: Status): number {
 
 /** All that the columns hold of an item, but for the names of its open sites. */
 export function findingsAt(columns: ResultColumns, k: number): Findings {
-  const { flows, warning, ...rare } = columns.notes[k] ?? {};
+  const { flows, warning, limitPrices, ...rare } = columns.notes[k] ?? {};
   const summary: Findings["summary"] = { status: statusAt(columns, k), ...rare };
   if (summary.status === "stopped") summary.stoppedBy ??= "interrupt";
   for (const name of FIGURES) {
@@ -152,7 +158,7 @@ export function findingsAt(columns: ResultColumns, k: number): Findings {
     summary.open = toList(positionsWhere(open.length, (u) => open[u] === 1));
     lists.assignment = rowOf("assignment");
   }
-  return { summary, lists, flows, warning };
+  return { summary, lists, flows, warning, limitPrices };
 }
 
 /** Copies the columns of a range to where that begins. */

@@ -1,16 +1,21 @@
 import type { StopReason } from "../runtime/control.js";
 import type { RuleFields } from "./count.js";
 import { badInput, type ErrorInfo, errorInfo, quote } from "./errors.js";
+import type { LimitUse } from "./limit-rows.js";
 import type { Settings } from "./options.js";
 
 export const RECORD_VERSION = 1;
+/** Records and proofs with limits have versions of their own, so that a release without limits cannot misread them. */
+export const LIMITED_RECORD_VERSION = 2;
+export const LIMITED_PROOF_VERSION = 3;
 
 export const PROOF_VERSION = 2;
 /** Version 2 packs prices into these digits. With few clients a line is short anyway, and stays as version 1 has it. */
 export const PROOF_DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 const LEAST_PACKED_CLIENTS = 200;
 
-export function proofVersionFor(clients: number): number {
+export function proofVersionFor(clients: number, hasLimits: boolean): number {
+  if (hasLimits) return LIMITED_PROOF_VERSION;
   return clients < LEAST_PACKED_CLIENTS ? 1 : PROOF_VERSION;
 }
 
@@ -20,7 +25,7 @@ export type Status = (typeof STATUSES)[number];
 
 /** What every call that computes returns, and what the command writes as one line of JSON. Positions count from 0. */
 export interface Result extends RuleFields {
-  /** The version of the record's format, which is 1. */
+  /** The version of the record's format: 2 if it has `limits`, and else 1. */
   version: number;
   /** The path as given or found, or the instance's name. */
   instance?: string;
@@ -58,6 +63,8 @@ export interface Result extends RuleFields {
   unservedCost?: number;
   /** With capacities: the demand that each site of `open` serves. */
   loads?: number[];
+  /** Each limit, with what the plan uses of it, and its price in the bound. */
+  limits?: LimitUse[];
   /** With `within`: the demand that is served within that distance. */
   coveredDemand?: number;
   /** That demand as a share of all demand. */
@@ -70,6 +77,12 @@ export interface Result extends RuleFields {
   farthestClient?: string;
   /** In a comparison: the scenario's name. */
   scenario?: string;
+  /** Among the best plans: this one's place, from 1. */
+  rank?: number;
+  /** In a study of sensitivity: the site that is the other way than in the best plan. */
+  site?: number;
+  /** How much dearer this plan is than the best. */
+  margin?: number;
   /** With a table of known optima: this instance's optimum. */
   reference?: number;
   /** How far the bound is below that optimum, relatively. */
@@ -145,9 +158,9 @@ export function asResult(value: unknown, where: string): Result {
   if (typeof record?.version !== "number" || typeof record.status !== "string") {
     throw badInput(`${where}: expected a result record with a version and a status, found ${quote(value)}`);
   }
-  if (record.version === RECORD_VERSION) return record;
+  if (record.version === RECORD_VERSION || (record.version === LIMITED_RECORD_VERSION && record.limits)) return record;
   throw badInput(
-    `${where}: the record has version ${record.version}, and this dualoc reads version ${RECORD_VERSION}; upgrade dualoc`,
+    `${where}: the record has version ${record.version}, and this dualoc reads version ${RECORD_VERSION}, and version ${LIMITED_RECORD_VERSION} with limits; upgrade dualoc`,
   );
 }
 

@@ -1,6 +1,6 @@
 import { positionsWhere, toList } from "../runtime/memory.js";
 import { DualocError, invalidOption, quote } from "./errors.js";
-import { clientName, facilityName, type InstanceData } from "./instance.js";
+import { clientName, facilityName, type InstanceData, type Labels } from "./instance.js";
 import { canonical } from "./names.js";
 import type { Selection } from "./option-types.js";
 import type { FixingOptions } from "./options.js";
@@ -62,13 +62,16 @@ function unknownName(name: string, kind: string, count: number, names: readonly 
   return new DualocError("UNKNOWN_NAME", `there is no ${kind} named ${quote(name)}; the names are ${known}${nearest}`);
 }
 
-export function resolveFacilities(instance: InstanceData, selection: Selection | undefined): number[] {
-  if (selection === undefined) return [];
-  const found = findPositions(selection, "site", instance.facilities, [
+/** In the order given. */
+export function listFacilities(instance: Labels & { facilities: number }, selection: Selection): number[] {
+  return findPositions(selection, "site", instance.facilities, [
     instance.facilityNames,
     ...(instance.facilityAliases ?? []),
   ]);
-  return [...new Set(found)].sort((a, b) => a - b);
+}
+
+export function resolveFacilities(instance: InstanceData, selection: Selection | undefined): number[] {
+  return selection === undefined ? [] : [...new Set(listFacilities(instance, selection))].sort((a, b) => a - b);
 }
 
 /** Those of the options, and of a column of statuses where the options say nothing. `evaluate` closes all the rest. */

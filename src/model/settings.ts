@@ -3,6 +3,8 @@
 import { parseColumnChoice } from "./column-choice.js";
 import { checkMethodFits, checkScenarioOptions } from "./count.js";
 import { invalidOption, quote } from "./errors.js";
+import { parseLimit } from "./limit-specs.js";
+import { plainLimits } from "./limits.js";
 import { isList, SELECTION } from "./option-types.js";
 import {
   type AnyOptions,
@@ -122,6 +124,8 @@ export function resolveSettings(goal: Goal, options: AnyOptions): Settings {
   if (options.checkpoint === undefined) refuse(options, ["checkpointEvery"], "a run without a checkpoint");
   const implied = goal === "bound" ? impliedByMethod(options) : {};
   if (wantsCapacities(options)) implied.capacitated = true;
+  if (options.limit?.map(parseLimit).length === 0) implied.limit = null;
+  implied.limits = options.limits?.length ? plainLimits(options.limits) : null;
   const settings: Partial<Record<OptionKey, unknown>> = { method: goal, seed: 0, upperBound: true };
   for (const [key, row] of RECORDED_ROWS.get(goal) ?? []) {
     const value = implied[key] === undefined ? (options[key as keyof AnyOptions] ?? row.default) : implied[key];

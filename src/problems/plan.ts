@@ -8,14 +8,14 @@ import { positionsWhere, toList } from "../runtime/memory.js";
 import { BracketedSum } from "../runtime/rounding.js";
 import type { Steps } from "../runtime/steps.js";
 import { scratch } from "../runtime/workspace.js";
-import { nearestSize } from "./opening-rule.js";
+import { keepsRule, withoutIdle } from "./opening-rule.js";
 import { isForced, type Problem } from "./problem.js";
 
 export interface Plan {
   /** In rising order. */
   open: number[];
   assignment: Int32Array;
-  /** Each rounded up, so `cost` is never below the exact cost. Infinity if a client that must be served is not. */
+  /** Each rounded up, so `cost` is never below the exact cost. Infinity if a client that must be served is not, or a limit is broken. */
   cost: number;
   openingCost: number;
   servingCost: number;
@@ -54,16 +54,16 @@ export function lonePlan(problem: Problem): Plan {
 
 /** The candidates that serve someone or pay for themselves, and as many of the others as the rule needs. */
 function keptOpen(problem: Problem, assignment: Int32Array, candidates: readonly number[]): number[] {
-  const { fixing, rule, instance } = problem;
+  const { fixing, instance } = problem;
   const isKept = scratch(Uint8Array, instance.facilities);
   for (let v = 0; v < assignment.length; v++) if (assignment[v] !== UNSERVED) isKept[assignment[v]] = 1;
   for (const u of candidates) if (fixing[u] === OPEN || instance.openingCosts[u] < 0) isKept[u] = 1;
-  const lacking = rule ? nearestSize(rule, 0) - candidates.filter((u) => isKept[u] && fixing[u] !== OPEN).length : 0;
-  if (lacking > 0) {
-    const idle = candidates.filter((u) => !isKept[u]).sort((a, b) => problem.opening[a] - problem.opening[b]);
-    for (const u of idle.slice(0, lacking)) isKept[u] = 1;
-  }
-  return candidates.filter((u) => isKept[u]);
+  if (problem.rule === undefined) return candidates.filter((u) => isKept[u]);
+  return withoutIdle(
+    instance,
+    candidates,
+    candidates.filter((u) => !isKept[u]),
+  );
 }
 
 /** The plan in which each client has its facility in `assignment`, one of the `candidates`, and pays so much there. */
@@ -90,6 +90,6 @@ export function planOf(
     opening.add(openingCosts[u]);
     total.add(openingCosts[u]);
   }
-  const cost = isWhole ? total.upper() : Infinity;
+  const cost = isWhole && (!problem.rule?.limits || keepsRule(problem.instance.rule, open)) ? total.upper() : Infinity;
   return { open, assignment, cost, openingCost: opening.upper(), servingCost: serving.upper() };
 }

@@ -6,16 +6,17 @@ import { byDistance, costliestPairs } from "../costs/scenario.js";
 import { type Scope, scopeOf } from "../costs/scope.js";
 import { greatestDistanceAllowed } from "../costs/traits.js";
 import { posedPartOf } from "../model/columns.js";
+import type { OpeningRule } from "../model/count.js";
 import { DualocError, quote, someNames } from "../model/errors.js";
 import { clientName, type InstanceData, UNSERVED } from "../model/instance.js";
 import { MAX_COST } from "../model/option-types.js";
 import { CLOSED, type Fixings, FREE, marksOf, OPEN } from "../model/selection.js";
 import { type Control, unwatched } from "../runtime/control.js";
 import { positionsWhere } from "../runtime/memory.js";
-import { totalSize } from "../runtime/rounding.js";
+import { sumOf, totalSize } from "../runtime/rounding.js";
 import { runSteps, type Steps } from "../runtime/steps.js";
 import { scratch } from "../runtime/workspace.js";
-import { bindingRule, nearestSize, type OpeningRule } from "./opening-rule.js";
+import { bindingRule, nearestSize } from "./opening-rule.js";
 
 /** An instance under fixings, in the form that every kernel takes. */
 export interface Problem {
@@ -39,6 +40,12 @@ export interface Problem {
 /** Above the difference in cost between any two plans, and above the rounding of either. */
 export function costSpan({ instance, cheapest }: Pick<Problem, "instance" | "cheapest">): number {
   return 2 * (totalSize(instance.openingCosts) + totalSize(costliestPairs(instance)) + totalSize(cheapest)) || 1;
+}
+
+/** A bound above this shows that there is no plan. */
+export function costAboveAll(problem: Problem): number {
+  const { unservedCosts } = problem.instance;
+  return costSpan(problem) + (unservedCosts ? 2 * sumOf(unservedCosts) : 0);
 }
 
 /** Lowers each ceiling to the cost of leaving the client out, where that is less. */
@@ -74,10 +81,10 @@ function* radiusAdvice(instance: InstanceData, fixing: Uint8Array, control: Cont
   // Rounded up, so that typing it works.
   const short = Number(radius.toPrecision(6));
   const shown = short >= radius ? short : Number((short + 10 ** (Math.floor(Math.log10(radius)) - 5)).toPrecision(6));
-  const isEnough = instance.rule === undefined || nearestSize(instance.rule, Infinity) >= fixing.length;
+  const isEnough = nearestSize(instance.rule, Infinity) >= fixing.length && !instance.rule?.limits;
   return isEnough
     ? `; the least radius that has a plan is ${shown}`
-    : `; no radius below ${shown} has a plan, and the count may need more`;
+    : `; no radius below ${shown} has a plan, and the ${instance.rule?.limits ? "limits" : "count"} may need more`;
 }
 
 function* unservable(

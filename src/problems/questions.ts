@@ -2,6 +2,8 @@
 
 import { invalidOption, quote } from "../model/errors.js";
 import { facilityName, type InstanceData } from "../model/instance.js";
+import { brokenLimits } from "../model/limit-rows.js";
+import { limitText } from "../model/limits.js";
 import type { Selection } from "../model/option-types.js";
 import type { QuestionName } from "../model/options.js";
 import { type Fixings, resolveFacilities } from "../model/selection.js";
@@ -37,6 +39,8 @@ function startPlanOf(instance: InstanceData, given: Selection, { open, closed }:
   const barred = plan.find((u) => closed.includes(u));
   if (barred !== undefined)
     throw invalidOption(`startPlan: expected no site that is closed, found ${quote(facilityName(instance, barred))}`);
+  const [broken] = brokenLimits(instance.allLimits ?? [], plan);
+  if (broken) throw invalidOption(`startPlan: expected sites that keep to the limit ${limitText(broken)}`);
   if (nearestSize(instance.rule, plan.length) === plan.length) return plan;
   throw invalidOption(
     `startPlan: expected ${nearestSize(instance.rule, plan.length)} sites, as the count asks, found ${plan.length}`,

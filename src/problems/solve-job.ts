@@ -70,7 +70,13 @@ export class SolveJob implements Job {
     const { root, isExhausted, prepared, nodes } = this.tree;
     const plan = this.shownPlan();
     const bound = this.tree.treeBound();
-    if (isExhausted && bound > (this.problem.noPlanAbove ?? Infinity)) throw new NoPlan(NONE_FITS);
+    const { noPlanAbove = Infinity } = this.problem;
+    const z = arrangement?.pricesOut(root.z) ?? root.z;
+    const limitPrices = root.tuning.limitPrices as Float64Array | undefined;
+    if (isExhausted && bound > noPlanAbove)
+      throw root.bound > noPlanAbove && !this.tree.hasCuts
+        ? new NoPlan(NONE_FITS, z, limitPrices)
+        : new NoPlan(NONE_FITS);
     const floor = 4 * roundingFloor(instance.facilities + instance.clients, totalSize(root.z) + Math.abs(plan.cost));
     const isShort = prepared?.isWhole === false && relativeGap(bound, plan.cost) > (settings.gap ?? 0);
     const isWithinGap = settings.gap && relativeGap(bound, plan.cost) <= settings.gap;
@@ -87,11 +93,12 @@ export class SolveJob implements Job {
             ? BLURRED
             : warning,
       flows,
+      limitPrices,
       summary: { ...summary, nodes },
       rootBound: this.tree.hasCuts || this.asked ? undefined : root.bound,
       lists: {
         ...lists,
-        z: arrangement?.pricesOut(root.z) ?? root.z,
+        z,
         x: arrangement?.facilityValuesOut(root.x) ?? root.x,
       },
     };

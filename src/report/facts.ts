@@ -146,6 +146,7 @@ export function scenarioOf(result: Outline, units: Units = {}): string[] {
     capacitated
       ? `${typeof capacities === "number" ? `every site holds ${readable(capacities)}` : "within capacities"}${singleSource ? ", one site for each client" : ""}`
       : undefined,
+    ifAny(result.options.limit, (texts) => `${texts.length > 1 ? "the limits" : "the limit"} ${texts.join(" and ")}`),
     ifAny(open, (list) => `${wordsFor(result.options).fixedOpen}: ${names(list)}`),
     ifAny(closed, (list) => `fixed closed: ${names(list)}`),
     ifAny(openingCosts, (costs) =>

@@ -8,10 +8,11 @@ import { measuresCost } from "../model/questions.js";
 import type { Result } from "../model/result.js";
 import type { Served } from "../model/served.js";
 import { columnsOfTable } from "./columns.js";
-import { answerFacts, type Facts, loadFacts, scenarioOf, sizeText, workText } from "./facts.js";
+import { answerFacts, type Facts, loadFacts, MOST_NAMES, scenarioOf, sizeText, workText } from "./facts.js";
 import { padded, shortened, wrapped } from "./layout.js";
+import { limitPhrases } from "./limits.js";
 import { certificateLines } from "./table.js";
-import { printable } from "./text.js";
+import { printable, someOf } from "./text.js";
 
 const TERM_WIDTH = 13;
 const AMOUNTS = ["bound", "plan", "cost", "opening", "serving", "penalties"];
@@ -31,6 +32,7 @@ function summary(result: Result, served: Served | undefined, width: number): str
   const facts: Facts = {
     ...answerFacts(result, { unit: served?.unit }),
     ...loadFacts(served),
+    limits: someOf(limitPhrases(result), MOST_NAMES, "; ") || undefined,
     scenario: scenarioOf(result, { unit: served?.unit }).join("; ") || undefined,
     size: result.readAs === undefined ? sizeText(result) : undefined,
     "read as": result.readAs,
@@ -80,7 +82,7 @@ export function screenCodec(
     },
     write(result: Result, labels: Labels & { served?: Served } = {}): string {
       const lists = certificateLines(
-        { ...result, unservedNames: undefined, loads: undefined },
+        { ...result, unservedNames: undefined, loads: undefined, limits: undefined },
         labels,
         MOST_LISTED,
       ).replace(/.+/g, (list) => wrapped(list.replaceAll(",", ", "), width, 4));

@@ -14,6 +14,7 @@ import {
 } from "../model/served.js";
 import { statusText } from "./columns.js";
 import { type Caption, type Featured, scenarioOf, titleOf, type Units } from "./facts.js";
+import { limitPhrases } from "./limits.js";
 import { differencesOf, unitsOf } from "./scenarios.js";
 
 /** The labels of the input's own columns. */
@@ -93,6 +94,7 @@ function figuresOf({ result, details }: Featured, { currency, unit }: Units): [s
     ["farthest distance", result.farthestDistance, unit],
     ["farthest client", result.farthestClient],
     ["scenario", scenarioOf(result, { currency, unit }).join("; ") || undefined],
+    ["limits", limitPhrases(result).join("; ").slice(0, LONGEST_CELL) || undefined],
     ["error", result.error?.message],
   ];
 }

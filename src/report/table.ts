@@ -3,14 +3,14 @@ import { clientName, facilityName, type Labels } from "../model/instance.js";
 import type { Settings } from "../model/options.js";
 import type { Result } from "../model/result.js";
 import { columnsOfTable } from "./columns.js";
+import { limitPhrases } from "./limits.js";
 import { amount, printable, someOf } from "./text.js";
 
-export function certificateLines(
-  { z, x, order, assignment, unservedNames, loads, flows }: Result,
-  labels: Labels,
-  most = Infinity,
-): string {
+export function certificateLines(result: Result, labels: Labels, most = Infinity): string {
+  const { z, x, order, assignment, unservedNames, loads, flows } = result;
+  const limits = limitPhrases(result);
   const lists = {
+    limits: limits.length > 0 ? [limits.join("; ")] : undefined,
     unserved: unservedNames?.length ? unservedNames : undefined,
     loads: loads?.map(amount),
     z: z?.map(String),

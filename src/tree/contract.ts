@@ -16,6 +16,7 @@ export interface BoundedRoot<Plan> extends Point {
   /** Proved by z, or by the `cuts` with their own prices. */
   bound: number;
   cuts?: ProofCuts;
+  limitPrices?: Float64Array;
   plan: Plan;
   tuning: Tuning;
   /** For each facility, a proved bound if it opens, exact as far as `gap` above the root's; Infinity if it is no choice. */
@@ -66,6 +67,8 @@ export interface NodeSolver<Plan> {
   bound(start: NodeStart, level: number, parentLevel?: number): Steps<number>;
   /** The z that proves the bound. */
   readonly prices: Float64Array;
+  /** The limits' prices that go with it. Beside a bound of Infinity, they prove that by themselves. */
+  readonly limitPrices: Float64Array | undefined;
   /** The multipliers for children to start from. */
   readonly point: Point;
   /** Whether no choice is left. */

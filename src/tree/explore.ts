@@ -79,14 +79,18 @@ class Explorer<Plan extends TreePlan> {
     if (pruner.drops(subtree.bound)) return proof?.pass(subtree.id);
 
     const ownBound = yield* solver.bound(subtree, level, parentLevel);
-    if (ownBound === Infinity) return proof?.pass(subtree.id);
+    if (ownBound === Infinity) {
+      const { limitPrices } = solver;
+      const z = pending.written ?? this.exploration.terms.root.z;
+      return limitPrices ? proof?.write(subtree.id, { z, limitPrices }, pending.written) : proof?.pass(subtree.id);
+    }
     this.nodes++;
     if (branch !== undefined) this.pseudoCosts.learn(branch.candidate, branch.side, ownBound - branch.from);
     const bound = Math.max(subtree.bound, ownBound);
     if (!pruner.wouldDrop(bound)) this.adopt(yield* solver.findPlan(subtree.state));
     if (solver.isLeaf || pruner.wouldDrop(bound)) {
       pruner.drop(bound);
-      proof?.write(subtree.id, solver.prices, pending.written);
+      proof?.write(subtree.id, { z: solver.prices, limitPrices: solver.limitPrices }, pending.written);
     } else {
       yield* this.split(pending, ownBound);
     }
@@ -115,6 +119,7 @@ class Explorer<Plan extends TreePlan> {
     const state = scratchCopy(subtree.state);
     const fixed = this.fix(state, ownBound);
     const written = proof && solver.prices.slice();
+    const limitPrices = proof && solver.limitPrices?.slice();
     const [z, x] = [scratchCopy(solver.point.z), scratchCopy(solver.point.x)];
     const bound = Math.max(subtree.bound, ownBound);
     const rest: Subtree = { id: this.nextId++, bound, share: subtree.share, pairs: subtree.pairs, state, z, x };
@@ -132,7 +137,7 @@ class Explorer<Plan extends TreePlan> {
       const branch = { candidate, side: OPENING, from: ownBound };
       children.push({ subtree: opened, level: level + 1, parentLevel: level, written, branch });
     }
-    proof?.write(subtree.id, written as Float64Array, parentZ, {
+    proof?.write(subtree.id, { z: written as Float64Array, limitPrices }, parentZ, {
       open: fixed.filter((u) => state[u] === OPEN),
       closed: fixed.filter((u) => state[u] === CLOSED),
       branch: candidate?.facility,

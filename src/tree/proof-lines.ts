@@ -20,9 +20,14 @@ export interface ProofFrame extends ProofOrder {
   mayPack?: boolean;
 }
 
-/** Rounding cuts, and the prices that go with them. A cut charges each of its sites `step` × `price` × its share. */
-export interface ProofCuts {
+/** What proves a node's bound. */
+export interface NodePrices {
   z: Float64Array;
+  limitPrices?: Float64Array;
+}
+
+/** Rounding cuts, and the prices that go with them. A cut charges each of its sites `step` × `price` × its share. */
+export interface ProofCuts extends NodePrices {
   step: number;
   list: { clients: Int32Array; room: number; price: number; sites: Int32Array; shares: Int32Array }[];
 }
@@ -95,9 +100,12 @@ export class ProofLines {
   }
 
   /** `parentZ` is the z of the parent's line, if it is at hand. */
-  write(id: number, z: Float64Array, parentZ?: Float64Array, split?: Split, cuts?: ProofCuts): void {
+  write(id: number, { z, limitPrices }: NodePrices, parentZ?: Float64Array, split?: Split, cuts?: ProofCuts): void {
     const prices = this.pricesText(this.inProof(z), parentZ && this.inProof(parentZ));
-    this.text += `{"node":${id},${prices}${split ? this.splitText(split) : ""}${cuts ? cutsText(cuts) : ""}}\n`;
+    const limits = limitPrices
+      ? `,"limits":{${toList(limitPrices).flatMap((price, k) => (price ? `"${k}":${price}` : []))}}`
+      : "";
+    this.text += `{"node":${id},${prices}${limits}${split ? this.splitText(split) : ""}${cuts ? cutsText(cuts) : ""}}\n`;
   }
 
   private inProof(z: Float64Array): Float64Array {

@@ -150,7 +150,8 @@ export class TreeSearch<Plan extends TreePlan> implements Parts {
     const { pruner, control } = this;
     const { limit, startPlan } = this.options;
     const found = yield* this.problem.boundRoot((cost, bound) => cost <= (limit ?? pruner.sharpen(bound)));
-    const { z, x, bound, tuning, cuts } = found;
+    const { z, x, bound, cuts, limitPrices } = found;
+    const tuning = limitPrices ? { ...found.tuning, limitPrices } : found.tuning;
     this.hasCuts = cuts !== undefined;
     this.adopt(found.plan);
     if (startPlan) this.adopt(yield* this.problem.planOf({ open: startPlan }));
@@ -158,7 +159,15 @@ export class TreeSearch<Plan extends TreePlan> implements Parts {
     const needsTree = !this.isSatisfied() && !pruner.drops(bound);
     const ifOpen = needsTree ? yield* found.boundsIfOpen(gap) : undefined;
     const ruledOut = ifOpen ? Uint8Array.from(ifOpen, (lifted) => +pruner.drops(lifted)) : new Uint8Array(x.length);
-    this.root = { z, x, bound, gap, ruledOut, tuning, proofVersion: proofVersionFor(this.problem.proofOrder.clients) };
+    this.root = {
+      z,
+      x,
+      bound,
+      gap,
+      ruledOut,
+      tuning,
+      proofVersion: proofVersionFor(this.problem.proofOrder.clients, limitPrices !== undefined),
+    };
     this.pseudoCosts = new Float32Array(needsTree ? 2 * x.length : 0);
     const state = ruledOut.map((isOut) => (isOut ? CLOSED : FREE));
     if (needsTree) this.frontier.add([pack({ id: 1, bound, share: 1, state, z, x }, this.root)]);
@@ -166,7 +175,7 @@ export class TreeSearch<Plan extends TreePlan> implements Parts {
     if (control.proof === undefined) return;
     const lines = new ProofLines(this.proofFrame());
     const closed = ifOpen && toList(positionsWhere(x.length, (u) => ruledOut[u] === 1 && ifOpen[u] < Infinity));
-    lines.write(0, cuts?.z ?? z, undefined, closed && { open: [], closed, children: [1] }, cuts);
+    lines.write(0, cuts ?? found, undefined, closed && { open: [], closed, children: [1] }, cuts);
     control.proof(lines.text);
   }
 

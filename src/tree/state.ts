@@ -1,7 +1,7 @@
 import type { ProofFrame } from "./proof-lines.js";
 import { type Packed, type Point, stateBytes } from "./subtree.js";
 
-/** Whatever else a problem's nodes start from. A checkpoint keeps it. */
+/** Whatever else a problem's nodes start from, and the limits' prices at the root. A checkpoint keeps it. */
 export type Tuning = Record<string, number | Float64Array>;
 
 /** What the root's bound leaves for the tree. With the instance, that is enough to go on anywhere. */

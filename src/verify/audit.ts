@@ -2,6 +2,7 @@
 
 import { fingerprintOf } from "../costs/fingerprint.js";
 import { ruleText } from "../model/count.js";
+import { counted } from "../model/errors.js";
 import type { InstanceData } from "../model/instance.js";
 import { type Measure, measureOf } from "../model/questions.js";
 import type { Result } from "../model/result.js";
@@ -42,7 +43,8 @@ export class Audit {
   prove(fact: string): true {
     const { open, closed } = this.fixed;
     const { rule } = this.instance;
-    const text = rule ? `${fact}, with ${ruleText(rule)} open` : fact;
+    const count = rule && (rule.limits === undefined || rule.least > 0 || rule.most < Infinity);
+    const text = `${fact}${count ? `, with ${ruleText(rule)} open` : ""}${rule?.limits ? `, within ${counted(rule.limits.least.length, "limit")}` : ""}`;
     this.verdict.proved.push(open.size + closed.size > 0 ? `${text}, under the record's fixings` : text);
     return true;
   }

@@ -11,6 +11,7 @@ import { type Fixed, ruleLeft } from "./count.js";
 import { CenterProof, piecewiseBound } from "./covering.js";
 import { exactDual } from "./evaluate.js";
 import { Exact } from "./exact.js";
+import { Fees } from "./fees.js";
 import { type LineCheck, ProofCheck } from "./proof.js";
 
 export interface BoundCheck {
@@ -18,7 +19,7 @@ export interface BoundCheck {
   instance: InstanceData;
   fixed: Fixed;
   /** What z proves. Undefined, for infinite, if the fixings leave no plan. */
-  byPrices(z: ArrayLike<number>, claimed: number): Exact | undefined;
+  byPrices(z: ArrayLike<number>, claimed: number, limitPrices: number[]): Exact | undefined;
   byTree(claimed: number): LineCheck;
 }
 
@@ -26,8 +27,13 @@ function costCheck(instance: InstanceData, fixed: Fixed): BoundCheck {
   return {
     instance,
     fixed,
-    byPrices(z: ArrayLike<number>): Exact | undefined {
-      const value = (instance.capacityUnits ? exactCapacitatedDual : exactDual)(instance, z, fixed);
+    byPrices(z: ArrayLike<number>, _claimed: number, limitPrices: number[]): Exact | undefined {
+      const value = (instance.capacityUnits ? exactCapacitatedDual : exactDual)(
+        instance,
+        z,
+        fixed,
+        new Fees(instance, limitPrices),
+      );
       const rounded = value && piecewiseBound(instance, z, fixed);
       return rounded && value.isBelow(rounded) ? rounded : value;
     },
@@ -42,7 +48,8 @@ function centerCheck(instance: InstanceData, fixed: Fixed): BoundCheck {
     instance,
     fixed,
     byPrices(z: ArrayLike<number>, claimed: number): Exact {
-      const sites = exactDual(coveringBelow(instance, claimed), z, fixed);
+      const covering = coveringBelow(instance, claimed);
+      const sites = exactDual(covering, z, fixed, new Fees(covering));
       return Exact.of(sites && Exact.of(ruleLeft(instance, 0).most).isBelow(sites) ? claimed : -MAX_COST);
     },
     byTree: (bound) => new CenterProof(instance, { bound, fixed }),

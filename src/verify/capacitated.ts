@@ -5,6 +5,7 @@ import { type Fixed, ruleLeft, takeSlacks } from "./count.js";
 import type { CheckedCuts } from "./cuts.js";
 import { FIXED_CLOSED, FIXED_OPEN, type FixedPair, stateOf, UNFIXED } from "./estimate.js";
 import { Exact, exactSum } from "./exact.js";
+import type { Fees } from "./fees.js";
 import { type KnapsackItem, mostValue, priceOfRoom } from "./knapsack.js";
 import { CheckedRows } from "./rows.js";
 
@@ -23,7 +24,7 @@ const belowZero = (value: Exact): Exact => (value.isBelow(Exact.ZERO) ? value : 
 const isChargedOut = (gain: number, charge: number): boolean => charge > 1e-290 && charge > gain * (1 + 1e-12);
 
 /** The least sum of slacks over the sets of some free facilities that have the room needed and keep to the count. */
-class LeastSum {
+export class LeastSum {
   readonly isPossible: boolean;
   /** Prices of a unit of room and of a place in the count, with the bound that each pair gives. */
   private readonly priced: { room: Exact; place: Exact; sum: Exact }[] = [];
@@ -111,7 +112,7 @@ class LeastSum {
 }
 
 /** The total demand, rounded up to a multiple of the greatest divisor that all capacities share. */
-function roomNeeded({ demandUnits, capacityUnits, unservedCosts }: Required<InstanceData>): number {
+export function roomNeeded({ demandUnits, capacityUnits, unservedCosts }: Required<InstanceData>): number {
   const divisorOf = (a: number, b: number): number => (b === 0 ? a : divisorOf(b, a % b));
   const step = capacityUnits.reduce(divisorOf, 0) || 1;
   const total = demandUnits.reduce((sum, size) => sum + size, 0);
@@ -135,10 +136,10 @@ export class CapacitatedDual {
     state: Uint8Array,
     pairs: readonly FixedPair[],
     rows: CheckedRows,
+    fees: Fees,
     cuts?: CheckedCuts,
   ) {
-    const { demandUnits, capacityUnits, openingCosts, unservedCosts, singleSource } =
-      instance as Required<InstanceData>;
+    const { demandUnits, capacityUnits, unservedCosts, singleSource } = instance as Required<InstanceData>;
     const left = capacityUnits.slice();
     const assigned = new Map(
       pairs.flatMap(([v, u, side]): [number, number][] => (side === FIXED_OPEN ? [[v, u]] : [])),
@@ -176,14 +177,17 @@ export class CapacitatedDual {
         return { value, size: demandUnits[v], ratio: ratio > 0 ? ratio : demandUnits[v] > 0 ? 0 : Infinity };
       });
       const load = mostValue(items, left[u], singleSource && !cuts).plus(cuts?.refunds[u] ?? Exact.ZERO);
-      const slack = Exact.of(openingCosts[u]).minus(load);
+      const slack = fees.costOf(u).minus(load);
       if (state[u] === UNFIXED) this.free.set(u, { slack, roughly: slack.approximately(), room: capacityUnits[u] });
       else [this.base, this.need] = [this.base.plus(slack), Math.max(0, this.need - capacityUnits[u])];
     }
     this.count = ruleLeft(instance, state.filter((side) => side === FIXED_OPEN).length);
     this.least = new LeastSum([...this.free.values()], this.need, this.count);
     if (isBroken || !this.least.isPossible) return;
-    this.base = this.base.plus(exactSum(paid)).minus(cuts?.owed ?? Exact.ZERO);
+    this.base = this.base
+      .plus(exactSum(paid))
+      .minus(cuts?.owed ?? Exact.ZERO)
+      .minus(fees.owed);
     this.exact = this.base.plus(this.least.value());
   }
 
@@ -217,8 +221,19 @@ export class CapacitatedDual {
 }
 
 /** L(z) under the fixings. Undefined, for infinite, if they leave too little room. */
-export function exactCapacitatedDual(instance: InstanceData, z: ArrayLike<number>, fixed: Fixed): Exact | undefined {
+export function exactCapacitatedDual(
+  instance: InstanceData,
+  z: ArrayLike<number>,
+  fixed: Fixed,
+  fees: Fees,
+): Exact | undefined {
   const state = stateOf(instance, fixed);
-  return new CapacitatedDual(instance, z, state, [], new CheckedRows(instance, (u) => state[u] === FIXED_CLOSED, false))
-    .exact;
+  return new CapacitatedDual(
+    instance,
+    z,
+    state,
+    [],
+    new CheckedRows(instance, (u) => state[u] === FIXED_CLOSED, false),
+    fees,
+  ).exact;
 }

@@ -1,11 +1,9 @@
 // The verifier's own reading of a count: the slacks that L(z) takes under it, and whether any plan can meet it.
 
 import { visitAllowed } from "../costs/lookup.js";
-import type { Count } from "../model/count.js";
+import { ANY_COUNT, type Count } from "../model/count.js";
 import type { InstanceData } from "../model/instance.js";
 import { Exact } from "./exact.js";
-
-const ANY_COUNT: Count = { least: 0, most: Infinity };
 
 export class LeastSlacks {
   /** A slack that is at least this changes nothing. It only falls. */

@@ -2,6 +2,7 @@
 
 import type { InstanceData } from "../model/instance.js";
 import { type Fixed, ruleLeft, takeSlacks } from "./count.js";
+import type { Fees } from "./fees.js";
 
 export const UNFIXED = 0;
 export const FIXED_OPEN = 1;
@@ -19,11 +20,13 @@ export class Estimate {
   private readonly entering: number;
 
   /** Overwrites the loads. */
-  constructor(instance: InstanceData, z: Float64Array, state: Uint8Array, load: Float64Array) {
-    const { openingCosts, unservedCosts, rule } = instance;
+  constructor(instance: InstanceData, z: Float64Array, state: Uint8Array, load: Float64Array, fees: Fees) {
+    const { unservedCosts, rule } = instance;
+    const openingCosts = fees.low;
+    const refund = rule?.limits ? fees.owed.times(-1).roundedDown() : 0;
     // A sum of k terms errs by less than k·ε/2 of their size, and none here has more than clients + facilities.
     const unit = (z.length + state.length + 8) * Number.EPSILON;
-    let [sum, size, open, free] = [0, 0, 0, 0];
+    let [sum, size, open, free] = [refund, Math.abs(refund), 0, 0];
     for (let v = 0; v < z.length; v++) {
       const price = unservedCosts ? Math.min(z[v], unservedCosts[v]) : z[v];
       sum += price;

@@ -9,6 +9,7 @@ import { positions, withRoom } from "../runtime/memory.js";
 import { type Box, Boxes } from "./boxes.js";
 import { ALL_OPEN, type Fixed, LeastSlacks, ruleLeft } from "./count.js";
 import { Exact, exactSum } from "./exact.js";
+import type { Fees } from "./fees.js";
 
 /** Places are looked through for a fraction up to this many pairs, which is more than any matrix had by default. */
 const MOST_SCANNED = 2 ** 29;
@@ -90,13 +91,13 @@ function visitLoadsByBox(
 }
 
 /** L(z) under the fixings and the scenario. Undefined, for infinite, if the fixings cannot meet the count. */
-export function exactDual(instance: InstanceData, z: ArrayLike<number>, fixed: Fixed): Exact | undefined {
-  const { openingCosts, unservedCosts } = instance;
+export function exactDual(instance: InstanceData, z: ArrayLike<number>, fixed: Fixed, fees: Fees): Exact | undefined {
+  const { unservedCosts } = instance;
   const prices = Float64Array.from(z);
   const chosen = new LeastSlacks(ruleLeft(instance, fixed.open.size));
   let total = exactSum(unservedCosts ? prices.map((price, v) => Math.min(price, unservedCosts[v])) : prices);
   const take: LoadVisitor = (u, load) => {
-    const slack = Exact.of(openingCosts[u]).minus(load);
+    const slack = fees.costOf(u).minus(load);
     if (fixed.open.has(u)) total = total.plus(slack);
     else if (!fixed.closed.has(u)) chosen.add(slack);
   };
@@ -105,19 +106,21 @@ export function exactDual(instance: InstanceData, z: ArrayLike<number>, fixed: F
     visitLoadsByRow(instance, prices, take);
   } else {
     const visit = (isAmong: (u: number) => boolean, slacks: LeastSlacks): void => {
-      const owed = openingCosts.map((cost, u) => (isAmong(u) ? cost : Infinity));
+      const owed = fees.low.map((cost, u) => (isAmong(u) ? cost : Infinity));
       visitLoadsByBox(instance, places, prices, owed, slacks, take);
     };
     // One that needs all of its slacks has no threshold, so each that is fixed open is visited.
     if (fixed.open.size > 0) visit((u) => fixed.open.has(u), new LeastSlacks(ALL_OPEN));
     visit((u) => !fixed.open.has(u) && !fixed.closed.has(u), chosen);
   }
-  return chosen.sum()?.plus(total);
+  return chosen.sum()?.plus(total).minus(fees.owed);
 }
 
 /** No plan costs more. */
 export function costliestPlan(instance: InstanceData): Exact {
-  return exactSum(costliestPairs(instance)).plus(exactSum(instance.openingCosts.filter((cost) => cost > 0)));
+  return exactSum(costliestPairs(instance).map((cost, v) => Math.max(cost, instance.unservedCosts?.[v] ?? 0))).plus(
+    exactSum(instance.openingCosts.filter((cost) => cost > 0)),
+  );
 }
 
 /** For each client the facility of least `times` × cost + owed, as those two numbers; Infinity if it has none. */

@@ -40,6 +40,11 @@ export class Exact {
     return new Exact(this.mantissa * BigInt(whole), this.exponent);
   }
 
+  timesNumber(value: number): Exact {
+    const { mantissa, exponent } = Exact.of(value);
+    return new Exact(this.mantissa * mantissa, this.exponent + exponent);
+  }
+
   /** This × part ÷ whole, to at least 100 bits. It is exact if they are equal. */
   timesShare(part: number, whole: number): Exact {
     if (part === whole) return this;

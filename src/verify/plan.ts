@@ -5,16 +5,19 @@ import { byDistance } from "../costs/scenario.js";
 import { ruleText } from "../model/count.js";
 import { counted, quote } from "../model/errors.js";
 import { clientName, facilityName, type InstanceData, UNSERVED } from "../model/instance.js";
+import { limitText } from "../model/limits.js";
 import { isQuestion, meaningOf } from "../model/questions.js";
 import type { Result } from "../model/result.js";
 import { flag } from "../model/settings.js";
 import { positionsWhere, toList } from "../runtime/memory.js";
 import { type Audit, isJustAbove, measureText, PARTS } from "./audit.js";
 import { allowsSize } from "./count.js";
+import { FIXED_CLOSED, FIXED_OPEN } from "./estimate.js";
 import { cheapestCosts } from "./evaluate.js";
 import { Exact, exactSum } from "./exact.js";
 import { areSame, isListOf } from "./fields.js";
 import { checkFlows, loadFault } from "./flows.js";
+import { limitBrokenBy } from "./limits.js";
 import { serviceFaults } from "./service.js";
 
 export class PlanCheck {
@@ -126,6 +129,9 @@ export class PlanCheck {
     if (instance.rule && !allowsSize(instance, open.length))
       return `the plan opens ${open.length} sites, and the count is ${ruleText(instance.rule)}`;
     const isOpen = new Set(open);
+    const state = Uint8Array.from(instance.openingCosts, (_, u) => (isOpen.has(u) ? FIXED_OPEN : FIXED_CLOSED));
+    const limit = instance.allLimits?.[limitBrokenBy(instance.rule?.limits, state)];
+    if (limit) return `the plan breaks the limit ${limitText(limit)}`;
     const broken = [...fixed.open].find((u) => !isOpen.has(u)) ?? open.find((u) => fixed.closed.has(u));
     if (broken !== undefined) return `the plan breaks the fixing of site ${quote(facilityName(instance, broken))}`;
     const names = open.map((u) => facilityName(instance, u));

@@ -2,7 +2,9 @@
 
 import { badInput, type DualocError, quote } from "../model/errors.js";
 import type { InstanceData } from "../model/instance.js";
+import type { LimitRows } from "../model/limit-rows.js";
 import { PROOF_DIGITS } from "../model/result.js";
+import { isPriceOf } from "./fees.js";
 
 export interface NodeLine {
   id: string;
@@ -11,6 +13,8 @@ export interface NodeLine {
   packed: Record<"step" | "moved" | "by" | "to", unknown> | undefined;
   /** Only a root's, and still unchecked. */
   cuts: { step: unknown; list: unknown } | undefined;
+  /** The limits' prices of version 3. Without them, the node has its parent's. */
+  limitPrices: Float64Array | undefined;
   open: number[];
   closed: number[];
   branch: number | undefined;
@@ -32,9 +36,21 @@ function idOf(value: unknown): string {
   throw faulty("a number or a short string as an id", value);
 }
 
-export function nodeLineOf(value: unknown, { facilities, clients, singleSource }: InstanceData): NodeLine {
+function limitPricesOf(stated: unknown, limits: LimitRows | undefined): Float64Array {
+  if (typeof stated !== "object" || stated === null || Array.isArray(stated))
+    throw faulty("the limits' prices by position", stated);
+  const prices = new Float64Array(limits?.least.length ?? 0);
+  for (const [key, price] of Object.entries(stated)) {
+    if (!/^(0|[1-9]\d*)$/.test(key) || +key >= prices.length) throw faulty("the position of a limit", key);
+    if (!isPriceOf(limits, +key, price)) throw faulty(`a price that limit ${key} can have`, price);
+    prices[+key] = price;
+  }
+  return prices;
+}
+
+export function nodeLineOf(value: unknown, { facilities, clients, singleSource, rule }: InstanceData): NodeLine {
   const { node, z, open = [], closed = [], branch, client, children } = (value ?? {}) as Record<string, unknown>;
-  const { step, moved, by, to, cutStep, cuts } = (value ?? {}) as Record<string, unknown>;
+  const { step, moved, by, to, cutStep, cuts, limits } = (value ?? {}) as Record<string, unknown>;
   const isFacility = (u: unknown): u is number =>
     Number.isInteger(u) && (u as number) >= 0 && (u as number) < facilities;
   const listed = (list: unknown): number[] => {
@@ -52,6 +68,7 @@ export function nodeLineOf(value: unknown, { facilities, clients, singleSource }
     z,
     packed: (step ?? moved ?? by ?? to) === undefined ? undefined : { step, moved, by, to },
     cuts: cuts === undefined ? undefined : { step: cutStep, list: cuts },
+    limitPrices: limits === undefined ? undefined : limitPricesOf(limits, rule?.limits),
     open: listed(open),
     closed: listed(closed),
     branch,

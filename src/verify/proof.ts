@@ -3,7 +3,7 @@
 import { hasSameCosts } from "../costs/identity.js";
 import { badInput, limitExceeded, messageOf } from "../model/errors.js";
 import type { InstanceData } from "../model/instance.js";
-import { PROOF_VERSION } from "../model/result.js";
+import { LIMITED_PROOF_VERSION, PROOF_VERSION } from "../model/result.js";
 import { positionsWhere } from "../runtime/memory.js";
 import { CapacitatedDual } from "./capacitated.js";
 import type { Fixed } from "./count.js";
@@ -11,6 +11,8 @@ import { CheckedCuts } from "./cuts.js";
 import { Estimate, FIXED_CLOSED, FIXED_OPEN, type FixedPair, stateOf, UNFIXED } from "./estimate.js";
 import { allCostsAreWhole, exactDual } from "./evaluate.js";
 import { Exact } from "./exact.js";
+import { Fees } from "./fees.js";
+import { areRefuting, limitBrokenBy } from "./limits.js";
 import { NarrowedRows } from "./narrowed-rows.js";
 import { faulty, type NodeLine, nodeLineOf, pricesOf } from "./proof-line.js";
 import { CheckedRows } from "./rows.js";
@@ -22,6 +24,7 @@ const MOST_WAITING = 4_000_000;
 interface Waiting {
   /** The parent's. */
   z: Float64Array | undefined;
+  limitPrices: Float64Array;
   bound: number;
   /** Without the branch, so that siblings share it. */
   state: Uint8Array;
@@ -82,7 +85,7 @@ export class ProofCheck implements LineCheck {
     const state = stateOf(instance, fixed);
     this.claimed = bound;
     this.areWhole = allCostsAreWhole(instance);
-    this.root = { z: undefined, bound: -Infinity, state, pairs: [] };
+    this.root = { z: undefined, limitPrices: new Float64Array(0), bound: -Infinity, state, pairs: [] };
     this.narrowed = rowsUnder(instance, state, false);
     this.load = new Float64Array(instance.facilities);
   }
@@ -93,6 +96,7 @@ export class ProofCheck implements LineCheck {
     if (node === undefined) throw badInput(`node ${line.id} is not a child that waits for its line`);
     this.waiting.delete(line.id);
     const z = pricesOf(line, node.z, this.instance.clients);
+    node.limitPrices = line.limitPrices ?? node.limitPrices;
     if (node === this.root) [node.z, node.bound] = [z, this.rootBound?.(z) ?? -Infinity];
     if (line.cuts && node !== this.root) throw faulty("cuts only in the first node", line.id);
     node.cuts = line.cuts && new CheckedCuts(this.instance, line.cuts.step, line.cuts.list);
@@ -108,14 +112,15 @@ export class ProofCheck implements LineCheck {
 
   private takeLeaf(node: Waiting, z: Float64Array): void {
     // Prices that went with cuts show little without them, and take long to value.
-    if (node !== this.root && this.root.cuts && z === this.root.z) this.least = Math.min(this.least, node.bound);
+    if (node !== this.root && this.root.cuts && z === this.root.z && node.limitPrices === this.root.limitPrices)
+      this.least = Math.min(this.least, node.bound);
     if (node.bound >= this.least) return;
     const state = withFixing(node.state, node.branch, node.side);
-    const { value, doubt } = this.estimate(z, state, node);
-    this.least = Math.min(
-      this.least,
-      this.settled(node.bound, value, doubt, z, () => state),
-    );
+    const fees = new Fees(this.instance, node.limitPrices);
+    const { value, doubt } = this.estimate(z, fees, state, node);
+    const bound = this.settled(node.bound, value, doubt, z, fees, () => state);
+    if (bound < this.claimed && areRefuting(this.instance, state, node.limitPrices)) return;
+    this.least = Math.min(this.least, bound);
   }
 
   private takeParent(
@@ -125,18 +130,22 @@ export class ProofCheck implements LineCheck {
     children: string[],
   ): void {
     const own = withFixing(node.state, node.branch, node.side);
-    const estimate = this.estimate(z, own, node, true);
-    const bound = this.settled(node.bound, estimate.value, estimate.doubt, z, () => own);
+    const { limitPrices } = node;
+    const fees = new Fees(this.instance, limitPrices);
+    const estimate = this.estimate(z, fees, own, node, true);
+    const bound = this.settled(node.bound, estimate.value, estimate.doubt, z, fees, () => own);
+    const limits = this.instance.rule?.limits;
     const state = own.slice();
     const fix = (u: number, side: number, other: number): void => {
       if (state[u] !== UNFIXED) throw faulty("a free site to fix", u);
       state[u] = side;
       const value = estimate.withFixed(u, other, (quick) => (this.areWhole ? Math.ceil(quick) : quick) >= this.claimed);
       if (value >= this.least) return;
-      const doubt = estimate.doubt + 1e-12 * (Math.abs(value) + Math.abs(this.instance.openingCosts[u]));
+      if (limits && value < this.claimed && limitBrokenBy(limits, withFixing(own, u, other), u) >= 0) return;
+      const doubt = estimate.doubt + 1e-12 * (Math.abs(value) + Math.abs(fees.low[u]));
       this.least = Math.min(
         this.least,
-        this.settled(bound, value, doubt, z, () => withFixing(own, u, other)),
+        this.settled(bound, value, doubt, z, fees, () => withFixing(own, u, other)),
       );
     };
     for (const u of open) fix(u, FIXED_OPEN, FIXED_CLOSED);
@@ -154,6 +163,7 @@ export class ProofCheck implements LineCheck {
       // A facility that does not serve one client may still open.
       this.waiting.set(id, {
         z,
+        limitPrices,
         bound,
         state,
         pairs,
@@ -168,14 +178,15 @@ export class ProofCheck implements LineCheck {
 
   private estimate(
     z: Float64Array,
+    fees: Fees,
     state: Uint8Array,
     { pairs, cuts }: Waiting,
     isParent = false,
   ): Estimate | CapacitatedDual {
     if (this.instance.capacityUnits)
-      return new CapacitatedDual(this.instance, z, state, pairs, this.narrowed.rows, cuts);
+      return new CapacitatedDual(this.instance, z, state, pairs, this.narrowed.rows, fees, cuts);
     this.narrowed.sumLoads(z, state, this.load, isParent);
-    return new Estimate(this.instance, z, state, this.load);
+    return new Estimate(this.instance, z, state, this.load, fees);
   }
 
   /** The greater of two proved bounds, or the claim itself if only rounding hid that L(z) reaches it. */
@@ -184,6 +195,7 @@ export class ProofCheck implements LineCheck {
     estimate: number,
     doubt: number,
     z: Float64Array,
+    fees: Fees,
     nodeState: () => Uint8Array,
   ): number {
     const { claimed, areWhole } = this;
@@ -192,7 +204,7 @@ export class ProofCheck implements LineCheck {
     if (bound >= claimed || !(sharpened(estimate + doubt) >= claimed)) return bound;
     const state = nodeState();
     const fixedAs = (side: number): Set<number> => new Set(positionsWhere(state.length, (u) => state[u] === side));
-    const value = exactDual(this.instance, z, { open: fixedAs(FIXED_OPEN), closed: fixedAs(FIXED_CLOSED) });
+    const value = exactDual(this.instance, z, { open: fixedAs(FIXED_OPEN), closed: fixedAs(FIXED_CLOSED) }, fees);
     if (value === undefined) return Infinity;
     const goal = Exact.of(sharpened(claimed));
     return (areWhole ? goal.minus(Exact.of(1)).isBelow(value) : !value.isBelow(goal)) ? claimed : bound;
@@ -202,8 +214,10 @@ export class ProofCheck implements LineCheck {
 function checkHeader(value: unknown, instance: InstanceData): void {
   const { proof, facilities, clients, fingerprint } = (value ?? {}) as Record<string, unknown>;
   if (typeof proof !== "number") throw faulty('the header of a proof, {"proof":1,…}', value);
-  if (proof !== 1 && proof !== PROOF_VERSION)
-    throw badInput(`it has version ${proof}, and this dualoc reads versions up to ${PROOF_VERSION}; upgrade dualoc`);
+  if (proof !== 1 && proof !== PROOF_VERSION && !(proof === LIMITED_PROOF_VERSION && instance.rule?.limits))
+    throw badInput(
+      `it has version ${proof}, and this dualoc reads versions up to ${PROOF_VERSION}, and version ${LIMITED_PROOF_VERSION} with limits; upgrade dualoc`,
+    );
   const isOwn = hasSameCosts(fingerprint as string | undefined, instance);
   if (facilities !== instance.facilities || clients !== instance.clients || !isOwn)
     throw badInput("it is the proof of another instance or scenario");

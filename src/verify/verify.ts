@@ -15,9 +15,12 @@ import { Audit, isJustAbove, measureText, PARTS, type Verdict } from "./audit.js
 import { BOUND_CHECKS, type BoundCheck } from "./bounds.js";
 import { exactCapacitatedDual } from "./capacitated.js";
 import { type Fixed, hasCover, ruleIsFull } from "./count.js";
+import { stateOf } from "./estimate.js";
 import { allCostsAreWhole, cheapestCosts, costliestPlan, exactWeakTimesClients } from "./evaluate.js";
 import { Exact } from "./exact.js";
+import { Fees } from "./fees.js";
 import { fieldFaults, isListOf } from "./fields.js";
+import { areRefuting, limitFaults } from "./limits.js";
 import { PlanCheck } from "./plan.js";
 import { checkProof, type Shown } from "./proof.js";
 
@@ -40,6 +43,11 @@ class Check extends Audit {
     }
     if (!this.isSameInstance()) return;
     for (const fault of fieldFaults(this.record, this.instance)) this.fail(fault);
+    const limitFault = limitFaults(this.record, this.instance, this.hasSameNames).next().value;
+    if (limitFault) {
+      this.fail(limitFault);
+      return;
+    }
     this.checkFixingOptions();
     const closed = allFixings(
       { open: [...this.fixed.open], closed: [...this.fixed.closed] },
@@ -131,11 +139,24 @@ class Check extends Audit {
     const { instance, fixed } = this.bounds;
     const isFull = ruleIsFull(instance, fixed);
     const v = cheapestCosts(instance, (u) => (isFull ? fixed.open.has(u) : !fixed.closed.has(u))).indexOf(Infinity);
-    if (instance.unservedCosts !== undefined) this.fail("the record says infeasible, but clients may go unserved");
+    if (instance.rule?.limits && (v < 0 || instance.unservedCosts)) this.checkLimitsConflict();
+    else if (instance.unservedCosts !== undefined) this.fail("the record says infeasible, but clients may go unserved");
     else if (v >= 0) this.prove(`no plan exists: nothing can serve client ${quote(clientName(instance, v))}`);
     else if (instance.capacityUnits) this.checkTooFew(() => undefined, "the capacities cannot take all the demand");
     else if (instance.rule === undefined) this.fail("the record says infeasible, but every client can be served");
     else this.checkTooFew(() => hasCover(instance, fixed), "too few sites can serve all clients");
+  }
+
+  private get limitPrices(): number[] {
+    return this.record.limits?.map(({ price }) => price) ?? [];
+  }
+
+  private checkLimitsConflict(): void {
+    const { instance, fixed } = this.bounds;
+    const cause = "none serves the clients";
+    if (this.proof || !areRefuting(instance, stateOf(instance, fixed), this.limitPrices))
+      this.checkTooFew(() => undefined, cause);
+    else this.prove("no plan exists: no set of sites is allowed");
   }
 
   /** `search` may find out by itself whether there is a plan. */
@@ -149,14 +170,17 @@ class Check extends Audit {
     const { instance, fixed } = this.bounds;
     const lacksRoom =
       instance.capacityUnits &&
-      !exactCapacitatedDual(instance, new Float64Array(instance.clients).fill(-MAX_COST), fixed);
+      !exactCapacitatedDual(instance, new Float64Array(instance.clients).fill(-MAX_COST), fixed, new Fees(instance));
     const isCertified = lacksRoom || shown !== undefined || (value !== undefined && costliest.isBelow(value));
     if (
       !isCertified &&
-      instance.capacityUnits &&
-      (this.record.z !== undefined || !(instance.singleSource || mayForbidPairs(instance)))
+      (instance.rule?.limits
+        ? this.record.z !== undefined
+        : instance.capacityUnits &&
+          (this.record.z !== undefined || !(instance.singleSource || mayForbidPairs(instance))))
     ) {
-      this.fail("the record says infeasible, but nothing shows that the capacities are too small");
+      const what = instance.rule?.limits ? "limits leave no plan" : "capacities are too small";
+      this.fail(`the record says infeasible, but nothing shows that the ${what}`);
       return;
     }
     const isFeasible = isCertified ? false : search();
@@ -198,7 +222,7 @@ class Check extends Audit {
       this.record.z ??
       (meaningOf(this.record.method).closesTheRest && !this.instance.capacityUnits ? this.cheapestPrices() : undefined);
     const hasCertificate = isListOf(z, Number.isFinite) && z.length === this.instance.clients;
-    return hasCertificate ? this.bounds.byPrices(z, claimed) : undefined;
+    return hasCertificate ? this.bounds.byPrices(z, claimed, this.limitPrices) : undefined;
   }
 
   private cheapestPrices(): Float64Array {

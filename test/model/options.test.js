@@ -79,6 +79,8 @@ const CASES = {
   openCount: [3],
   minOpen: [3],
   maxOpen: [1],
+  limit: [["sum=rent,min=400"], at.matrix, { facilities: at.sites }],
+  limits: [[{ sites: ["A", "B"], max: 1 }]],
   maxDistance: [3],
   unservedCost: [0.1],
   capacitated: [true, at.limited],
@@ -150,13 +152,25 @@ describe("in the library", () => {
     "solve()": compute(solve),
     "readInstance()": async (file, others, option) => {
       const instance = await readInstance(file, { ...ofTaker("readInstance()", others), ...option });
-      const { costs, openingCosts, facilityNames, warnings, openCount, capacities } = instance;
-      return { costs: [...costs], openingCosts: [...openingCosts], facilityNames, warnings, openCount, capacities };
+      const { costs, openingCosts, facilityNames, warnings, openCount, capacities, limits } = instance;
+      return {
+        costs: [...costs],
+        openingCosts: [...openingCosts],
+        facilityNames,
+        warnings,
+        openCount,
+        capacities,
+        limits,
+      };
     },
     "writeInstance()": async (file, others, option) => {
       const [path, warnings] = [folder.path("model.lp"), []];
       const instance = await readInstance(file, ofTaker("readInstance()", others));
-      await writeInstance(path, instance, { ...option, onNotice: (text) => warnings.push(text) });
+      await writeInstance(path, instance, {
+        ...((option.share ?? option.by) && { within: 5 }),
+        ...option,
+        onNotice: (text) => warnings.push(text),
+      });
       return { model: readFileSync(path, "utf8"), warnings };
     },
   };
@@ -235,6 +249,7 @@ const COMMANDS = {
   evaluate: ["--format", "json"],
   compare: ["--format", "json", "--scenarios", folder.write("scenarios.csv", "name,command\nall,solve")],
   curve: ["--format", "json", "--counts", "2"],
+  sensitivity: ["--format", "json"],
   trace: [],
   convert: ["-", "--format", "lp"],
   profile: ["--format", "json", "--method", "lp", "--repeats", "1", "--threads", "1"],
@@ -267,7 +282,16 @@ describe.each(Object.keys(COMMANDS))("the command %s", (command) => {
     const { code, stdout, stderr } = await dualoc([command, ...lead, ...asFlags(options.given)]);
     if (command === "profile")
       return { code, stderr: code ? stderr : "", shown: stdout.match(/"bound":[^,]*|^instance/g) };
-    return { code, stderr: code ? stderr : "", shown: stdout.startsWith("{") ? JSON.parse(stdout) : stdout };
+    return {
+      code,
+      stderr: code ? stderr : "",
+      shown: stdout.startsWith("{")
+        ? stdout
+            .trim()
+            .split("\n")
+            .map((line) => JSON.parse(line))
+        : stdout,
+    };
   }
   function run(file, recorded, given) {
     const key = JSON.stringify([file, recorded, given]);
@@ -293,6 +317,9 @@ describe.each(Object.keys(COMMANDS))("the command %s", (command) => {
     "curve seed",
     "solve seed",
     "compare seed",
+    "sensitivity seed",
+    // It takes the flag only to say why it cannot keep to it.
+    "center limit",
     "verify missingDemand",
   ];
   // These cases are made for a hard tree, or leave such a question no plan. The library's tests above have their own.
@@ -309,13 +336,16 @@ describe.each(Object.keys(COMMANDS))("the command %s", (command) => {
     "singleSource",
   ];
   UNSEEN.push(...UNEVALUATED.map((key) => `evaluate ${key}`));
-  const keys = Object.keys(CASES).filter((key) => takes(command, key) && !UNSEEN.includes(`${command} ${key}`));
+  const keys = Object.keys(CASES).filter(
+    (key) => takes(command, key) && OPTIONS[key].help && !UNSEEN.includes(`${command} ${key}`),
+  );
   test.each(keys)("%s", async (key) => {
     const { value: usual, file, others: all } = caseOf(key);
     const value = isWritten(usual) ? usual.replace("written.", `written.${command}.`) : usual;
     const isOfBounds = command === "curve" && ["tolerance", "upperBound"].includes(key);
     const network = command === "evaluate" && { open: [file === at.hard || file === at.numbers ? "1" : "A"] };
-    const others = { ...network, ...ofTaker(command, all), ...(isOfBounds && { boundsOnly: true }) };
+    const radius = command === "convert" && ["share", "by"].includes(key) && { within: 5 };
+    const others = { ...radius, ...network, ...ofTaker(command, all), ...(isOfBounds && { boundsOnly: true }) };
     const option = { ...others, [key]: value };
     // A record is checked with the options that it states, and then with those of the flags.
     const recorded = command === "verify" ? (["decimal", "facilitiesSheet"].includes(key) ? option : others) : {};

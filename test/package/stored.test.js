@@ -142,6 +142,15 @@ describe("files of release 0.3.0", () => {
 describe("files of release 0.4.0", () => {
   const run = (line) => dualoc(line.split(" "), { cwd: folder.path("0.4.0") });
 
+  test("a study with limits opens, verifies, and goes on from its checkpoint", async () => {
+    expect((await run("verify limited-bound.json")).stdout).toMatch(/verified\n.*within 2 limits/);
+    expect((await run("verify limited-stopped.json --proof limited.proof.jsonl")).code).toBe(0);
+    await run("solve limited.json --checkpoint limited.ckpt --proof limited.proof.jsonl -o limited-whole.json");
+    expect((await run("verify limited-whole.json --proof limited.proof.jsonl")).stdout).toContain(
+      "the plan is optimal",
+    );
+  });
+
   test("a stack opens, and its columns verify", async () => {
     expect((await run("verify columns.npz")).stderr).toContain("3 verified, 0 failed");
   });

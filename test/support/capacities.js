@@ -126,6 +126,10 @@ export function optimumByHighs(model, isRelaxed = false) {
         (at) =>
           `${terms([...pairs.filter(({ u }) => u === at).map(({ v, name }) => [demands[v], name]), [-capacities[at], `x${at}`]])} <= 0`,
       ),
+    ...(model.limits ?? []).flatMap(({ sites: members, units, min = -1e9, max = 1e9 }) => {
+      const used = members.length > 0 ? terms(members.map((u, i) => [units[i], `x${u}`])) : "0 x0";
+      return [`${used} >= ${min}`, `${used} <= ${max}`];
+    }),
     `${all} >= ${minOpen}`,
     `${all} <= ${maxOpen}`,
     ...sites.map((u) => `x${u} ${open.includes(u) ? "= 1" : closed.includes(u) ? "= 0" : "<= 1"}`),

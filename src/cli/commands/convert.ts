@@ -1,10 +1,11 @@
 import type { Command } from "commander";
 import { checkInstanceName, readFile, writeFile } from "../../engine/files/instances.js";
 import { lossesIn } from "../../formats/losses.js";
+import { readInputOf } from "../../formats/reading.js";
+import { modelledQuestion } from "../../formats/write/formulation.js";
 import { formatForPath, instanceText, OUTPUT_FORMATS, type WriteOptions } from "../../formats/write-instance.js";
 import { invalidOption } from "../../model/errors.js";
 import type { ReadOptions } from "../../model/options.js";
-import { readOptionsOf } from "../../model/settings.js";
 import { withListedNames } from "../flag-files.js";
 import { choice, withFlags } from "../flags.js";
 import { checkOutput } from "../outputs.js";
@@ -20,7 +21,7 @@ async function convert(from: string, to: string, given: ConvertFlags): Promise<v
   }
   checkInstanceName(to);
   if (to !== "-") checkOutput({ path: to }, flags.force);
-  const instance = await readFile(from, readOptionsOf(flags));
+  const instance = await readFile(from, readInputOf(flags, modelledQuestion(flags).method));
   tellReading(instance.name, instance.readAs);
   tellWarnings(instance.warnings);
   if (to !== "-") await writeFile(to, instance, { ...flags, format });

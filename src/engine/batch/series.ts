@@ -2,13 +2,14 @@
 
 import { findSameRun, type Stamp } from "../../costs/identity.js";
 import { type ReadInput, readInputOf } from "../../formats/reading.js";
-import { failedCase, named, type Series } from "../../jobs/compare.js";
+import { type Case, failedCase, named, type Series } from "../../jobs/compare.js";
 import type { Caller } from "../../jobs/direct.js";
 import type { Watching } from "../../jobs/watcher.js";
 import { COUNT_OPTIONS } from "../../model/count.js";
 import { invalidOption } from "../../model/errors.js";
 import type { Instance } from "../../model/instance.js";
 import type { WarmStart } from "../../model/option-types.js";
+import type { Result } from "../../model/result.js";
 import { now } from "../../runtime/clock.js";
 import { readFile } from "../files/instances.js";
 import { isReadOnce } from "../files/pipes.js";
@@ -50,7 +51,8 @@ class Readings {
   take(index: number, read: ReadInput): Instance | Promise<Instance> {
     const { input, keepsAttributes } = this.run;
     if (typeof input !== "string") return input;
-    const [key] = this.keys.splice(index, 1, "");
+    // All cases of a study read it alike, and nobody knows how many there will be.
+    const [key] = this.run.study ? this.keys : this.keys.splice(index, 1, "");
     const instance = this.held.get(key) ?? this.read(input, { ...read, keepsAttributes });
     if (this.keys.includes(key)) this.held.set(key, instance);
     else this.held.delete(key);
@@ -68,16 +70,42 @@ class Readings {
   }
 }
 
-/** Yields the results in the order of the cases. In a comparison a fault becomes its case's record; a curve throws it. */
-export async function* runSeries(
+/** Yields the results in the order of the cases. A study goes on with the cases that its results lead to. */
+export async function* runSeries(runner: Runner, run: SeriesRun, watching: Watching): AsyncGenerator<Finished[]> {
+  const readings = new Readings(run, watching.signal);
+  const found: Result[] = [];
+  const started = now();
+  for (let { cases } = run; cases.length > 0 && !watching.signal?.aborted; ) {
+    const round = { cases, readings, started, first: found.length };
+    for await (const one of runCases(runner, run, round, watching)) {
+      if (one.kind === "done" && cases[one.index - round.first].isLast?.(one.result)) return;
+      if (one.kind === "done" && run.next) found.push(one.result);
+      yield [one.kind === "done" ? { ...one, result: trimmed(one.result, run.keep) } : one];
+    }
+    cases = found.length > round.first ? (run.next?.(found, await readings.take(0, {})) ?? []) : [];
+  }
+}
+
+/** Cases that can run side by side, and how many came before them. */
+interface CaseRound {
+  cases: readonly Case[];
+  first: number;
+  readings: Readings;
+  started: number;
+}
+
+/** In a comparison a fault becomes its case's record. A curve or a study throws it. */
+async function* runCases(
   runner: Runner,
   run: SeriesRun,
+  { cases, first, readings, started }: CaseRound,
   { signal, onProgress }: Watching,
-): AsyncGenerator<Finished[]> {
-  const { cases, input, varied, known, details } = run;
-  const started = now();
-  const readings = new Readings(run, signal);
-  let finished = 0;
+): AsyncGenerator<Finished> {
+  const { input, varied, known, study } = run;
+  // A study of sensitivity shows only the best plan in full, and starts all others from that.
+  const details = study === "sensitivity" && first > 0 ? undefined : run.details;
+  const keep = varied || (study === "sensitivity" && first === 0) ? "certificate" : run.keep;
+  let finished = first;
 
   const runCase = async (index: number, start: WarmStart | undefined): Promise<Finished | undefined> => {
     const one = cases[index];
@@ -87,17 +115,19 @@ export async function* runSeries(
     const instance = await readings.take(index, read);
     const stamp = known && findSameRun(known, instance, request.settings);
     if (stamp !== undefined) return { kind: "unchanged", stamp, index, name: instance.name };
-    const own = { request: { ...request, start }, read: typeof input === "string" ? {} : read, details };
-    const outcome = await runner.runOne(
-      inMemory(instance),
-      { ...own, keep: varied ? "certificate" : run.keep },
-      { signal },
-    );
-    onProgress?.({ seconds: (now() - started) / 1000, instances: ++finished, found: cases.length });
-    return outcome?.kind === "done" ? { ...outcome, result: named(outcome.result, one), index } : undefined;
+    const own = {
+      request: { ...request, start: start ?? request.start },
+      read: typeof input === "string" ? {} : read,
+      details,
+    };
+    const outcome = await runner.runOne(inMemory(instance), { ...own, keep }, { signal });
+    onProgress?.({ seconds: (now() - started) / 1000, instances: ++finished, found: first + cases.length });
+    return outcome?.kind === "done"
+      ? { ...outcome, result: named(outcome.result, one), index: first + index }
+      : undefined;
   };
   const asRecord = (index: number, error: unknown): Finished | undefined => {
-    if (varied) throw error;
+    if (varied || study) throw error;
     const name = typeof input === "string" ? input : input.name;
     return signal?.aborted ? undefined : { kind: "done", result: failedCase(name, cases[index], error), index, name };
   };
@@ -117,7 +147,7 @@ export async function* runSeries(
   }
   for (const outcome of outcomes) {
     const one = await outcome;
-    if (one !== undefined) yield [one.kind === "done" ? { ...one, result: trimmed(one.result, run.keep) } : one];
+    if (one !== undefined) yield one;
   }
 }
 

@@ -14,13 +14,15 @@ import type { ProofMark } from "./proof-file.js";
 import { parseTree, treeLines } from "./tree-lines.js";
 
 const CHECKPOINT_VERSION = 1;
+/** With limits, the root has their prices too. */
+const LIMITED_VERSION = 2;
 
 /** What a run must share with a checkpoint to go on from it. */
 export interface TreeRun extends Posed {
   options: { seed: number; gap: number; cutoff?: number; open: number[]; closed: number[]; proof: boolean };
 }
 
-const OTHER_INSTANCE = "another instance, or of other options that change its costs or its count";
+const OTHER_INSTANCE = "another instance, or of other options that change its costs or its count or its limits";
 /** Names do not enter a tree, and the fixings are among the options. */
 const REFUSED: Partial<Record<Mismatch, string>> = {
   form: OTHER_INSTANCE,
@@ -43,7 +45,14 @@ export function writeCheckpoint(path: string, run: TreeRun, { tree, proof }: Kep
     return `${line}\n`;
   };
   function* text(): Generator<string> {
-    yield hashed(JSON.stringify({ checkpoint: CHECKPOINT_VERSION, ...stamp, options, proof }));
+    yield hashed(
+      JSON.stringify({
+        checkpoint: instance.rule?.limits ? LIMITED_VERSION : CHECKPOINT_VERSION,
+        ...stamp,
+        options,
+        proof,
+      }),
+    );
     for (const line of tree ? treeLines(tree) : []) yield hashed(line);
     yield `${JSON.stringify({ sha256: hash.digest("hex") })}\n`;
   }
@@ -56,8 +65,10 @@ function checkedLines(path: string, refuse: (cause: string) => Error): string[] 
   for (const line of fileLines(path)) {
     const version = lines.length === 0 ? /^\{"checkpoint":(\d+),/.exec(line)?.[1] : CHECKPOINT_VERSION;
     if (version === undefined) throw refuse("this is not a checkpoint");
-    if (+version !== CHECKPOINT_VERSION)
-      throw refuse(`it has version ${version}, and this dualoc reads version ${CHECKPOINT_VERSION}, so upgrade dualoc`);
+    if (+version !== CHECKPOINT_VERSION && +version !== LIMITED_VERSION)
+      throw refuse(
+        `it has version ${version}, and this dualoc reads versions up to ${LIMITED_VERSION}, so upgrade dualoc`,
+      );
     if (line === JSON.stringify({ sha256: line.startsWith('{"sha256"') && hash.copy().digest("hex") })) return lines;
     hash.update(line);
     lines.push(line);

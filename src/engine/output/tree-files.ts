@@ -45,7 +45,9 @@ export class TreeFiles implements TreeStorage {
     this.proofFile = new ProofFile(proof, kept?.proof);
     this.proof = (lines: string): void => this.append(lines);
     if (this.saved === undefined)
-      this.append(`${JSON.stringify({ proof: proofVersionFor(clients), facilities, clients, fingerprint })}\n`);
+      this.append(
+        `${JSON.stringify({ proof: proofVersionFor(clients, instance.rule?.limits !== undefined), facilities, clients, fingerprint })}\n`,
+      );
   }
 
   get isProofCutShort(): boolean {

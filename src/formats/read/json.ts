@@ -4,7 +4,7 @@ import { writeRow } from "../../costs/lookup.js";
 import { capacityList, RESPECT_CAPACITIES } from "../../model/capacities.js";
 import { counted, DualocError, quote } from "../../model/errors.js";
 import type { Coordinates } from "../../model/instance.js";
-import { CAPACITIES } from "../../model/option-types.js";
+import { CAPACITIES, type Limit } from "../../model/option-types.js";
 import { flag, strayKey } from "../../model/settings.js";
 import type { ByteStream } from "../bytes/byte-stream.js";
 import { type GeoJson, geoJsonRows } from "../gis/geojson.js";
@@ -16,6 +16,8 @@ import { isRoutingAnswer, routingTableOf } from "./routing.js";
 
 /** Version 2 has keys that change what the others mean, so that a reader of version 1 must refuse it. */
 export const JSON_VERSION = 2;
+/** So that a release without limits cannot pass over them. */
+export const LIMITED_JSON_VERSION = 3;
 
 /** Each field under the spellings that it may have, without case, blanks or underscores. */
 const FIELDS = {
@@ -34,6 +36,7 @@ const FIELDS = {
   costPerDistance: ["costperdistance"],
   round: ["round"],
   openCount: ["opencount"],
+  limits: ["limits"],
   facilityAliases: ["facilityaliases"],
   costsIncludeDemand: ["costsincludedemand", "costsincludedemands"],
   costsFrom: ["costsfrom"],
@@ -82,9 +85,9 @@ class JsonInstance {
     if (Array.isArray(value) && Array.isArray(value[0]))
       return this.readRows(value, "connectionCosts", undefined, "rows");
     const fields = this.findFields(value);
-    if (typeof fields.version === "number" && fields.version > JSON_VERSION) {
+    if (typeof fields.version === "number" && fields.version > (fields.limits ? LIMITED_JSON_VERSION : JSON_VERSION)) {
       throw this.fault(
-        `it has version ${fields.version}, and this dualoc reads version ${JSON_VERSION}; upgrade dualoc`,
+        `it has version ${fields.version}, and this dualoc reads version ${JSON_VERSION}, and version ${LIMITED_JSON_VERSION} with limits; upgrade dualoc`,
       );
     }
     const opening = fields.openingCosts ?? undefined;
@@ -117,6 +120,7 @@ class JsonInstance {
       openingCosts,
       ...this.readSiteLists(fields, stored.facilities),
       openCount: (fields.openCount ?? undefined) as number | undefined,
+      limits: (fields.limits ?? undefined) as Limit[] | undefined,
       facilityNames: this.names(fields.facilityNames, "facilityNames"),
       clientNames: this.names(fields.clientNames, "clientNames"),
     };

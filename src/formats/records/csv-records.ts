@@ -78,6 +78,7 @@ export function csvRecordOf(text: string, columns: string[], where: string): Sto
       z: numbersOf(cells.z),
       x: numbersOf(cells.x),
       bounds: numbersOf(cells.bounds),
+      limits: cells.limits && JSON.parse(cells.limits),
       loads: numbersOf(cells.loads) ?? (isCapacitated && cells.upperBound ? [] : undefined),
       flows: cells.flows?.split(";").map((flow) => flow.split(" ").map(Number)),
       options,

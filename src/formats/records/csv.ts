@@ -29,6 +29,7 @@ const CELLS: Partial<Record<FieldName, CellOf>> = {
   unserved: (result) => list(result.unservedNames),
   loads: (result) => list(result.loads),
   bounds: (result) => list(result.bounds),
+  limits: (result) => JSON.stringify(result.limits),
   flows: (result) => list(result.flows?.map((flow) => flow.join(" "))),
 };
 

@@ -42,6 +42,8 @@ export class TableColumns {
   private readonly byLabel: (Role | undefined)[];
   private readonly byWords: (Role | undefined)[];
   private readonly used = new Set<number>();
+  /** Those that are read for another purpose, and may still have a role. */
+  readonly lent = new Set<number>();
 
   constructor(
     readonly header: Row,
@@ -135,6 +137,17 @@ export class TableColumns {
     return column;
   }
 
+  /** The column with this label, if there is one. Nobody is then warned that it is ignored. */
+  lend(table: Table, purpose: string, label: string): number | undefined {
+    const column = columnOf(this.header, label);
+    if (column < 0) return undefined;
+    if (this.header.cells.filter((cell) => cell === this.header.cells[column]).length > 1)
+      throw table.reading.fault(this.header.line, `${quote(label)} heads two columns; keep one`);
+    if (!this.lent.has(column)) table.noteRole(purpose, this.labelOf(column));
+    this.lent.add(column);
+    return column;
+  }
+
   /** Keeps a column from other roles, until it is clear which role it has. */
   reserve(column: number): void {
     this.used.add(column);
@@ -163,6 +176,7 @@ export class TableColumns {
       !isEmpty(cells[column]) &&
       !NAMING.includes(this.roleAt(column) as Role) &&
       !isKeyLabel(cells[column]) &&
+      !this.lent.has(column) &&
       !this.isTold(column);
     return this.untaken().filter((column) => mayCount(column) && hasNumbers(table, column));
   }

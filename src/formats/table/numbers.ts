@@ -57,7 +57,7 @@ export class NumberReader {
 
   /** Appends a finite number, or NaN if the cell is empty. */
   readOptional(row: Row, column: number, list: NumberList, what: string, least = -Infinity): number {
-    const value = this.valueAt(row, column, list);
+    const value = this.valueAt(row, column, list, what.startsWith("a number") ? what : undefined);
     // A look-up that failed must not pass for a cell that was left empty.
     const hasFailed = Number.isNaN(value) && String(row.cells[column]).startsWith("#");
     if (value === Infinity || value < least || hasFailed) throw this.unexpected(row, column, what);
@@ -117,14 +117,14 @@ export class NumberReader {
     return this.reading.fault(row.line, `column ${column + 1}: expected ${what}, found ${shownCell(cell)}`);
   }
 
-  private valueAt(row: Row, column: number, list: NumberList): number {
+  private valueAt(row: Row, column: number, list: NumberList, what = "a number"): number {
     const cell = row.cells[column] ?? "";
     if (typeof cell === "number") return cell;
     const plain = plainNumber(cell, this.mark === "point");
     if (!Number.isNaN(plain)) return plain;
     // Once a currency is known, its letters need no further evidence.
     const meanings = meaningsOf(cell) ?? (this.currency && meaningsOf(cell.replace(this.currency.text, "")));
-    if (meanings === undefined) throw this.unexpected(row, column, "a number");
+    if (meanings === undefined) throw this.unexpected(row, column, what);
     if (meanings.currency !== undefined) this.noteCurrency({ line: row.line, text: meanings.currency });
     const value = this.choose(meanings, { line: row.line, text: cell }, list);
     if (Math.abs(value) > MAX_COST && /\d/.test(cell))

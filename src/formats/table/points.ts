@@ -34,7 +34,11 @@ async function refusePairs(table: Table, columns: TableColumns, { axes }: PlaceR
   if (columns.told.size > 0 || table.reading.options.inputFormat === "points") return;
   const { rows, isAll } = await table.sample();
   const places = new Set(rows.map(({ cells }) => `${cells[axes.x]} ${cells[axes.y]}`));
-  const ends = 2 * places.size <= rows.length ? findEnds(rows, columns.untaken(), isAll) : undefined;
+  // A town with a row for each size of site repeats its place too.
+  const others = columns
+    .untaken()
+    .filter((column) => !columns.lent.has(column) && columns.roleAt(column) !== "capacity");
+  const ends = 2 * places.size <= rows.length ? findEnds(rows, others, isAll) : undefined;
   if (ends !== undefined) throw unclearPairs(table, columns, ends, "points");
 }
 

@@ -5,10 +5,11 @@ import { NumberList } from "../number-list.js";
 import type { SiteLists } from "../reading.js";
 import { type Cell, isEmpty, type Row, shownCell, yesOrNo } from "./cells.js";
 import type { TableColumns } from "./columns.js";
+import { LimitColumnReader } from "./limit-columns.js";
 import type { NumberReader } from "./numbers.js";
 import type { Table } from "./rows.js";
 
-// What a table may say of each facility beside its opening cost: its capacity, its handling cost and its status.
+// What a table may say of each facility beside its opening cost: its capacity, its handling cost, its status, and what limits ask about.
 /** The capacities of one table. An empty cell is no limit. Unless they were asked for, no fault in them stops the reading. */
 export class CapacityCells {
   private readonly list = new NumberList();
@@ -63,6 +64,7 @@ function statusIn(cell: Cell, label: string): number {
 function warnOfStatuses(table: Table, columns: TableColumns): void {
   const { preview, reading } = table;
   for (const column of columns.untaken()) {
+    if (columns.lent.has(column)) continue;
     const label = String(columns.labelOf(column));
     if (columns.roleAt(column) !== "status" && !SAYS_EXISTING.test(label) && !SAYS_CLOSED.test(label)) continue;
     const statuses = preview.flatMap(({ cells }) => (isEmpty(cells[column]) ? [] : statusIn(cells[column], label)));
@@ -87,6 +89,7 @@ export class SiteColumns {
   private readonly isStatusSought: boolean;
   private statuses: number[] | undefined = [];
   private readonly handlingCosts = new NumberList();
+  private readonly limits: LimitColumnReader;
 
   constructor(
     private readonly table: Table,
@@ -102,6 +105,7 @@ export class SiteColumns {
     this.status = (isSought ? columns?.take(table, "status") : columns?.candidates(["status"])[0]) ?? -1;
     this.isStatusSought = isSought;
     this.statusLabel = String(columns?.labelOf(this.status));
+    this.limits = new LimitColumnReader(table, columns);
     if (columns && !isSought) warnOfStatuses(table, columns);
     this.capacities = new CapacityCells(table);
   }
@@ -125,11 +129,12 @@ export class SiteColumns {
 
   /** Whether `read` has nothing to do. */
   get areAbsent(): boolean {
-    return Math.max(this.status, this.capacity, this.handling) < 0;
+    return Math.max(this.status, this.capacity, this.handling) < 0 && this.limits.isIdle;
   }
 
   read(row: Row): void {
     if (this.status >= 0) this.readStatus(row);
+    this.limits.read(row);
     if (this.capacity >= 0) this.capacities.read(row, this.capacity);
     if (this.handling >= 0) this.table.numbers.readOptional(row, this.handling, this.handlingCosts, "a handling cost");
   }
@@ -148,6 +153,7 @@ export class SiteColumns {
     };
     const statuses = this.status < 0 ? undefined : this.statuses && Float64Array.from(this.statuses);
     return {
+      limitColumns: this.limits.values(gather),
       handlingCosts: listed(this.handling < 0 ? undefined : this.handlingCosts.toArray(), "handling cost", 0),
       capacities: lenient(
         () => listed(this.capacity < 0 ? undefined : this.capacities.values(), "capacity", Infinity),

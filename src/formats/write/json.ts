@@ -8,7 +8,7 @@ import { labelsOf } from "../../model/columns.js";
 import type { InstanceData } from "../../model/instance.js";
 import { toList } from "../../runtime/memory.js";
 import { sumOf } from "../../runtime/rounding.js";
-import { JSON_VERSION } from "../read/json.js";
+import { JSON_VERSION, LIMITED_JSON_VERSION } from "../read/json.js";
 
 function* listed(key: string, items: Iterable<string>): Generator<string> {
   yield `,"${key}":[`;
@@ -51,8 +51,11 @@ export function* writeJson(instance: InstanceData, withTotals: boolean): Generat
   const costsIncludeDemand = listedDemands && (hasTotals || areIncluded) ? true : undefined;
   const { capacities = binding(instance), handlingCosts } = instance;
   const head = {
-    version:
-      instance.capacities || handlingCosts || costsFrom || costsIncludeDemand || pairs?.length ? JSON_VERSION : 1,
+    version: instance.limits
+      ? LIMITED_JSON_VERSION
+      : instance.capacities || handlingCosts || costsFrom || costsIncludeDemand || pairs?.length
+        ? JSON_VERSION
+        : 1,
     ...labelsOf(instance),
     name: undefined,
     ...(places && { coordinates: instance.coordinates ?? coordinatesOf(places) }),

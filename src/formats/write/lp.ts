@@ -13,6 +13,7 @@ import {
   openingRows,
   opens,
   pairRow,
+  SHARE_ROW,
   serveRow,
   serves,
 } from "./formulation.js";
@@ -31,8 +32,14 @@ function* constraints(instance: Model, isWeak: boolean): Generator<string> {
   }
   for (const { name, sense, limit, members } of openingRows(instance)) {
     yield ` ${name}:`;
-    for (let u = 0; u < instance.facilities; u++) if (members?.has(u) !== false) yield term(1, opens(u));
+    if (members) for (const [u, weight] of members) yield term(weight, opens(u));
+    else for (let u = 0; u < instance.facilities; u++) yield term(1, opens(u));
     yield ` ${sense} ${limit}\n`;
+  }
+  if (instance.maxUncovered) {
+    yield ` ${SHARE_ROW}:`;
+    for (let v = 0; v < instance.clients; v++) yield term(instance.demands?.[v] ?? 1, leftOut(v));
+    yield ` <= ${instance.maxUncovered[0]}\n`;
   }
   const allowedClients = allowedClientsOf(instance);
   for (let u = 0; u < instance.facilities; u++) {
@@ -56,7 +63,8 @@ function* constraints(instance: Model, isWeak: boolean): Generator<string> {
 /** The CPLEX LP format, a term to a line, since some solvers limit a line's length. */
 export function* writeLp(instance: Model, { formulation, relaxed }: Formulation): Generator<string> {
   // CLP reads each comment in a run by one more recursive call, so many of them must wait until it has stopped reading.
-  const isShort = (instance.facilityNames?.length ?? 0) + (instance.clientNames?.length ?? 0) <= MOST_LEADING_COMMENTS;
+  const { facilityNames = [], clientNames = [], allLimits = [] } = instance;
+  const isShort = facilityNames.length + clientNames.length + allLimits.length <= MOST_LEADING_COMMENTS;
   if (isShort) yield* legend(instance, "\\");
   yield "Minimize\n cost:";
   for (const [u, cost] of instance.openingCosts.entries()) yield term(cost, opens(u));

@@ -1,11 +1,15 @@
 import { type ColumnFinder, columnFinderOf } from "../../costs/column-finder.js";
 import { costAt } from "../../costs/lookup.js";
+import type { OpeningRule } from "../../model/count.js";
+import type { LimitRows } from "../../model/limit-rows.js";
 import { CLOSED, FREE, OPEN } from "../../model/selection.js";
 import { positionsWhere, withRoom } from "../../runtime/memory.js";
 import { roundingFloor } from "../../runtime/rounding.js";
 import { CELLS_PER_STEP, type Steps } from "../../runtime/steps.js";
 import type { PairDecision } from "../../tree/subtree.js";
-import { narrowRule, type OpeningRule, ruleAfter } from "../opening-rule.js";
+import { pricerFor } from "../limits/pricer.js";
+import { forcedSides } from "../limits/rows.js";
+import { narrowRule, ruleAfter } from "../opening-rule.js";
 import { Knapsack, WHOLE_MARGIN } from "./knapsack.js";
 import type { CapacitatedProblem } from "./problem.js";
 import { SiteChoice } from "./site-choice.js";
@@ -77,7 +81,11 @@ export class Lagrangian {
     this.limit = new Float64Array(clients);
     this.perUnit = problem.demandUnits.map((size) => 1 / size);
     this.state = problem.fixing;
-    this.choice = new SiteChoice(this.slack, problem.capacityUnits);
+    this.choice = new SiteChoice(
+      this.slack,
+      problem.capacityUnits,
+      pricerFor(problem.instance.rule, facilities, problem.capacityUnits),
+    );
     this.knapsack = new Knapsack(clients);
     this.finder = columnFinderOf(problem.instance);
   }
@@ -86,6 +94,8 @@ export class Lagrangian {
   enter(state: Uint8Array, pairs: readonly PairDecision[] = []): boolean {
     const { instance, capacityUnits, demandUnits, need } = this.problem;
     this.rule = instance.rule && narrowRule(instance.rule, state);
+    const { pricer } = this.choice;
+    pricer?.prices.fill(0);
     if (instance.rule && !this.rule) return false;
     this.state = state;
     this.pairs = pairs;
@@ -95,7 +105,9 @@ export class Lagrangian {
     this.capacityUnits.set(capacityUnits);
     for (const [v, u, side] of pairs) if (side === OPEN) this.capacityUnits[u] -= demandUnits[v];
     if (pairs.some(([, u]) => this.capacityUnits[u] < 0)) return false;
-    for (const u of this.free) this.slack[u] = 1;
+    // Any slacks will do, and the last ones spare the limits' prices most of their work.
+    if (pricer === undefined) for (const u of this.free) this.slack[u] = 1;
+    else if (!pricer.enter(this.free, this.rule as OpeningRule, this.need)) return false;
     return this.choice.choose(this.free, this.need, this.rule) < Infinity;
   }
 
@@ -141,6 +153,11 @@ export class Lagrangian {
     return this.valueAt(z);
   }
 
+  /** The limits' prices in the last value. */
+  get limitPrices(): Float64Array | undefined {
+    return this.choice.pricer?.prices;
+  }
+
   /** How far the last value opens a facility that is not closed. */
   opening(u: number): number {
     return this.state[u] === OPEN ? 1 : this.choice.share[u];
@@ -157,14 +174,21 @@ export class Lagrangian {
     const { capacityUnits } = this.problem;
     const sum = (one: number, other: number): number => one + other - roundingFloor(0, Math.abs(one) + Math.abs(other));
     const trial = new SiteChoice(slack, capacityUnits);
+    const { pricer } = choice;
+    const forced = pricer && forcedSides(rule?.limits as LimitRows, pricer.isFree);
     return Array.from(free, (u): Flip => {
+      if (forced && forced[u] !== FREE) return [u, forced[u], Infinity];
       const reduced = choice.reducedSlack(u);
       const doubt = roundingFloor(
         0,
-        Math.abs(slack[u]) + choice.roomPrice * capacityUnits[u] + Math.abs(choice.countPrice),
+        Math.abs(slack[u]) +
+          choice.roomPrice * capacityUnits[u] +
+          Math.abs(choice.countPrice) +
+          Math.abs(pricer?.fee[u] ?? 0),
       );
       const quick = sum(sum(base, choice.relaxed), Math.abs(reduced) - doubt);
-      if (isEnough(quick) || free.length > MOST_RECHOSEN) return [u, reduced < 0 ? OPEN : CLOSED, quick];
+      // To choose again would change the limits' prices, and a proof has only the node's.
+      if (isEnough(quick) || free.length > MOST_RECHOSEN || pricer) return [u, reduced < 0 ? OPEN : CLOSED, quick];
       const opens = choice.share[u] < 0.5;
       const left = rule && ruleAfter(rule, +opens, free.length - 1);
       const others = free.filter((other) => other !== u);

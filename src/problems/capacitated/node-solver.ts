@@ -65,6 +65,10 @@ class CapacitatedNodes implements NodeSolver<Plan> {
     return (this.lagrangian.work + this.planner.work) / ENTRIES_PER_WORK;
   }
 
+  get limitPrices(): Float64Array | undefined {
+    return this.lagrangian.limitPrices;
+  }
+
   *bound({ state, pairs, z, x }: NodeStart): Steps<number> {
     const { lagrangian, point: ascent, planner, pruner, control } = this;
     // The tree holds a facility that was no choice at the root as closed.

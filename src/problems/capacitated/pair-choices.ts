@@ -3,7 +3,7 @@ import { UNSERVED } from "../../model/instance.js";
 import { OPEN } from "../../model/selection.js";
 import { positionsWhere, toList, withRoom } from "../../runtime/memory.js";
 import type { Candidate } from "../../tree/branching.js";
-import { nearestSize } from "../opening-rule.js";
+import { keepsRule } from "../opening-rule.js";
 import type { Lagrangian } from "./lagrangian.js";
 import { planFromChoices } from "./plan.js";
 import type { Planner } from "./planner.js";
@@ -59,8 +59,7 @@ export class PairChoices {
     const chosen = new Int32Array(problem.demandUnits.length).fill(UNSERVED);
     for (const u of open) for (let k = first[u]; k < first[u] + taken[u]; k++) chosen[client[picked[k]]] = u;
     for (const [v, u, side] of pairs) if (side === OPEN) chosen[v] = u;
-    if (nearestSize(problem.instance.rule, open.length) === open.length)
-      this.planner.offer(planFromChoices(problem, open, chosen));
+    if (keepsRule(problem.instance.rule, open)) this.planner.offer(planFromChoices(problem, open, chosen));
   }
 
   /** The cheapest pair that is left to a client which the best prices do not serve just once, or else to any. */

@@ -6,7 +6,7 @@ import { OPEN } from "../../model/selection.js";
 import { positions, toList } from "../../runtime/memory.js";
 import { BracketedSum } from "../../runtime/rounding.js";
 import { itemsPerStep, type Steps } from "../../runtime/steps.js";
-import { nearestSize } from "../opening-rule.js";
+import { keepsRule, withoutIdle } from "../opening-rule.js";
 import type { Plan } from "../plan.js";
 import type { Arcs } from "./arcs.js";
 import type { CapacitatedProblem } from "./problem.js";
@@ -25,11 +25,11 @@ export const NO_PLAN_YET: Plan = {
 
 /** The facilities that serve someone or must be open, and as many of the others as the rule needs. */
 function keptOpen({ instance, given }: CapacitatedProblem, open: readonly number[], flows: readonly Flow[]): number[] {
-  const { openingCosts, rule } = instance;
+  const { openingCosts } = instance;
   const kept = new Set(flows.map(([, u]) => u));
   for (const u of open) if (given[u] === OPEN || openingCosts[u] < 0) kept.add(u);
-  const idle = open.filter((u) => !kept.has(u)).sort((a, b) => openingCosts[a] - openingCosts[b]);
-  return [...kept, ...idle.slice(0, Math.max(0, nearestSize(rule, 0) - kept.size))].sort((a, b) => a - b);
+  const idle = open.filter((u) => !kept.has(u));
+  return withoutIdle(instance, [...kept, ...idle], idle).sort((a, b) => a - b);
 }
 
 /** Each flow is a client, a facility or UNSERVED, and the share of the client's demand; they go by client. */
@@ -48,6 +48,7 @@ export function planFromShares(problem: CapacitatedProblem, open: readonly numbe
   }
   const flows = shares.filter(([, u]) => u !== UNSERVED);
   const kept = keptOpen(problem, open, flows);
+  if (instance.rule?.limits && !keepsRule(instance.rule, kept)) return NO_PLAN_YET;
   for (const u of kept) for (const sum of [total, opening]) sum.add(instance.openingCosts[u]);
   const costs = { cost: total.upper(), openingCost: opening.upper(), servingCost: serving.upper() };
   return { open: kept, assignment, ...costs, flows, lacking, chosen: isSingleSource ? toList(assignment) : undefined };

@@ -5,13 +5,12 @@ import { Random, scramble } from "../../runtime/random.js";
 import { sumOf } from "../../runtime/rounding.js";
 import type { Steps } from "../../runtime/steps.js";
 import type { Point } from "../../tree/subtree.js";
-import { nearestSize } from "../opening-rule.js";
 import type { Plan } from "../plan.js";
 import { AssignmentSearch } from "./assignment-search.js";
 import type { Lagrangian } from "./lagrangian.js";
 import { NO_PLAN_YET, planFromArcs, planFromChoices } from "./plan.js";
 import { type CapacitatedProblem, scalesOf } from "./problem.js";
-import { type Relocation, rankedMoves } from "./sets.js";
+import { allowsSet, fittedSet, type Relocation, rankedMoves } from "./sets.js";
 import { Transport } from "./transport.js";
 import type { AscentPace, VolumeAscent } from "./volume.js";
 
@@ -76,13 +75,8 @@ export class Planner {
     return true;
   }
 
-  /** Whether these facilities keep to the rule, and have room enough in sum. */
   allows(open: readonly number[]): boolean {
-    const { instance, capacityUnits, need } = this.problem;
-    return (
-      nearestSize(instance.rule, open.length) === open.length &&
-      open.reduce((sum, u) => sum + capacityUnits[u], 0) >= need
-    );
+    return allowsSet(this.problem, open);
   }
 
   /** Looks for a better plan with these facilities, in rising order, unless it has before. Returns whether it found one. */
@@ -110,7 +104,8 @@ export class Planner {
 
   /** The set that the Lagrangian chose last. */
   tryChosen(lagrangian: Lagrangian, z: Float64Array): Steps<boolean> {
-    return this.trySet(toList(lagrangian.sites.filter((u) => lagrangian.opening(u) > 0)), z);
+    const share = (u: number): number => lagrangian.opening(u);
+    return this.trySet(fittedSet(this.problem, toList(lagrangian.sites.filter(share)), share), z);
   }
 
   /** Opens the facilities that the ascent favours, a few at a time, and ascends again after each. It changes `state`. */

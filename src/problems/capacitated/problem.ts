@@ -4,7 +4,7 @@ import type { InstanceData } from "../../model/instance.js";
 import { CLOSED, FREE, marksOf, OPEN } from "../../model/selection.js";
 import { sumOf, totalSize } from "../../runtime/rounding.js";
 import { nearestSize } from "../opening-rule.js";
-import { costSpan, type Problem } from "../problem.js";
+import { costAboveAll, type Problem } from "../problem.js";
 
 // Facility location with capacities. Beside the symbols of the uncapacitated problem, a client has a size d_v and a
 // facility a room s_u, both in whole units. A facility's load is the most of Σ max(0, z_v − c_vu) that fits its room.
@@ -71,18 +71,23 @@ function cheapestWhereItFits({ instance, cheapest, fixing }: Problem): Float64Ar
   return cheapest.map((cost, v) => (demandUnits[v] > largest ? unservedCosts[v] : cost));
 }
 
+/** The room that the open facilities must have together. Any sum of capacities is a multiple of their common divisor. */
+export function roomNeeded(instance: InstanceData): number {
+  const { demandUnits, capacityUnits, unservedCosts } = instance as Required<InstanceData>;
+  const step = commonDivisor(capacityUnits);
+  return unservedCosts ? 0 : step * Math.ceil(sumOf(demandUnits) / step);
+}
+
 export function withCapacities(given: Problem): CapacitatedProblem {
   const problem = { ...given, cheapest: cheapestWhereItFits(given) };
   const { instance, cheapest } = problem;
   const { demandUnits, capacityUnits } = instance as Required<InstanceData>;
   const { openingCosts, unservedCosts } = instance;
   // Where nothing limits their number, a facility that costs nothing can only help.
-  const isUnlimited = nearestSize(problem.rule, Infinity) >= marksOf(problem.fixing, FREE);
+  const isUnlimited = !instance.rule?.limits && nearestSize(problem.rule, Infinity) >= marksOf(problem.fixing, FREE);
   const fixing = problem.fixing.map((state, u) =>
     state === FREE && isUnlimited && openingCosts[u] <= 0 ? OPEN : state,
   );
-  // Any sum of capacities is a multiple of their common divisor.
-  const step = commonDivisor(capacityUnits);
   return {
     instance,
     given: problem.fixing,
@@ -90,11 +95,11 @@ export function withCapacities(given: Problem): CapacitatedProblem {
     demandUnits,
     capacityUnits,
     isSingleSource: instance.singleSource === true,
-    need: unservedCosts ? 0 : step * Math.ceil(sumOf(demandUnits) / step),
+    need: roomNeeded(instance),
     cheapest,
     dearest: unservedCosts ?? new Float64Array(instance.clients).fill(Infinity),
     leastScale: LEAST_SCALE * usualStakes(problem),
-    noPlanAbove: costSpan(given) + (unservedCosts ? 2 * sumOf(unservedCosts) : 0),
+    noPlanAbove: costAboveAll(given),
   };
 }
 

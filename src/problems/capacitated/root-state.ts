@@ -54,6 +54,7 @@ export class Root {
   z: Float64Array;
   bound = -Infinity;
   x: Float64Array;
+  limitPrices: Float64Array | undefined;
   /** The prices from which the next stage goes on. */
   latest: Float64Array;
   steps = 0;
@@ -106,8 +107,9 @@ export class Root {
     return this.aim.provesByPrices && this.isConverged && !this.isSettled();
   }
 
+  /** The Lagrangian must have valued them last, unless `certifyBest` is to follow. */
   keep(z: Float64Array, bound: number): void {
-    if (bound > this.bound) [this.z, this.bound] = [z, bound];
+    if (bound > this.bound) [this.z, this.bound, this.limitPrices] = [z, bound, this.lagrangian.limitPrices?.slice()];
   }
 
   /** What a tree begins with. */
@@ -119,6 +121,15 @@ export class Root {
         ifEachOpens(lagrangian.state, bound, holdsSlacks ? lagrangian.flips((one) => one > bound + within) : [])
       );
     }
-    return { z, x, bound: this.best, cuts: lifted?.cuts, plan: planner.best, tuning: {}, boundsIfOpen };
+    return {
+      z,
+      x,
+      bound: this.best,
+      cuts: lifted?.cuts,
+      limitPrices: this.limitPrices,
+      plan: planner.best,
+      tuning: {},
+      boundsIfOpen,
+    };
   }
 }

@@ -96,6 +96,6 @@ export function* boundWithCapacities(
   control.onPhase?.("ascent");
   root.dives = aim.wantsPlan && !search?.isEnough;
   yield* besidePlans(runStages(root), planPart, control, root.dives ? 0 : SEARCH_SHARE);
-  if (root.bound > problem.noPlanAbove) throw new NoPlan(NONE_FITS, root.z);
+  if (root.bound > problem.noPlanAbove) throw new NoPlan(NONE_FITS, root.z, root.limitPrices);
   return root;
 }

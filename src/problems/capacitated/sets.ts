@@ -5,7 +5,8 @@ import { FREE, OPEN, openIn } from "../../model/selection.js";
 import { positionsWhere, toList } from "../../runtime/memory.js";
 import type { Random } from "../../runtime/random.js";
 import { sumOf } from "../../runtime/rounding.js";
-import { nearestSize } from "../opening-rule.js";
+import { nearestSet } from "../limits/nearest-set.js";
+import { keepsRule, nearestSize } from "../opening-rule.js";
 import type { Plan } from "../plan.js";
 import type { Lagrangian } from "./lagrangian.js";
 import type { CapacitatedProblem } from "./problem.js";
@@ -48,6 +49,21 @@ export function spreadSet(lagrangian: Lagrangian, x: Float64Array): number[] {
     });
   }
   return open.sort((a, b) => a - b);
+}
+
+/** These facilities in rising order; or if they break a limit or lack room, the nearest set that does not, if one is found. */
+export function fittedSet(problem: CapacitatedProblem, open: number[], share?: (u: number) => number): number[] {
+  const { instance, fixing: state, capacityUnits: room, need } = problem;
+  const { rule, openingCosts } = instance;
+  if (rule?.limits === undefined || allowsSet(problem, open)) return open;
+  const isWanted = new Set(open);
+  const wish = (u: number): number => (isWanted.has(u) ? (share?.(u) ?? 1) : 0);
+  return nearestSet({ rule, state, wish, openingCosts, room, need }) ?? open;
+}
+
+/** Whether these facilities keep to the rule, and have room enough in sum. */
+export function allowsSet({ instance, capacityUnits, need }: CapacitatedProblem, open: readonly number[]): boolean {
+  return open.reduce((sum, u) => sum + capacityUnits[u], 0) >= need && keepsRule(instance.rule, open);
 }
 
 /** For when there are no prices to go by: facilities at random, with this many times the room that is needed. */

@@ -63,7 +63,12 @@ function totalShortage(problem: CapacitatedProblem, instance: InstanceData): NoP
 
 /** Throws NoPlan if all sites together hold too little. `instance` has the names. */
 export function checkTotal(lagrangian: Lagrangian, instance: InstanceData): void {
-  if (!lagrangian.enter(lagrangian.problem.fixing.slice())) throw totalShortage(lagrangian.problem, instance);
+  const { problem } = lagrangian;
+  if (lagrangian.enter(problem.fixing.slice())) return;
+  const { limitPrices } = lagrangian;
+  throw limitPrices?.some((price) => price !== 0)
+    ? new NoPlan(NONE_FITS, problem.cheapest, limitPrices)
+    : totalShortage(problem, instance);
 }
 
 /** Throws NoPlan if some clients cannot be served even with all sites open. */

@@ -1,6 +1,8 @@
+import type { OpeningRule } from "../../model/count.js";
 import { pick } from "../../runtime/memory.js";
 import { roundingFloor } from "../../runtime/rounding.js";
-import { nearestSize, type OpeningRule } from "../opening-rule.js";
+import type { LimitPricer } from "../limits/pricer.js";
+import { nearestSize } from "../opening-rule.js";
 import { Knapsack, WHOLE_MARGIN } from "./knapsack.js";
 
 // Which free facilities L(z) opens: those of the least sum of slacks that have the room needed, and keep to the rule.
@@ -30,6 +32,8 @@ export class SiteChoice {
   constructor(
     private readonly slack: Float64Array,
     private readonly capacityUnits: Float64Array,
+    /** Under limits, the choice is this one's. */
+    readonly pricer?: LimitPricer,
   ) {
     this.share = new Float64Array(slack.length);
     this.siteOf = new Int32Array(slack.length);
@@ -38,15 +42,27 @@ export class SiteChoice {
 
   /** What going against its sign adds to `relaxed`, at the least. Below 0, the facility is open there. */
   reducedSlack(u: number): number {
+    if (this.pricer) return this.pricer.reducedSlack(u, this.slack[u]);
     return this.slack[u] - this.roomPrice * this.capacityUnits[u] - this.countPrice;
   }
 
   /** Never above the exact least sum. Infinity if no set is allowed. */
   choose(free: Int32Array, need: number, rule: OpeningRule | undefined): number {
+    if (this.pricer) return this.chooseByPrices(free, this.pricer);
     const whole = this.chooseByRoom(free, need);
     if (rule === undefined || whole === Infinity) return whole;
     const size = free.reduce((sum, u) => sum + this.share[u], 0);
     return nearestSize(rule, size) === size && !this.isConcave ? whole : this.chooseByRule(free, need, rule);
+  }
+
+  /** Prices the room, the count and every limit, and keeps to none of them in whole facilities. */
+  private chooseByPrices(free: Int32Array, pricer: LimitPricer): number {
+    if (!pricer.price(this.slack)) return Infinity;
+    for (let i = 0; i < free.length; i++) this.share[free[i]] = pricer.shareOf(free[i]);
+    this.roomPrice = pricer.roomPrice;
+    this.countPrice = pricer.countPrice;
+    this.relaxed = pricer.leastSum(this.slack);
+    return this.relaxed;
   }
 
   /** Without the rule: a knapsack in whole facilities. */

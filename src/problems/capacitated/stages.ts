@@ -7,7 +7,7 @@ import { dilate } from "./dilation.js";
 import { greedyPlan } from "./plan.js";
 import { isLarge, MOST_LISTED } from "./problem.js";
 import type { Root } from "./root-state.js";
-import { drawnSet, spreadSet } from "./sets.js";
+import { drawnSet, fittedSet, spreadSet } from "./sets.js";
 import { type AscentPace, VolumeAscent } from "./volume.js";
 
 /** The ascent runs in rounds. Between them come plans. */
@@ -51,7 +51,8 @@ export function* planAtOnce(root: Root, working = root.problem.fixing): Steps<vo
     lagrangian.enter(working.slice());
     ascent.begin(z);
   }
-  for (const open of mayList ? [spreadSet(lagrangian, ascent.x), all] : [drawnSet(problem, planner.random), all])
+  const first = mayList ? spreadSet(lagrangian, ascent.x) : drawnSet(problem, planner.random);
+  for (const open of [fittedSet(problem, first), all])
     if (planner.best.cost === Infinity && planner.allows(open)) planner.offer(yield* greedyPlan(problem, open));
   if (planner.best.cost === Infinity && mayList) yield* planner.trySet(all, z);
 }
@@ -144,5 +145,6 @@ export function* certifyBest(root: Root): Steps<void> {
   root.context.control.onPhase?.("check");
   root.lagrangian.enter(root.problem.fixing.slice());
   root.bound = yield* root.lagrangian.survey(root.z);
+  root.limitPrices = root.lagrangian.limitPrices?.slice();
   root.holdsSlacks = true;
 }

@@ -106,7 +106,7 @@ export class CapacitatedTree implements TreeProblem<Plan> {
     } catch (error) {
       // The whole proof that there is no plan is then one leaf.
       const lines = new ProofLines({ ...this.proofOrder, steps: [] });
-      if (error instanceof NoPlan && error.z) lines.write(0, error.z);
+      if (error instanceof NoPlan && error.z) lines.write(0, { z: error.z, limitPrices: error.limitPrices });
       this.context.control.proof?.(lines.text);
       throw error;
     }

@@ -86,7 +86,10 @@ export class VolumeAscent implements Point {
   *run(pace: AscentPace, goal: { cutoff: number }, control: Control): Steps<void> {
     if (this.value > goal.cutoff) return;
     yield* this.climb(pace, goal, control);
-    if (this.value <= goal.cutoff) this.lagrangian.evaluate(this.z);
+    if (this.value > goal.cutoff) return;
+    const again = this.lagrangian.evaluate(this.z);
+    // The limits' prices are found anew, and only what these prove counts.
+    if (this.lagrangian.limitPrices) this.value = Math.min(this.value, again);
   }
 
   private *climb(pace: AscentPace, goal: { cutoff: number }, control: Control): Steps<void> {

@@ -22,7 +22,10 @@ export class ShareJob extends SolveJob {
     private readonly own: JobContext,
     hidden: Uint8Array | undefined,
   ) {
-    super(wider, new ShareTree(wider, own.instance.capacityUnits ? undefined : own.problem, hidden));
+    super(
+      wider,
+      new ShareTree(wider, own.instance.capacityUnits || own.instance.rule ? undefined : own.problem, hidden),
+    );
     this.asked = own.instance;
   }
 
@@ -80,6 +83,7 @@ export class ShareJob extends SolveJob {
     return new NoPlan(
       `all the sites that may open cannot serve ${share}% of the demand within ${settings.within}${limits}`,
       error.z,
+      error.limitPrices,
     );
   }
 }

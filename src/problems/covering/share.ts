@@ -21,7 +21,7 @@ import { isHopeless, searchWork } from "./tree-problem.js";
 // only the demand that may be left out. That makes it a problem with capacities, whose bound and tree it takes.
 /** Its instance has that site last. Without real capacities, annealing finds far better plans than flows do. */
 export class ShareTree extends CapacitatedTree {
-  /** `plain` is the problem without that site, if it has no capacities of its own. */
+  /** `plain` is the problem without that site, if it has neither capacities nor limits of its own. */
   constructor(
     context: ProblemContext,
     private readonly plain: Problem | undefined,

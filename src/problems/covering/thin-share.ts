@@ -110,7 +110,7 @@ export class ThinShareJob implements Job {
     const { instance, control, problem } = this.context;
     const { z, bound } = this.even;
     const lines = new ProofLines({ clients: instance.clients, steps: [] });
-    lines.write(0, z);
+    lines.write(0, { z });
     control.proof?.(lines.text);
     const plan = this.drawn?.shownPlan() ?? NO_PLAN_YET;
     const isForMemory = samplePairs(problem.instance) * BYTES_PER_PAIR > memoryOf(control);

@@ -259,5 +259,5 @@ export function uncapacitatedTreeFor(context: ProblemContext): UncapacitatedTree
   if (context.limit !== undefined || !isCovering(instance)) return new UncapacitatedTree(context);
   if (!instance.rule && !instance.unservedCosts) return new FullCoverTree(context);
   const isEven = opening.every((cost, u) => fixing[u] !== FREE || cost === 0);
-  return new (instance.unservedCosts && rule && isEven ? MostCoverTree : UncapacitatedTree)(context);
+  return new (instance.unservedCosts && rule && !rule.limits && isEven ? MostCoverTree : UncapacitatedTree)(context);
 }

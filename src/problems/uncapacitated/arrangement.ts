@@ -1,6 +1,6 @@
 import { inIndexOrder } from "../../costs/places/cells.js";
 import { isSpatial } from "../../costs/traits.js";
-import { type Reordering, reordered } from "../../model/columns.js";
+import { type Reordering, reordered, reorderedRule } from "../../model/columns.js";
 import { UNSERVED } from "../../model/instance.js";
 import { pick, positions, positionsWhere, toList } from "../../runtime/memory.js";
 import type { Problem } from "../problem.js";
@@ -62,7 +62,7 @@ function rearranged(problem: Problem, order: Reordering): Problem {
   return {
     instance: reordered(problem.instance, order),
     fixing: pick(problem.fixing, facilities),
-    rule: problem.rule,
+    rule: reorderedRule(problem.rule, facilities),
     opening: pick(problem.opening, facilities),
     constant: problem.constant,
     cheapest: pick(problem.cheapest, clients),

@@ -1,9 +1,14 @@
 import { type Loads, sumLoads } from "../../costs/loads.js";
+import type { OpeningRule } from "../../model/count.js";
+import type { LimitRows } from "../../model/limit-rows.js";
 import { CLOSED, FREE, OPEN } from "../../model/selection.js";
 import type { Control } from "../../runtime/control.js";
+import { positionsWhere } from "../../runtime/memory.js";
 import { additionError, BracketedSum, ERROR_MARGIN, justBelow } from "../../runtime/rounding.js";
 import type { Steps } from "../../runtime/steps.js";
 import { scratch } from "../../runtime/workspace.js";
+import { type LimitPricer, pricerFor } from "../limits/pricer.js";
+import { chargeFees, withFee } from "../limits/rows.js";
 import { chooseLeast } from "../opening-rule.js";
 import type { Problem } from "../problem.js";
 
@@ -14,6 +19,9 @@ export interface Certified {
   slack: Float64Array;
   /** Forcing a facility open adds at least its slack less this to the bound. */
   displaced: number;
+  /** Under limits: their prices, and the fee that those add to each slack. */
+  limitPrices?: Float64Array;
+  fee?: Float64Array;
 }
 
 /**
@@ -30,9 +38,10 @@ export function* certify(
   control: Control,
   margin = 0,
   room = problem.opening,
+  limitPrices?: Float64Array,
 ): Steps<Certified> {
   const loads = yield* sumLoads(problem.instance, z, room, margin, control);
-  return valueAt(problem, z, loads);
+  return valueAt(problem, z, loads, undefined, limitPrices);
 }
 
 /** For a z that is known to fit the `room` of every facility, so that the costs need not be read. Its slacks are the least possible. */
@@ -41,12 +50,23 @@ export function certifyFeasible(problem: Problem, z: Float64Array, room: Float64
   return valueAt(problem, z, { load, error: new Float64Array(load.length) });
 }
 
-/** L(z) from loads that were summed from the costs themselves. */
+function bestPrices({ rule, fixing }: Problem, slack: Float64Array): Float64Array {
+  const pricer = pricerFor(rule, slack.length) as LimitPricer;
+  const isPossible =
+    pricer.enter(
+      positionsWhere(slack.length, (u) => fixing[u] === FREE),
+      rule as OpeningRule,
+    ) && pricer.price(slack);
+  return isPossible ? pricer.prices : pricer.prices.fill(0);
+}
+
+/** L(z) from loads that were summed from the costs themselves. The limits get the best prices, unless those are `given`. */
 export function valueAt(
   problem: Problem,
   z: Float64Array,
   { load, error }: Loads,
   slack: Float64Array = scratch(Float64Array, load.length),
+  given?: Float64Array,
 ): Certified {
   const { facilities, openingCosts, unservedCosts } = problem.instance;
   const { fixing, rule } = problem;
@@ -66,8 +86,15 @@ export function valueAt(
     }
   }
   if (rule === undefined) return { bound: total.lower(), slack, displaced: 0 };
+  const limitPrices = rule.limits && (given ?? bestPrices(problem, slack));
+  const fee = limitPrices && new Float64Array(facilities);
+  if (fee) {
+    total.add(chargeFees(rule.limits as LimitRows, limitPrices, fee));
+    for (let u = 0, i = 0; u < facilities; u++) if (fixing[u] === FREE) counted[i] = withFee(counted[i++], fee[u]);
+  }
   const sorted = Float64Array.from(counted);
   const { taken, displaced } = chooseLeast(sorted, rule);
   for (let i = 0; i < taken; i++) total.add(sorted[i]);
-  return { bound: total.lower(), slack, displaced };
+  const bound = total.lower();
+  return { bound: Number.isNaN(bound) ? -Infinity : bound, slack, displaced, limitPrices, fee };
 }

@@ -1,8 +1,10 @@
-// The report of `curve`: cost against the number of open facilities.
+// The report of a curve: cost, or the demand covered, against the number of open facilities.
 
 import { exactCount } from "../../model/count.js";
+import { counted } from "../../model/errors.js";
+import { measureOf } from "../../model/questions.js";
 import { statusText } from "../columns.js";
-import { type Caption, costText, fileName, MOST_NAMES, scenarioOf } from "../facts.js";
+import { type Caption, costText, distanceText, fileName, MOST_NAMES, scenarioOf, type Units } from "../facts.js";
 import { percent, readable, someOf } from "../text.js";
 import { axis, COLOURS, figure, LEGEND } from "./chart.js";
 import { element, gallery, page, staticTable } from "./markup.js";
@@ -50,7 +52,58 @@ function edgeWarning(records: readonly Listed[], cheapest: Listed): string {
   return `<p class="note">${text}</p>`;
 }
 
+/** The share of the demand that each count covers, and where it is not proved, the most that it could. */
+function coverageChart(records: readonly Listed[]): string {
+  const planned = records.filter(({ coveredShare }) => coveredShare !== undefined);
+  const line = (name: string, type: string, shareOf: (record: Listed) => number): object => ({
+    name,
+    type: "line",
+    symbol: "circle",
+    lineStyle: { type },
+    data: planned.map((record) => [exactCount(record.options), 100 * shareOf(record)]),
+  });
+  const mostOf = ({ coveredShare = 0, upperBound = 0, bound = 0 }: Listed): number =>
+    upperBound > 0 ? 1 - ((1 - coveredShare) * bound) / upperBound : 1;
+  const isProved = planned.every(({ status }) => status === "optimal");
+  return figure("Share of demand covered against the number of open sites", {
+    legend: isProved ? undefined : LEGEND,
+    xAxis: axis("open sites", "x", { minInterval: 1 }),
+    yAxis: axis("demand covered (%)", "y", { min: 0, max: 100, interval: 25 }),
+    series: [
+      line("plan", "solid", ({ coveredShare = 0 }) => coveredShare),
+      ...(isProved ? [] : [line("no plan covers more", "dashed", mostOf)]),
+    ],
+  });
+}
+
+function coveragePage({ title }: Caption, records: readonly Listed[], unit: string | undefined): string {
+  const [first] = records;
+  const most = records.toSorted((a, b) => (b.coveredShare ?? -1) - (a.coveredShare ?? -1))[0];
+  const within = distanceText(first.options.within ?? 0, { unit });
+  const answer = `The most that is covered within ${within} is ${percent(most.coveredShare)}, by ${counted(exactCount(most.options) ?? 0, "site")}.`;
+  const rows = records.map((record) => [
+    String(exactCount(record.options)),
+    statusText(record),
+    percent(record.coveredShare),
+    readable(record.upperBound),
+    record.openNames ? someOf(record.openNames, MOST_NAMES) : (record.error ?? "-"),
+  ]);
+  return page(title ?? `Demand covered by the number of sites, for ${fileName(first.instance)}`, [
+    element("p", most.coveredShare === undefined ? "None of these counts has a plan." : answer),
+    scenarioNote(first, { unit }),
+    ...notesOf(first.warnings),
+    gallery([coverageChart(records)]),
+    staticTable([["open sites", "status", "covered", "demand left out", "sites open"], ...rows]),
+  ]);
+}
+
+function scenarioNote(first: Listed | undefined, units: Units): string {
+  const parts = first ? scenarioOf(first, units).filter((part) => !/^exactly \d+ open$/.test(part)) : [];
+  return parts.length > 0 ? element("p", `Scenario: ${parts.join("; ")}.`) : "";
+}
+
 export function curvePage({ title, currency }: Caption, records: readonly Listed[], unit?: string): string {
+  if (records[0] && measureOf(records[0].options) === "uncovered") return coveragePage({ title }, records, unit);
   const units = { currency, unit };
   const field = records.some(({ upperBound }) => upperBound !== undefined) ? "upperBound" : "bound";
   const priced = records.filter((record) => record[field] !== undefined);
@@ -79,15 +132,11 @@ export function curvePage({ title, currency }: Caption, records: readonly Listed
     cheapest &&
     `The cheapest ${field === "bound" ? "bound" : "plan"} opens ${exactCount(cheapest.options)}, at ${costText(cheapest[field] as number, units, field === "bound" ? "down" : undefined)}${cheapest.openNames ? `: ${someOf(cheapest.openNames, MOST_NAMES)}` : ""}.`;
   const [first] = records;
-  const scenario = first
-    ? scenarioOf(first, units)
-        .filter((part) => !/^exactly \d+ open$/.test(part))
-        .join("; ")
-    : "";
+
   return page(title ?? `Cost by the number of sites, for ${fileName(first?.instance)}`, [
     element("p", answer ?? "None of these counts has a plan."),
     cheapest ? edgeWarning(records, cheapest) : "",
-    scenario && element("p", `Scenario: ${scenario}.`),
+    scenarioNote(first, units),
     ...notesOf(first?.warnings),
     gallery([cheapest && countChart(records, cheapest)]),
     staticTable([shown.map(([name]) => name), ...records.map((record) => shown.map(([, cell]) => cell(record)))]),

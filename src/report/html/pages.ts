@@ -4,6 +4,7 @@ import { comparisonRows, standingsOf } from "../comparison.js";
 import { type Caption, type Featured, fileName, titleOf } from "../facts.js";
 import { methodRows, profileFacts } from "../profile.js";
 import { changeFacts, costChange, differenceRows, differencesOf, unitsOf } from "../scenarios.js";
+import { MARGIN_MEANING, marginText, siteWorths, worthRows } from "../sensitivity.js";
 import type { ReportedStacks } from "../stack-summary.js";
 import { readable } from "../text.js";
 import { COLOURS } from "./chart.js";
@@ -73,6 +74,29 @@ export function comparisonPage(heading: Caption, plans: readonly Featured[]): st
     gallery([distanceChart(planned.slice(0, MOST_LINES))]),
     ...sections,
   ]);
+}
+
+export function sensitivityPage(heading: Caption, plans: readonly Featured[]): string {
+  const [best] = plans;
+  const units = unitsOf(plans, heading);
+  const worths = best ? siteWorths(plans) : [];
+  const greatest = worths.reduce((most, { margin = 0 }) => (margin < Infinity ? Math.max(most, margin) : most), 0);
+  const marks = worths.map((worth) => ({
+    facility: worth.facility,
+    share: Math.max(0, Math.min(1, (worth.margin ?? 0) / greatest || 0)),
+    text: `${worth.name}: ${worth.isOpen ? "open" : "closed"}; margin: ${marginText(worth)}`,
+  }));
+  const marking = { key: "◔ a site's margin: the fuller, the firmer the decision", marks };
+  const sections = best && [
+    ...answerSection(best, units),
+    ...notesOf(best.result.warnings),
+    planSection(best.details?.served, { units, marking }),
+    element("h2", "Each site's worth"),
+    element("p", MARGIN_MEANING),
+    staticTable(worthRows(plans, heading)),
+    solverSection(best),
+  ];
+  return page(heading.title ?? `Each site's worth, for ${fileName(best?.result.instance)}`, sections ?? []);
 }
 
 function profileSection({ profile, extras }: Measured): string[] {

@@ -2,9 +2,10 @@
 
 import { totalDemand } from "../../model/served.js";
 import { answerFacts, type Facts, type Featured, scenarioOf, sizeText, type Units, workText } from "../facts.js";
+import { limitRows } from "../limits.js";
 import { readable, whole } from "../text.js";
 import { type Curve, orderingCharts, phaseChart, searchCharts, timeChart } from "./charts.js";
-import { element, escaped, facts, gallery } from "./markup.js";
+import { element, escaped, facts, gallery, staticTable } from "./markup.js";
 import { distanceChart, planSection } from "./plan.js";
 
 /** A shorter run is mostly the compiling of its kernels. */
@@ -50,7 +51,12 @@ export function answerSection({ result, details }: Featured, units: Units, more:
     "total demand": served.demands && readable(totalDemand(served)),
   };
   const scenario = scenarioOf(result, units).join("; ") || "the file as it is, with no fixings or limits";
-  return [facts({ ...answer, ...totals, ...more, open }), element("p", `Scenario: ${scenario}.`)];
+  const limits = limitRows(result);
+  return [
+    facts({ ...answer, ...totals, ...more, open }),
+    element("p", `Scenario: ${scenario}.`),
+    ...(limits.length > 0 ? [staticTable(limits)] : []),
+  ];
 }
 
 export function solverSection(featured: Featured): string {

@@ -1,10 +1,10 @@
 import { CLOSED, FREE, marksOf, OPEN, openIn } from "../../../model/selection.js";
 import type { Control } from "../../../runtime/control.js";
 import type { Steps } from "../../../runtime/steps.js";
-import { nearestSize } from "../../opening-rule.js";
+import { nearestSize, RuleTally } from "../../opening-rule.js";
 import type { Lagrangian } from "../lagrangian.js";
 import type { Planner } from "../planner.js";
-import { neighbourhood } from "../sets.js";
+import { fittedSet, neighbourhood } from "../sets.js";
 import type { Column } from "./column.js";
 import type { CutRounds } from "./rounds.js";
 import type { Sweeps } from "./sweeps.js";
@@ -74,12 +74,14 @@ export class Diver {
     control.onPhase?.("plan");
     const dived = this.rounds.sweeps.fork(true);
     yield* this.dive(dived, state, pace);
-    const open = openIn(state);
+    const open = fittedSet(this.lagrangian.problem, openIn(state));
+    const chosen = new Uint8Array(state.length).fill(CLOSED);
+    for (const u of open) chosen[u] = OPEN;
     const sweeps = dived.fork(false);
     let isBetter = false;
     if (planner.allows(open) && control.stop === undefined) {
       for (let round = 0; round === 0 || (round < LAST_ROUNDS && sweeps.z.some((_, v) => sweeps.isShort(v))); round++) {
-        sweeps.list(state.map((side) => (side === OPEN ? OPEN : CLOSED)));
+        sweeps.list(chosen.slice());
         yield* sweeps.run(LAST_SWEEPS, control);
       }
       for (const { facility, roomPrice } of sweeps.columns) planner.transport.facilityPrice[facility] = roomPrice;
@@ -120,10 +122,14 @@ export class Diver {
   private openApart(favoured: Column[], state: Uint8Array, least: number, most: number, enough: number): void {
     const { home } = this.rounds.pricing;
     const taken = new Set<number>();
+    const tally = new RuleTally(this.lagrangian.problem.instance.rule, state.length);
+    for (const u of openIn(state)) tally.add(u, 1);
     let count = 0;
     for (const { facility, opening, client, served } of favoured) {
       if (count >= most || (opening <= enough && (count >= least || taken.has(home[facility])))) continue;
-      state[facility] = OPEN;
+      state[facility] = tally.mayOpen(facility) ? OPEN : CLOSED;
+      if (state[facility] === CLOSED) continue;
+      tally.add(facility, 1);
       count++;
       for (let i = 0; i < client.length; i++) if (served[i] > 0.5 * opening) taken.add(client[i]);
     }

@@ -98,7 +98,11 @@ function keepLifted(root: Root, bound: number): void {
   if (!(bound > root.best)) return;
   const { z, pricing, sweeps } = root.sweeping.rounds;
   const flips = root.lagrangian.flips(() => true).map(([u, side, flipped]): Flip => [u, side, pricing.net(flipped)]);
-  root.lifted = { bound, cuts: sweeps.pool.forProof(z), ifOpen: ifEachOpens(root.lagrangian.state, bound, flips) };
+  root.lifted = {
+    bound,
+    cuts: { ...sweeps.pool.forProof(z), limitPrices: root.lagrangian.limitPrices?.slice() },
+    ifOpen: ifEachOpens(root.lagrangian.state, bound, flips),
+  };
 }
 
 /** Works on the gap from both sides. Where z alone must prove the bound, there are no cuts and only one turn. */

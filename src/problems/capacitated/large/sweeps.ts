@@ -1,3 +1,4 @@
+import type { LimitRows } from "../../../model/limit-rows.js";
 import { OPEN } from "../../../model/selection.js";
 import type { Control } from "../../../runtime/control.js";
 import { positions } from "../../../runtime/memory.js";
@@ -25,7 +26,7 @@ const EVENNESS = 0.02;
 const MOST_RESTS = 10;
 const RESTS_PER_SLACK = 40;
 
-/** A sum over the facilities that must lie in a range: of their capacities, or their count. */
+/** A sum over the facilities that must lie in a range: of their capacities, their count, or their weights in a limit. */
 class Total {
   sum = 0.5;
   price = 0;
@@ -54,6 +55,9 @@ export class Sweeps {
   readonly step = new SiteStep();
   private readonly room: Total;
   private readonly count: Total;
+  private readonly limits: Total[];
+  /** For each facility: the limits that it is in, each with its weight. */
+  private readonly termsOf: [Total, number][][];
   private scale: Float64Array;
   private readonly weights: ClientWeights;
   /** Each client's price and its offer, both as so many weights above its least cost. They differ by what it lacks. */
@@ -81,6 +85,12 @@ export class Sweeps {
     this.meanZ = this.z.slice();
     this.room = new Total(problem.need, Infinity);
     this.count = new Total(nearestSize(rule, 0), nearestSize(rule, Infinity));
+    const { first, site, weight, least = [], most } = (rule?.limits ?? {}) as LimitRows;
+    this.limits = Array.from(least, (end, k) => new Total(end, most[k]));
+    this.termsOf = Array.from(problem.fixing, () => []);
+    this.limits.forEach((total, k) => {
+      for (let at = first[k]; at < first[k + 1]; at++) this.termsOf[site[at]].push([total, weight[at]]);
+    });
     this.scale = this.weighedAt = z;
     this.state = problem.fixing;
     this.weights = { unit: 0.5, weight: zeros() };
@@ -94,9 +104,10 @@ export class Sweeps {
     return sumOf(this.scale);
   }
 
-  /** The slack that facility u may have and still open, for the room and the place in the count that it fills. */
+  /** The slack that facility u may have and still open, for the room, the place in the count and the limits that it fills. */
   bonusOf(u: number): number {
-    return this.room.price * this.lagrangian.problem.capacityUnits[u] + this.count.price;
+    const own = this.room.price * this.lagrangian.problem.capacityUnits[u] + this.count.price;
+    return this.termsOf[u].reduce((sum, [{ price }, weight]) => sum + price * weight, own);
   }
 
   /** Whether the working set leaves much of this client unserved. */
@@ -113,6 +124,7 @@ export class Sweeps {
     copy.weigh(this.weighedAt);
     copy.columns = this.columns;
     [copy.room.price, copy.count.price] = [this.room.price, this.count.price];
+    for (const [k, { price }] of this.limits.entries()) copy.limits[k].price = price;
     return copy;
   }
 
@@ -161,7 +173,25 @@ export class Sweeps {
     }
     room.stiffness = (WEIGHT * this.stakes) / Math.max(1, sumOf(demandUnits)) ** 2;
     count.stiffness = (WEIGHT * this.stakes) / Math.max(1, count.sum) ** 2;
+    this.tuneLimits();
     tuneCuts(pool.cuts, this.columns, weights.unit);
+  }
+
+  /** Sums the limits. Each is as stiff as a count of its own open facilities, if they all had its greatest weight. */
+  private tuneLimits(): void {
+    const sizes = new Map(this.limits.map((total) => [total, { greatest: 0, open: 0 }]));
+    for (const total of this.limits) total.sum = 0;
+    for (const { facility, opening } of this.columns) {
+      for (const [total, weight] of this.termsOf[facility]) {
+        const size = sizes.get(total) as { greatest: number; open: number };
+        total.sum += opening * weight;
+        size.greatest = Math.max(size.greatest, Math.abs(weight));
+        size.open += opening;
+      }
+    }
+    const perSite = (WEIGHT * this.stakes) / Math.max(1, this.count.sum);
+    for (const [total, { greatest, open }] of sizes)
+      total.stiffness = perSite / Math.max(1, open) / (greatest || 1) ** 2;
   }
 
   /** What the flows cost. They serve each client only nearly once, so it proves nothing. */
@@ -205,8 +235,13 @@ export class Sweeps {
     const refund = charges.setRates(rate, column.roomPrice);
     step.gather(column, requests, this.ask(column));
     const own = capacityUnits[facility];
-    const stiffness = (room.offer ? room.stiffness * own * own : 0) + (count.offer ? count.stiffness : 0);
-    const net = instance.openingCosts[facility] - refund - room.offer * own - count.offer - stiffness * opening;
+    let stiffness = (room.offer ? room.stiffness * own * own : 0) + (count.offer ? count.stiffness : 0);
+    let net = instance.openingCosts[facility] - refund - room.offer * own - count.offer;
+    for (const [{ offer, stiffness: each }, weight] of this.termsOf[facility]) {
+      if (offer) stiffness += each * weight * weight;
+      net -= offer * weight;
+    }
+    net -= stiffness * opening;
     step.open(own, this.state[facility] === OPEN ? -Infinity : net / unit, stiffness / unit);
     this.work += column.client.length + 50;
     column.roomPrice = step.price * unit;
@@ -216,6 +251,7 @@ export class Sweeps {
     }
     room.sum += own * (step.opening - opening);
     count.sum += step.opening - opening;
+    for (const [total, weight] of this.termsOf[facility]) total.sum += weight * (step.opening - opening);
     this.serve(column, step.opening, step.price);
     charges.measure(column.flow, column.opening);
     addExcess(column);
@@ -265,7 +301,7 @@ export class Sweeps {
       level[v] = wanted - bought[v];
       meanZ[v] += newness * (z[v] - meanZ[v]);
     }
-    for (const total of [this.room, this.count]) total.price = total.offer;
+    for (const total of [this.room, this.count, ...this.limits]) total.price = total.offer;
     for (const cut of this.pool.cuts) {
       cut.price = offerOf(cut);
       cut.meanPrice += newness * (cut.price - cut.meanPrice);

@@ -4,7 +4,7 @@ import { fingerprintOf } from "../../../costs/fingerprint.js";
 import { hasFreeTravel } from "../../../costs/scenario.js";
 import { digestOf, digestText } from "../../../model/digest.js";
 import type { Flow } from "../../../model/result.js";
-import { CLOSED, openIn } from "../../../model/selection.js";
+import { CLOSED, OPEN, openIn } from "../../../model/selection.js";
 import { now } from "../../../runtime/clock.js";
 import type { Control, Part, Work } from "../../../runtime/control.js";
 import { positions, positionsWhere, toList } from "../../../runtime/memory.js";
@@ -13,6 +13,7 @@ import { partOf } from "../../../runtime/scheduler.js";
 import { CELLS_PER_STEP, type Steps } from "../../../runtime/steps.js";
 import { leaveSpare, type SpareKind, takeSpare } from "../../../runtime/workspace.js";
 import type { ProblemContext } from "../../context.js";
+import { nearestSet } from "../../limits/nearest-set.js";
 import { nearestSize } from "../../opening-rule.js";
 import { cheaperPlan, type Plan } from "../../plan.js";
 import { NO_PLAN_YET, planFromShares } from "../plan.js";
@@ -89,9 +90,12 @@ function planOfLoads(problem: CapacitatedProblem, { client, size }: ClientLoads,
   const used = new Set([...sites, ...openIn(fixing)]);
   const idle = usable.filter((u) => !used.has(u)).sort((a, b) => instance.openingCosts[a] - instance.openingCosts[b]);
   const open = usable.filter((u) => used.has(u));
+  const { rule, openingCosts } = instance;
+  const state = fixing.map((side, u) => (used.has(u) ? OPEN : side));
+  const filled = rule?.limits && nearestSet({ rule, state, wish: () => 0, openingCosts });
   return planFromShares(
     problem,
-    [...open, ...idle.slice(0, nearestSize(instance.rule, open.length) - open.length)],
+    filled ?? [...open, ...idle.slice(0, nearestSize(rule, open.length) - open.length)],
     shares,
   );
 }

@@ -44,7 +44,7 @@ export class Placing {
     this.entry = instance.openingCosts.slice();
     this.open = new Bag(fixing.length);
     this.stranded = new Bag(length);
-    this.tally = new RuleTally(instance);
+    this.tally = new RuleTally(instance.rule, fixing.length);
     for (const u of openIn(fixing)) this.toggle(u, 1);
   }
 

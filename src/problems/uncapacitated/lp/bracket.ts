@@ -1,10 +1,15 @@
 import { arrayIn } from "../../../loops/arena.js";
-import { roundingFloor, totalSize } from "../../../runtime/rounding.js";
+import type { OpeningRule } from "../../../model/count.js";
+import type { LimitRows } from "../../../model/limit-rows.js";
+import { roundingFloor, sumOf, totalSize } from "../../../runtime/rounding.js";
 import { nearestSize } from "../../opening-rule.js";
+import { NO_PRESSURE, RuleProjection } from "./projection.js";
 import { loopsOf, primalValue, type Relaxation } from "./relaxation.js";
 
 /** Σ x may miss the rule by this share. More would let P(x) fall visibly below the optimum. */
 const SIZE_ROUNDING = 1e-11;
+/** Limits that share few sites settle in a handful of passes. */
+const FITTING_PASSES = 200;
 
 /** The best dual and primal points seen, whose values enclose the LP optimum. */
 export class Bracket {
@@ -77,9 +82,39 @@ export class Bracket {
   private meetsRule(): boolean {
     const { rule, facilities } = this.relaxation;
     if (rule === undefined) return true;
+    if (rule.limits) return this.fitTrial(rule);
     const total = facilities.reduce((sum, u) => sum + this.trial[u], 0);
     const nearest = nearestSize(rule, total);
     return total >= nearest * (1 - SIZE_ROUNDING) && total <= nearest * (1 + SIZE_ROUNDING);
+  }
+
+  /** The ascent's x keeps to the limits only nearly. This moves the trial to the nearest x that does, if it finds that. */
+  private fitTrial(rule: OpeningRule): boolean {
+    const { trial } = this;
+    const { facilities } = this.relaxation;
+    const pressure = new Float64Array(trial.length).fill(NO_PRESSURE);
+    for (const u of facilities) pressure[u] = trial[u];
+    const projection = new RuleProjection(rule.limits, pressure, new Float64Array(trial.length).fill(1));
+    projection.project(facilities, rule, FITTING_PASSES);
+    for (const u of facilities) trial[u] = Math.min(1, Math.max(0, trial[u] - projection.feeOf(u)));
+    return this.keepsLimits(rule);
+  }
+
+  private keepsLimits({ least, most, limits }: OpeningRule): boolean {
+    const { first, site, weight, ...ends } = limits as LimitRows;
+    const x = new Float64Array(this.trial.length);
+    for (const u of this.relaxation.facilities) x[u] = this.trial[u];
+    const isWithin = (sum: number, size: number, low: number, high: number): boolean =>
+      sum >= low - SIZE_ROUNDING * size && sum <= high + SIZE_ROUNDING * size;
+    const holds = (_: number, k: number): boolean => {
+      let [sum, size] = [0, 0];
+      for (let at = first[k]; at < first[k + 1]; at++) {
+        sum += weight[at] * x[site[at]];
+        size = Math.max(size, Math.abs(weight[at]), Math.abs(sum));
+      }
+      return isWithin(sum, size, ends.least[k], ends.most[k]);
+    };
+    return isWithin(sumOf(x), sumOf(x), least, most) && ends.least.every(holds);
   }
 
   private offerTrial(): number {

@@ -38,8 +38,9 @@ export class Finisher {
 
   review(sweeps: number, tolerance: number): void {
     const { ascent, bracket } = this;
-    const { facilities, clients } = ascent.relaxation;
-    if (sweeps < this.nextTry || facilities.length > MOST_FACILITIES) return;
+    const { facilities, clients, rule } = ascent.relaxation;
+    // Its tableau has a row for the count, and none for limits.
+    if (sweeps < this.nextTry || facilities.length > MOST_FACILITIES || rule?.limits) return;
     const excess = relativeGap(bracket.lower, bracket.upper) / tolerance;
     const digits = [3, 30, 300, 3000].filter((step) => !(excess < step)).length;
     const [used, reach] = [ascent.countUsed(), ascent.meanReach()];

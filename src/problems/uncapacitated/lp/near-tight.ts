@@ -4,11 +4,12 @@ import { scopeOf } from "../../../costs/scope.js";
 import type { SortedRows } from "../../../costs/sorted-rows.js";
 import { type Arena, arrayIn, copyIn } from "../../../loops/arena.js";
 import type { Rows } from "../../../loops/rows.js";
+import type { OpeningRule } from "../../../model/count.js";
 import { CLOSED, FREE } from "../../../model/selection.js";
 import { positions, positionsWhere } from "../../../runtime/memory.js";
 import { relativeGap } from "../../../runtime/rounding.js";
 import { scratch } from "../../../runtime/workspace.js";
-import type { OpeningRule } from "../../opening-rule.js";
+import { type LimitPricer, pricerFor } from "../../limits/pricer.js";
 import type { Problem } from "../../problem.js";
 import type { Bracket } from "./bracket.js";
 import { dualValue, type Relaxation } from "./relaxation.js";
@@ -46,6 +47,7 @@ export class NearTight implements Relaxation {
   readonly ceiling: Float64Array;
   readonly constant: number;
   readonly rule: OpeningRule | undefined;
+  readonly pricer: LimitPricer | undefined;
   readonly arena: Arena | undefined;
   private sorted: SortedRows;
   private nextPricing = FIRST_PRICING;
@@ -68,6 +70,7 @@ export class NearTight implements Relaxation {
     this.ceiling = copyIn(arena, problem.ceiling);
     this.constant = problem.constant;
     this.rule = rule;
+    this.pricer = pricerFor(rule, instance.facilities);
   }
 
   get isNarrow(): boolean {
@@ -101,7 +104,7 @@ export class NearTight implements Relaxation {
     this.widen(bracket.z);
     bracket.lower = dualValue(this, bracket.z, load);
     const near = Math.max(LEAST_NEAR, NEAR * Math.sqrt(relativeGap(bracket.lower, bracket.upper) || 0));
-    const { hidden, wanted, newcomers, isMissed } = this.review(ascent, facilities, load, near);
+    const { hidden, wanted, newcomers, isMissed } = this.review(ascent, facilities, load, near, bracket.x);
     const shrinks = wanted.length < WORTH_NARROWING * facilities.length && mayShrink;
     if (!isMissed && (!shrinks || bracket.upper === Infinity || isDue)) {
       this.use(sorted, facilities);
@@ -121,18 +124,26 @@ export class NearTight implements Relaxation {
     return isLong && ascent.countUsed() < WORTH_NARROWING * facilities.length;
   }
 
-  private review({ x, price }: SoftAscent, members: Int32Array, load: Float64Array, near: number): Renewal {
+  private review(
+    { x, price }: SoftAscent,
+    members: Int32Array,
+    load: Float64Array,
+    near: number,
+    bestX: Float64Array,
+  ): Renewal {
     const { all, opening } = this;
     const hidden = scratch(Uint8Array, opening.length).fill(1);
     const wanted = arrayIn(this.arena, Int32Array, all.length);
     let [count, newcomers, isMissed] = [0, 0, false];
     for (let i = 0, member = 0; i < all.length; i++) {
       const u = all[i];
-      const cost = opening[u] + (price?.value ?? 0);
+      const cost = opening[u] + (price?.feeOf(u) ?? 0);
       const isMember = member < members.length && members[member] === u;
       if (isMember) member++;
       else isMissed ||= load[u] > (1 - near / 4) * cost;
-      if (!(x[u] > 0) && load[u] < (1 - near) * cost) continue;
+      // The set must be able to keep to the limits.
+      const isUsed = x[u] > 0 || (this.pricer !== undefined && (bestX[u] > 0 || this.pricer.shareOf(u) > 0));
+      if (!isUsed && load[u] < (1 - near) * cost) continue;
       hidden[u] = 0;
       wanted[count++] = u;
       newcomers += +!isMember;

@@ -1,10 +1,12 @@
 import { type Arena, type Loops, SCRIPTED } from "../../../loops/arena.js";
 import type { Rows } from "../../../loops/rows.js";
+import type { OpeningRule } from "../../../model/count.js";
 import type { Control } from "../../../runtime/control.js";
 import { roundingFloor, sumOf } from "../../../runtime/rounding.js";
 import type { Steps } from "../../../runtime/steps.js";
 import { scratch } from "../../../runtime/workspace.js";
-import { type Choice, chooseLeast, type OpeningRule } from "../../opening-rule.js";
+import type { LimitPricer } from "../../limits/pricer.js";
+import { type Choice, chooseLeast, FREE_CHOICE } from "../../opening-rule.js";
 
 /**
  * A strong relaxation on sorted rows: a whole problem, or what is left of it at a node of the tree.
@@ -29,29 +31,40 @@ export interface Relaxation {
   opening: Float64Array;
   /** Which sets of the listed facilities may open. */
   rule: OpeningRule | undefined;
+  /** Under limits, it holds their prices as of the last `chooseSlacks`. */
+  pricer?: LimitPricer;
   /** A price at which each client can always be served, with no facility's help. */
   ceiling: Float64Array;
   constant: number;
 }
 
-type Choosing = Pick<Relaxation, "facilities" | "opening" | "ceiling" | "rule">;
+type Choosing = Pick<Relaxation, "facilities" | "opening" | "ceiling" | "rule" | "pricer">;
 
 /** What rounding can do to a facility's slack, and to a sum that holds it, as a share of its cost and load. */
 export function slackDoubt({ ceiling, opening }: Choosing): number {
   return roundingFloor(ceiling.length + opening.length, 1);
 }
 
-/** The slacks that L(z) takes under the rule, each lowered by its doubt. */
+/** Finds the limits' prices for these loads. False if no set of the facilities keeps to the limits. */
+function priceLimits({ facilities, opening, rule }: Choosing, pricer: LimitPricer, load: Float64Array): boolean {
+  const slack = scratch(Float64Array, opening.length);
+  for (let i = 0; i < facilities.length; i++) slack[facilities[i]] = opening[facilities[i]] - load[facilities[i]];
+  return pricer.enter(facilities, rule as OpeningRule) && pricer.price(slack);
+}
+
+/** The slacks that L(z) takes under the rule, each with its fee, and lowered by its doubt. The sum is Infinity if no set is allowed. */
 export function chooseSlacks(relaxation: Choosing, load: Float64Array): Choice & { sum: number } {
-  const { facilities, opening, rule } = relaxation;
+  const { facilities, opening, rule, pricer } = relaxation;
+  if (pricer && !priceLimits(relaxation, pricer, load)) return { ...FREE_CHOICE, sum: Infinity };
   const doubt = slackDoubt(relaxation);
   const slacks = scratch(Float64Array, facilities.length);
   for (let i = 0; i < facilities.length; i++) {
     const u = facilities[i];
-    slacks[i] = opening[u] - load[u] - doubt * (Math.abs(opening[u]) + load[u]);
+    const fee = pricer ? pricer.fee[u] : 0;
+    slacks[i] = opening[u] - load[u] + fee - doubt * (Math.abs(opening[u]) + load[u] + Math.abs(fee));
   }
   const choice = chooseLeast(slacks, rule as OpeningRule);
-  let sum = 0;
+  let sum = pricer ? pricer.refund - doubt * Math.abs(pricer.refund) : 0;
   for (let i = 0; i < choice.taken; i++) sum += slacks[i];
   return Object.assign(choice, { sum });
 }

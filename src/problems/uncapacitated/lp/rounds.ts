@@ -8,14 +8,15 @@ import { positionsWhere } from "../../../runtime/memory.js";
 import { Random } from "../../../runtime/random.js";
 import { relativeGap } from "../../../runtime/rounding.js";
 import type { Steps } from "../../../runtime/steps.js";
+import { pricerFor } from "../../limits/pricer.js";
 import { nearestSize } from "../../opening-rule.js";
 import { isOptional, type Problem } from "../../problem.js";
 import { type Certified, certify, certifyFeasible } from "../certificate.js";
 import { Bracket } from "./bracket.js";
-import { type Lifted, liftRule } from "./count-price.js";
 import { type LpBound, type LpSettings, meanHeadroom, outcomeOf, showProgress, TOLERANCE_MARGIN } from "./lp.js";
 import { type Pricing, price } from "./pricing.js";
 import { dualValue, makeFeasible } from "./relaxation.js";
+import { type Lifted, liftRule } from "./rule-price.js";
 import { SoftAscent } from "./soft-ascent.js";
 import { type Pace, Sweeper } from "./sweeper.js";
 import { WorkingSet } from "./working-set.js";
@@ -75,6 +76,8 @@ export class Rounds {
   private readonly ascent: SoftAscent;
   private readonly bracket: Bracket;
   private readonly sweeper: Sweeper;
+  /** Facilities of which some shares keep to the limits. */
+  private readonly needed: Int32Array;
   private isPriced = false;
   private firstGap = FIRST_GAP;
   private firstLift: Lifted | undefined;
@@ -87,7 +90,9 @@ export class Rounds {
     this.z = problem.cheapest;
     const { facilities } = problem.instance;
     const optional = positionsWhere(problem.rule ? facilities : 0, (u) => isOptional(problem, u));
-    this.lifted = liftRule(problem, optional, new Float64Array(facilities));
+    const pricer = pricerFor(problem.rule, facilities);
+    this.lifted = liftRule(problem, { facilities: optional, pricer }, new Float64Array(facilities));
+    this.needed = optional.filter((u) => pricer?.shareOf(u));
     this.lower = total(this.z, this.lifted);
     this.set = new WorkingSet(problem);
     this.isMember = new Uint8Array(problem.instance.facilities);
@@ -167,10 +172,11 @@ export class Rounds {
     return Object.assign(outcome, { certified, room: this.lifted.opening, members, spent });
   }
 
-  /** The set must be able to meet the count. */
+  /** The set must be able to keep to the rule. */
   private padSet(): void {
     const { problem, isMember } = this;
     if (problem.rule === undefined) return;
+    for (const u of this.needed) isMember[u] = 1;
     const others = positionsWhere(isMember.length, (u) => !isMember[u] && isOptional(problem, u));
     const lacking = Math.max(1, nearestSize(problem.rule, 0)) - isMember.reduce((count, one) => count + one, 0);
     if (lacking <= 0) return;
@@ -185,7 +191,7 @@ export class Rounds {
     const z = this.bracket.z.slice();
     dualValue(set, z, ascent.load);
     if (problem.rule === undefined) removeOverloads(set.rows, z.length, z, ascent.load, set.opening);
-    return yield* this.priceAgainst(liftRule(problem, set.facilities, ascent.load), z, slight, control);
+    return yield* this.priceAgainst(liftRule(problem, set, ascent.load), z, slight, control);
   }
 
   private *priceAgainst(lifted: Lifted, z: Float64Array, slight: number, control: Control): Steps<Pricing | undefined> {
@@ -195,8 +201,7 @@ export class Rounds {
     this.isPriced = true;
     // A facility that λ makes free is wanted for the count's sake, though no client may reach it.
     for (let u = 0; problem.rule && u < lifted.opening.length; u++)
-      if (lifted.opening[u] === 0 && isOptional(problem, u) && lifted.price + problem.opening[u] < 0)
-        priced.owned[u] = 1;
+      if (lifted.opening[u] === 0 && isOptional(problem, u) && lifted.isPaid[u]) priced.owned[u] = 1;
     if (total(priced.feasible, lifted) > this.lower) {
       this.z = priced.feasible;
       this.lifted = lifted;
@@ -211,9 +216,13 @@ export class Rounds {
     const joining = positionsWhere(owned.length, (u) => !isMember[u] && owned[u] > (isStalled ? 0 : OWNED_SHARE));
     if (joining.length > 0) {
       const wide = Math.max(WIDE_SLACK, relativeGap(this.lower, bracket.upper) / 3);
-      const price = ascent.price?.value ?? 0;
+
       for (const u of isStalled ? [] : set.facilities) {
-        if (ascent.x[u] === 0 && bracket.x[u] === 0 && ascent.load[u] < (1 - wide) * (problem.opening[u] + price))
+        if (
+          ascent.x[u] === 0 &&
+          bracket.x[u] === 0 &&
+          ascent.load[u] < (1 - wide) * (problem.opening[u] + (ascent.price?.feeOf(u) ?? 0))
+        )
           isMember[u] = 0;
       }
       for (const u of joining) isMember[u] = 1;

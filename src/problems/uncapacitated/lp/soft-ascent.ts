@@ -1,14 +1,13 @@
 import { arrayIn, type Loops, loopsIn } from "../../../loops/arena.js";
 import type { Stepping } from "../../../loops/step.js";
-import { RulePrice } from "./count-price.js";
+import { NO_PRESSURE } from "./projection.js";
 import { chooseSlacks, dualValue, type Relaxation } from "./relaxation.js";
+import { RulePrice } from "./rule-price.js";
 
 /** ρ_u · f_u at the start. */
 const FIRST_STIFFNESS = 4;
 /** How far a facility's penalty may stand from the common one. */
 const WEIGHT_RANGE = 1e6;
-/** The pressure of a closed facility: finite, so that it can be multiplied by 0, and beyond any load. */
-const NO_PRESSURE = -1e305;
 
 function clamp(value: number, least: number, greatest: number): number {
   return Math.min(greatest, Math.max(least, value));
@@ -48,7 +47,7 @@ export class SoftAscent {
     this.pressure = arrayIn(arena, Float64Array, facilities);
     this.penalty = arrayIn(arena, Float64Array, facilities).fill(1);
     this.stepping = { z: this.z, reach, rest, pressure: this.pressure, penalty: this.penalty };
-    this.price = relaxation.rule && new RulePrice(this.x, this.pressure, this.penalty);
+    this.price = relaxation.rule && new RulePrice(relaxation.rule.limits, this.x, this.pressure, this.penalty);
   }
 
   /**
@@ -65,7 +64,10 @@ export class SoftAscent {
     const price = this.price && -chooseSlacks(this.relaxation, this.load).displaced;
     for (let u = 0; u < opening.length; u++) {
       // With λ, a facility may cost nothing and still be a choice.
-      const size = price === undefined ? opening[u] || meanLoad : Math.max(opening[u] + price, meanLoad);
+      const size =
+        price === undefined
+          ? opening[u] || meanLoad
+          : Math.max(opening[u] + price + (this.relaxation.pricer?.fee[u] ?? 0), meanLoad);
       this.penalty[u] = this.rho * clamp(meanLoad / size, 1 / WEIGHT_RANGE, WEIGHT_RANGE);
     }
   }

@@ -5,6 +5,7 @@ import { cellsOf, isDense, isSpatial } from "../../../costs/traits.js";
 import { Arena } from "../../../loops/arena.js";
 import { digestText } from "../../../model/digest.js";
 import type { InstanceData } from "../../../model/instance.js";
+import { FREE, marksOf } from "../../../model/selection.js";
 import type { Control } from "../../../runtime/control.js";
 import { positions } from "../../../runtime/memory.js";
 import type { Steps } from "../../../runtime/steps.js";
@@ -53,8 +54,9 @@ export function keepRows({ store }: InstanceData, { sorted }: LpBound): void {
 
 function* firstPrices(problem: Problem, sorted: SortedRows, control: Control): Steps<Float64Array> {
   const { instance, rule, ceiling, cheapest } = problem;
-  if (rule === undefined) {
-    const ascent = new IndexAscent(problem, sorted, START_STRIDE);
+  if (rule === undefined || (rule.limits && rule.most >= marksOf(problem.fixing, FREE))) {
+    const opening = rule && problem.opening.map((cost) => Math.max(0, cost));
+    const ascent = new IndexAscent(opening ? { ...problem, opening } : problem, sorted, START_STRIDE);
     yield* ascent.run(positions(instance.clients), control);
     return ascent.z;
   }

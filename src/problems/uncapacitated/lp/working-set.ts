@@ -2,10 +2,11 @@ import { sortRowsBelow } from "../../../costs/rows-below.js";
 import { scopeWith } from "../../../costs/scope.js";
 import type { SortedRows } from "../../../costs/sorted-rows.js";
 import type { Rows } from "../../../loops/rows.js";
+import type { OpeningRule } from "../../../model/count.js";
 import type { Control } from "../../../runtime/control.js";
 import { positions, positionsWhere } from "../../../runtime/memory.js";
 import type { Steps } from "../../../runtime/steps.js";
-import type { OpeningRule } from "../../opening-rule.js";
+import { type LimitPricer, pricerFor } from "../../limits/pricer.js";
 import { isOptional, type Problem } from "../../problem.js";
 import { forEachClient } from "../sorting.js";
 import type { Relaxation } from "./relaxation.js";
@@ -26,6 +27,7 @@ export class WorkingSet implements Relaxation {
   readonly clients: Int32Array;
   readonly opening: Float64Array;
   readonly rule: OpeningRule | undefined;
+  readonly pricer: LimitPricer | undefined;
   readonly ceiling: Float64Array;
   readonly constant: number;
   readonly top: Float64Array;
@@ -36,6 +38,7 @@ export class WorkingSet implements Relaxation {
     this.clients = positions(problem.instance.clients);
     this.opening = problem.opening;
     this.rule = problem.rule;
+    this.pricer = pricerFor(problem.rule, problem.instance.facilities);
     this.ceiling = problem.ceiling;
     this.constant = problem.constant;
     this.top = new Float64Array(this.clients.length);

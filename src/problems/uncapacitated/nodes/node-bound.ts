@@ -1,7 +1,8 @@
 import type { RowSource } from "../../../costs/by-facility.js";
 import { copyIn } from "../../../loops/arena.js";
 import type { Rows } from "../../../loops/rows.js";
-import { CLOSED, OPEN } from "../../../model/selection.js";
+import type { LimitRows } from "../../../model/limit-rows.js";
+import { CLOSED, FREE, OPEN } from "../../../model/selection.js";
 import type { Control } from "../../../runtime/control.js";
 import { Random } from "../../../runtime/random.js";
 import { roundingFloor } from "../../../runtime/rounding.js";
@@ -9,6 +10,7 @@ import type { Steps } from "../../../runtime/steps.js";
 import type { Pruner } from "../../../tree/pruning.js";
 import type { TreeTerms } from "../../../tree/state.js";
 import type { NodeStart } from "../../../tree/subtree.js";
+import { forcedSides } from "../../limits/rows.js";
 import { FREE_CHOICE, narrowRule } from "../../opening-rule.js";
 import type { Problem } from "../../problem.js";
 import { chooseSlacks, dualValue, slackDoubt } from "../lp/relaxation.js";
@@ -76,11 +78,15 @@ export class NodeBounder {
     const { ascent, bestZ, pruner } = this;
     const { rule, constant } = this.shared.problem;
     node.rule = rule && narrowRule(rule, start.state);
+    node.pricer?.prices.fill(0);
     if (rule && node.rule === undefined) return Infinity;
     ascent.z.set(start.z);
     node.derive(parent, start.state, constant, ascent.z);
     this.load(node, start.x);
     let best = ascent.refresh();
+    if (best === Infinity) return best;
+    // With no client left to move it, x is the limits' own choice.
+    if (node.pricer && node.clients.length === 0) for (const u of node.facilities) ascent.x[u] = node.pricer.shareOf(u);
     let lastLook = best;
     bestZ.set(ascent.z);
     this.random.shuffle(node.clients);
@@ -130,15 +136,18 @@ export class NodeBounder {
   /** Opening a facility adds its slack, and closing it takes away its overload. See `NodeSolver.visitFlips`. */
   visitFlips(node: NodeRows, bound: number, visit: (u: number, side: number, flippedBound: number) => void): void {
     const { load } = this.ascent;
-    const { facilities, opening } = node;
+    const { facilities, opening, pricer } = node;
     const { displaced, replacement } = node.rule ? chooseSlacks(node, load) : FREE_CHOICE;
     const unit = slackDoubt(node);
+    const forced = pricer && forcedSides(node.rule?.limits as LimitRows, pricer.isFree);
     for (let i = 0; i < facilities.length; i++) {
       const u = facilities[i];
-      const doubt = unit * (Math.abs(opening[u]) + load[u]);
-      const slack = opening[u] - load[u] - doubt;
+      const fee = pricer ? pricer.fee[u] : 0;
+      const doubt = unit * (Math.abs(opening[u]) + load[u] + Math.abs(fee));
+      const slack = opening[u] - load[u] + fee - doubt;
       const lift = (1 - unit) * (slack > displaced ? slack - displaced : replacement - slack) - 2 * doubt;
-      if (lift > 0) visit(u, slack > displaced ? CLOSED : OPEN, bound + lift);
+      if (forced && forced[u] !== FREE) visit(u, forced[u], Infinity);
+      else if (lift > 0) visit(u, slack > displaced ? CLOSED : OPEN, bound + lift);
     }
   }
 

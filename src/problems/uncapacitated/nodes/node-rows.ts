@@ -1,10 +1,11 @@
 import { allocateRows, copyRowsWithout, type RowMarks } from "../../../costs/sorted-rows.js";
 import { type Arena, arrayIn, copyIn, loopsIn } from "../../../loops/arena.js";
 import type { Rows } from "../../../loops/rows.js";
+import type { OpeningRule } from "../../../model/count.js";
 import type { InstanceData } from "../../../model/instance.js";
 import { CLOSED, FREE, OPEN } from "../../../model/selection.js";
 import { positions } from "../../../runtime/memory.js";
-import type { OpeningRule } from "../../opening-rule.js";
+import type { LimitPricer } from "../../limits/pricer.js";
 import type { Problem } from "../../problem.js";
 import type { Relaxation } from "../lp/relaxation.js";
 
@@ -56,6 +57,7 @@ export class NodeRows implements Relaxation, Inherited {
   constructor(
     { opening, rule, instance: { clients } }: Problem,
     readonly arena: Arena | undefined,
+    readonly pricer: LimitPricer | undefined,
   ) {
     this.rule = rule;
     this.opening = copyIn(arena, opening);

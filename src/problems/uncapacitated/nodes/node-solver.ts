@@ -8,6 +8,7 @@ import { explore } from "../../../tree/explore.js";
 import type { Pruner } from "../../../tree/pruning.js";
 import type { TreeTerms } from "../../../tree/state.js";
 import type { NodeStart, Point } from "../../../tree/subtree.js";
+import { pricerFor } from "../../limits/pricer.js";
 import type { Plan } from "../../plan.js";
 import { primalValue } from "../lp/relaxation.js";
 import { roundedFacilities } from "../plans/find-plan.js";
@@ -63,7 +64,7 @@ class UncapacitatedNodes implements NodeSolver<Plan> {
     const { problem, rows } = shared;
     this.mostLevels = LEVEL_ENTRIES / rows.cost.length;
     this.usesStrongBranching = shared.usesStrongBranching;
-    this.node = new NodeRows(problem, arena);
+    this.node = new NodeRows(problem, arena, pricerFor(problem.rule, problem.instance.facilities));
     this.levels = [this.node];
     this.bounder = new NodeBounder(shared, terms, this.node, pruner);
     this.prices = this.bounder.bestZ;
@@ -78,12 +79,18 @@ class UncapacitatedNodes implements NodeSolver<Plan> {
     return this.bounder.work;
   }
 
+  get limitPrices(): Float64Array | undefined {
+    return this.node.pricer?.prices;
+  }
+
+  /** Once every client is settled, a count takes the cheapest facilities. Limits still leave a choice. */
   get isLeaf(): boolean {
-    return this.node.clients.length === 0;
+    const { clients, facilities, pricer } = this.node;
+    return clients.length === 0 && (pricer === undefined || facilities.length === 0);
   }
 
   bound(start: NodeStart, level: number, parentLevel?: number): Steps<number> {
-    this.levels[level] ??= new NodeRows(this.shared.problem, this.arena);
+    this.levels[level] ??= new NodeRows(this.shared.problem, this.arena, this.node.pricer);
     this.node = this.levels[level];
     const parent = parentLevel === undefined ? this.inherited : this.levels[parentLevel];
     return this.bounder.bound(this.node, parent, start, this.control);
@@ -108,7 +115,7 @@ class UncapacitatedNodes implements NodeSolver<Plan> {
     if (!isLeaf && search.work > PLAN_SHARE * this.work && !this.roundsWell(node)) return undefined;
     const fixedOpen = openIn(state);
     const open = fixedOpen.concat(roundedFacilities(this.point.x, isLeaf ? [] : node.facilities));
-    search.service.reset(open);
+    search.service.reset(open, this.point.x);
     search.work += Math.min(
       open.length * search.service.serving.clients,
       this.shared.columns?.client.length ?? Infinity,

@@ -12,7 +12,7 @@ import type { ProofOrder } from "../../../tree/proof-lines.js";
 import type { PlanOutline, RootState, TreeTerms } from "../../../tree/state.js";
 import type { ProblemContext } from "../../context.js";
 import { type Plan, pricePlan } from "../../plan.js";
-import { isOptional, type Problem } from "../../problem.js";
+import { costAboveAll, isOptional, type Problem } from "../../problem.js";
 import { checkWarmStart } from "../../warm-start.js";
 import { Arrangement } from "../arrangement.js";
 import { certify } from "../certificate.js";
@@ -61,6 +61,7 @@ export class UncapacitatedTree implements TreeProblem<Plan> {
   readonly facilities: number;
   readonly isIntegral: boolean;
   readonly mayExhaustMemory: boolean;
+  readonly noPlanAbove: number | undefined;
   readonly proofOrder: ProofOrder;
 
   constructor(protected readonly context: ProblemContext) {
@@ -70,6 +71,7 @@ export class UncapacitatedTree implements TreeProblem<Plan> {
     this.facilities = instance.facilities;
     this.isIntegral = hasIntegerCosts(instance);
     this.mayExhaustMemory = !isDense(instance);
+    this.noPlanAbove = problem.rule?.limits && costAboveAll(problem);
     this.proofOrder = { clients: instance.clients, clientAt, facilityAt, lift };
   }
 
@@ -84,8 +86,13 @@ export class UncapacitatedTree implements TreeProblem<Plan> {
     const { seed } = settings;
     const from = arrangement.startIn(start && checkWarmStart(instance, start));
     const tolerance = limit === undefined ? ROOT_TOLERANCE : LIMITED_TOLERANCE;
-    const lp = yield* boundByLp(problem, from, { tolerance, maxSweeps: this.rootSweeps, seed }, control);
-    const { bound } = lp.certified;
+    const lp = yield* boundByLp(
+      problem,
+      from,
+      { tolerance, maxSweeps: this.rootSweeps, seed, cutoff: this.noPlanAbove },
+      control,
+    );
+    const { bound, limitPrices } = lp.certified;
     control.onPhase?.("plan");
     const aim: Aim = {
       isGoodEnough: (cost) => isGoodEnough(cost, bound),
@@ -95,7 +102,7 @@ export class UncapacitatedTree implements TreeProblem<Plan> {
     const plan = yield* planForLp(problem, lp, aim, control);
     keepRows(instance, lp);
     const boundsIfOpen = (gap: number): Steps<Float64Array> => this.boundsIfOpen(lp, gap);
-    return { z: lp.z, x: lp.x, bound, plan, tuning: nodePenalties(problem, lp), boundsIfOpen };
+    return { z: lp.z, x: lp.x, bound, limitPrices, plan, tuning: nodePenalties(problem, lp), boundsIfOpen };
   }
 
   fits({ z, tuning: { penalty, rho } }: RootState): boolean {
@@ -135,13 +142,14 @@ export class UncapacitatedTree implements TreeProblem<Plan> {
     const { control } = this.context;
     // That needs each slack that is below the gap, of which the first certificate of places had only estimates.
     const looksAgain = isSpatial(problem.instance) && control.stop === undefined;
-    const { bound, slack, displaced } = looksAgain
-      ? yield* certify(problem, lp.z, control, gap, lp.room)
+    const { bound, slack, displaced, fee } = looksAgain
+      ? yield* certify(problem, lp.z, control, gap, lp.room, lp.certified.limitPrices)
       : lp.certified;
     return problem.opening.map((cost, u) => {
       if (!isOptional(problem, u)) return Infinity;
-      const size = Math.abs(cost) + Math.abs(displaced) + Math.abs(bound);
-      return bound + Math.max(0, slack[u] - displaced - roundingFloor(problem.instance.clients, size));
+      const own = fee?.[u] ?? 0;
+      const size = Math.abs(cost) + Math.abs(own) + Math.abs(displaced) + Math.abs(bound);
+      return bound + Math.max(0, slack[u] + own - displaced - roundingFloor(problem.instance.clients, size));
     });
   }
 }

@@ -22,6 +22,7 @@ import { sortGrowingRows } from "../sorting.js";
 import { iterate, polish } from "./iterated-search.js";
 import { planLocally } from "./local-plan.js";
 import { LocalSearch, planFrom } from "./local-search.js";
+import { fitToRule } from "./service.js";
 
 /** One more start for this many sweeps of the bound keeps the plan the cheaper of the two. */
 const SWEEPS_PER_START = 30;
@@ -97,7 +98,7 @@ function* bestOfStarts(search: LocalSearch, lp: LpOutcome, aim: Aim, control: Co
     if (service.cost() < cost) [best, cost] = [service.listOpen(), service.cost()];
   };
   function* startFrom(open: number[]): Steps<void> {
-    service.reset(open);
+    service.reset(open, lp.x);
     yield* search.descend(control);
     judge();
   }
@@ -149,7 +150,13 @@ function* planNear(problem: Problem, lp: LpBound, aim: Aim, control: Control): S
     lp.converged || (lp.sweeps >= LEAST_TELLING_SWEEPS && relativeGap(lp.certified.bound, lp.primal) < TELLING_GAP);
   if (sorted === undefined && !isTelling) return yield* planFromCells(problem, control);
   const rounded = sorted ? roundedFacilities(x) : spreadFacilities(x);
-  const start = { open: problem.rule ? toSize(rounded, x) : rounded, x, candidates: lp.members, spent, sorted };
+  const start = {
+    open: problem.rule ? fitToRule(problem, toSize(rounded, x), x) : rounded,
+    x,
+    candidates: lp.members,
+    spent,
+    sorted,
+  };
   return yield* planLocally(problem, start, control, { ...aim, sweeps: lp.effort, bound: lp.certified.bound });
 }
 

@@ -121,7 +121,7 @@ export class LocalSearch {
     this.missesLeft = MISSES_PER_ROUND * clients;
     let made = 0;
     for (let i = 0, k = 0; gain[adds[i]] > loss[drops[k]] && this.missesLeft > 0; ) {
-      const isMade = this.tryMove(adds[i], drops[k]);
+      const isMade = service.allows(adds[i], drops[k]) && this.tryMove(adds[i], drops[k]);
       made += +isMade;
       const isDropStale = !isMade && service.saving(NONE, drops[k]) < -loss[drops[k]] - this.floor;
       if (isMade || isDropStale) k++;

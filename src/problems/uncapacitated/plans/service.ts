@@ -4,18 +4,27 @@ import { type Arena, arrayIn, type Loops, loopsIn, movedTo } from "../../../loop
 import { NONE } from "../../../loops/portable.js";
 import { LOOKED, type Serving, SIZE } from "../../../loops/serve.js";
 import { UNSERVED } from "../../../model/instance.js";
+import { CLOSED, FREE } from "../../../model/selection.js";
 import type { Control } from "../../../runtime/control.js";
 import { positions, positionsWhere, toList } from "../../../runtime/memory.js";
 import { sumOf } from "../../../runtime/rounding.js";
 import type { Steps } from "../../../runtime/steps.js";
-import { nearestSize } from "../../opening-rule.js";
+import { nearestSet } from "../../limits/nearest-set.js";
+import { keepsRule, nearestSize, RuleTally } from "../../opening-rule.js";
 import { type Plan, pricePlan } from "../../plan.js";
 import { isOptional, type Problem } from "../../problem.js";
 
-/** The optional ones among these facilities, cut to the rule or filled up to it with the cheapest others. */
-export function fitToRule(problem: Problem, wanted: readonly number[]): number[] {
+/** The optional ones among these facilities, cut to the rule or filled up to it with the cheapest others. Under limits, x tells which to change. */
+export function fitToRule(problem: Problem, wanted: readonly number[], x?: Float64Array): number[] {
   const { rule, opening } = problem;
   const open = wanted.filter((u) => isOptional(problem, u));
+  if (rule?.limits && !keepsRule(rule, open)) {
+    const isWanted = new Set(open);
+    const state = problem.fixing.map((side) => (side === FREE ? FREE : CLOSED));
+    const wish = (u: number): number => (+isWanted.has(u) + Math.min(1, x?.[u] ?? +isWanted.has(u))) / 2;
+    const nearest = nearestSet({ rule, state, wish, openingCosts: problem.instance.openingCosts });
+    if (nearest) return nearest;
+  }
   const size = nearestSize(rule, open.length);
   if (size <= open.length) return open.slice(0, size);
   const taken = new Set(open);
@@ -59,6 +68,7 @@ export class Service {
   readonly serving: Serving;
   /** Only one that holds the matrix. */
   readonly arena: Arena | undefined;
+  private readonly tally: RuleTally;
 
   constructor(
     readonly problem: Problem,
@@ -66,6 +76,7 @@ export class Service {
   ) {
     this.arena = source.arena?.matrix && source.arena;
     this.serving = emptyServing(problem, source, this.arena);
+    this.tally = new RuleTally(problem.rule, problem.instance.facilities);
   }
 
   get loops(): Loops {
@@ -86,13 +97,15 @@ export class Service {
   }
 
   /** Under a rule, those that come first are preferred. */
-  reset(wanted: readonly number[]): void {
-    const { serving } = this;
-    const open = fitToRule(this.problem, wanted);
+  reset(wanted: readonly number[], x?: Float64Array): void {
+    const { serving, tally } = this;
+    const open = fitToRule(this.problem, wanted, x);
+    tally.clear();
     serving.isOpen.fill(0);
     serving.open.set(open);
     serving.counts[SIZE] = open.length;
     for (let place = 0; place < open.length; place++) {
+      tally.add(open[place], 1);
       serving.isOpen[open[place]] = 1;
       serving.placeInOpen[open[place]] = place;
     }
@@ -104,17 +117,17 @@ export class Service {
     const { open, opening, bestCost } = this.serving;
     let cost = this.problem.constant;
     for (let i = 0; i < this.size; i++) cost += opening[open[i]];
-    return cost + sumOf(bestCost);
+    return this.tally.lacking > 0 ? Infinity : cost + sumOf(bestCost);
   }
 
   /** Whether the rule allows this move. Either facility may be NONE. */
   allows(added: number, dropped: number): boolean {
-    return this.allowsChange(+(added !== NONE) - +(dropped !== NONE));
+    return this.tally.allows(added, dropped);
   }
 
   /** Whether the rule allows so many more open facilities. */
   allowsChange(more: number): boolean {
-    return nearestSize(this.problem.rule, this.size + more) === this.size + more;
+    return this.tally.allowsChange(more);
   }
 
   saving(added: number, dropped: number): number {
@@ -124,6 +137,7 @@ export class Service {
 
   move(added: number, dropped: number): void {
     const { run, struct } = this.loops;
+    this.tally.move(added, dropped);
     run.makeMove(struct(this.serving), struct(this.source.rows), added, dropped);
   }
 
