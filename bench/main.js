@@ -11,8 +11,9 @@ import { bulk, cluster } from "./sections/bulk.js";
 import { capacities, capacitiesAgainstPeer, capacitiesOfTowns } from "./sections/capacities.js";
 import { cold, simd } from "./sections/commands.js";
 import { families } from "./sections/families.js";
+import { lp, mip } from "./sections/headline.js";
 import { limits, limitsAtLarge } from "./sections/limits.js";
-import { lp, tall, warm } from "./sections/lp.js";
+import { tall, warm } from "./sections/lp.js";
 import { curve, graphs, medians, placeTrees } from "./sections/medians.js";
 import { memory, reuse } from "./sections/memory.js";
 import { places, timeLimits } from "./sections/places.js";
@@ -22,7 +23,7 @@ import { centers, covers, scenarios } from "./sections/questions.js";
 import { huge, parquet, parsing, readers } from "./sections/reading.js";
 import { research } from "./sections/research.js";
 import { guided, orderings } from "./sections/search.js";
-import { mip, proofs, unsolved } from "./sections/solve.js";
+import { proofs, unsolved } from "./sections/solve.js";
 import { stackCommand, stacks, stackThreads } from "./sections/stacks.js";
 import { threads } from "./sections/threads.js";
 
@@ -108,6 +109,7 @@ try {
     medians: data && join(data, "pmedian"),
     against: values.against,
     quick: values.quick,
+    draw: (name, picture) => values.write && writeFileSync(pathOf(`../docs/${name}`), picture),
   };
   for (const name of names) {
     const started = performance.now();

@@ -21,6 +21,6 @@ export type {
   Settings,
   SolveOptions,
 } from "./model/options.js";
-export type { PlannedResult, Result, SolveResult, Status } from "./model/result.js";
+export type { BoundResult, PlannedResult, Result, SolveResult, Status } from "./model/result.js";
 export type { Verdict } from "./verify/audit.js";
 export { verify } from "./verify/verify.js";

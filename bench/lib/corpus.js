@@ -68,5 +68,7 @@ export async function openCorpus(folder, scratch) {
   const all = folder ? found : await Promise.all(Object.keys(STAND_INS).map(named));
   const families = new Map();
   for (const entry of all) families.set(entry.family, [...(families.get(entry.family) ?? []), entry]);
-  return { all, families, named };
+  // Nobody chooses these: the first of each family by name, of those whose optimum is known if there are any.
+  const sample = [...families.values()].map((entries) => entries.find(({ proven }) => proven) ?? entries[0]);
+  return { all, families, named, sample };
 }

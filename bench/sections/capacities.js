@@ -44,9 +44,17 @@ export async function capacitiesAgainstPeer({ data, scratch }) {
     }
     const [own, theirs] = [ours, peers.map((peer) => peer.seconds)].map(geometricMean);
     const stopped = `${peers.filter(({ finished }) => !finished).length} of ${peers.length}, at ${cap} s`;
-    rows.push([title, time(own), time(Math.max(...ours)), time(theirs), stopped, `**${times(theirs / own)}**`]);
+    rows.push([
+      title,
+      time(own),
+      time(Math.max(...ours)),
+      time(theirs),
+      stopped,
+      `**${times(theirs / own)}**`,
+      times(Math.min(...peers.map((peer, i) => peer.seconds / ours[i]))),
+    ]);
   }
-  return table(["instances", "`solve`", "slowest", "HiGHS", "HiGHS stopped", "ratio"], rows);
+  return table(["instances", "`solve`", "slowest", "HiGHS", "HiGHS stopped", "ratio", "least"], rows);
 }
 
 export async function capacities({ data }) {

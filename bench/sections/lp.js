@@ -1,31 +1,10 @@
 import { bound, generate, withOpeningCosts } from "dualoc";
-import { percent, table, time, times } from "../lib/markdown.js";
+import { table, time, times } from "../lib/markdown.js";
 import { geometricMean, mean, median, race } from "../lib/measure.js";
-import { checkAgreement, fastestPeer, LP, peerText } from "../peers/solvers.js";
 
 const NAMES = ["capa", "capc", "MQ1", "gs250a-1", "gs250c-1", "gs500b-1", "500-10"];
 const BARE = { method: "lp", upperBound: false };
 const CHANGES = 15;
-
-export async function lp({ corpus, scratch, quick }) {
-  const rows = [];
-  const ratios = [];
-  for (const name of NAMES) {
-    const entry = await corpus.named(name);
-    const instance = await entry.load();
-    const [ours, withPlan] = await race(
-      21,
-      () => bound(instance, BARE),
-      () => bound(instance, { method: "lp" }),
-    );
-    const peer = await fastestPeer(instance, LP, scratch, quick ? 25 : 120);
-    checkAgreement(entry, peer, bound(instance, BARE).bound, 2e-6);
-    ratios.push(peer.seconds / ours);
-    rows.push([entry.name, time(ours), peerText(peer), times(ratios.at(-1)), percent(withPlan / ours - 1, 0)]);
-  }
-  rows.push(["geometric mean", "", "", `**${times(geometricMean(ratios))}**`, ""]);
-  return table(["instance", "`lp`", "fastest peer", "ratio", "the plan adds"], rows);
-}
 
 /** 1% of the opening costs, at least one, each moved by up to 10%. */
 function perturbed(instance, seed) {
@@ -58,7 +37,7 @@ export async function warm({ corpus }) {
     const [cold, warmed] = [0, 1].map((side) => mean(pairs.map((pair) => pair[side])));
     ratios.push(cold / warmed);
   }
-  return `On the same instances a warm start is ${times(geometricMean(ratios))} as fast as a cold one.`;
+  return `On seven instances a warm start is ${times(geometricMean(ratios))} as fast as a cold one.`;
 }
 
 export async function tall() {

@@ -1,25 +1,8 @@
-import { createEngine, solve } from "dualoc";
-import { percent, table, time, times } from "../lib/markdown.js";
-import { geometricMean, median, race } from "../lib/measure.js";
-import { checkAgreement, fastestPeer, MIP, peerText } from "../peers/solvers.js";
+import { createEngine } from "dualoc";
+import { percent, table, time } from "../lib/markdown.js";
+import { median } from "../lib/measure.js";
 
 const PROOF_SECONDS = 180;
-
-export async function mip({ corpus, scratch, quick }) {
-  const rows = [];
-  const ratios = [];
-  for (const name of ["capc", "MO1", "MO2", "MP1", "B1.1", "C1.1"]) {
-    const entry = await corpus.named(name);
-    const instance = await entry.load();
-    const [ours] = await race(11, () => solve(instance));
-    const peer = await fastestPeer(instance, MIP, scratch, quick ? 20 : 120);
-    checkAgreement(entry, peer, solve(instance).upperBound, 1e-4);
-    ratios.push(peer.seconds / ours);
-    rows.push([entry.name, time(ours), peerText(peer), times(ratios.at(-1))]);
-  }
-  rows.push(["geometric mean", "", "", `**${times(geometricMean(ratios))}**`]);
-  return table(["instance", "`solve`", "peer", "ratio"], rows);
-}
 
 async function solveEach(entries, timeLimit) {
   const engine = createEngine({ threads: 2 });

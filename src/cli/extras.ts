@@ -33,7 +33,7 @@ function htmlReport(path: string, heading: Caption, series: Series | undefined):
       const html = isComparison(series)
         ? (series?.study === "sensitivity" ? sensitivityPage : comparisonPage)(heading, featured.filter(Boolean))
         : series
-          ? curvePage(heading, listed, featured.find(Boolean)?.details?.served?.unit)
+          ? curvePage(heading, listed, featured.find(Boolean)?.details?.unit)
           : resultsPage(heading, listed, summary, featured[0], stacks);
       replaceFile(path, [html]);
       return path;

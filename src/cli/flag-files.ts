@@ -22,7 +22,7 @@ async function orderOfRecord(path: string, bytes: Uint8Array): Promise<Ordering>
   const found: Ordering[] = [];
   for await (const { order, method } of readRecords(new Reading(path, { files: { [path]: bytes } }, NODE))) {
     if (order === undefined || isQuestion(method))
-      throw invalidOption(`${path}: the record has no order; write it with --certificate`);
+      throw invalidOption(`${path}: the record has no order; write it by bound with --certificate`);
     if (found.push({ order, method }) > 1) throw invalidOption(`${path}: expected one record to replay, found several`);
   }
   return found[0];

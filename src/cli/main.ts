@@ -4,6 +4,7 @@ import { builtVersion } from "../engine/package.js";
 import { errorInfo } from "../model/errors.js";
 import { QUESTIONS } from "../model/options.js";
 import { printable } from "../report/text.js";
+import { adviseFor } from "./advice.js";
 import { defineBound } from "./commands/bound.js";
 import { defineCompare } from "./commands/compare.js";
 import { defineConvert } from "./commands/convert.js";
@@ -39,6 +40,12 @@ export function createProgram(wanted = ""): Command {
     .description("Provable lower bounds and optimal plans for site location.")
     .version(builtVersion())
     .exitOverride()
+    .hook("preAction", (_, command) =>
+      adviseFor(
+        command.options.map(({ long }) => long),
+        command.opts(),
+      ),
+    )
     .showHelpAfterError("(add --help for the options)")
     .configureOutput({
       outputError: (text, write) => write(`dualoc: ${withoutPasswords(text).split("\n").map(printable).join("\n")}`),

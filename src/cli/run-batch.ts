@@ -18,6 +18,7 @@ import { resolveFixings } from "../model/selection.js";
 import { flag, type Goal, optionsFor } from "../model/settings.js";
 import { Summary } from "../report/summary.js";
 import { now } from "../runtime/clock.js";
+import { fitAdviceOf } from "./advice.js";
 import type { Destination, Done, Extra } from "./destination.js";
 import { readReferences } from "./flag-files.js";
 import type { BatchFlags } from "./flags.js";
@@ -161,7 +162,10 @@ class BatchCommand {
 
   private async take(bundle: readonly Finished[]): Promise<void> {
     const fresh = bundle.filter((finished): finished is Done => finished.kind === "done");
-    for (const { result } of fresh) this.references?.measure(result);
+    for (const { result } of fresh) {
+      this.references?.measure(result);
+      fitAdviceOf(result);
+    }
     this.tellOfStacks();
     const written = this.stacks.standsForRows ? fresh.filter(({ position }) => position === undefined) : fresh;
     if (written.length > 0) await this.destination.write(written);

@@ -2,6 +2,7 @@
 
 import { writeFailure } from "../engine/files/system-errors.js";
 import { printable } from "../report/text.js";
+import { withFitAdvice } from "./advice.js";
 
 export const EXIT = { done: 0, failed: 1, wrongCall: 2, interrupted: 130 } as const;
 
@@ -59,7 +60,7 @@ export function fitted(line: string, stream: NodeJS.WriteStream): string {
 
 /** One line on standard error. */
 export function tell(message: string): void {
-  showLine(`${fitted(printable(withoutPasswords(message)), process.stderr)}\n`);
+  showLine(`${fitted(printable(withoutPasswords(withFitAdvice(message))), process.stderr)}\n`);
 }
 
 export function tellReading(name: string | undefined, readAs: string | undefined): void {

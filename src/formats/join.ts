@@ -7,6 +7,7 @@ import { ruleIn } from "../model/count.js";
 import { badInput, counted, invalidOption, someNames } from "../model/errors.js";
 import type { Coordinates } from "../model/instance.js";
 import { canonical, respelled } from "../model/names.js";
+import { meaningOf } from "../model/questions.js";
 import { flag } from "../model/settings.js";
 import { ARRAY_AXES } from "../model/shapes.js";
 import { pick, positions, positionsWhere, toList } from "../runtime/memory.js";
@@ -248,8 +249,9 @@ function chooseOpeningCosts(draft: Draft, reading: Reading): Float64Array {
   }
   if (draft.openingCosts !== undefined) return draft.openingCosts;
   if (needsNoOpeningCosts(reading.options)) return new Float64Array(draft.facilities);
-  if (ruleIn(reading.options, draft) !== undefined) {
-    reading.notes.push("no opening costs, so with a count they are 0");
+  const isGiven = meaningOf(reading.options.method).closesTheRest;
+  if (isGiven || ruleIn(reading.options, draft) !== undefined) {
+    reading.notes.push(`no opening costs, so with ${isGiven ? "given sites" : "a count"} they are 0`);
     return new Float64Array(draft.facilities);
   }
   const { sites } = reading;

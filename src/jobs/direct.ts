@@ -3,6 +3,7 @@
 import { isStack, type Stack } from "../costs/create-stack.js";
 import { invalidOption } from "../model/errors.js";
 import { checkIsInstance, type Instance } from "../model/instance.js";
+import type { Method } from "../model/option-types.js";
 import type {
   AnyOptions,
   BoundOptions,
@@ -13,8 +14,9 @@ import type {
   SolveOptions,
   Taker,
   Unrestricted,
+  WithLp,
 } from "../model/options.js";
-import type { PlannedResult, Result, SolveResult } from "../model/result.js";
+import type { BoundResult, PlannedResult, Result, SolveResult } from "../model/result.js";
 import { createColumns } from "../model/result-columns.js";
 import { flag, type Goal, hasTreeFiles, misplaced, resolveSettings, untakenOptions } from "../model/settings.js";
 import { runSteps } from "../runtime/steps.js";
@@ -89,7 +91,14 @@ export function runDirectly(
  * @throws `INVALID_OPTION` if an option is unknown, has a wrong value, or contradicts another.
  * @throws `UNKNOWN_NAME` if an option names a site or a client that the instance lacks.
  */
-export function bound(instance: Instance, options?: BoundOptions & Watching): Result;
+export function bound(instance: Instance, options?: WithLp<BoundOptions & Watching>): BoundResult<"z" | "x">;
+/** Computes a lower bound by an ascent, which has prices but no fractional plan. */
+export function bound(
+  instance: Instance,
+  options: BoundOptions & Watching & { method?: Exclude<Method, "weak"> },
+): BoundResult<"z">;
+/** Computes a lower bound by any method. */
+export function bound(instance: Instance, options?: BoundOptions & Watching): BoundResult;
 /** Computes a lower bound for every item of a stack. */
 export function bound(stack: Stack, options?: BoundOptions & Watching): Columns;
 export function bound(instance: Instance | Stack, options: BoundOptions & Watching = {}): Result | Columns {

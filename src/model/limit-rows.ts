@@ -4,8 +4,11 @@ import type { Limit } from "./option-types.js";
 
 /** A limit with its name, and with its sites by position. It is plain JSON. */
 export interface NamedLimit extends Limit {
+  /** What results and messages call it. */
   name: string;
+  /** The positions of the sites that count. */
   sites: number[];
+  /** What each of these adds to the sum if it is open. Without it, each adds 1. */
   weights?: number[];
 }
 

@@ -435,6 +435,8 @@ export type FixingOptions = ValuesOf<typeof FIXINGS>;
 type CommonOptions = Scenario & FixingOptions & Pick<Question, "within"> & ValuesOf<typeof TIMING & typeof RESULTS>;
 /** The options of `bound`. */
 export type BoundOptions = CommonOptions & ValuesOf<typeof ASCENTS & typeof LP & Pick<typeof TREE, "cutoff">>;
+/** Options of `bound` that leave it the method `lp`, whose result has both `z` and `x`. */
+export type WithLp<Options> = Options & { method?: "lp"; order?: undefined; orderings?: undefined; search?: undefined };
 /** The options of `solve`. */
 export type SolveOptions = CommonOptions & ValuesOf<typeof TREE & typeof TREE_FILES>;
 /** The options of `cover`. It needs `within`. */

@@ -64,6 +64,9 @@ export const FIELD_TYPES = {
   rank: "whole",
   site: "whole",
   margin: "real",
+  overallMeanDistance: "real",
+  overallFarthestDistance: "real",
+  overallFarthestClient: "text",
 } as const satisfies Record<Exclude<keyof Result, Unlisted> | Flattened, FieldType>;
 
 export type FieldName = keyof typeof FIELD_TYPES;

@@ -75,6 +75,12 @@ export interface Result extends RuleFields {
   farthestDistance?: number;
   /** The name of that client. */
   farthestClient?: string;
+  /** Where the plan leaves demand out: the mean distance of all demand, with that taken to its nearest open site. */
+  overallMeanDistance?: number;
+  /** The greatest such distance. */
+  overallFarthestDistance?: number;
+  /** The name of that client. */
+  overallFarthestClient?: string;
   /** In a comparison: the scenario's name. */
   scenario?: string;
   /** Among the best plans: this one's place, from 1. */
@@ -121,7 +127,7 @@ export interface Result extends RuleFields {
   z?: number[];
   /** How far the relaxation opens each site. */
   x?: number[];
-  /** Each site's opening cost less what the clients pay towards it. Without a count, opening it raises the bound by at least that. */
+  /** Of `bound`: each site's opening cost less what the clients pay towards it. Without a count or limits, opening it raises the bound by at least that. */
   slack?: number[];
   /** The ordering that gave the bound. */
   order?: number[];
@@ -172,6 +178,11 @@ export type PlannedResult = Result & Required<Pick<Result, PlanFields>>;
 /** What `solve` returns. A test of its status tells TypeScript whether it has a plan. */
 export type SolveResult =
   (PlannedResult & { status: "optimal" | "done" }) | (Result & { status: "stopped" | "infeasible" | "error" });
+
+/** What `bound` returns. A test of its status tells TypeScript that it has its bound, and the `Lists` of its method. */
+export type BoundResult<Lists extends "z" | "x" = never> =
+  | (Result & Required<Pick<Result, "bound" | Lists>> & { status: "optimal" | "done" | "stopped" })
+  | (Result & { status: "infeasible" | "error" });
 
 /** How far a bound is below a known optimum, and a plan above it, relatively. */
 export function distancesFrom(reference: number, bound: number, plan: number | undefined): FromReference {

@@ -172,9 +172,16 @@ export function misplaced(key: OptionKey, where: string): string {
 export function strayKey(key: string, known: readonly string[], spell: (key: OptionKey) => string): string {
   const plain = key.toLowerCase().replace(/[\s_-]/g, "");
   const [option] =
-    ROWS.find(([one, { short }]) => LIBRARY_ROWS.has(one) && (one.toLowerCase() === plain || short === `-${plain}`)) ??
-    [];
-  const fix = didYouMean(key, known) || didYouMean(key, SCENARIO_OPTIONS).replace("mean", "mean the option");
+    ROWS.find(
+      ([one, { short, help }]) =>
+        LIBRARY_ROWS.has(one) && (help || spell !== flag) && (one.toLowerCase() === plain || short === `-${plain}`),
+    ) ?? [];
+  const fix =
+    didYouMean(key, known) ||
+    didYouMean(
+      key,
+      SCENARIO_OPTIONS.filter((one) => one !== "limits"),
+    ).replace("mean", "mean the option");
   return `${quote(key)} is not part of an instance, and is ignored${option ? `; give it as the option ${spell(option)}` : fix}`;
 }
 

@@ -1,16 +1,19 @@
 import { distanceAt } from "../costs/lookup.js";
-import { hasFreeTravel } from "../costs/scenario.js";
+import { nearestOpen } from "../costs/minima.js";
+import { byDistance, hasFreeTravel } from "../costs/scenario.js";
 import { hasDistances } from "../costs/traits.js";
 import { RESPECT_CAPACITIES } from "../model/capacities.js";
 import { counted, quote } from "../model/errors.js";
 import type { Findings } from "../model/findings.js";
 import { clientName, facilityName, hasIntegerCosts, type InstanceData, UNSERVED } from "../model/instance.js";
+import { MAX_COST } from "../model/option-types.js";
 import type { Settings } from "../model/options.js";
 import { meaningOf } from "../model/questions.js";
 import type { Flow } from "../model/result.js";
-import type { StopReason } from "../runtime/control.js";
+import { type StopReason, unwatched } from "../runtime/control.js";
 import { positionsWhere, toList } from "../runtime/memory.js";
 import { BracketedSum, relativeGap, sumOf } from "../runtime/rounding.js";
+import { runSteps } from "../runtime/steps.js";
 import type { Plan } from "./plan.js";
 
 /** A hair under 1e-9, so that the rounding of the gap itself cannot pass that. */
@@ -125,7 +128,7 @@ export function conclude(instance: InstanceData, { bound, plan, floor, stoppedBy
 /** How far the plan's clients are from their sites, if the instance or the question is about distances. */
 export function serviceOf(
   instance: InstanceData,
-  { lists: { assignment }, flows }: Findings,
+  { summary: { open = [], unserved = [] }, lists: { assignment }, flows }: Findings,
   settings: Settings,
 ): Partial<Findings["summary"]> {
   const { within, maxDistance } = settings;
@@ -135,23 +138,36 @@ export function serviceOf(
   const { demands, clients } = instance;
   let [served, weighted, covered, farthest, farthestClient] = [0, 0, 0, -Infinity, 0];
   const isAtNearest = isByDistance || hasFreeTravel(instance);
-  const add = (v: number, u: number, demand: number): void => {
-    const distance = distanceAt(instance, v, u);
+  const add = (v: number, distance: number, demand: number): void => {
     served += demand;
     weighted += demand * distance;
     if (distance <= (within ?? -Infinity)) covered += demand;
     // Where all sites cost a client the same, its own may be any.
     if (distance > farthest && (demand > 0 || isAtNearest)) [farthest, farthestClient] = [distance, v];
   };
-  for (const flow of flows ?? []) add(...flow);
-  for (let v = 0; v < clients && !flows; v++) if (assignment[v] !== UNSERVED) add(v, assignment[v], demands?.[v] ?? 1);
+  for (const [v, u, amount] of flows ?? []) add(v, distanceAt(instance, v, u), amount);
+  for (let v = 0; v < clients && !flows; v++)
+    if (assignment[v] !== UNSERVED) add(v, distanceAt(instance, v, assignment[v]), demands?.[v] ?? 1);
   const total = demands ? sumOf(demands) : clients;
-  return {
+  const own = {
     ...(within !== undefined && { coveredDemand: covered, coveredShare: total > 0 ? Math.min(1, covered / total) : 1 }),
     ...(Number.isFinite(weighted / served) && { meanDistance: weighted / served }),
     ...(Number.isFinite(farthest) && {
       farthestDistance: farthest,
       farthestClient: clientName(instance, farthestClient),
     }),
+  };
+  if (unserved.length === 0 || open.length === 0) return own;
+  const { least } = runSteps(nearestOpen(byDistance(instance, false), open, unwatched()));
+  const lacking = new Map(unserved.map((v) => [v, demands?.[v] ?? 1]));
+  for (const [v, , amount] of flows ?? []) if (lacking.has(v)) lacking.set(v, (lacking.get(v) as number) - amount);
+  for (const [v, demand] of lacking) add(v, least[v], demand);
+  // A list of pairs may not tell how far a client is from the open sites.
+  if (!(farthest < MAX_COST && served > 0)) return own;
+  return {
+    ...own,
+    overallMeanDistance: weighted / served,
+    overallFarthestDistance: farthest,
+    overallFarthestClient: clientName(instance, farthestClient),
   };
 }

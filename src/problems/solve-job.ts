@@ -12,10 +12,14 @@ import { uncapacitatedTreeFor } from "./covering/tree-problem.js";
 import type { Job, JobContext, SavedJob } from "./job.js";
 import { NoPlan } from "./no-plan.js";
 import type { Plan } from "./plan.js";
+import type { Problem } from "./problem.js";
 import type { Arrangement } from "./uncapacitated/arrangement.js";
 
-const BLURRED =
-  "the whole tree was searched, but costs that cancel leave too few digits to prove the plan optimal; the bound holds";
+function blurredText({ instance, cheapest }: Problem): string {
+  const mayCancel = [instance.openingCosts, cheapest].some((costs) => costs.some((cost) => cost < 0));
+  const cause = mayCancel ? "costs that cancel" : "costs of very different sizes";
+  return `the whole tree was searched, but ${cause} leave too few digits to prove the plan optimal; the bound holds`;
+}
 
 /** The best plan, by branch-and-bound. */
 export class SolveJob implements Job {
@@ -90,7 +94,7 @@ export class SolveJob implements Job {
         summary.status === "done" && isCutOff(bound, settings)
           ? `no plan costs ${settings.cutoff} or less, so the search ended without looking for the best`
           : isBlurred
-            ? BLURRED
+            ? blurredText(this.context.problem)
             : warning,
       flows,
       limitPrices,

@@ -4,6 +4,7 @@ import { exactCount } from "../model/count.js";
 import type { Settings } from "../model/options.js";
 import { isQuestion, measureOf } from "../model/questions.js";
 import type { Result } from "../model/result.js";
+import { coveredTitle } from "./facts.js";
 import { planTitle } from "./questions.js";
 import { amount, duration, lowerAmount, percent, printable, readable, whole } from "./text.js";
 
@@ -56,7 +57,12 @@ export function columnsOfTable(settings: Settings, hasReference: boolean, width?
     [hasPlan && isRoomy && !isPlain, "open", 5, ({ open }) => (open ? whole(open.length) : "-")],
     [hasUnserved && !isPlain, "unserved", 8, ({ unservedDemand }) => readable(unservedDemand, undefined, 1)],
     [hasRadius && isPlain, "covered demand", 0, ({ coveredDemand }) => amount(coveredDemand)],
-    [hasRadius, isPlain ? "share" : "covered", isPlain ? 6 : 7, ({ coveredShare }) => percent(coveredShare)],
+    [
+      hasRadius,
+      isPlain ? "share" : coveredTitle(within),
+      isPlain ? 6 : coveredTitle(within).length,
+      ({ coveredShare }) => percent(coveredShare),
+    ],
     [isPlain && measureOf(settings) === "radius", "farthest", 12, (one) => printable(one.farthestClient ?? "-"), true],
     [hasReference, "below ref.", 10, ({ boundToReference }) => percent(boundToReference)],
     [hasReference, "above ref.", 10, ({ planToReference }) => percent(planToReference)],

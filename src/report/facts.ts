@@ -2,7 +2,8 @@
 
 import type { Outline } from "../formats/records/codec.js";
 import { exactCount, ruleIn, ruleText } from "../model/count.js";
-import { clientName, facilityName, UNSERVED } from "../model/instance.js";
+import { counted } from "../model/errors.js";
+import { clientName, facilityName, type Labels, UNSERVED } from "../model/instance.js";
 import { isQuestion, meaningOf, measureOf } from "../model/questions.js";
 import type { Result } from "../model/result.js";
 import { type Delivery, type Served, type Site, sitesOf, splitClients } from "../model/served.js";
@@ -42,7 +43,7 @@ export interface Caption {
 /** One result, with all that is known of its plan and of how it came about. */
 export interface Featured {
   result: Result;
-  details?: { served?: Served; history?: History };
+  details?: Labels & { served?: Served; unit?: string; history?: History };
 }
 
 const inUnit = (text: string, unit: string | undefined): string => (unit ? `${text} ${unit}` : text);
@@ -89,16 +90,36 @@ function measureFacts(result: Result, units: Units): Facts {
   };
 }
 
+/** How far all clients are from the plan's sites. Where that is not known of the unserved, `note` says that they are left out. */
+export function distancesOf(result: Outline): { mean?: number; farthest?: number; client?: string; note: string } {
+  const { overallMeanDistance: mean, overallFarthestDistance: farthest, overallFarthestClient: client } = result;
+  if (mean !== undefined) return { mean, farthest, client, note: "" };
+  const note = result.unservedDemand ? " (of those served)" : "";
+  return { mean: result.meanDistance, farthest: result.farthestDistance, client: result.farthestClient, note };
+}
+
+/** The title of a column of `coveredShare`. */
+export function coveredTitle(within: number | undefined, units: Units = {}): string {
+  return within === undefined ? "covered" : `within ${distanceText(within, units)}`;
+}
+
 export function serviceFacts(result: Result, units: Units): Facts {
-  const { coveredDemand, coveredShare, meanDistance, farthestDistance, farthestClient, options } = result;
+  const { coveredDemand, coveredShare, meanDistance, farthestDistance = 0, overallMeanDistance, options } = result;
+  const { mean, farthest, client, note } = distancesOf(result);
+  const whom = overallMeanDistance === undefined ? note : ", over all clients";
   const within = distanceText(options.within ?? 0, units);
   return {
     covered: ifAny(
       coveredDemand,
       (demand) => `a demand of ${readable(demand)} (${percent(coveredShare)}) within ${within}`,
     ),
-    distance: ifAny(meanDistance, (mean) => `${distanceText(mean, units)} on average`),
-    farthest: ifAny(farthestDistance, (distance) => `${farthestClient}, at ${distanceText(distance, units)}`),
+    distance: ifAny(mean, (distance) => `${distanceText(distance, units)} on average${whom}`),
+    farthest: ifAny(farthest, (distance) => `${client}, at ${distanceText(distance, units)}${note}`),
+    served: ifAny(
+      overallMeanDistance === undefined ? undefined : meanDistance,
+      (distance) =>
+        `those served are ${distanceText(distance, units)} away on average, and at most ${distanceText(farthestDistance, units)}`,
+    ),
     [wordsFor(options).unserved]: ifAny(result.unservedNames, (names) =>
       names.length > 0 ? `a demand of ${readable(result.unservedDemand)}: ${someOf(names, MOST_NAMES)}` : "nobody",
     ),
@@ -127,17 +148,36 @@ export function fileName(path = "the instance"): string {
   return path.replace(/^.*[\\/]/, "");
 }
 
-export function titleOf({ instance, options, upperBound }: Outline): string {
-  const ofBound = upperBound === undefined ? "A lower bound for" : "A plan and its bound for";
-  return `${isQuestion(options.method) ? wordsFor(options).heading : ofBound} ${fileName(instance)}`;
+/** It calls a plan the best only if that is proved. */
+export function titleOf({ instance, options, upperBound, status, gap }: Outline): string {
+  const name = fileName(instance);
+  if (status === "infeasible") return `There is no plan for ${name}`;
+  if (status === "error") return `No answer for ${name}`;
+  if (upperBound === undefined)
+    return `${isQuestion(options.method) ? "No plan was found" : "A lower bound"} for ${name}`;
+  if (!isQuestion(options.method)) return `A plan and its bound for ${name}`;
+  return status === "optimal"
+    ? `${wordsFor(options).heading} ${name}`
+    : `A plan with a gap of ${percent(gap)} for ${name}`;
+}
+
+/** The sites that were fixed, by an option or by a column of statuses. Without their names, as the option has them, or counted. */
+function fixedText(result: Outline, side: "open" | "closed", labels: Labels | undefined): string | undefined {
+  const { open = [], openNames, options } = result;
+  const [given, fixed = []] = [options[side], side === "open" ? result.fixedOpen : result.fixedClosed];
+  const nameOf = (u: number): string | undefined => (labels ? facilityName(labels, u) : openNames?.[open.indexOf(u)]);
+  const names = fixed.length > MOST_NAMES && !labels ? [] : fixed.flatMap((u) => nameOf(u) ?? []);
+  if (names.length > 0 && names.length === fixed.length) return someOf(names, MOST_NAMES);
+  return fixed.length > (given?.length ?? 0)
+    ? counted(fixed.length, "site")
+    : given && someOf(given.map(String), MOST_NAMES);
 }
 
 /** What the question was, beyond the file. */
-export function scenarioOf(result: Outline, units: Units = {}): string[] {
-  const { open, closed, costPerDistance, round, maxDistance, unservedCost, openingCosts, timeLimit, gap } =
-    result.options;
+export function scenarioOf(result: Outline, units: Units = {}, labels?: Labels): string[] {
+  const { costPerDistance, round, maxDistance, unservedCost, openingCosts, timeLimit, gap } = result.options;
   const { capacitated, capacities, singleSource, method, share, within = 0, demandScale, cutoff } = result.options;
-  const names = (list: readonly (string | number)[]): string => someOf(list.map(String), MOST_NAMES);
+
   const aim = exactCount(result.options) ? "the most demand" : share ? `${percent(share)} of the demand` : "everyone";
   const parts = [
     meaningOf(method).distanceLimit === "within" ? `${aim} within ${distanceText(within, units)}` : undefined,
@@ -147,8 +187,8 @@ export function scenarioOf(result: Outline, units: Units = {}): string[] {
       ? `${typeof capacities === "number" ? `every site holds ${readable(capacities)}` : "within capacities"}${singleSource ? ", one site for each client" : ""}`
       : undefined,
     ifAny(result.options.limit, (texts) => `${texts.length > 1 ? "the limits" : "the limit"} ${texts.join(" and ")}`),
-    ifAny(open, (list) => `${wordsFor(result.options).fixedOpen}: ${names(list)}`),
-    ifAny(closed, (list) => `fixed closed: ${names(list)}`),
+    ifAny(fixedText(result, "open", labels), (names) => `${wordsFor(result.options).fixedOpen}: ${names}`),
+    ifAny(fixedText(result, "closed", labels), (names) => `fixed closed: ${names}`),
     ifAny(openingCosts, (costs) =>
       typeof costs === "number" ? `every site costs ${costText(costs, units)}` : `opening costs from ${costs}`,
     ),

@@ -11,11 +11,11 @@ export function comparisonText(plans: readonly Featured[], width: number): strin
   const differences = differencesOf(plans);
   const notes = differences.map((one, i) => {
     const { error, openNames } = one.result;
-    const facts = Object.entries(i === 0 ? { opens: openNames && someOf(openNames, MOST_NAMES) } : changeFacts(one));
-    const told = facts.flatMap(([verb, names]) => (names ? `${verb} ${names}` : [])).join("; ");
+    const facts = Object.entries(i === 0 ? { opens: openNames } : changeFacts(one));
+    const told = facts.flatMap(([verb, names]) => (names ? `${verb} ${someOf(names, Infinity)}` : [])).join("; ");
     const text =
       error?.message ??
-      (told || (one.opened ? "the same sites" : openNames ? `opens ${someOf(openNames, MOST_NAMES)}` : "no plan"));
+      (told || (one.opened ? "the same sites" : openNames ? `opens ${someOf(openNames, Infinity)}` : "no plan"));
     const limits = limitPhrases(one.result);
     const all = limits.length > 0 ? `${text}; limits: ${someOf(limits, MOST_LIMITS, ", ")}` : text;
     return `${wrapped(printable(`${one.name}${i === 0 && !one.result.rank ? " (the baseline)" : ""}: ${all}`), width, 2)}\n`;

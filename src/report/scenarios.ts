@@ -4,7 +4,7 @@ import { clientName, facilityName } from "../model/instance.js";
 import { measureOf, measuresCost } from "../model/questions.js";
 import type { Delivery, Served } from "../model/served.js";
 import { statusText } from "./columns.js";
-import { type Caption, type Facts, type Featured, MOST_NAMES, type Units } from "./facts.js";
+import { type Caption, costText, coveredTitle, distancesOf, type Featured, MOST_NAMES, type Units } from "./facts.js";
 import { change, percent, printable, readable, someOf } from "./text.js";
 
 export interface Difference extends Featured {
@@ -59,10 +59,17 @@ export function costChange({ cost, baseCost }: Difference): string | undefined {
   return text === "0" || !Number.isFinite(share) ? text : `${text} (${share > 0 ? "+" : ""}${percent(share)})`;
 }
 
-export function changeFacts(difference: Difference): Facts {
-  const names = (list: string[] | undefined): string | undefined =>
-    list?.length ? someOf(list, MOST_NAMES) : undefined;
-  return { opens: names(difference.opened), closes: names(difference.closed) };
+export function changeFacts({ opened, closed }: Difference): Record<string, string[] | undefined> {
+  return { opens: opened?.length ? opened : undefined, closes: closed?.length ? closed : undefined };
+}
+
+/** Which scenario costs least, of those that measure the whole cost. Undefined unless there are two such. */
+export function cheapestText(differences: readonly Difference[], units: Units): string | undefined {
+  const priced = differences.filter(({ cost, result }) => cost !== undefined && measureOf(result.options) === "cost");
+  if (priced.length < 2 || priced[0].result.rank) return undefined;
+  const least = Math.min(...priced.map(({ cost }) => cost as number));
+  const names = priced.filter(({ cost }) => change(cost as number, least) === "0").map(({ name }) => name);
+  return `The cheapest ${names.length > 1 ? "scenarios are" : "scenario is"} ${someOf(names, MOST_NAMES)}, at ${costText(least, units)}.`;
 }
 
 /** A header, and a row for each scenario. Columns in which no scenario has anything are left out. */
@@ -70,6 +77,17 @@ export function differenceRows(differences: readonly Difference[], { currency, u
   const titled = (title: string, own: string | undefined): string => (own ? `${title} (${own})` : title);
   const shown = (value: number | undefined, digits?: number): string | undefined =>
     value === undefined ? value : readable(value, undefined, digits);
+  const distance =
+    (which: "mean" | "farthest") =>
+    ({ result }: Difference): string | undefined => {
+      const figures = distancesOf(result);
+      return shown(figures[which], 4)?.concat(figures.note);
+    };
+  const radii = new Set(differences.flatMap(({ result }) => result.options.within ?? []));
+  const covered = ({ result: { coveredShare, options } }: Difference): string | undefined =>
+    coveredShare === undefined
+      ? undefined
+      : percent(coveredShare) + (radii.size > 1 ? ` ${coveredTitle(options.within, { unit })}` : "");
   const columns: [string, (one: Difference) => string | undefined][] = [
     ["scenario", ({ name }) => printable(name)],
     ["status", ({ result }) => statusText(result)],
@@ -77,9 +95,9 @@ export function differenceRows(differences: readonly Difference[], { currency, u
     ["change", costChange],
     ["sites", ({ result }) => shown(result.open?.length)],
     ["demand moved", ({ moved }) => shown(moved)],
-    [titled("mean distance", unit), ({ result }) => shown(result.meanDistance, 4)],
-    [titled("farthest", unit), ({ result }) => shown(result.farthestDistance, 4)],
-    ["covered", ({ result }) => (result.coveredShare === undefined ? undefined : percent(result.coveredShare))],
+    [titled("mean distance", unit), distance("mean")],
+    [titled("farthest", unit), distance("farthest")],
+    [radii.size === 1 ? `covered ${coveredTitle([...radii][0], { unit })}` : "covered", covered],
     ["unserved", ({ result }) => shown(result.unservedDemand)],
   ];
   const filled = columns.filter(([, cell]) => differences.some((one) => cell(one) !== undefined));
@@ -87,5 +105,5 @@ export function differenceRows(differences: readonly Difference[], { currency, u
 }
 
 export function unitsOf(plans: readonly Featured[], { currency }: Caption = {}): Units {
-  return { currency, unit: plans.find(({ details }) => details?.served)?.details?.served?.unit };
+  return { currency, unit: plans.find(({ details }) => details?.unit)?.details?.unit };
 }

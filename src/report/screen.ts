@@ -2,13 +2,20 @@
 
 import stringWidth from "string-width";
 import type { Codec } from "../formats/records/codec.js";
-import type { Labels } from "../model/instance.js";
 import type { Scenario, Settings } from "../model/options.js";
 import { measuresCost } from "../model/questions.js";
 import type { Result } from "../model/result.js";
-import type { Served } from "../model/served.js";
 import { columnsOfTable } from "./columns.js";
-import { answerFacts, type Facts, loadFacts, MOST_NAMES, scenarioOf, sizeText, workText } from "./facts.js";
+import {
+  answerFacts,
+  type Facts,
+  type Featured,
+  loadFacts,
+  MOST_NAMES,
+  scenarioOf,
+  sizeText,
+  workText,
+} from "./facts.js";
 import { padded, shortened, wrapped } from "./layout.js";
 import { limitPhrases } from "./limits.js";
 import { certificateLines } from "./table.js";
@@ -28,12 +35,14 @@ function atPoint(text: string, width: number): string {
   return " ".repeat(Math.max(0, width - text.split(".")[0].length)) + text;
 }
 
-function summary(result: Result, served: Served | undefined, width: number): string {
+function summary(result: Result, details: Featured["details"], width: number): string {
+  const { served, unit } = details ?? {};
+  const limits = limitPhrases(result);
   const facts: Facts = {
-    ...answerFacts(result, { unit: served?.unit }),
+    ...answerFacts(result, { unit }),
     ...loadFacts(served),
-    limits: someOf(limitPhrases(result), MOST_NAMES, "; ") || undefined,
-    scenario: scenarioOf(result, { unit: served?.unit }).join("; ") || undefined,
+    limits: limits.length > 0 ? someOf(limits, MOST_NAMES, "; ") : undefined,
+    scenario: scenarioOf(result, { unit }, details).join("; ") || undefined,
     size: result.readAs === undefined ? sizeText(result) : undefined,
     "read as": result.readAs,
     method: result.error === undefined ? workText(result) : undefined,
@@ -80,13 +89,13 @@ export function screenCodec(
         columns.map(({ title }) => title),
       );
     },
-    write(result: Result, labels: Labels & { served?: Served } = {}): string {
+    write(result: Result, labels?: Featured["details"]): string {
       const lists = certificateLines(
         { ...result, unservedNames: undefined, loads: undefined, limits: undefined },
-        labels,
+        labels ?? {},
         MOST_LISTED,
       ).replace(/.+/g, (list) => wrapped(list.replaceAll(",", ", "), width, 4));
-      if (isLone()) return summary(result, labels.served, width) + lists;
+      if (isLone()) return summary(result, labels, width) + lists;
       const cause = result.error ? `${wrapped(`  ${printable(result.error.message)}`, width, 2)}\n` : "";
       return (
         line(

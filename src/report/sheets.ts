@@ -13,7 +13,7 @@ import {
   totalDemand,
 } from "../model/served.js";
 import { statusText } from "./columns.js";
-import { type Caption, type Featured, scenarioOf, titleOf, type Units } from "./facts.js";
+import { type Caption, distancesOf, type Featured, scenarioOf, titleOf, type Units } from "./facts.js";
 import { limitPhrases } from "./limits.js";
 import { differencesOf, unitsOf } from "./scenarios.js";
 
@@ -75,6 +75,11 @@ function figuresOf({ result, details }: Featured, { currency, unit }: Units): [s
   const { options, servingCost, unservedCost = 0 } = result;
   const isCost = measuresCost(options);
   const own = isCost ? currency : measureOf(options) === "radius" ? unit : undefined;
+  // The rows of a comparison share their titles, so figures of only those served have rows of their own.
+  const { mean, farthest, client } = distancesOf(result).note
+    ? ({} as ReturnType<typeof distancesOf>)
+    : distancesOf(result);
+  const ifLeftOut = (value: number | undefined): OutputCell => (result.unservedDemand ? value : undefined);
   const ifCost = (value: number | undefined): OutputCell => (isCost ? value : undefined);
   return [
     ["status", statusText(result)],
@@ -90,10 +95,12 @@ function figuresOf({ result, details }: Featured, { currency, unit }: Units): [s
     ["demand within the radius", result.coveredDemand],
     ["share within the radius", result.coveredShare],
     ["unserved demand", result.unservedDemand],
-    ["mean distance", result.meanDistance, unit],
-    ["farthest distance", result.farthestDistance, unit],
-    ["farthest client", result.farthestClient],
-    ["scenario", scenarioOf(result, { currency, unit }).join("; ") || undefined],
+    ["mean distance", mean, unit],
+    ["farthest distance", farthest, unit],
+    ["farthest client", client],
+    ["mean distance of those served", ifLeftOut(result.meanDistance), unit],
+    ["farthest distance of those served", ifLeftOut(result.farthestDistance), unit],
+    ["scenario", scenarioOf(result, { currency, unit }, details).join("; ") || undefined],
     ["limits", limitPhrases(result).join("; ").slice(0, LONGEST_CELL) || undefined],
     ["error", result.error?.message],
   ];

@@ -130,6 +130,15 @@ describeIf(hasRedis, "redis-server")("a cluster of two workers", () => {
     expect(there.records.map(timeless)).toEqual(here.records.map(timeless));
   });
 
+  test("keep to limits, and prove it", async () => {
+    const [proof, output] = [folder.path("limits.proof.jsonl"), folder.path("limits.json")];
+    const args = ["solve", `${ROOT}examples/towns.csv`, "--limit", "sum=opening cost,max=2900"];
+    const [here] = (await dualoc([...args, "--format", "json"])).records;
+    await dualoc([...args, "--redis", server.url, "--proof", proof, "-o", output]);
+    expect(readRecords(output)[0]).toMatchObject({ status: "optimal", open: here.open, limits: here.limits });
+    expect((await dualoc(["verify", output, "--proof", proof])).stdout).toMatch(/optimal.*within 1 limit/);
+  });
+
   test("serves the library: forbidden pairs, names, chunks, warm starts, solve and faults", async () => {
     const engine = createEngine({ redis: server.url });
     const named = createInstance({

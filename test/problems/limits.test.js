@@ -55,7 +55,7 @@ describe("without capacities, on every store and with every option", () => {
       expect(exact(result.bound) <= best.cost).toBe(true);
       expect(drawn.every(({ holds }) => holds(result.open))).toBe(true);
       if (result.status === "optimal") expect(isNear(result.upperBound, approximate(best.cost))).toBe(true);
-      else expect(result.warnings.join()).toContain("costs that cancel");
+      else expect(result.warnings.join()).toContain("too few digits");
     });
     fc.assert(property, { numRuns: 300 * RUNS });
     expect([...seen]).toEqual(expect.arrayContaining(["optimal", "infeasible"]));

@@ -243,6 +243,135 @@ describeIf(executablePath !== undefined, "Chromium")("an HTML report", () => {
     });
   });
 
+  describe("read closely", () => {
+    const WIDE = { viewport: { width: 1280, height: 900 } };
+    async function show(...args) {
+      const path = folder.path("closely.html");
+      await dualoc([...args, "--html", path]);
+      return (await visit(path, WIDE)).page;
+    }
+    const column = (page, at) => page.locator(`.sorts td:nth-child(${at})`).allTextContents();
+
+    test("on paper, each site lies where it did on the canvas, which keeps its shape", async () => {
+      const path = folder.path("printed.html");
+      await dualoc(["solve", ...TOWNS, "--capacities", 1800, "--html", path]);
+      const page = await browser.newPage(WIDE);
+      // A printer lays the page out at the paper's width, and lets no script draw it again.
+      await page.addInitScript("window.ResizeObserver = class { observe() {} }");
+      await page.goto(pathToFileURL(path).href);
+      const places = () =>
+        page.evaluate(() => {
+          const canvas = document.querySelector("canvas").getBoundingClientRect();
+          const boxes = [...document.querySelectorAll(".map path:not([d=''])")].map((one) =>
+            one.getBoundingClientRect(),
+          );
+          const shares = boxes.flatMap(({ x, y, width, height }) => [
+            (x + width / 2 - canvas.x) / canvas.width,
+            (y + height / 2 - canvas.y) / canvas.height,
+          ]);
+          return { width: canvas.width, shares: [canvas.width / canvas.height, ...shares] };
+        });
+      const before = await places();
+      await page.emulateMedia({ media: "print" });
+      await page.setViewportSize({ width: 718, height: 1047 });
+      const after = await places();
+      await page.close();
+      expect([before.shares.length > 10, after.width < 0.7 * before.width]).toEqual([true, true]);
+      expect(after.shares).toEqual(before.shares.map((share) => expect.closeTo(share, 1.7)));
+    });
+
+    test("the sites sort by how full they are, to two decimals, and a split client has its mean distance", async () => {
+      const flags = [...TOWNS, "--capacities", 1800];
+      const { loads } = (await dualoc(["solve", ...flags, "--format", "json"])).records[0];
+      const page = await show("solve", ...flags);
+      await page.getByRole("button", { name: "capacity used" }).click();
+      expect(await column(page, 9)).toEqual(loads.sort((a, b) => a - b).map((load) => (load / 18).toFixed(2)));
+      const parts = await page
+        .locator("h2:text('Clients that are split') ~ .scroll")
+        .first()
+        .locator("tr:has(td)")
+        .evaluateAll((rows) => rows.map(({ cells }) => [...cells].map(({ textContent }) => textContent)));
+      const own = parts
+        .filter(([name]) => name === parts[0][0])
+        .map(([, , demand, , distance]) => [demand, distance].map((text) => +text.replace(",", "")));
+      await page.getByPlaceholder("Find a client").fill(parts[0][0]);
+      const mean =
+        own.reduce((sum, [demand, distance]) => sum + demand * distance, 0) /
+        own.reduce((sum, [demand]) => sum + demand, 0);
+      expect(+(await page.locator(".rows td:nth-child(4)").first().textContent())).toBeCloseTo(mean, 1);
+    });
+
+    test("a search finds names as they are typed, and hovering works after it", async () => {
+      const page = await show(
+        "solve",
+        folder.write("towns.csv", "name,x,y\nŁódź,0,0\nL’Aquila,9,5\nØrsta,3,9"),
+        "--opening-costs",
+        100,
+      );
+      for (const [typed, name] of [
+        ["lodz", "Łódź"],
+        ["l'aquila", "L’Aquila"],
+        ["orsta", "Ørsta"],
+      ]) {
+        await page.getByPlaceholder("Find a client").fill(typed);
+        await expect.poll(() => page.locator(".tip").innerText()).toContain(name);
+      }
+      await page.getByPlaceholder("Find a client").fill("lodz");
+      await page.getByRole("button", { name: "All", exact: true }).click();
+      await expect.poll(() => page.locator(".map path[fill]:not([d=''])").count()).toBe(1);
+      const { x, y, width, height } = await page.locator(".map path[fill]:not([d=''])").boundingBox();
+      await page.mouse.move(x + width / 2, y + height / 2, { steps: 8 });
+      expect(await page.locator(".tip").innerText()).toContain("an open site");
+    });
+
+    test("a comparison charts every scenario, names the cheapest, keeps each site's colour, and holds its outlines once", async () => {
+      const rows = [1, 2, 3, 4, 5, 6, 7, 8].map((count) => `a scenario with a long name and ${count} sites,${count}`);
+      const page = await show(
+        "compare",
+        ...TOWNS,
+        "--scenarios",
+        folder.write("many.csv", `name,p\n${rows.join("\n")}`),
+      );
+      expect(await page.locator("main > p").first().textContent()).toContain(
+        "The cheapest scenario is a scenario with a long name and 5 sites",
+      );
+      const legends = (await page.locator(".charts svg text").allTextContents()).join();
+      for (const count of [1, 2, 6, 7, 8]) expect(legends).toContain(`${count} sites`);
+      const pairs = await page.locator("section").evaluateAll((sections) =>
+        sections.flatMap((section) => {
+          const [{ sites }, plan] = ["places", "plan"].map((kind) =>
+            JSON.parse(section.querySelector(`.${kind}`).textContent),
+          );
+          return sites.map((site, i) => [plan.sites[i], site[3]]);
+        }),
+      );
+      expect(new Set(pairs.map(String)).size).toBe(new Map(pairs).size);
+      expect((await page.locator(".outlines").allTextContents()).filter(({ length }) => length > 10)).toHaveLength(1);
+      expect(await page.locator(".map .faint").count()).toBeGreaterThan(8);
+    });
+
+    test("a curve has every name of a large plan", async () => {
+      const page = await show("curve", `${ROOT}examples/euclidean.txt`, "--counts", 40);
+      await page.locator("td summary").click();
+      expect((await page.locator("td details").innerText()).split("\n").at(-1).split(", ")).toHaveLength(40);
+    });
+
+    test.each([
+      [["--max-distance", 1], /^There is no plan for.*no farther than 1 km/s],
+      [["--capacities", 1800, "--gap", 0.5], /^A plan with a gap of/],
+      [[], /^The best sites for/],
+    ])("the heading says what is proved: %s", async (flags, text) => {
+      expect(await (await show("solve", ...TOWNS, ...flags)).locator("main").innerText()).toMatch(text);
+    });
+
+    test("a batch of covers says what its figure is, and breaks a long error into lines", async () => {
+      const broken = folder.write(`${"long".repeat(20)}.csv`, `name,x,y\na,0,0\nb,${"wrong ".repeat(30)},0`);
+      const page = await show("cover", `${ROOT}examples/towns.csv`, broken, "--within", 30, "-p", 2);
+      expect(await page.locator("#list th").allTextContents()).toContain("left out");
+      expect((await page.locator("#list").boundingBox()).width).toBeLessThan(1600);
+    });
+  });
+
   test("and dualoc/core itself runs in a browser", async () => {
     const contents = `import { bound, generate, solve, verify } from "dualoc/core";
       const instance = generate("euclidean", { facilities: 40, clients: 90 });

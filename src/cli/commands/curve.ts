@@ -3,6 +3,7 @@ import { invalidOption } from "../../model/errors.js";
 import { runCounts, toCounts } from "../counts.js";
 import { withListedNames } from "../flag-files.js";
 import { type BatchFlags, withFlags } from "../flags.js";
+import { tellWarnings } from "../terminal.js";
 
 type CurveFlags = BatchFlags & { counts: number[]; boundsOnly?: boolean };
 
@@ -12,6 +13,10 @@ async function curve(input: string, { counts, boundsOnly, ...given }: CurveFlags
     throw invalidOption("--tolerance and --no-upper-bound need --bounds-only");
 
   if (boundsOnly && flags.gap !== undefined) throw invalidOption("--gap does not apply with --bounds-only");
+  if (flags.within !== undefined)
+    tellWarnings([
+      `--within only measures each cheapest plan; for the most that each count can cover, use cover with --counts`,
+    ]);
   return runCounts(boundsOnly ? "bound" : "solve", input, counts, flags);
 }
 

@@ -74,6 +74,8 @@ export interface BatchRequest {
 /** What a table, an assignment file or a report needs beyond the record. */
 export interface Details extends Labels {
   served?: Served;
+  /** Of the distances, where it is known. */
+  unit?: string;
   history?: History;
 }
 

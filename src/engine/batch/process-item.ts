@@ -4,6 +4,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { findSameRun } from "../../costs/identity.js";
 import { servedIn } from "../../costs/served.js";
 import { itemAt } from "../../costs/stack-items.js";
+import { unitOf } from "../../costs/traits.js";
 import { openInput } from "../../formats/detect.js";
 import { readLine, readOpened } from "../../formats/read-opened.js";
 import { type ReadHooks, Reading } from "../../formats/reading.js";
@@ -124,7 +125,7 @@ function givenForReading(read: ReadOptions): object {
 
 function detailsOf(instance: InstanceData, result: Result, history?: History): Details {
   const { facilityNames, clientNames } = instance;
-  return { facilityNames, clientNames, served: servedIn(instance, result), history };
+  return { facilityNames, clientNames, served: servedIn(instance, result), unit: unitOf(instance), history };
 }
 
 /** Two turns of the event loop, since a signal that came during a long computation is seen only after the first. */

@@ -10,7 +10,7 @@ const OTHER_EXTENSIONS =
 export const OWN_ASSIGNMENT =
   /^(instance,|scenario,)?client,facility,serving cost(,demand,distance(,facility load,facility capacity,capacity used)?)?\n|^\{"type":"FeatureCollection","name":"dualoc assignment"/;
 
-/** How our records, tables and assignments begin. */
+/** How our records, tables and assignments begin, and what lies beside a set of instances. */
 const OWN_OUTPUT = new RegExp(
   [
     String.raw`^\{"version":\d+,("instance":"(\\.|[^"\\])*",)?("facilities":\d+,"clients":\d+,)?"(method|repeats)":`,
@@ -19,6 +19,8 @@ const OWN_OUTPUT = new RegExp(
     "^instance,method,facilities,clients,bound,",
     "^instance +size +method +status +bound",
     OWN_ASSIGNMENT.source,
+    // A table of known optima.
+    String.raw`^(?:\xef\xbb\xbf)?"?(file|instance)"?[\t,;]([^\n]*[\t,;])?"?(best[_ ]known|optimum|optimal|reference)"?[\t,;\r\n]`,
     String.raw`^PK\x03\x04[^]{26}status\.npy`,
   ].join("|"),
 );

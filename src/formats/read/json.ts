@@ -41,7 +41,7 @@ const FIELDS = {
   costsIncludeDemand: ["costsincludedemand", "costsincludedemands"],
   costsFrom: ["costsfrom"],
 };
-/** Keys that only describe. `distances` is a routing table's, unless `costsFrom` names it. */
+/** Keys that only describe. `distances` is a routing table's, unless `costsFrom` names it or there are no other costs. */
 const REMARKS = /^(name|title|description|comments?|notes?|\$schema)$/i;
 const SOURCES = ["coordinates", "pairs", "distances"] as const;
 /** Another machine's sines may differ in their last bits. */
@@ -179,8 +179,12 @@ class JsonInstance {
       throw this.fault(`expected an object with openingCosts and connectionCosts, found ${quote(value)}${hint}`);
     }
     const fields: JsonFields = {};
+    const named = Object.keys(value).map(fieldOf);
+    const usesDistances =
+      "costsFrom" in value ||
+      !named.some((one) => one === "connectionCosts" || one === "pairs" || one === "coordinates");
     for (const [key, content] of Object.entries(value)) {
-      const field = key === "distances" && "costsFrom" in value ? key : fieldOf(key);
+      const field = key === "distances" && usesDistances ? key : fieldOf(key);
       if (field !== undefined && field in fields)
         throw this.fault(`${field} is given twice, the second time as ${quote(key)}`);
       if (field !== undefined) fields[field] = content;
@@ -200,8 +204,11 @@ class JsonInstance {
   }
 
   private readStored(fields: JsonFields, openingCosts: Float64Array | undefined): Draft {
-    const source = SOURCES.find((one) => one === fields.costsFrom);
-    if (fields.costsFrom == null) {
+    const hasOnlyDistances =
+      fields.distances != null && (fields.connectionCosts ?? fields.pairs ?? fields.coordinates) == null;
+    const costsFrom = fields.costsFrom ?? (hasOnlyDistances ? "distances" : undefined);
+    const source = SOURCES.find((one) => one === costsFrom);
+    if (costsFrom === undefined) {
       const isSparse = fields.connectionCosts === undefined && (fields.pairs ?? fields.coordinates) != null;
       return isSparse ? this.readSparse(fields, openingCosts) : this.readMatrix(fields, openingCosts);
     }
@@ -210,7 +217,7 @@ class JsonInstance {
         `costsFrom: expected one of ${SOURCES.join(", ")}, and that key too, found ${quote(fields.costsFrom)}`,
       );
     const others = { connectionCosts: null, pairs: null, distances: null, [source]: fields[source] };
-    const stored = this.readSparse({ ...fields, ...others }, openingCosts);
+    const stored = this.readSparse({ ...fields, ...others, costsFrom }, openingCosts);
     if (fields.connectionCosts !== undefined) this.checkTotals(fields, stored);
     return stored;
   }

@@ -202,7 +202,11 @@ export class TableColumns {
     const subject = unknown.length === 1 ? quote(this.labelOf(unknown[0])) : "one of them";
     const asDemand = lacking.demand ? this.hintFor(table, "demand", unknown) : undefined;
     if (lacking.opening)
-      reading.openingHint = this.hintFor(table, "opening-cost", unknown.length > 0 ? unknown : ignored);
+      reading.openingHint = this.hintFor(
+        table,
+        "opening-cost",
+        unknown.length > 0 ? unknown : ignored.filter((column) => this.roleAt(column) !== "capacity"),
+      );
     if (asDemand === undefined) {
       reading.warn(
         line,

@@ -4,10 +4,20 @@ import { exactCount } from "../../model/count.js";
 import { counted } from "../../model/errors.js";
 import { measureOf } from "../../model/questions.js";
 import { statusText } from "../columns.js";
-import { type Caption, costText, distanceText, fileName, MOST_NAMES, scenarioOf, type Units } from "../facts.js";
+import {
+  type Caption,
+  costText,
+  coveredTitle,
+  distancesOf,
+  distanceText,
+  fileName,
+  MOST_NAMES,
+  scenarioOf,
+  type Units,
+} from "../facts.js";
 import { percent, readable, someOf } from "../text.js";
 import { axis, COLOURS, figure, LEGEND } from "./chart.js";
-import { element, gallery, page, staticTable } from "./markup.js";
+import { type Content, element, gallery, page, staticTable } from "./markup.js";
 import { notesOf } from "./result.js";
 import type { Listed } from "./tables.js";
 
@@ -47,9 +57,16 @@ function edgeWarning(records: readonly Listed[], cheapest: Listed): string {
   const count = exactCount(cheapest.options) as number;
   const isLast = count === counts.at(-1) && count < (cheapest.facilities ?? Infinity);
   const isFirst = count === counts[0] && count > 1;
-  if (!isLast && !isFirst) return "";
-  const text = `${count} is the ${isLast ? "greatest" : "least"} count that was tried, so ${isLast ? "more" : "fewer"} sites may be cheaper still.`;
-  return `<p class="note">${text}</p>`;
+  const skipped = [count - 1, count + 1].filter(
+    (one) => one > counts[0] && one < (counts.at(-1) as number) && !counts.includes(one),
+  );
+  const notes = [
+    (isLast || isFirst) &&
+      `${count} is the ${isLast ? "greatest" : "least"} count that was tried, so ${isLast ? "more" : "fewer"} sites may be cheaper still.`,
+    skipped.length > 0 &&
+      `${skipped.join(" and ")} ${skipped.length > 1 ? "were" : "was"} not tried, and may be cheaper still.`,
+  ];
+  return notes.flatMap((text) => (text ? `<p class="note">${text}</p>` : [])).join("");
 }
 
 /** The share of the demand that each count covers, and where it is not proved, the most that it could. */
@@ -86,14 +103,14 @@ function coveragePage({ title }: Caption, records: readonly Listed[], unit: stri
     statusText(record),
     percent(record.coveredShare),
     readable(record.upperBound),
-    record.openNames ? someOf(record.openNames, MOST_NAMES) : (record.error ?? "-"),
+    record.openNames ?? record.error ?? "-",
   ]);
   return page(title ?? `Demand covered by the number of sites, for ${fileName(first.instance)}`, [
     element("p", most.coveredShare === undefined ? "None of these counts has a plan." : answer),
     scenarioNote(first, { unit }),
     ...notesOf(first.warnings),
     gallery([coverageChart(records)]),
-    staticTable([["open sites", "status", "covered", "demand left out", "sites open"], ...rows]),
+    staticTable([["open sites", "status", `covered within ${within}`, "demand left out", "sites open"], ...rows]),
   ]);
 }
 
@@ -109,7 +126,7 @@ export function curvePage({ title, currency }: Caption, records: readonly Listed
   const priced = records.filter((record) => record[field] !== undefined);
   const cheapest = priced.toSorted((a, b) => (a[field] as number) - (b[field] as number)).at(0);
   const has = (name: keyof Listed): boolean => records.some((record) => record[name] !== undefined);
-  const columns: [string | false, (record: Listed) => string][] = [
+  const columns: [string | false, (record: Listed) => Content][] = [
     ["open sites", (record) => `${exactCount(record.options)}${record === cheapest ? " (cheapest)" : ""}`],
     ["status", statusText],
     ["bound", ({ status, bound }) => (status === "optimal" ? "=" : readable(bound, "down"))],
@@ -117,25 +134,31 @@ export function curvePage({ title, currency }: Caption, records: readonly Listed
     ["gap", ({ status, gap }) => percent(status === "optimal" ? 0 : gap)],
     [
       has("meanDistance") && (unit ? `mean distance (${unit})` : "mean distance"),
-      ({ meanDistance }) => readable(meanDistance, undefined, 4),
+      (record) => readable(distancesOf(record).mean, undefined, 4) + distancesOf(record).note,
     ],
-    [has("coveredShare") && "covered", ({ coveredShare }) => percent(coveredShare)],
-    [has("unservedDemand") && "unserved demand", ({ unservedDemand }) => readable(unservedDemand)],
-    [has("unservedNames") && "left unserved", ({ unservedNames }) => (unservedNames ? someOf(unservedNames, 4) : "-")],
     [
-      has("openNames") && "sites open",
-      ({ openNames, error }) => (openNames ? someOf(openNames, MOST_NAMES) : (error ?? "-")),
+      has("coveredShare") && `served ${coveredTitle(records[0].options.within, units)}`,
+      ({ coveredShare }) => percent(coveredShare),
     ],
+    [has("unservedDemand") && "unserved demand", ({ unservedDemand }) => readable(unservedDemand)],
+    [has("unservedNames") && "left unserved", ({ unservedNames }) => unservedNames ?? "-"],
+    [has("openNames") && "sites open", ({ openNames, error }) => openNames ?? error ?? "-"],
   ];
-  const shown = columns.filter((column): column is [string, (record: Listed) => string] => column[0] !== false);
+  const shown = columns.filter((column): column is [string, (record: Listed) => Content] => column[0] !== false);
   const answer =
     cheapest &&
-    `The cheapest ${field === "bound" ? "bound" : "plan"} opens ${exactCount(cheapest.options)}, at ${costText(cheapest[field] as number, units, field === "bound" ? "down" : undefined)}${cheapest.openNames ? `: ${someOf(cheapest.openNames, MOST_NAMES)}` : ""}.`;
+    `Of the counts that were tried, the cheapest ${field === "bound" ? "bound" : "plan"} opens ${exactCount(cheapest.options)}, at ${costText(cheapest[field] as number, units, field === "bound" ? "down" : undefined)}${cheapest.openNames ? `: ${someOf(cheapest.openNames, MOST_NAMES)}` : ""}.`;
   const [first] = records;
 
   return page(title ?? `Cost by the number of sites, for ${fileName(first?.instance)}`, [
     element("p", answer ?? "None of these counts has a plan."),
     cheapest ? edgeWarning(records, cheapest) : "",
+    has("coveredShare")
+      ? element(
+          "p",
+          "Each plan is the cheapest for its count. Other plans may have more of the demand within the radius.",
+        )
+      : "",
     scenarioNote(first, units),
     ...notesOf(first?.warnings),
     gallery([cheapest && countChart(records, cheapest)]),

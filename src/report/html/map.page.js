@@ -25,10 +25,25 @@ const LONGEST_LABEL = 24;
 const HOVER_PIXELS = 14;
 const DIAL_RADIUS = 11;
 
+/** So few closed sites in view get their names too. */
+const MOST_CLOSED_LABELS = 25;
+
+const parsed = new Map();
+
+/** A number stands for the same data in an earlier map. */
+function read(script) {
+  if (!parsed.has(script)) parsed.set(script, JSON.parse(script.textContent));
+  const data = parsed.get(script);
+  return typeof data === "number" ? read(document.getElementById(`data${data}`)) : data;
+}
+
 function setUp(section) {
-  const read = (kind) => JSON.parse(section.querySelector(`.${kind}`).textContent);
-  const [data, plan] = [read("places"), read("plan")];
-  const { extent, isGeographic, homes } = data;
+  const [data, plan, outlines, homes, candidates] = ["places", "plan", "outlines", "homes", "closed"].map((kind) =>
+    read(section.querySelector(`.${kind}`)),
+  );
+  const { extent, isGeographic } = data;
+  const isOpen = new Set(data.open);
+  const closed = candidates.flatMap(([x, y, name], u) => (isOpen.has(u) ? [] : { x, y, name }));
   const sites = data.sites.map(([x, y, demand, colour, clients, capacity], i) => ({
     x,
     y,
@@ -84,7 +99,7 @@ function setUp(section) {
   }
 
   function drawOutlines() {
-    for (const line of data.outlines) {
+    for (const line of outlines) {
       pen.moveTo(toX(line[0]), toY(line[1]));
       for (let at = 2; at < line.length; at += 2) pen.lineTo(toX(line[at]), toY(line[at + 1]));
     }
@@ -164,7 +179,7 @@ function setUp(section) {
         );
       if (box === undefined) continue;
       taken.push(box);
-      labels.push({ text, x: box.x + 3, y: box.y + 12 });
+      labels.push({ text, x: box.x + 3, y: box.y + 12, isOpen: site.colour !== undefined });
     }
     return labels;
   }
@@ -199,7 +214,12 @@ function setUp(section) {
         .attr("stroke", "#1c2430")
         .attr("stroke-width", half / 4);
     }
-    for (const { text, x, y } of placeLabels(shown, half)) overlay.append("text").attr("x", x).attr("y", y).text(text);
+    const others = closed.filter(isInView);
+    for (const { text, x, y, isOpen: isBold } of placeLabels(
+      others.length > MOST_CLOSED_LABELS ? shown : [...shown, ...others],
+      half,
+    ))
+      overlay.append("text").classed("faint", !isBold).attr("x", x).attr("y", y).text(text);
   }
 
   function draw() {
@@ -207,7 +227,7 @@ function setUp(section) {
     pen.clearRect(0, 0, width, height);
     stroke("#aab2bd", 0.8, drawOutlines);
     stroke("#6b7686", 1, () => {
-      for (const [x, y] of data.closed) pen.rect(toX(x) - 4, toY(y) - 4, 8, 8);
+      for (const { x, y } of closed) pen.rect(toX(x) - 4, toY(y) - 4, 8, 8);
     });
     drawClients(clients.filter(isInView));
     marks.filter(isInView).forEach(drawDial);
@@ -228,7 +248,9 @@ function setUp(section) {
     );
     const tightest = Math.min((width - MARGIN) / spans[0], (height - 2 * MARGIN) / spans[1]);
     fit = Number.isFinite(tightest) ? tightest : 100;
-    frame.style("height", `${height}px`);
+    // A printer lays the page out anew, and runs no script. So both layers must shrink with the frame, and alike.
+    frame.style("aspect-ratio", `${width} / ${height}`);
+    overlay.attr("viewBox", `0 0 ${width} ${height}`).attr("preserveAspectRatio", "none");
     Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     pen.scale(devicePixelRatio, devicePixelRatio);
     draw();
@@ -256,6 +278,12 @@ function setUp(section) {
     );
     if (site)
       return `${site.name}: an open site with ${number(site.clients)} clients and a demand of ${number(site.demand)}${site.capacity ? `, of a capacity of ${number(site.capacity)}` : ""}`;
+    const other = nearest(
+      closed,
+      at,
+      Math.min(reach / 2, client ? Math.hypot(toX(client.x) - at[0], toY(client.y) - at[1]) + 3 : reach),
+    );
+    if (other) return `${client ? `${clientText(client)}. ` : ""}${other.name}: a closed site`;
     return client && clientText(client);
   }
 
@@ -272,16 +300,24 @@ function setUp(section) {
   function hover(event) {
     const isTouch = event.pointerType === "touch";
     // A finger leaves as it lifts, and its tip must stay to be read.
-    if ((isTouch || found) && event.type !== "pointerdown") return;
+    if (isTouch && event.type !== "pointerdown") return;
     const at = pointer(event, frame.node());
+    const text = event.type === "pointerleave" ? undefined : describe(at, (isTouch ? 2 : 1) * HOVER_PIXELS);
+    // The tip of a client that was looked up stays until the user points at another, and not when the map moves under the mouse.
+    if (found && event.type !== "pointerdown" && !(text && (event.movementX || event.movementY))) return;
     if (found) overlay.select(".found").remove();
     found = undefined;
-    showTip(event.type === "pointerleave" ? undefined : describe(at, (isTouch ? 2 : 1) * HOVER_PIXELS), at);
+    showTip(text, at);
   }
 
   /** Zooms in until the client stands apart from others. */
   function locate({ detail: { client, scrolls } }) {
+    const wasFound = found !== undefined;
     found = listed[client];
+    if (found === undefined) {
+      if (wasFound) frame.call(zoomer.transform, view);
+      return;
+    }
     const scale = Math.max(view.k, Math.sqrt(clients.length / 40));
     const at = view.invert([toX(found.x), toY(found.y)]);
     frame.call(

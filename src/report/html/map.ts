@@ -1,6 +1,6 @@
 // The map's data. map.page.js draws it, with the clients that the page's table lists.
 
-import { type Coordinates, UNSERVED } from "../../model/instance.js";
+import { type Coordinates, facilityName, UNSERVED } from "../../model/instance.js";
 import type { Served, Site } from "../../model/served.js";
 import { printable, whole } from "../text.js";
 import { dataScript, escaped } from "./markup.js";
@@ -49,6 +49,16 @@ function coloursOf(points: readonly (readonly number[])[]): number[] {
   return colours;
 }
 
+/** A colour for each site that any of the plans opens, by its name. */
+export function sharedColours(plans: readonly Served[]): Map<string, number> {
+  const places = new Map<string, number[]>();
+  for (const served of plans)
+    for (const u of served.coordinates ? served.open : [])
+      places.set(facilityName(served, u), served.coordinates?.facilities.slice(2 * u, 2 * u + 2) ?? []);
+  const colours = coloursOf([...places.values()]);
+  return new Map([...places.keys()].map((name, i) => [name, colours[i]]));
+}
+
 /** A figure for some sites, open or not, which the map shows as a dial. */
 export interface Marking {
   key: string;
@@ -57,34 +67,37 @@ export interface Marking {
 }
 
 /** Of the open facilities and the `shown` clients, if the instance has coordinates. */
-export function mapFigure(served: Served, sites: readonly Site[], shown: readonly number[], marking?: Marking): string {
+export function mapFigure(
+  served: Served,
+  sites: readonly Site[],
+  shown: readonly number[],
+  { marking, colours: given }: { marking?: Marking; colours?: ReadonlyMap<string, number> },
+): string {
   const { coordinates, assignment, demands, open } = served;
   if (coordinates === undefined) return "";
   const west = westernEdge(coordinates);
   const pointAt = (places: readonly number[], i: number): number[] => [turned(places[2 * i], west), places[2 * i + 1]];
   const homes = shown.map((v) => pointAt(coordinates.clients, v));
   const places = sites.map(({ facility }) => pointAt(coordinates.facilities, facility));
-  const isOpen = new Set(open);
+
   const candidates = coordinates.facilities.length / 2;
   const hasOwnSites = candidates <= MOST_CLOSED && String(coordinates.facilities) !== String(coordinates.clients);
-  const closed = [...Array(hasOwnSites ? candidates : 0).keys()]
-    .filter((u) => !isOpen.has(u))
-    .map((u) => pointAt(coordinates.facilities, u));
+  // The open ones are among these, so that the maps of all scenarios share the list.
+  const own = [...Array(hasOwnSites ? candidates : 0).keys()].map((u) => pointAt(coordinates.facilities, u));
 
   const marks = marking?.marks.slice(0, MOST_CLOSED) ?? [];
   const marked = marks.map(({ facility }) => pointAt(coordinates.facilities, facility));
-  const extent = extentOf([...homes, ...places, ...closed, ...marked]);
+  const extent = extentOf([...homes, ...places, ...own, ...marked]);
   const span = Math.max(extent.east - extent.west, extent.north - extent.south) || 1;
   const decimals = Math.max(0, Math.min(100, Math.ceil(5.5 - Math.log10(span))));
   const rounded = (point: number[]): number[] => point.map((value) => Number(value.toFixed(decimals)));
-  const colours = coloursOf(places);
+  const colours = given ? sites.map(({ name }) => given.get(name)) : coloursOf(places);
   const isGeographic = coordinates.kind === "geographic";
   const data = {
     isGeographic,
     unit: served.unit && printable(served.unit),
     extent,
-    outlines: isGeographic ? outlinesAround(extent) : [],
-    closed: closed.map(rounded),
+    open: hasOwnSites ? open : [],
     marks: marks.map(({ share, text }, i) => [...rounded(marked[i]), share, printable(text)]),
     sites: sites.map(({ demand, clients, capacity }, i) => [
       ...rounded(places[i]),
@@ -93,6 +106,10 @@ export function mapFigure(served: Served, sites: readonly Site[], shown: readonl
       clients,
       capacity,
     ]),
+  };
+  const shared = {
+    outlines: isGeographic ? outlinesAround(extent) : [],
+    closed: own.map((point, u) => [...rounded(point), printable(facilityName(served, u))]),
     homes: homes.flatMap(rounded),
   };
   const some =
@@ -102,7 +119,7 @@ export function mapFigure(served: Served, sites: readonly Site[], shown: readonl
     `● client, in its site's colour${demands ? " and sized by demand" : ""}${some}`,
     assignment.includes(UNSERVED) && "× unserved",
     served.deliveries.length > assignment.length && "dashed: the flows of a client that is split",
-    closed.length > 0 && "□ closed site",
+    own.length > open.length && "□ closed site",
     marking && escaped(marking.key),
     isGeographic && "outlines: Natural Earth",
     "to zoom: Ctrl and the wheel, or two fingers",
@@ -110,5 +127,10 @@ export function mapFigure(served: Served, sites: readonly Site[], shown: readonl
   return `<figure><nav><button class="in" aria-label="Zoom in">+</button><button class="out" aria-label="Zoom out">−</button><button class="all">All</button></nav>
 <figcaption>Open sites and their clients</figcaption>
 <div class="map"><canvas></canvas><svg role="img" aria-label="A map of the plan"></svg><div class="tip" hidden></div></div>
-<p class="key">${key.flatMap((text) => (text ? `<span>${text}</span>` : [])).join("")}</p></figure>${dataScript("places", data)}`;
+<p class="key">${key.flatMap((text) => (text ? `<span>${text}</span>` : [])).join("")}</p></figure>${Object.entries({
+    places: data,
+    ...shared,
+  })
+    .map(([kind, one]) => dataScript(kind, one))
+    .join("")}`;
 }

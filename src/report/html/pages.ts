@@ -3,12 +3,13 @@ import type { Measured, Profile } from "../../model/profile.js";
 import { comparisonRows, standingsOf } from "../comparison.js";
 import { type Caption, type Featured, fileName, titleOf } from "../facts.js";
 import { methodRows, profileFacts } from "../profile.js";
-import { changeFacts, costChange, differenceRows, differencesOf, unitsOf } from "../scenarios.js";
+import { changeFacts, cheapestText, costChange, differenceRows, differencesOf, unitsOf } from "../scenarios.js";
 import { MARGIN_MEANING, marginText, siteWorths, worthRows } from "../sensitivity.js";
 import type { ReportedStacks } from "../stack-summary.js";
 import { readable } from "../text.js";
 import { COLOURS } from "./chart.js";
 import { growthChart, histogram, phaseChart, profileChart, searchCharts, threadChart, timeChart } from "./charts.js";
+import { sharedColours } from "./map.js";
 import { element, gallery, page, staticTable } from "./markup.js";
 import { distanceChart, planSection } from "./plan.js";
 import { answerSection, notesOf, resultSection, solverSection } from "./result.js";
@@ -57,6 +58,12 @@ export function comparisonPage(heading: Caption, plans: readonly Featured[]): st
   const planned = differences.flatMap(({ name, details }) =>
     details?.served ? [[name, details.served] as const] : [],
   );
+  const colours = sharedColours(planned.map(([, served]) => served));
+  // The baseline is in every chart, to compare with.
+  const charts = Array.from({ length: Math.max(1, Math.ceil((planned.length - 1) / (MOST_LINES - 1))) }, (_, i) =>
+    distanceChart([...planned.slice(0, 1), ...planned.slice(1 + i * (MOST_LINES - 1), 1 + (i + 1) * (MOST_LINES - 1))]),
+  );
+  const answer = [cheapestText(differences, units), `Changes are from the baseline, ${differences[0]?.name}.`];
   const sections = differences.flatMap((one, i) => [
     element("h2", i === 0 ? `${one.name} (the baseline)` : one.name),
     ...answerSection(one, units, {
@@ -64,16 +71,20 @@ export function comparisonPage(heading: Caption, plans: readonly Featured[]): st
       "demand moved": one.moved === undefined ? undefined : readable(one.moved),
       ...changeFacts(one),
     }),
-    planSection(one.details?.served, { units, among: plans.length, charts: "", folds: true }),
+    planSection(one.details?.served, { units, among: plans.length, charts: "", folds: true, colours }),
     solverSection(one),
   ]);
-  return page(heading.title ?? `Scenarios for ${fileName(plans[0]?.result.instance)}`, [
-    element("p", `Changes are from the baseline, ${differences[0]?.name}.`),
-    staticTable(differenceRows(differences, units)),
-    ...notesOf(plans.flatMap(({ result }) => result.warnings ?? [])),
-    gallery([distanceChart(planned.slice(0, MOST_LINES))]),
-    ...sections,
-  ]);
+  return page(
+    heading.title ??
+      `${plans[0]?.result.rank ? "The cheapest plans found" : "Scenarios"} for ${fileName(plans[0]?.result.instance)}`,
+    [
+      element("p", answer.filter(Boolean).join(" ")),
+      staticTable(differenceRows(differences, units)),
+      ...notesOf(plans.flatMap(({ result }) => result.warnings ?? [])),
+      gallery(charts),
+      ...sections,
+    ],
+  );
 }
 
 export function sensitivityPage(heading: Caption, plans: readonly Featured[]): string {
@@ -93,7 +104,7 @@ export function sensitivityPage(heading: Caption, plans: readonly Featured[]): s
     planSection(best.details?.served, { units, marking }),
     element("h2", "Each site's worth"),
     element("p", MARGIN_MEANING),
-    staticTable(worthRows(plans, heading)),
+    staticTable(worthRows(plans, heading), true),
     solverSection(best),
   ];
   return page(heading.title ?? `Each site's worth, for ${fileName(best?.result.instance)}`, sections ?? []);

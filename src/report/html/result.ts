@@ -1,11 +1,11 @@
 // One result, as a planner reads it: the answer, the scenario, the map, the sites, and last the solver.
 
 import { totalDemand } from "../../model/served.js";
-import { answerFacts, type Facts, type Featured, scenarioOf, sizeText, type Units, workText } from "../facts.js";
+import { answerFacts, type Featured, scenarioOf, sizeText, type Units, workText } from "../facts.js";
 import { limitRows } from "../limits.js";
 import { readable, whole } from "../text.js";
 import { type Curve, orderingCharts, phaseChart, searchCharts, timeChart } from "./charts.js";
-import { element, escaped, facts, gallery, staticTable } from "./markup.js";
+import { type Content, element, escaped, facts, gallery, staticTable } from "./markup.js";
 import { distanceChart, planSection } from "./plan.js";
 
 /** A shorter run is mostly the compiling of its kernels. */
@@ -42,15 +42,20 @@ export function notesOf(warnings: readonly string[] = []): string[] {
   return [...new Set(told)].flatMap((text) => (text === "" ? [] : `<p class="note">${escaped(`Note: ${text}.`)}</p>`));
 }
 
-export function answerSection({ result, details }: Featured, units: Units, more: Facts = {}): string[] {
+export function answerSection(
+  { result, details }: Featured,
+  units: Units,
+  more: Record<string, Content | undefined> = {},
+): string[] {
   const { served } = details ?? {};
-  const { open, ...answer } = answerFacts(result, units);
+  const { open: _, ...answer } = answerFacts(result, units);
+  const open = result.openNames;
   const totals = served && {
     sites: whole(served.open.length),
     clients: whole(served.assignment.length),
     "total demand": served.demands && readable(totalDemand(served)),
   };
-  const scenario = scenarioOf(result, units).join("; ") || "the file as it is, with no fixings or limits";
+  const scenario = scenarioOf(result, units, details).join("; ") || "the file as it is, with no fixings or limits";
   const limits = limitRows(result);
   return [
     facts({ ...answer, ...totals, ...more, open }),

@@ -3,8 +3,46 @@ import { number } from "./number.page.js";
 
 const PAGE = 50;
 
-/** Without case and accents, so that "forli" finds Forlì. */
-const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+/** Letters that Unicode does not take apart, and signs that a keyboard lacks, as people type them. */
+const TYPED = { ł: "l", ø: "o", đ: "d", ð: "d", ħ: "h", ı: "i", ŧ: "t", ß: "ss", æ: "ae", œ: "oe", þ: "th", ς: "σ" };
+
+/** Without case and accents, so that "forli" finds Forlì, and "lodz" Łódź. */
+const plain = (text) =>
+  text
+    .replace(/[‘’‚ʻʼ´`′]/g, "'")
+    .replace(/[“”„]/g, '"')
+    .replace(/\p{Pd}/gu, "-")
+    .normalize("NFKD")
+    .replace(/\p{M}/gu, "")
+    .toLowerCase()
+    .replace(/[^ -~]/g, (sign) => TYPED[sign] ?? sign);
+
+/** Marks the column that was clicked. Returns 1 for a rising order, and −1 for a falling one. */
+function turnOrder(header, headers) {
+  const sign = header.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+  for (const other of headers) other.removeAttribute("aria-sort");
+  header.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+  return sign;
+}
+
+const compare = (a, b, sign) => (a === null) - (b === null) || sign * ((a > b) - (a < b));
+
+/** For a short table, whose rows are all in the page already. */
+function makeSortable(table) {
+  const [top, ...rows] = table.rows;
+  const headers = [...top.cells];
+  for (const [i, header] of headers.entries())
+    header.addEventListener("click", () => {
+      const sign = turnOrder(header, headers);
+      const texts = rows.map(({ cells }) => cells[i].textContent);
+      const numbers = texts.map((text) => Number.parseFloat(text.replace(/^about |,/g, "")));
+      const isFigure = i > 0 && numbers.some(Number.isFinite);
+      const keys = new Map(
+        rows.map((row, at) => [row, isFigure ? (Number.isNaN(numbers[at]) ? null : numbers[at]) : plain(texts[at])]),
+      );
+      top.after(...rows.sort((a, b) => compare(keys.get(a), keys.get(b), sign)));
+    });
+}
 
 /** The clients of a plan as rows, each of which knows its place in the plan. */
 function clientRows(section) {
@@ -65,14 +103,13 @@ function setUp(table) {
     show(0);
     if (hasMap && wanted !== "" && rows.length > 0 && (rows.length === 1 || rank(rows[0]) < rank(rows[1])))
       locate(rows[0], false);
+    else if (hasMap) locate({}, false);
   }
 
   for (const [i, header] of headers.entries())
     header.addEventListener("click", () => {
-      const sign = header.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-      for (const other of headers) other.removeAttribute("aria-sort");
-      header.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-      all.sort((a, b) => (a[i] === null) - (b[i] === null) || sign * ((a[i] > b[i]) - (a[i] < b[i])));
+      const sign = turnOrder(header, headers);
+      all.sort((a, b) => compare(a[i], b[i], sign));
       select();
     });
   table.querySelector("nav").addEventListener("input", select);
@@ -88,3 +125,5 @@ function setUp(table) {
 }
 
 for (const table of document.querySelectorAll(".paged")) setUp(table);
+
+for (const table of document.querySelectorAll(".sorts table")) makeSortable(table);

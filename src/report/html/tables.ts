@@ -3,13 +3,13 @@ import { clientName, facilityName, UNSERVED } from "../../model/instance.js";
 import { type OutputCell, type Served, type Site, siteCells, siteTitles, splitClients } from "../../model/served.js";
 import { statusText } from "../columns.js";
 import type { Units } from "../facts.js";
+import { planTitle } from "../questions.js";
 import { percent, printable, readable, whole } from "../text.js";
-import { dataScript, element, staticTable } from "./markup.js";
+import { dataScript, element, LONG_COLUMNS, staticTable } from "./markup.js";
 
 export type Listed = Outline & { error?: string };
 
-const RECORD_TITLES = ["instance", "status", "bound", "plan", "gap (%)", "time (ms)", "error"];
-const TEXT_TITLES = ["instance", "status", "error", "facility", "client"];
+const TEXT_TITLES = ["instance", "status", "facility", "client"];
 const MOST_STATIC_SITES = 50;
 
 interface Paging {
@@ -27,7 +27,7 @@ interface Paging {
 function pagedTable(titles: readonly string[], { rows, decimals, search, controls = "", isMain }: Paging): string {
   const headers = titles.map(
     (title, i) =>
-      `<th class="${TEXT_TITLES.includes(title) ? "text" : ""}"${decimals ? ` data-decimals="${decimals[i]}"` : ""}>${element("button", title)}</th>`,
+      `<th class="${LONG_COLUMNS.test(title) ? "long" : TEXT_TITLES.includes(title) ? "text" : ""}"${decimals ? ` data-decimals="${decimals[i]}"` : ""}>${element("button", title)}</th>`,
   );
   const part = (name: string): string => `class="${name}"${isMain ? ` id="${name}"` : ""}`;
   return `<div class="paged"><nav><input ${part("filter")} type="search" placeholder="${search}" aria-label="${search}">${controls}
@@ -86,7 +86,17 @@ function recordCells(record: Listed, hasReferences: boolean): OutputCell[] {
 
 export function recordTable(records: readonly Listed[]): string {
   const hasReferences = records.some(({ reference }) => reference !== undefined);
-  const titles = [...RECORD_TITLES, ...(hasReferences ? ["reference", "below it (%)", "above it (%)"] : [])];
+  const plan = records[0] ? planTitle(records[0].options) : "plan";
+  const titles = [
+    "instance",
+    "status",
+    "bound",
+    plan,
+    "gap (%)",
+    "time (ms)",
+    "error",
+    ...(hasReferences ? ["reference", "below it (%)", "above it (%)"] : []),
+  ];
   return pagedTable(titles, {
     rows: records.map((record) => recordCells(record, hasReferences)),
     search: "Filter",
@@ -108,7 +118,7 @@ export function siteTable(sites: readonly Site[], served: Served, units: Units):
     .map((title) => withUnit(title, units).replace("capacity used", "$& (%)"));
   const rows = sites.map((site) => siteCells(site).filter(isShown));
   for (const row of served.siteCapacities ? rows : [])
-    row[row.length - 1] = row.at(-1) && Math.round(1000 * Number(row.at(-1))) / 10;
+    row[row.length - 1] = row.at(-1) && Math.round(10_000 * Number(row.at(-1))) / 100;
   // A column's figures all get the decimals that give its largest five digits, so that their points align.
   const decimals = titles.map((title, i) => {
     const values = rows.map((row) => Math.abs(Number(row[i]) || 0));
@@ -117,7 +127,9 @@ export function siteTable(sites: readonly Site[], served: Served, units: Units):
     const digits =
       title === "demand"
         ? values.reduce((most, value) => Math.max(most, readable(value, undefined, 12).split(".")[1]?.length ?? 0), 0)
-        : undefined;
+        : title.startsWith("capacity used")
+          ? 2
+          : undefined;
     return values.every(Number.isInteger)
       ? 0
       : Math.min(20, digits ?? Math.max(0, 4 - Math.floor(Math.log10(largest))));
@@ -134,20 +146,23 @@ export function siteTable(sites: readonly Site[], served: Served, units: Units):
       search: "Filter",
     });
   const texts = cells((value, i) => (Math.abs(value) < 1e15 ? formats[i].format(value) : readable(value)));
-  return staticTable([titles, ...(texts as string[][])]);
+  return staticTable([titles, ...(texts as string[][])], true);
 }
 
 /** A row for each flow of the clients that are split. */
 export function splitTable(served: Served): string {
   const rows = splitClients(served)
     .flat()
-    .map(({ client, facility, demand }) => [
+    .map(({ client, facility, demand, distance }) => [
       clientName(served, client),
       facility === UNSERVED ? "unserved" : facilityName(served, facility),
       readable(demand),
       percent(demand / (served.demands?.[client] ?? 1)),
+      facility === UNSERVED ? "-" : readable(distance, undefined, 5),
     ]);
   return rows.length === 0
     ? ""
-    : element("h2", "Clients that are split") + staticTable([["client", "facility", "demand", "share"], ...rows]);
+    : element("h2", "Clients that are split") +
+        element("p", "In the table of all clients, the distance of each of these is the mean over its demand.") +
+        staticTable([["client", "facility", "demand", "share", withUnit("distance", { unit: served.unit })], ...rows]);
 }
