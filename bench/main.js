@@ -53,9 +53,7 @@ const ON_PAGE = {
   keptLimits,
   limits,
   limitsAtLarge,
-  scenarios,
   places,
-  timeLimits,
   stacks,
   stackThreads,
   stackCommand,
@@ -64,13 +62,27 @@ const ON_PAGE = {
   bulk,
   cluster,
   cold,
-  readers,
-  parquet,
 };
 /** Those that compare with another commit. */
 const AGAINST = { matrices, everyLp, trees, towns, million, overheads, proofSizes };
 /** The others run only when they are named. */
-const SECTIONS = { ...ON_PAGE, ...AGAINST, tall, guided, simd, parsing, huge, memory, reuse, curve, placeTrees };
+const SECTIONS = {
+  ...ON_PAGE,
+  ...AGAINST,
+  tall,
+  guided,
+  simd,
+  parsing,
+  huge,
+  memory,
+  reuse,
+  curve,
+  placeTrees,
+  scenarios,
+  timeLimits,
+  readers,
+  parquet,
+};
 const QUICK = ["machine", "lp", "mip", "orderings"];
 const PAGE = pathOf("../docs/benchmarks.md");
 

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { readTsv } from "../../test/support/tsv.js";
-import { count, megabytes, percent, table, time } from "../lib/markdown.js";
+import { megabytes, percent, table, time } from "../lib/markdown.js";
 import { CLI, dualoc, seconds } from "../lib/measure.js";
 
 const SKIPPED = "Skipped: give --data.";
@@ -44,7 +44,7 @@ export async function plans({ data }) {
     const shown = ({ upperBound }) => (best < 1000 ? upperBound : `+${percent(upperBound / best - 1)}`);
     rows.push([
       title,
-      count(best),
+      best.toLocaleString("en-US"),
       shown(short),
       shown(long),
       long.status === "optimal" ? "proved" : percent(long.gap),

@@ -14,7 +14,7 @@ export async function orderings({ corpus, scratch }) {
   if (!(await isInstalled("cc", ["--version"]))) return "Skipped: there is no C compiler.";
   const [program, data] = [join(scratch, "dense"), join(scratch, "dense.bin")];
   await run("cc", ["-O3", "-march=native", "-ffast-math", pathOf("peers/dense.c"), "-o", program]);
-  const rows = [];
+  const rates = [];
   const ratios = [];
   for (const name of NAMES) {
     const entry = await corpus.named(name);
@@ -32,10 +32,11 @@ export async function orderings({ corpus, scratch }) {
     };
     const [ours, theirs] = await inTurns(3, () => seconds(() => search(instance, "random")), inC);
     ratios.push(theirs / ours);
-    rows.push([entry.name, count(ORDERINGS / ours), count(ORDERINGS / theirs), times(ratios.at(-1))]);
+    rates.push(ORDERINGS / ours);
   }
-  rows.push(["geometric mean", "", "", `**${times(geometricMean(ratios))}**`]);
-  return table(["instance", "dualoc, orderings a second", "dense C", "ratio"], rows);
+  const [mean, least] = [geometricMean(ratios), Math.min(...ratios)].map(times);
+  const rate = `${count(Math.min(...rates))} to ${count(Math.max(...rates))} orderings a second`;
+  return `On ${NAMES.length}  instances of 500 to 750 sites, dualoc tries ${rate}. The mean ratio is **${mean}**, and the least is ${least}.`;
 }
 
 export async function guided({ corpus }) {

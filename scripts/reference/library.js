@@ -3,11 +3,13 @@ import { build } from "esbuild";
 import { API, SymbolFlags } from "typescript/sync";
 import { code, listed, paragraphs, sentence, table } from "./markdown.js";
 
-async function optionRows(root) {
-  const entryPoints = [`${root}src/model/options.ts`];
-  const { outputFiles } = await build({ entryPoints, bundle: true, format: "esm", write: false });
-  return (await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`)).OPTIONS;
+/** A module of the source, which Node cannot import as it stands. */
+export async function importSource(path) {
+  const { outputFiles } = await build({ entryPoints: [path], bundle: true, format: "esm", write: false });
+  return import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
 }
+
+const optionRows = async (root) => (await importSource(`${root}src/model/options.ts`)).OPTIONS;
 
 /** What the compiler knows of the source. */
 class Declarations {

@@ -2,13 +2,14 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { commandReference } from "./commands.js";
+import { labelReference } from "./labels.js";
 import { libraryReference } from "./library.js";
 
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 const MARK = "<!-- `npm run docs` makes the rest of this page from the source. -->\n";
 
 for (const [page, reference] of [
-  ["docs/cli.md", commandReference()],
+  ["docs/cli.md", `${commandReference()}\n\n${await labelReference(ROOT)}`],
   ["docs/api.md", await libraryReference(ROOT)],
 ]) {
   const old = readFileSync(ROOT + page, "utf8");

@@ -1,5 +1,6 @@
 // Lists of scenarios that follow from the best plan: the next best plans, and the best with each site the other way.
 
+import { ANY_COUNT, roomToFix, ruleIn } from "../model/count.js";
 import { invalidOption, quote } from "../model/errors.js";
 import { checkIsInstance, facilityName, type Instance, type InstanceData } from "../model/instance.js";
 import { type Limit, wholeNumber } from "../model/option-types.js";
@@ -59,10 +60,10 @@ export function bestSeries({ best, differ = 1, ...options }: BestOptions & AnyOp
 
 /** Sites that the user has fixed, or that the count leaves no choice in, get no scenario. */
 function flipsOf(best: Result, instance: InstanceData, options: AnyOptions): Case[] {
-  const { open, upperBound = 0, fixedOpen = [], fixedClosed = [], minOpen = 0, maxOpen = Infinity, z, x } = best;
+  const { open, upperBound = 0, fixedOpen = [], fixedClosed = [], z, x } = best;
   if (open === undefined) return [];
   const [isOpen, isFixed] = [new Set(open), new Set([...fixedOpen, ...fixedClosed])];
-  const mayGo = { open: fixedOpen.length < maxOpen, closed: instance.facilities - fixedClosed.length > minOpen };
+  const mayGo = roomToFix(ruleIn(best) ?? ANY_COUNT, fixedOpen.length, instance.facilities - fixedClosed.length);
   return toList(positions(instance.facilities)).flatMap((site): Case[] => {
     const [side, name] = [isOpen.has(site) ? "closed" : "open", facilityName(instance, site)] as const;
     if (isFixed.has(site) || !mayGo[side]) return [];

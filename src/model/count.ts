@@ -30,6 +30,18 @@ export function ruleIn(...sources: CountOptions[]): Count | undefined {
   return undefined;
 }
 
+/** Whether the count rules out any number of sites. A rule that is there only for its limits does not. */
+export const isCounted = ({ least, most }: Count): boolean => least > 0 || most < Infinity;
+
+/** Whether the count lets one more site be fixed open, and one more closed. */
+export function roomToFix(
+  { least, most }: Count,
+  opened: number,
+  notClosed: number,
+): Record<"open" | "closed", boolean> {
+  return { open: opened < most, closed: notClosed > least };
+}
+
 export function ruleFields(count: Count | undefined): RuleFields {
   if (count === undefined) return {};
   return { ...(count.least > 0 && { minOpen: count.least }), ...(count.most < Infinity && { maxOpen: count.most }) };

@@ -140,7 +140,7 @@ export function serviceOf(
   const isAtNearest = isByDistance || hasFreeTravel(instance);
   const add = (v: number, distance: number, demand: number): void => {
     served += demand;
-    weighted += demand * distance;
+    if (demand > 0) weighted += demand * distance;
     if (distance <= (within ?? -Infinity)) covered += demand;
     // Where all sites cost a client the same, its own may be any.
     if (distance > farthest && (demand > 0 || isAtNearest)) [farthest, farthestClient] = [distance, v];

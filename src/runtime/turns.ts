@@ -7,7 +7,7 @@ import type { Progress } from "./progress.js";
 import { partOf, runPart } from "./scheduler.js";
 import type { Steps } from "./steps.js";
 
-export type Side = "bound" | "plan";
+export type Pursuit = "bound" | "plan";
 
 /** A side that gains nothing counts as closing this share of the gap in all the time so far. */
 const LEAST_GAIN = 0.01;
@@ -38,7 +38,7 @@ export class Turns {
   }
 
   /** The same part, whose time and gain count for a side. */
-  timed(side: Side, part: Part): Part {
+  timed(side: Pursuit, part: Part): Part {
     const [began, expected] = [now(), side === "plan" ? this.lastTurn : 0];
     // Else every idle thread would take the same turn.
     this.owed -= expected;
@@ -49,7 +49,7 @@ export class Turns {
     });
   }
 
-  note(side: Side, milliseconds: number): void {
+  note(side: Pursuit, milliseconds: number): void {
     const { closed, spent } = this;
     this.elapsed += milliseconds;
     const { elapsed } = this;
@@ -65,7 +65,7 @@ export class Turns {
   }
 
   /** As a share of the gap. A tree that dives lifts no bound, and gains by what it finishes. */
-  private gainOf(side: Side): number {
+  private gainOf(side: Pursuit): number {
     const { seen } = this;
     const { bound = Number.NaN, upperBound = Number.NaN, treeDone = 0 } = this.progress;
     const change = side === "plan" ? (seen.upperBound ?? upperBound) - upperBound : bound - (seen.bound ?? bound);

@@ -1,7 +1,7 @@
 // What all checks of one record share: the question that it answers, and the verdict so far.
 
 import { fingerprintOf } from "../costs/fingerprint.js";
-import { ruleText } from "../model/count.js";
+import { isCounted, ruleText } from "../model/count.js";
 import { counted } from "../model/errors.js";
 import type { InstanceData } from "../model/instance.js";
 import { type Measure, measureOf } from "../model/questions.js";
@@ -43,7 +43,7 @@ export class Audit {
   prove(fact: string): true {
     const { open, closed } = this.fixed;
     const { rule } = this.instance;
-    const count = rule && (rule.limits === undefined || rule.least > 0 || rule.most < Infinity);
+    const count = rule && (rule.limits === undefined || isCounted(rule));
     const text = `${fact}${count ? `, with ${ruleText(rule)} open` : ""}${rule?.limits ? `, within ${counted(rule.limits.least.length, "limit")}` : ""}`;
     this.verdict.proved.push(open.size + closed.size > 0 ? `${text}, under the record's fixings` : text);
     return true;

@@ -9,7 +9,7 @@ import { positions, withRoom } from "../runtime/memory.js";
 import { type Box, Boxes } from "./boxes.js";
 import { ALL_OPEN, type Fixed, LeastSlacks, ruleLeft } from "./count.js";
 import { Exact, exactSum } from "./exact.js";
-import type { Fees } from "./fees.js";
+import { Fees } from "./fees.js";
 
 /** Places are looked through for a fraction up to this many pairs, which is more than any matrix had by default. */
 const MOST_SCANNED = 2 ** 29;
@@ -91,7 +91,12 @@ function visitLoadsByBox(
 }
 
 /** L(z) under the fixings and the scenario. Undefined, for infinite, if the fixings cannot meet the count. */
-export function exactDual(instance: InstanceData, z: ArrayLike<number>, fixed: Fixed, fees: Fees): Exact | undefined {
+export function exactDual(
+  instance: InstanceData,
+  z: ArrayLike<number>,
+  fixed: Fixed,
+  fees: Fees = new Fees(instance),
+): Exact | undefined {
   const { unservedCosts } = instance;
   const prices = Float64Array.from(z);
   const chosen = new LeastSlacks(ruleLeft(instance, fixed.open.size));

@@ -452,8 +452,8 @@ test("the terminal and the record say what was read, and verify reads it the sam
   expect((await run("verify walks.json")).code).toBe(0);
 });
 
-test("docs/formats.md lists every label and word", () => {
-  const page = readFileSync(`${ROOT}docs/formats.md`, "utf8");
+test("the reference lists every label and word", () => {
+  const page = readFileSync(`${ROOT}docs/cli.md`, "utf8");
   const listed = new Set(page.split(/[,;|]/).map((word) => word.trim()));
   const known = [...Object.values(SYNONYMS), ...Object.values(WORDS)].flatMap((words) => words.split("|"));
   expect(known.filter((word) => !listed.has(word))).toEqual([]);

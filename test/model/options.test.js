@@ -345,7 +345,15 @@ describe.each(Object.keys(COMMANDS))("the command %s", (command) => {
     const isOfBounds = command === "curve" && ["tolerance", "upperBound"].includes(key);
     const network = command === "evaluate" && { open: [file === at.hard || file === at.numbers ? "1" : "A"] };
     const radius = command === "convert" && ["share", "by"].includes(key) && { within: 5 };
-    const others = { ...radius, ...network, ...ofTaker(command, all), ...(isOfBounds && { boundsOnly: true }) };
+    // One site is found without any draw.
+    const search = command === "center" && key === "seed" && { openCount: 2, threads: 1 };
+    const others = {
+      ...search,
+      ...radius,
+      ...network,
+      ...ofTaker(command, all),
+      ...(isOfBounds && { boundsOnly: true }),
+    };
     const option = { ...others, [key]: value };
     // A record is checked with the options that it states, and then with those of the flags.
     const recorded = command === "verify" ? (["decimal", "facilitiesSheet"].includes(key) ? option : others) : {};

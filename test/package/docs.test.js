@@ -61,7 +61,10 @@ test.each(PAGES.filter((page) => blocksOf(page, "console").length > 0))(
       const { code, stdout } = await shell(line, { cwd, env: onTerminal(80) }).ended;
       const screen = withoutProgress(stdout);
       expect(code, screen).toBe(0);
-      if (shown !== "") expect(steady(screen), command).toBe(steady(shown));
+      // Dots on a line of their own stand for the start or the end of the output.
+      const [, hasStart, part, hasEnd] = /^(… )?(.*?)( …)?$/.exec(steady(shown));
+      const from = hasStart ? steady(screen).indexOf(part) : 0;
+      if (shown !== "") expect(steady(screen).slice(from, hasEnd && from + part.length), command).toBe(part);
       if (page === "README.md") expect(`$ ${command}\n${screen}`).not.toMatch(/.{81}/);
     }
   },
@@ -121,9 +124,10 @@ test("docs/cli.md names every flag", async () => {
   }
 });
 
-test("docs/records.md explains every field of a record", () => {
+test("the reference explains every field of a record", () => {
   const fields = Object.keys(FIELD_TYPES).filter((name) => !/Seconds$|^errorCode$/.test(name));
-  expect(fields.filter((name) => !textOf("docs/records.md").includes(`\`${name}\``))).toEqual([]);
+  const [listed] = /### `Result`\n.*?\n### /s.exec(textOf("docs/api.md"));
+  expect(fields.filter((name) => !new RegExp(`\`${name}[?:\`]`).test(listed))).toEqual([]);
 });
 
 test("the references are those that the source gives, in which every export has a comment", async () => {

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { STATED_COUNT } from "../../model/count.js";
 import { invalidOption } from "../../model/errors.js";
 import { type OptionKey, type QuestionName, TREE_FILE_OPTIONS } from "../../model/options.js";
 import { flag, optionsFor } from "../../model/settings.js";
@@ -30,7 +31,7 @@ async function answer(
 ): Promise<void> {
   const flags = await withListedNames(given);
   if (counts !== undefined) {
-    checkSeries("--counts", inputs, flags, ["openCount", "startPlan", "assignment", "reference"]);
+    checkSeries("--counts", inputs, flags, [STATED_COUNT, "startPlan", "assignment", "reference"]);
     return runCounts(question, inputs[0], counts, flags);
   }
   if (best === undefined && differ !== undefined) throw invalidOption("--differ needs --best");

@@ -10,7 +10,7 @@ import type { TableColumns } from "./columns.js";
 import { unguard } from "./labels.js";
 import type { Table } from "./rows.js";
 
-interface Reader extends Omit<LimitColumn, "values"> {
+interface ColumnReader extends Omit<LimitColumn, "values"> {
   column: number;
   list: NumberList;
   /** Of a column of groups: the position of each in `names`, whatever its case. */
@@ -18,7 +18,7 @@ interface Reader extends Omit<LimitColumn, "values"> {
 }
 
 export class LimitColumnReader {
-  private readonly readers: Reader[] = [];
+  private readonly readers: ColumnReader[] = [];
   private readonly labels: string[];
 
   constructor(
@@ -57,11 +57,11 @@ export class LimitColumnReader {
     }
   }
 
-  private readWeight(row: Row, { label, column, list }: Reader): void {
+  private readWeight(row: Row, { label, column, list }: ColumnReader): void {
     this.table.numbers.readOptional(row, column, list, `a number as the weight in the column ${quote(label)}`);
   }
 
-  private readGroup({ cells, line }: Row, { label, column, list, codes }: Reader, names: string[]): void {
+  private readGroup({ cells, line }: Row, { label, column, list, codes }: ColumnReader, names: string[]): void {
     const text = unguard(String(cells[column] ?? ""));
     if (text.startsWith(UNREADABLE))
       throw this.table.reading.fault(line, `expected a value in the column ${quote(label)}, found ${shownCell(text)}`);

@@ -1,7 +1,7 @@
 // What a label means by its words, where the whole of it is not among the known ones.
 import { type Role, roleOf } from "./labels.js";
 
-/** docs/formats.md lists these. */
+/** docs/cli.md lists these. */
 export const WORDS = {
   key: "id|ids|oid|fid|vid|gid|uid|objectid|geoid|name|code|key|no|nr|number|index|idx|zip|zipcode|postcode|fips|plz|label",
   bystander: "rank|seq|sequence|shape|unnamed",

@@ -1,6 +1,7 @@
 // What the LP and MPS writers share. Variables are named by position from 1, so a user's name is only ever a comment.
 
 import { costAt, visitAllowed } from "../../costs/lookup.js";
+import { RULE_FIELDS } from "../../model/count.js";
 import { invalidOption, unicodeEscape } from "../../model/errors.js";
 import type { InstanceData } from "../../model/instance.js";
 import type { NamedLimit } from "../../model/limit-rows.js";
@@ -51,9 +52,7 @@ export function modelledQuestion(options: Formulation): Question {
   const question = checkedScenario(options) as Question;
   const { within, share, by } = question;
   if ((within ?? share ?? by) === undefined) return question;
-  const idle = (["minOpen", "maxOpen", "maxDistance", "unservedCost"] as const).find(
-    (key) => question[key] !== undefined,
-  );
+  const idle = ([...RULE_FIELDS, "maxDistance", "unservedCost"] as const).find((key) => question[key] !== undefined);
   if (idle) throw invalidOption(`${idle} does not apply to the model of a cover`);
   meaningOf("cover").check?.(question);
   return { ...question, method: "cover" };

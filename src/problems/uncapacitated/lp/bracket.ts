@@ -100,8 +100,8 @@ export class Bracket {
     return this.keepsLimits(rule);
   }
 
-  private keepsLimits({ least, most, limits }: OpeningRule): boolean {
-    const { first, site, weight, ...ends } = limits as LimitRows;
+  private keepsLimits(rule: OpeningRule): boolean {
+    const { first, site, weight, ...ends } = rule.limits as LimitRows;
     const x = new Float64Array(this.trial.length);
     for (const u of this.relaxation.facilities) x[u] = this.trial[u];
     const isWithin = (sum: number, size: number, low: number, high: number): boolean =>
@@ -114,7 +114,8 @@ export class Bracket {
       }
       return isWithin(sum, size, ends.least[k], ends.most[k]);
     };
-    return isWithin(sumOf(x), sumOf(x), least, most) && ends.least.every(holds);
+    const size = sumOf(x);
+    return Math.abs(size - nearestSize(rule, size)) <= SIZE_ROUNDING * size && ends.least.every(holds);
   }
 
   private offerTrial(): number {

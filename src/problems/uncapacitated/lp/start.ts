@@ -54,7 +54,7 @@ export function keepRows({ store }: InstanceData, { sorted }: LpBound): void {
 
 function* firstPrices(problem: Problem, sorted: SortedRows, control: Control): Steps<Float64Array> {
   const { instance, rule, ceiling, cheapest } = problem;
-  if (rule === undefined || (rule.limits && rule.most >= marksOf(problem.fixing, FREE))) {
+  if (rule === undefined || (rule.limits && nearestSize(rule, Infinity) >= marksOf(problem.fixing, FREE))) {
     const opening = rule && problem.opening.map((cost) => Math.max(0, cost));
     const ascent = new IndexAscent(opening ? { ...problem, opening } : problem, sorted, START_STRIDE);
     yield* ascent.run(positions(instance.clients), control);
