@@ -36,7 +36,7 @@ export async function orderings({ corpus, scratch }) {
   }
   const [mean, least] = [geometricMean(ratios), Math.min(...ratios)].map(times);
   const rate = `${count(Math.min(...rates))} to ${count(Math.max(...rates))} orderings a second`;
-  return `On ${NAMES.length}  instances of 500 to 750 sites, dualoc tries ${rate}. The mean ratio is **${mean}**, and the least is ${least}.`;
+  return `On ${NAMES.length} instances of 500 to 750 sites, dualoc tries ${rate}. The mean ratio is **${mean}**, and the least is ${least}.`;
 }
 
 export async function guided({ corpus }) {
