@@ -257,7 +257,8 @@ const INPUT_KEYS = [
 const KNOWN_KEYS = [...INPUT_KEYS, ...INSTANCE_KEYS, "version", "costsFrom"];
 
 export function isNotAllOne(demands: ArrayLike<number> | undefined): boolean {
-  return demands !== undefined && Array.from(demands).some((demand) => demand !== 1);
+  for (let v = 0; v < (demands?.length ?? 0); v++) if (demands?.[v] !== 1) return true;
+  return false;
 }
 
 function warningsOf(input: InstanceInput, isWeighed: boolean, hasDemands: boolean): string[] {

@@ -113,11 +113,12 @@ export function* answerRange(
   const { settings } = request;
   // A scenario makes new costs or new limits for each item, which takes the long way.
   const orderings = suitsOrderingWay(stack, settings) ? yield* OrderingWay.for(stack, request, control) : undefined;
-  const isSmall = !orderings && suitsSmallWay(base, request) && withScenario(base, settings) === base;
+  const isSampled = startsWarm(stack, settings);
+  const isSmall = !orderings && suitsSmallWay(base, request, isSampled) && withScenario(base, settings) === base;
   const small = isSmall ? new SmallItems(stack, settings) : undefined;
   const put = settings.unservedCost === undefined ? putFigures : putAll;
   const perStep = itemsPerStep(orderings ? base.store.size / 8 : base.store.size);
-  const period = startsWarm(stack, settings) ? rangeLength(stack) : 1;
+  const period = isSampled ? rangeLength(stack) : 1;
   let before: WarmStart | undefined;
   let started = now();
   for (let k = 0; k < length && control.stop === undefined; k++) {

@@ -22,13 +22,16 @@ import type { Request } from "./request.js";
 
 /** `lp` gives up on every relaxation that is not whole, and on larger matrices that costs more than the others gain. */
 const MOST_LP_CELLS = 2 ** 12;
+/** With more facilities than this, so many roots are fractional that the tries of `solve` cost more than they gain. */
+const MOST_SOLVE_FACILITIES = 128;
 /** The search proves this much. */
 const LEAST_TOLERANCE = 1e-9;
 
 const SPARE_WAY: SpareKind<SmallWay> = "small way";
 
-/** Whether a run may try it. The instance must be under its scenario. */
-export function suitsSmallWay(instance: InstanceData, { settings, start, skipsSmallWay }: Request): boolean {
+/** Whether a run may try it. The instance must be under its scenario. It `isSampled` if each item starts from the last. */
+export function suitsSmallWay(instance: InstanceData, request: Request, isSampled = false): boolean {
+  const { settings, start, skipsSmallWay } = request;
   if (skipsSmallWay || hasFreeTravel(instance)) return false;
   const { method, order, search, upperBound, tolerance = 0, maxSweeps, timeLimit, cutoff } = settings;
   const { rule, unservedCosts, capacityUnits, maxUncovered, store } = instance;
@@ -41,6 +44,7 @@ export function suitsSmallWay(instance: InstanceData, { settings, start, skipsSm
     return false;
   if (method === "dualoc") return !upperBound && (order === "natural" || typeof order !== "string");
   if (method === "lp") return !(order ?? maxSweeps) && tolerance >= LEAST_TOLERANCE && store.size <= MOST_LP_CELLS;
+  if (method === "solve" && !isSampled && instance.facilities > MOST_SOLVE_FACILITIES) return false;
   const { gap, nodeLimit, startPlan } = settings;
   const isPlain = !gap && (nodeLimit ?? startPlan) === undefined && !hasTreeFiles(settings);
   return isQuestion(method) && measureOf(settings) === "cost" && isPlain;

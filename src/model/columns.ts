@@ -128,12 +128,17 @@ export function emptyLists(
 }
 
 export function hashedColumnsOf(instance: InstanceData): Float64Array[] {
-  const present = POSED.map((name) => instance[name]).filter((values) => values !== undefined && values !== false);
-  return present.flatMap((values) => {
-    if (values instanceof Float64Array) return [values];
-    if (values === true) return [Float64Array.of(1)];
-    const { least, most, limits } = values as OpeningRule;
-    const lists = limits ? [limits.first, limits.site, limits.weight, limits.least, limits.most] : [];
-    return [[least, most], ...lists].map((list) => Float64Array.from(list));
-  });
+  const hashed: Float64Array[] = [];
+  for (const name of POSED) {
+    const values = instance[name];
+    if (values instanceof Float64Array) hashed.push(values);
+    else if (values === true) hashed.push(Float64Array.of(1));
+    else if (values) hashed.push(...listsOfRule(values as OpeningRule));
+  }
+  return hashed;
+}
+
+function listsOfRule({ least, most, limits }: OpeningRule): Float64Array[] {
+  const lists = limits ? [limits.first, limits.site, limits.weight, limits.least, limits.most] : [];
+  return [[least, most], ...lists].map((list) => Float64Array.from(list));
 }

@@ -279,7 +279,29 @@ export class SmallSearch {
       isNew ||= tried[u] !== mark;
       tried[u] = mark;
     }
-    if (isNew) this.priceTried();
+    if (!isNew) return;
+    this.priceTried();
+    if (this.openForLoners()) this.priceTried();
+  }
+
+  /**
+   * A client that pays more than its ceiling had better open a facility by itself, of which x shows nothing.
+   * Adds those to the plan that was priced last, and returns whether there were any.
+   */
+  private openForLoners(): boolean {
+    const { payments, tried } = this;
+    const { ceiling, opening, window } = this.problem;
+    const { cells } = window;
+    const width = opening.length;
+    let hasOpened = false;
+    for (let v = 0; v < payments.length; v++) {
+      if (payments[v] <= ceiling[v]) continue;
+      const u = opening.findIndex((cost, at) => cells[v * width + at] + cost <= ceiling[v]);
+      for (let w = v; w < payments.length; w++) payments[w] = Math.min(payments[w], cells[w * width + u]);
+      tried[u] = 1;
+      hasOpened = true;
+    }
+    return hasOpened;
   }
 
   /** Returns its cost. */
