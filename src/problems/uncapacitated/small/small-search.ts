@@ -11,7 +11,6 @@ import { hasIntegerCosts } from "../../../model/instance.js";
 import type { WarmStart } from "../../../model/option-types.js";
 import { CLOSED, FREE, OPEN } from "../../../model/selection.js";
 import { unwatched } from "../../../runtime/control.js";
-import { toList } from "../../../runtime/memory.js";
 import { Random } from "../../../runtime/random.js";
 import { areWhole, relativeGap, roundingFloor } from "../../../runtime/rounding.js";
 import { runSteps } from "../../../runtime/steps.js";
@@ -75,6 +74,8 @@ export class SmallSearch {
   private readonly listed: Int32Array;
   private readonly assignment: Int32Array;
   private readonly payments: Float64Array;
+  /** The same of the best plan, whose cost the pruner holds. Only the last of these is priced with care. */
+  private readonly best: { open: Uint8Array; assignment: Int32Array; payments: Float64Array };
   /** The problem with the user's fixings alone, while the tree changes those of `problem`. */
   private readonly root: Problem;
 
@@ -84,7 +85,6 @@ export class SmallSearch {
   private isOrderKnown = false;
   private pruner = new Pruner(false, 0, Infinity);
   private random = new Random(0);
-  private plan: Plan | undefined;
   private sweeps = 0;
   private nodes = 0;
 
@@ -115,6 +115,11 @@ export class SmallSearch {
     [this.bestZ, this.tightZ, this.payments] = [0, 1, 2].map(() => arrayIn(arena, Float64Array, clients));
     this.tightLoad = arrayIn(arena, Float64Array, facilities);
     this.tried = new Uint8Array(facilities);
+    this.best = {
+      open: new Uint8Array(facilities),
+      assignment: new Int32Array(clients),
+      payments: new Float64Array(clients),
+    };
     this.listed = arrayIn(arena, Int32Array, facilities);
     this.known = { order: arrayIn(arena, Int32Array, facilities * clients), digest: "" };
     this.root = { ...problem, fixing: new Uint8Array(facilities) };
@@ -154,7 +159,8 @@ export class SmallSearch {
     const isIntegral = hasIntegerCosts(problem.instance);
     this.pruner = new Pruner(isIntegral && mayBranch, 0, Infinity);
     this.random = new Random(seed);
-    [this.plan, this.sweeps, this.nodes] = [undefined, 0, 1];
+    this.sweeps = 0;
+    this.nodes = 1;
     this.root.fixing.set(problem.fixing);
     if (!this.enterNode()) return undefined;
     if (this.relaxation.facilities.length === 0) return this.onlyPlan();
@@ -164,24 +170,27 @@ export class SmallSearch {
     const certified = problem.certify(this.bestZ, mayBranch && start !== undefined);
     const { bound } = certified;
     if (mayBranch && !this.pruner.wouldDrop(bound)) this.dropFromSupport();
-    if (this.plan === undefined) return undefined;
+    if (this.pruner.incumbent === Infinity) return undefined;
     const isClosed = this.pruner.drops(bound);
     if (!isClosed && (!mayBranch || relativeGap(bound, this.pruner.incumbent) > WIDEST_GAP)) return undefined;
-    const [z, x, sweeps] = [scratchCopy(this.bestZ), this.fractionalPlan(isClosed), this.sweeps];
+    const { sweeps } = this;
+    const z = scratchCopy(this.bestZ);
+    const fractional = isClosed ? undefined : this.fractionalX();
     if (!isClosed) ascent.scalePenalties(NODE_STIFFENING);
     if (!isClosed && !this.branch(certified)) return undefined;
     const { nodes, pruner } = this;
-    const plan: Plan = this.plan;
+    const plan = this.bestPlan();
+    const x = fractional ?? this.wholeX(plan);
     return { z, x, certified, sweeps, plan, nodes, bound: Math.max(bound, Math.min(pruner.leastDropped, plan.cost)) };
   }
 
   /** With no choice left, what each client pays is its certificate. */
-  private onlyPlan(): SmallOutcome | undefined {
+  private onlyPlan(): SmallOutcome {
     const { problem } = this;
     this.tried.fill(0);
     this.tryPlan(() => false);
-    const [z, plan, certified] = [scratchCopy(problem.ceiling), this.plan, problem.certify(problem.ceiling)];
-    return plan && { z, x: this.fractionalPlan(true), certified, sweeps: 0, plan, nodes: 1, bound: certified.bound };
+    const [z, plan, certified] = [scratchCopy(problem.ceiling), this.bestPlan(), problem.certify(problem.ceiling)];
+    return { z, x: this.wholeX(plan), certified, sweeps: 0, plan, nodes: 1, bound: certified.bound };
   }
 
   /** Takes up the fixings in `problem`. Returns whether they leave every client a facility. */
@@ -238,8 +247,8 @@ export class SmallSearch {
     offer(z, ascent.refresh());
     for (let looks = 0; looks < MOST_LOOKS && !pruner.wouldDrop(best); looks++) {
       const before = best;
+      this.random.shuffle(this.relaxation.clients);
       for (let i = 0; i < SWEEPS_PER_LOOK && !pruner.wouldDrop(best); i++, this.sweeps++) {
-        this.random.shuffle(this.relaxation.clients);
         ascent.wake();
         offer(z, ascent.sweep());
       }
@@ -306,8 +315,9 @@ export class SmallSearch {
 
   /** Returns its cost. */
   private priceTried(): number {
-    const { problem, tried, listed, payments, assignment, pruner } = this;
-    let [cost, length] = [problem.constant, 0];
+    const { problem, tried, listed, payments, assignment, pruner, best } = this;
+    let cost = problem.constant;
+    let length = 0;
     for (let u = 0; u < tried.length; u++) {
       if (tried[u] === 0) continue;
       cost += problem.opening[u];
@@ -315,10 +325,18 @@ export class SmallSearch {
     }
     cost += problem.serve(listed, length, payments, assignment);
     if (!(cost < pruner.incumbent)) return cost;
-    const plan = planOf(this.root, scratchCopy(assignment), payments, toList(listed.subarray(0, length)));
-    if (plan.cost < pruner.incumbent) this.plan = plan;
-    pruner.learn(plan.cost);
+    best.open.set(tried);
+    best.assignment.set(assignment);
+    best.payments.set(payments);
+    pruner.learn(cost);
     return cost;
+  }
+
+  private bestPlan(): Plan {
+    const { open, assignment, payments } = this.best;
+    const candidates: number[] = [];
+    for (let u = 0; u < open.length; u++) if (open[u] === 1) candidates.push(u);
+    return planOf(this.root, scratchCopy(assignment), payments, candidates);
   }
 
   /** Where x is fractional, rounding it gives a poor plan. This opens all that x uses, and closes what does not pay. */
@@ -336,34 +354,52 @@ export class SmallSearch {
     }
   }
 
-  /** The plan itself where it meets the root's bound, and else the ascent's x. */
-  private fractionalPlan(isClosed: boolean): Float64Array {
-    const { problem, ascent } = this;
-    const x = scratch(Float64Array, ascent.x.length);
-    if (isClosed) for (const u of (this.plan as Plan).open) x[u] = 1;
-    else
-      for (let u = 0; u < x.length; u++)
-        x[u] = isOptional(problem, u) ? Math.min(1, ascent.x[u]) : +(problem.opening[u] === 0);
+  /** Where a plan meets the root's bound, it is the relaxation's x too. */
+  private wholeX({ open }: Plan): Float64Array {
+    const x = scratch(Float64Array, this.tried.length);
+    for (const u of open) x[u] = 1;
     return x;
   }
 
-  /** Searches below a node that was just certified. Returns false once there are too many nodes. */
-  private branch({ bound, slack }: Certified): boolean {
+  private fractionalX(): Float64Array {
+    const { problem, ascent } = this;
+    const x = scratch(Float64Array, ascent.x.length);
+    for (let u = 0; u < x.length; u++)
+      x[u] = isOptional(problem, u) ? Math.min(1, ascent.x[u]) : +(problem.opening[u] === 0);
+    return x;
+  }
+
+  /** Closes the facilities that are too dear for a node with this certificate, and chooses one of the rest, or NONE. */
+  private fixAndChoose({ bound, slack }: Certified): number {
     const { problem, ascent, pruner } = this;
-    let [chosen, greatestStake] = [NONE, -1];
-    for (const u of this.relaxation.facilities) {
+    const { facilities } = this.relaxation;
+    let chosen = NONE;
+    let greatestStake = -1;
+    for (let i = 0; i < facilities.length; i++) {
+      const u = facilities[i];
       // Opening a facility adds at least its slack.
       const lift = slack[u] - roundingFloor(this.bestZ.length, problem.opening[u] + Math.abs(bound));
       if (lift > 0 && pruner.drops(bound + lift)) problem.fixing[u] = CLOSED;
       const stake = Math.min(ascent.x[u], Math.abs(1 - ascent.x[u])) * problem.opening[u];
-      if (problem.fixing[u] === FREE && stake > greatestStake) [chosen, greatestStake] = [u, stake];
+      if (problem.fixing[u] !== FREE || stake <= greatestStake) continue;
+      chosen = u;
+      greatestStake = stake;
     }
-    const [fixing, z, x] = [scratchCopy(problem.fixing), scratchCopy(ascent.z), scratchCopy(ascent.x)];
+    return chosen;
+  }
+
+  /** Searches below a node that was just certified. Returns false once there are too many nodes. */
+  private branch(parent: Certified): boolean {
+    const { problem, ascent, pruner } = this;
+    const chosen = this.fixAndChoose(parent);
+    const fixing = scratchCopy(problem.fixing);
+    const z = scratchCopy(ascent.z);
+    const x = scratchCopy(ascent.x);
     // With no choice left, the one child is the plan of these fixings.
-    for (const side of chosen === NONE ? [FREE] : x[chosen] > 0.5 ? [OPEN, CLOSED] : [CLOSED, OPEN]) {
+    for (let child = 0; child < (chosen === NONE ? 1 : 2); child++) {
       if (++this.nodes > Math.min(MOST_NODES, MOST_NODE_CELLS / problem.instance.store.size)) return false;
       problem.fixing.set(fixing);
-      if (chosen !== NONE) problem.fixing[chosen] = side;
+      if (chosen !== NONE) problem.fixing[chosen] = x[chosen] > 0.5 === (child === 0) ? OPEN : CLOSED;
       if (!this.enterNode()) continue;
       for (let v = 0; v < z.length; v++) ascent.z[v] = Math.min(z[v], problem.ceiling[v]);
       ascent.x.set(x);
