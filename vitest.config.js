@@ -13,8 +13,8 @@ export default defineConfig({
   // The limits only end a hang: no test measures time.
   test: {
     include: ["test/**/*.test.js"],
-    // Most tests wait for a command or a server part of the time, so more files run at once than there are cores.
-    maxWorkers: availableParallelism() + 3,
+    // Many tests wait for a command or a server, so there is a worker to spare. Each further one compiles the engine anew.
+    maxWorkers: availableParallelism() + 1,
     isolate: false,
     // The build runs as users get it. Vite would rewrite it, and slow every call from one of its files to another.
     server: { deps: { external: [/\/dist\//] } },

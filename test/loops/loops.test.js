@@ -14,14 +14,23 @@ import { timeless } from "../support/context.js";
 import { drawPlaces, LAYOUTS } from "../support/places.js";
 import { anyScenario } from "../support/scenarios.js";
 
-afterEach(() => vi.restoreAllMocks());
+const { loopsFor } = Arena.prototype;
+afterEach(() => {
+  Arena.prototype.loopsFor = loopsFor;
+  vi.restoreAllMocks();
+});
 
 /** Returns how often each build was chosen while there was an arena. */
 function expectSameWithoutArena(compute) {
-  const choices = vi.spyOn(Arena.prototype, "loopsFor");
+  const counts = { scripted: 0, compiled: 0 };
+  // A spy would keep each of a million calls.
+  Arena.prototype.loopsFor = function (values) {
+    const loops = loopsFor.call(this, values);
+    counts[loops === SCRIPTED ? "scripted" : "compiled"]++;
+    return loops;
+  };
   const compiled = compute().map(timeless);
-  const scripted = choices.mock.results.filter(({ value }) => value === SCRIPTED).length;
-  const counts = { scripted, compiled: choices.mock.results.length - scripted };
+  Arena.prototype.loopsFor = loopsFor;
   vi.spyOn(Arena, "forWork").mockReturnValue(undefined);
   expect(compiled).toEqual(compute().map(timeless));
   vi.restoreAllMocks();

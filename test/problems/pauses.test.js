@@ -79,6 +79,7 @@ describe.each([
       try {
         const run = new Run(instance, requestOf(goal, options), { hooks: { memory: MEMORY } });
         const before = process.memoryUsage().arrayBuffers;
+        const bytesTaken = () => process.memoryUsage().arrayBuffers - before;
         let [mostRead, mostBytes, afterStop] = [0, 0, 0];
         const steps = run.find();
         for (let pauses = 0, step; !step?.done; pauses++) {
@@ -87,8 +88,9 @@ describe.each([
           mostRead = Math.max(mostRead, read);
           if (pauses >= PAUSES) [run.control.stop, afterStop] = ["interrupt", afterStop + read];
           if (pauses % 100 !== 99 && !step.done) continue;
-          collectGarbage();
-          mostBytes = Math.max(mostBytes, process.memoryUsage().arrayBuffers - before);
+          // Collecting is slow, and can only lower the figure.
+          if (bytesTaken() >= MOST_BYTES) collectGarbage();
+          mostBytes = Math.max(mostBytes, bytesTaken());
         }
         // A dense matrix is its own limit.
         const dense = store === "matrix" ? size * size : 0;

@@ -33,6 +33,11 @@ describeIf(hasData, "the published instances")("UflLib", () => {
     expect(excess / rows.length).toBeLessThanOrEqual(0.005);
   });
 
+  test.each(ofFamilies("ORLIB"))("$file needs no branching where its relaxation is whole", async (row) => {
+    const isWhole = row.lp / row.best_known > 1 - 1e-9;
+    expect(solve(await load(row)).nodes === 1).toBe(isWhole);
+  });
+
   const quick = ofFamilies(
     "ORLIB",
     "BildeKrarup",
