@@ -11,6 +11,8 @@ import { type CoverSets, rowOf, subsets } from "./sets.js";
 import { type CoverAim, searchCover } from "./weighted-search.js";
 
 const MANY_PIECES = 20;
+/** Of so many parts that gain nothing, one tries the other way of searching. */
+const IDLE_PARTS = 4;
 /** With more sites for each client, a search finds far more among those few that the prices favour. */
 const SITES_PER_CLIENT = 3;
 /** Such a core has up to so many sites for each client, and as many again of the best overall. Each part draws its own. */
@@ -59,7 +61,7 @@ function* searchPiece({ sets, prices, ...aim }: PieceAim, control: Control): Ste
   const perPrice = (FIRST_WEIGHT * prices.z.length) / (sumOf(prices.z) || 1);
   const weights = prices.z.map((price) => 1 + Math.round(perPrice * price));
   const core = subsets(sets, positions(sets.clients.length), sites);
-  const found = yield* searchCover(core, { ...aim, start: [], weights }, control);
+  const found = yield* searchCover(core, { ...aim, start: [], weights, reopens: false }, control);
   return { open: found?.map((j) => sites[j]), weights: undefined };
 }
 
@@ -77,10 +79,13 @@ export class PieceSearch {
   readonly bounds: PieceBound[] = [];
   /** Each piece's best cover, and how hard its clients have been to cover, from which the next part goes on. */
   private readonly covers: Partial<PieceCover>[];
+  /** Whether the part that last gained on each piece `reopens`, and how many have gained nothing since. */
+  private readonly habits: { reopens: boolean; idle: number }[];
   private parts = 0;
 
   constructor(private readonly pieces: readonly CoverSets[]) {
     this.covers = pieces.map(() => ({}));
+    this.habits = pieces.map(({ costs }) => ({ reopens: costs.every((cost) => cost === costs[0]), idle: 0 }));
   }
 
   /** The sites of all the best covers. */
@@ -105,6 +110,7 @@ export class PieceSearch {
     const aims = chosen.map((i): PieceAim => {
       const { open: start = [], weights } = covers[i];
       const work = (workFor(pairs) * pieces[i].sitesOf.member.length) / pairs;
+      const { reopens, idle } = this.habits[i];
       const enough = bounds[i]?.bound ?? 0;
       return {
         sets: pieces[i],
@@ -113,6 +119,7 @@ export class PieceSearch {
         weights,
         below: this.costOf(i),
         enough,
+        reopens: idle % IDLE_PARTS === IDLE_PARTS - 1 ? !reopens : reopens,
         work,
         seed: seed + this.parts,
       };
@@ -124,6 +131,8 @@ export class PieceSearch {
         const isBetter = open !== undefined && costOf(pieces[i], open) < this.costOf(i);
         covers[i] = { open: isBetter ? open : covers[i].open, weights };
         hasGained ||= isBetter;
+        if (isBetter) this.habits[i] = { reopens: aims[at].reopens === true, idle: 0 };
+        else this.habits[i].idle++;
       }
       absorb(hasGained);
     });

@@ -19,6 +19,8 @@ export interface CoverAim {
   enough: number;
   /** The clients' weights from an earlier search, which this one changes. Default: 1 each. */
   weights?: Float64Array;
+  /** Whether a site that was just closed may open again at once. That finds better covers of towns, and worse of random sets. */
+  reopens?: boolean;
   /** Entries to read. */
   work: number;
   seed: number;
@@ -78,11 +80,11 @@ class WeightedSearch {
   }
 
   /** The site that covers most for its cost, of those that cover some client who is uncovered. Of equals, the oldest. */
-  bestToOpen(): number {
+  bestToOpen(reopens = false): number {
     const { score, changedAt } = this;
     const { costs, sitesOf } = this.sets;
     const v = this.uncovered.any(this.random);
-    const latest = this.step - TABU_STEPS - this.random.below(3);
+    const latest = reopens ? Infinity : this.step - TABU_STEPS - this.random.below(3);
     let [best, most] = [sitesOf.member[sitesOf.first[v] + this.random.below(lengthOf(sitesOf, v))], -1];
     for (let k = sitesOf.first[v]; k < sitesOf.first[v + 1]; k++) {
       const u = sitesOf.member[k];
@@ -119,7 +121,7 @@ export function* searchCover(sets: CoverSets, aim: CoverAim, control: Control): 
   let best: number[] | undefined;
   let [below, pauseAt] = [aim.below, 0];
   while ((search.work < aim.work && control.stop === undefined) || below === Infinity) {
-    const added = uncovered.size > 0 ? search.bestToOpen() : -1;
+    const added = uncovered.size > 0 ? search.bestToOpen(aim.reopens) : -1;
     if (added >= 0) search.toggle(added);
     // The margin keeps the rounding of a running sum from passing for a gain.
     while (open.size > 0 && search.cost >= below * (1 - 1e-10)) search.toggle(open.leastNeeded(added));
