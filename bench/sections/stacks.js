@@ -85,7 +85,7 @@ export async function stackThreads() {
         (await run("taskset", ["-c", 0, process.execPath, pathOf("children/stack.js"), 1, ...sizes].map(String)))
           .stdout,
       ).seconds;
-    const [one, two] = await inTurns(3, pinned, async () => (await child("stack", 2, ...sizes)).seconds);
+    const [one, two] = await inTurns(7, pinned, async () => (await child("stack", 2, ...sizes)).seconds);
     rows.push([`\`solve\` on a stack of ${shape[1]} × ${shape[2]}`, "one thread, pinned to a core", times(one / two)]);
   }
   const arrays = euclideanArrays(4000, 50, 200);
