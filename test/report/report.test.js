@@ -11,8 +11,9 @@ import { describeIf, EXAMPLE, temporaryFolder } from "../support/context.js";
 import { dualoc, ROOT } from "../support/processes.js";
 
 const folder = temporaryFolder();
-const onPath = process.env.PATH.split(delimiter).flatMap((place) =>
-  ["chromium", "chromium-browser"].map((name) => join(place, name)),
+// The build without windows comes first, since it is the lightest.
+const onPath = ["chromium-headless-shell", "chromium", "chromium-browser"].flatMap((name) =>
+  process.env.PATH.split(delimiter).map((place) => join(place, name)),
 );
 const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
 
@@ -156,6 +157,8 @@ describeIf(executablePath !== undefined, "Chromium")("an HTML report", () => {
       const page = await plan();
       await page.getByPlaceholder("Find a client").fill(" torino ");
       await press(page.locator("td button").first());
+      // The next frame draws the map anew, and a ring that it has replaced has no place.
+      await page.evaluate(() => new Promise(requestAnimationFrame));
       await expect
         .poll(() => page.locator(".tip").innerText())
         .toMatch(/^Torino: a demand of 840, served from Orbassano/);

@@ -95,7 +95,7 @@ let isBusy = false;
 
 /** A command with its own input or environment, or one that runs beside another, gets a real process. */
 export async function dualoc(args, { cwd, ...options } = {}) {
-  const needsProcess = args.some((arg) => /^(-$|\/dev\/|--redis|--cpu|profile$)/.test(arg)) || process.stdout.isTTY;
+  const needsProcess = args.some((arg) => /^(-$|\/dev\/|--redis|--cpu)/.test(arg)) || process.stdout.isTTY;
   if (isBusy || needsProcess || Object.keys(options).length > 0)
     return startDualoc(args, { cwd: cwd ?? ROOT, ...options }).ended;
   isBusy = true;

@@ -10,6 +10,7 @@ import { readFailure } from "./system-errors.js";
 
 /** Larger chunks mean fewer reads, and a longer wait for an interrupt. */
 const CHUNK_BYTES = 2 ** 20;
+const FIRST_CHUNK_BYTES = 2 ** 12;
 /** Up to these sizes a file is read by one try, and at once. Beyond them it is streamed, to bound memory. */
 const TINY_BYTES = 2 ** 16;
 const SMALL_BYTES = 2 ** 22;
@@ -90,9 +91,11 @@ export function* chunksOf(path: string): Generator<Uint8Array> {
   let file: number | undefined;
   try {
     file = openSync(path, "r");
-    for (let chunk: Buffer; ; yield chunk) {
-      chunk = readOn(file, Buffer.allocUnsafe(CHUNK_BYTES));
-      if (chunk.length === 0) return;
+    // Most proofs are short, and a large buffer for each would keep the garbage collector busy.
+    for (let size = FIRST_CHUNK_BYTES; ; size = Math.min(4 * size, CHUNK_BYTES)) {
+      const chunk = readOn(file, Buffer.allocUnsafe(size));
+      if (chunk.length > 0) yield chunk;
+      if (chunk.length < size) return;
     }
   } catch (error) {
     throw readFailure(path, error);
