@@ -232,7 +232,7 @@ describe("long work", async () => {
     "on a terminal",
     () => {
       test("shows its progress, which a pipe does not get", async () => {
-        const args = ["solve", hard, "--time-limit", "2"];
+        const args = ["solve", hard, "--time-limit", "2", "--threads", "1"];
         const command = [process.execPath, CLI, ...args].map((word) => `'${word}'`).join(" ");
         const { stdout } = await new Running("script", ["-qec", `stty cols 150; ${command}`, "/dev/null"]).ended;
         expect(stdout).toMatch(/\] [\d,]+ nodes, bound [\d.]+, plan \d+, gap [\d.]+%/);

@@ -79,7 +79,7 @@ async function expectWorkingInstall(name, spec) {
 
 describeIf(isInstalled("git") && isInstalled("npm"), "git and npm")("installed in another folder", () => {
   beforeAll(() => {
-    const isSource = (name) => !["node_modules", "dist", ".git"].includes(name);
+    const isSource = (name) => !["node_modules", "dist", "build", ".git"].includes(name);
     for (const name of readdirSync(ROOT).filter(isSource))
       cpSync(ROOT + name, `${SOURCE}/${name}`, { recursive: true });
   });

@@ -11,12 +11,13 @@ import { DATA, describeIf, hasData, temporaryFolder, timeless } from "../support
 const folder = temporaryFolder();
 const FIRST = 1e6 * Number(process.env.FUZZ ?? 0);
 const RUNS = process.env.FUZZ ? 5000 : 1000;
+const MOST_SITES = 9;
 const list = (length, value) => Array.from({ length }, (_, i) => value(i));
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 function draw(seed) {
   const random = new Random(seed);
-  const [facilities, clients] = [1 + random.below(9), 1 + random.below(16)];
+  const [facilities, clients] = [1 + random.below(MOST_SITES), 1 + random.below(16)];
   const demands = random.below(3) ? list(clients, () => random.below(9) / [1, 4][seed % 2]) : undefined;
   const openingCosts = list(facilities, () => (seed % 3 ? random.below(12) - 1 : (random.below(12) - 0.515625) / 8));
   const store = ["matrix", "pairs", "places"][random.below(3)];
@@ -49,9 +50,10 @@ function draw(seed) {
   return { instance, model, fixings: { open, closed }, given, isPossible: fewest <= facilities - closed.length };
 }
 
-const nearest = ({ lengths }, chosen) => lengths.map((row) => Math.min(...chosen.map((u) => row[u])));
-const leftOut = (model, chosen, within) =>
-  nearest(model, chosen).flatMap((length, v) => (length > within ? model.demands[v] : []));
+const nearest = ({ lengths }, chosen) =>
+  lengths.map((row) => chosen.reduce((least, u) => Math.min(least, row[u]), Infinity));
+const leftOut = ({ lengths, demands }, chosen, within) =>
+  demands.filter((_, v) => chosen.every((u) => lengths[v][u] > within));
 const rent = ({ openingCosts }, chosen) => sum(chosen.map((u) => openingCosts[u]));
 
 /** Each question's function and options, and its measure of a set of sites, which is Infinity where that is no plan. */
@@ -97,9 +99,11 @@ const QUESTIONS = {
   ],
 };
 
+/** Every set of the first k sites is among the first 2^k of these. */
+const SETS = list(2 ** MOST_SITES, (set) => list(MOST_SITES, (u) => u).filter((u) => (set >> u) & 1));
+
 function optimumOf(model, options, measure) {
-  const all = [...model.openingCosts.keys()];
-  const sets = list(2 ** all.length, (set) => all.filter((u) => (set >> u) & 1));
+  const sets = SETS.slice(0, 2 ** model.openingCosts.length);
   const obeys = (chosen) =>
     options.open.every((u) => chosen.includes(u)) && !options.closed.some((u) => chosen.includes(u));
   return Math.min(...sets.filter(obeys).map((chosen) => measure(model, chosen, options)));

@@ -428,6 +428,8 @@ describeIf(executablePath !== undefined, "Chromium")("an HTML report", () => {
       folder.write("many.jsonl", lines.join("\n")),
       "--method",
       "dualoc",
+      "--threads",
+      1,
     );
     expect(charts).toContain("Gaps between bound and plan");
     expect(await page.locator("#place").textContent()).toBe("1 to 50 of 100000");

@@ -34,7 +34,8 @@ export function optimum(data, { open = [], closed = [] } = {}) {
 }
 
 export function exactSlacks({ openingCosts, connectionCosts }, z) {
-  const share = (row, v, u) => (row[u] < z[v] ? exact(z[v]) - exact(row[u]) : 0n);
+  const prices = Array.from(z, exact);
+  const share = (row, v, u) => (row[u] < z[v] ? prices[v] - exact(row[u]) : 0n);
   return openingCosts.map((cost, u) =>
     connectionCosts.reduce((slack, row, v) => slack - share(row, v, u), exact(cost)),
   );
